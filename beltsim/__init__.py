@@ -1,0 +1,1 @@
+"""Plan and simulate over-the-air firmware updates in belt-shaped sensor networks."""

@@ -1,0 +1,108 @@
+"""What all sections share: strict keys, and field types that carry units.
+
+A field's Python name holds its unit (`radius_m`); its alias is the key in the file (`radius`).
+"""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    model_validator,
+)
+
+from scenarios import units
+from scenarios.errors import InputError, suggestion
+
+
+class Section(BaseModel):
+    """A table of the scenario file. Describe each field: the reference is made from that."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict) and cls.model_config["extra"] == "forbid":
+            known = cls.keys()
+            for key in table:
+                if key not in known:
+                    raise UnknownKey(key, known)
+        return table
+
+
+class KeyedError(InputError):
+    """A fault in one key, found by a check on its whole section."""
+
+    def __init__(self, key: str, message: str) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class UnknownKey(KeyedError):
+    def __init__(self, key: str, known: Iterable[str]) -> None:
+        super().__init__(key, f"unknown key. {suggestion(str(key), known)}")
+
+
+def reads(dimension: units.Dimension) -> BeforeValidator:
+    return BeforeValidator(dimension.parse)
+
+
+def writes(dimension: units.Dimension) -> PlainSerializer:
+    return PlainSerializer(dimension.format, return_type=str)
+
+
+def one_of(*choices: str) -> BeforeValidator:
+    """Accept any of `choices`, in any letter case."""
+
+    def choose(written: object) -> str:
+        word = str(written).strip().lower()
+        if word not in choices:
+            raise InputError(f'"{written}" is not known. {suggestion(word, choices)}')
+        return word
+
+    return BeforeValidator(choose)
+
+
+def _node_id(written: object) -> str:
+    if isinstance(written, bool) or not isinstance(written, str | int):
+        raise InputError(f'{written!r} is not a node id. Write ids in quotes, such as "17"')
+    return str(written).strip()
+
+
+def _listed(written: object) -> object:
+    if isinstance(written, str):
+        return [word for word in written.split(",") if word.strip()]
+    return [written] if isinstance(written, int | float) else written
+
+
+def _beside_the_scenario(path: Path, info: ValidationInfo) -> Path:
+    folder = (info.context or {}).get("folder", Path.cwd())
+    found: Path = folder / path.expanduser()
+    if "\\" in str(path) and not found.exists():
+        found = folder / str(path).replace("\\", "/")
+    return found.resolve()
+
+
+Length = Annotated[float, reads(units.LENGTH), writes(units.LENGTH), Field(ge=0)]
+Duration = Annotated[int, reads(units.DURATION), writes(units.DURATION), Field(ge=0)]
+Size = Annotated[int, reads(units.SIZE), writes(units.SIZE), Field(ge=0)]
+Energy = Annotated[float, reads(units.ENERGY), writes(units.ENERGY), Field(ge=0)]
+Current = Annotated[float, reads(units.CURRENT), writes(units.CURRENT), Field(ge=0)]
+Level = Annotated[float, reads(units.LEVEL), writes(units.LEVEL), Field(ge=-200, le=100)]
+Gain = Annotated[float, reads(units.GAIN), writes(units.GAIN), Field(ge=0, le=200)]
+Share = Annotated[float, reads(units.SHARE), Field(ge=0, le=1)]
+NodeId = Annotated[str, BeforeValidator(_node_id)]
+NodeIds = Annotated[tuple[NodeId, ...], BeforeValidator(_listed)]
+InputPath = Annotated[Path, AfterValidator(_beside_the_scenario)]
