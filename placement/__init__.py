@@ -1,0 +1,26 @@
+"""Where to put K base stations so that the farthest node is near: the vertex p-center problem.
+
+Nodes are the integers 0..n-1. This package imports nothing from the rest of the project.
+"""
+
+from placement.diameter import diameter
+from placement.errors import PlacementError, TooFewStations, Unsupported
+from placement.graph import METRICS, Graph
+from placement.methods import METHODS, Method
+from placement.records import Placement, Request
+from placement.solve import assess, place
+
+__all__ = [
+    "METHODS",
+    "METRICS",
+    "Graph",
+    "Method",
+    "Placement",
+    "PlacementError",
+    "Request",
+    "TooFewStations",
+    "Unsupported",
+    "assess",
+    "diameter",
+    "place",
+]

@@ -1,0 +1,52 @@
+"""A cheap proof that no placement has a smaller radius.
+
+Nodes that share no site within r each need stations of their own. If those come to more than K,
+the best radius is above r. Taken from the rim inwards, such nodes give the exact answer on a tree.
+"""
+
+from placement.problem import Problem
+
+_LARGE_NODES = 20_000
+
+
+def lower_bound(problem: Problem, at_most: float | None = None) -> int:
+    """In whole units. `at_most` is a radius that some placement is known to reach."""
+    precision = 1 / 32 if problem.distances.node_count > _LARGE_NODES else 1 / 512
+    low, high = 0, problem.distances.span if at_most is None else int(at_most)
+    while high - low > precision * high:
+        middle = (low + high) // 2
+        if is_out_of_reach(problem, middle):
+            low = middle + 1
+        else:
+            high = middle
+    if low < high == at_most and is_out_of_reach(problem, high - 1):
+        return high
+    return low
+
+
+def is_out_of_reach(problem: Problem, radius: int) -> bool:
+    return len(loners(problem, radius)) > problem.new_count
+
+
+def loners(problem: Problem, radius: int) -> list[int]:
+    """Nodes that share no site within `radius`, each as often as it needs a new station.
+
+    The list ends once it is longer than the new stations allow.
+    """
+    distances = problem.distances
+    meet_halfway = distances.in_hops and problem.sites.all()
+    need = problem.shortfall(radius)
+    found: list[int] = []
+    for node in problem.deepest_in_need(need):
+        found += [node] * need[node]
+        if len(found) > problem.new_count:
+            break
+        if meet_halfway:
+            need[distances.ball(node, 2 * radius)[0]] = 0
+            continue
+        near = distances.ball(node, radius)[0]
+        sites = near[problem.sites[near]]
+        if len(sites) < need[node]:
+            return [node] * (problem.new_count + 1)
+        need[distances.to_nearest(sites, radius) <= radius] = 0
+    return found

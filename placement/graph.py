@@ -1,0 +1,74 @@
+"""The undirected graph on which stations are placed."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
+
+from placement.distances import Distances, Floats, Nodes
+from placement.errors import PlacementError
+
+METRICS = ("hops", "length")
+_LENGTH_DIGITS = 12  # of the total length; float64 adds whole numbers of this size exactly
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    node_count: int
+    ends: Nodes  # (m, 2), each link once
+    lengths: Floats  # NaN where unknown
+
+    @classmethod
+    def from_links(
+        cls, node_count: int, ends: ArrayLike, lengths: ArrayLike | None = None
+    ) -> "Graph":
+        """Loops are dropped, and of repeated links the shortest is kept."""
+        pairs = np.asarray(ends, dtype=np.intp).reshape(-1, 2)
+        spans = np.full(len(pairs), np.nan) if lengths is None else np.asarray(lengths, dtype=float)
+        if node_count < 1:
+            raise PlacementError("there are no nodes to place stations on")
+        if spans.shape != (len(pairs),):
+            raise PlacementError(f"there are {len(pairs)} links but {spans.size} lengths")
+        if len(pairs) and not 0 <= pairs.min() <= pairs.max() < node_count:
+            raise PlacementError(f"links must join nodes from 0 to {node_count - 1}")
+        low, high = np.minimum(*pairs.T), np.maximum(*pairs.T)
+        key = low * node_count + high
+        order = np.argsort(key, kind="stable")
+        order = order[low[order] != high[order]]
+        firsts = np.flatnonzero(np.diff(key[order], prepend=-1))
+        kept = order[firsts]
+        shortest = np.fmin.reduceat(spans[order], firsts)
+        return cls(node_count, np.column_stack([low[kept], high[kept]]), shortest)
+
+    def distances(self, metric: str) -> Distances:
+        if metric not in METRICS:
+            raise PlacementError(f'the metric "{metric}" is not known. Use "hops" or "length"')
+        return self._by_hops if metric == "hops" else self._by_length
+
+    def adjacency(self, weights: Floats) -> csr_array:
+        """Both directions of each link. A weight of zero stays a link."""
+        low, high = self.ends.T.astype(np.int32)
+        both_ways = (np.concatenate([low, high]), np.concatenate([high, low]))
+        return csr_array((np.tile(weights, 2), both_ways), shape=(self.node_count,) * 2)
+
+    @cached_property
+    def _by_hops(self) -> Distances:
+        return Distances(self.adjacency(np.ones(len(self.ends))), unit=1.0)
+
+    @cached_property
+    def _by_length(self) -> Distances:
+        """Lengths as whole numbers of a tiny unit, so that no proof hangs on rounding."""
+        unusable = np.flatnonzero(~(np.isfinite(self.lengths) & (self.lengths >= 0)))
+        if len(unusable):
+            raise PlacementError(
+                'metric = "length" needs a length of 0 or more on each link, and a link at node '
+                '{node} has none. Give the lengths, or use metric = "hops"',
+                int(self.ends[unusable[0], 0]),
+            )
+        tiny = 10.0 ** (math.ceil(math.log10(self.lengths.sum() or 1)) - _LENGTH_DIGITS)
+        whole = np.floor(self.lengths / tiny + 0.01).astype(np.int64)
+        common = int(np.gcd.reduce(whole)) or 1
+        return Distances(self.adjacency(whole / common), unit=tiny * common)

@@ -1,0 +1,109 @@
+"""A checked request, in the form that the methods work on."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from placement.distances import Distances, Floats, Mask, Nodes
+
+
+class Deadline:
+    """The time limit of one placement, and whether it cut anything short."""
+
+    def __init__(self, limit_s: float) -> None:
+        self.limit_s = limit_s
+        self.struck = False
+        self._end_s = time.monotonic() + limit_s
+
+    @property
+    def left_s(self) -> float:
+        return max(0.0, self._end_s - time.monotonic())
+
+    def passed(self) -> bool:
+        """Ask only when there is work left that a yes would drop."""
+        self.struck = self.struck or not self.left_s
+        return self.struck
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    distances: Distances
+    count: int  # K, with the existing stations
+    sites: Mask  # where a new station may stand
+    existing: tuple[int, ...]
+    redundancy: int
+    target_radius: int | None  # set where the fewest stations are wanted
+    epsilon: float
+    rng: np.random.Generator
+    deadline: Deadline
+
+    @property
+    def new_count(self) -> int:
+        return self.count - len(self.existing)
+
+    def nearest_few(self, stations: Sequence[int] | Nodes, few: int) -> Floats:
+        """Row i holds each node's distance to its (i+1)-th nearest station."""
+        if few == 1:
+            return self.distances.to_nearest(stations)[np.newaxis]
+        nearest = np.full((few, self.distances.node_count), np.inf)
+        for station in stations:
+            _admit(nearest, self.distances.row(int(station)))
+        return nearest
+
+    def reach(self, stations: Sequence[int] | Nodes) -> Floats:
+        """For each node, the least radius within which it has all the stations it needs."""
+        farthest_needed: Floats = self.nearest_few(stations, self.redundancy)[-1]
+        return farthest_needed
+
+    def radius_of(self, stations: Sequence[int] | Nodes) -> float:
+        return float(self.reach(stations).max())
+
+    def shortfall(self, radius: int) -> Nodes:
+        """How many new stations each node needs within `radius`."""
+        within = self.nearest_few(self.existing, self.redundancy) <= radius
+        missing: Nodes = self.redundancy - within.sum(axis=0)
+        return missing
+
+    def topped_up(self, stations: Sequence[int]) -> list[int]:
+        """All K stations: each one missing goes as near as it may to the worst served node."""
+        chosen = list(stations)
+        if len(chosen) >= self.count:
+            return chosen
+        free = self.sites.copy()
+        free[chosen] = False
+        nearest = self.nearest_few(chosen, self.redundancy)
+        hopeful = np.ones(len(free), dtype=bool)
+        while len(chosen) < self.count:
+            worst = int(np.where(hopeful, nearest[-1], -1).argmax())
+            site = worst if free[worst] else self._nearest_free(worst, free)
+            if site is None:
+                hopeful[self.distances.piece == self.distances.piece[worst]] = False
+                continue
+            chosen.append(site)
+            free[site] = False
+            _admit(nearest, self.distances.row(site, limit=nearest[-1].max()))
+        return chosen
+
+    def _nearest_free(self, node: int, free: Mask) -> int | None:
+        away = np.where(free, self.distances.row(node), np.inf)
+        return int(away.argmin()) if away.min() < np.inf else None
+
+    def deepest_in_need(self, need: Nodes) -> Iterator[int]:
+        """Nodes from the rim inwards, each if it is still in need when its turn comes."""
+        order = self.distances.deepest_first
+        start, stride = 0, 64
+        while start < len(order):
+            waiting = need[order[start : start + stride]].nonzero()[0]
+            if len(waiting):
+                start, stride = start + int(waiting[0]) + 1, 64
+                yield int(order[start - 1])
+            else:
+                start, stride = start + stride, 2 * stride
+
+
+def _admit(nearest: Floats, row: Floats) -> None:
+    """Sort one more station's distances into the nearest few."""
+    for rank in nearest:
+        rank[:], row = np.minimum(rank, row), np.maximum(rank, row)

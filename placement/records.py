@@ -1,0 +1,57 @@
+"""What is asked of a placement, and what comes back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from placement.distances import Floats, Nodes
+
+
+@dataclass(frozen=True)
+class Request:
+    method: str = "omss"
+    stations: int | None = None  # existing ones included; None is the least that serves each piece
+    metric: str = "hops"
+    candidates: Sequence[int] | None = None  # the only nodes where a new station may stand
+    existing: Sequence[int] = ()
+    radius: float | None = None  # in place of `stations`: the fewest that reach this radius
+    redundancy: int = 1  # how many stations each node needs within the radius
+    time_limit_s: float = 60.0
+    epsilon: float = 0.02  # OMSS's step grows by this share a round, and by at least one hop
+    seed: int = 0
+
+    @property
+    def constraints(self) -> tuple[str, ...]:
+        """The names of what is asked beyond K stations anywhere, counted in hops."""
+        asked = {
+            "length": self.metric == "length",
+            "candidates": self.candidates is not None,
+            "existing": len(self.existing) > 0,
+            "radius": self.radius is not None,
+            "redundancy": self.redundancy > 1,
+        }
+        return tuple(name for name, wanted in asked.items() if wanted)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Stations and their quality. Distances are whole hops, or in the unit of the lengths."""
+
+    method: str
+    stations: tuple[int, ...]
+    radius: float  # with redundancy q, the farthest that any node is from its q-th nearest station
+    lower_bound: float  # no placement of as many stations has a smaller radius
+    optimal: bool
+    mean_distance: float  # to the nearest station
+    distance: Floats = field(compare=False, repr=False)  # inf where no station is in the piece
+    nearest: Nodes = field(compare=False, repr=False)  # the station's node, or -1
+    stations_lower_bound: int | None = None  # for a requested radius: no fewer stations reach it
+    timed_out: bool = False  # whether the time limit cut the search short
+
+
+@dataclass(frozen=True)
+class Solution:
+    """What a method hands back: at most K stations, and what it proved, in whole units."""
+
+    stations: Sequence[int]
+    lower_bound: int = 0
+    stations_lower_bound: int | None = None

@@ -1,0 +1,97 @@
+"""Run a method, or take given stations, and measure the outcome."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse.csgraph import dijkstra
+
+from placement.bounds import lower_bound
+from placement.checks import checked, distinct_nodes
+from placement.errors import PlacementError, Unsupported
+from placement.graph import Graph
+from placement.methods import METHODS
+from placement.problem import Problem
+from placement.records import Placement, Request, Solution
+
+
+def place(graph: Graph, request: Request) -> Placement:
+    if request.method not in METHODS:
+        raise PlacementError(f'no method is called "{request.method}". Use {", ".join(METHODS)}')
+    _check_support(request)
+    problem = checked(graph.distances(request.metric), request)
+    solution = METHODS[request.method].run(problem)
+    if request.radius is None:
+        solution = replace(solution, stations=problem.topped_up(solution.stations))
+    return _measured(graph, request, replace(problem, count=len(solution.stations)), solution)
+
+
+def assess(graph: Graph, stations: Sequence[int], metric: str = "hops") -> Placement:
+    """Measure fixed stations, over the pieces that have one."""
+    fixed = distinct_nodes(stations, graph.node_count)
+    if not fixed:
+        raise PlacementError("at least one station is needed")
+    distances = graph.distances(metric)
+    reached = np.isin(distances.piece, distances.piece[fixed])
+    if not reached.all():
+        return _assess_part(graph, fixed, metric, np.flatnonzero(reached).tolist())
+    request = Request("at", len(fixed), metric)
+    return _measured(graph, request, checked(distances, request), Solution(fixed))
+
+
+def _assess_part(graph: Graph, stations: list[int], metric: str, nodes: list[int]) -> Placement:
+    number = np.full(graph.node_count, -1)
+    number[nodes] = range(len(nodes))
+    inside = number[graph.ends[:, 0]] >= 0
+    part = Graph(len(nodes), number[graph.ends[inside]], graph.lengths[inside])
+    measured = assess(part, number[stations].tolist(), metric)
+    distance, nearest = np.full(graph.node_count, np.inf), np.full(graph.node_count, -1)
+    distance[nodes], nearest[nodes] = measured.distance, np.take(nodes, measured.nearest)
+    return replace(measured, stations=tuple(stations), distance=distance, nearest=nearest)
+
+
+def _check_support(request: Request) -> None:
+    lacking = METHODS[request.method].lacks(request)
+    if lacking:
+        what = " or ".join('metric = "length"' if name == "length" else name for name in lacking)
+        able = [name for name, method in METHODS.items() if not method.lacks(request)]
+        others = ", ".join(name for name in able if name != "optimal")
+        raise Unsupported(
+            f'the method "{request.method}" cannot work with {what}. Use the method "optimal"'
+            + (f" (or {others})" if others else "")
+        )
+
+
+def _measured(graph: Graph, request: Request, problem: Problem, solution: Solution) -> Placement:
+    stations = sorted(int(station) for station in solution.stations)
+    units = problem.radius_of(stations)
+    bound = solution.lower_bound or lower_bound(problem, at_most=units)
+    hops = request.metric == "hops"
+    links = problem.distances.links if hops else graph.adjacency(graph.lengths)
+    distance, _, nearest = dijkstra(
+        links, indices=stations, min_only=True, return_predecessors=True
+    )
+    nearest[stations] = stations  # even where a link of no length joins two of them
+    exact = distance.max() if problem.redundancy == 1 else units * problem.distances.unit
+    radius = int(units) if hops else _tidy(exact)
+    return Placement(
+        method=request.method,
+        stations=tuple(stations),
+        radius=radius,
+        lower_bound=radius if bound >= units else bound if hops else _length(problem, bound),
+        optimal=bound >= units and solution.stations_lower_bound in (None, len(stations)),
+        mean_distance=float(distance.mean()),
+        distance=distance,
+        nearest=nearest.astype(np.intp),
+        stations_lower_bound=solution.stations_lower_bound,
+        timed_out=problem.deadline.struck,
+    )
+
+
+def _length(problem: Problem, units: int) -> float:
+    return _tidy(units * problem.distances.unit)
+
+
+def _tidy(length: float) -> float:
+    """Without the noise that adding floats leaves in the last digits."""
+    return float(f"{length:.12g}")

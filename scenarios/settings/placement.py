@@ -1,0 +1,104 @@
+"""[placement]: how many base stations there are, and how their sites are chosen."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
+
+from placement import METHODS, METRICS, Request
+from scenarios import units
+from scenarios.errors import InputError
+from scenarios.settings.base import Duration, KeyedError, NodeIds, Section, one_of
+
+
+def _read_radius(written: object) -> int | float:
+    """An int for hops, or a float for metres."""
+    text = str(written).strip().removesuffix("hops").removesuffix("hop").strip()
+    if text.isdecimal():
+        return int(text)
+    try:
+        metres = units.LENGTH.parse(written)
+    except InputError:
+        metres = -1
+    if metres < 0:
+        raise InputError(
+            f'"{written}" is not a radius. Write whole hops, such as 12, or a length, like "800 m"'
+        )
+    return metres
+
+
+def _write_radius(radius: int | float) -> int | str:
+    return radius if isinstance(radius, int) else units.LENGTH.format(radius)
+
+
+def _not_true_or_false(written: object) -> object:
+    if isinstance(written, bool):
+        raise InputError("expected a whole number, such as 2")
+    return written
+
+
+Radius = Annotated[int | float, PlainValidator(_read_radius), PlainSerializer(_write_radius)]
+Count = Annotated[int, BeforeValidator(_not_true_or_false), Field(ge=1)]
+
+
+class PlacementSettings(Section):
+    method: Annotated[str, one_of(*METHODS)] = Field(
+        Request.method, description=f"How sites are chosen: {', '.join(METHODS)}."
+    )
+    stations: Count | None = Field(
+        None,
+        description="How many stations, existing ones included. Default: one for each piece of "
+        "the layout.",
+    )
+    metric: Annotated[str, one_of(*METRICS)] = Field(
+        Request.metric, description="Measure distance in radio `hops`, or by the links' `length`."
+    )
+    at: NodeIds | None = Field(
+        None, description="Fixed stations, by node id. Takes the place of `method` and `stations`."
+    )
+    candidates: NodeIds | None = Field(
+        None, description="The only nodes where a new station may stand. Default: any node."
+    )
+    existing: NodeIds = Field((), description="Stations that already exist and must be kept.")
+    radius: Radius | None = Field(
+        None,
+        description='Use the fewest stations that reach this radius: hops (12) or a length ("800 '
+        'm"). Takes the place of `stations`.',
+    )
+    redundancy: Count = Field(
+        Request.redundancy, description="How many stations each node needs within the radius."
+    )
+    time_limit_ns: Duration = Field(
+        round(Request.time_limit_s * 1e9),
+        alias="time_limit",
+        description="How long a searching method may run before it returns its best so far.",
+    )
+    epsilon: float = Field(
+        Request.epsilon,
+        ge=0,
+        le=1,
+        description="The share by which OMSS's step grows each round; 0 for one hop a round.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_length_implies_its_metric(cls, table: Any) -> Any:
+        if not isinstance(table, dict) or table.get("radius") is None:
+            return table
+        try:
+            is_length = isinstance(_read_radius(table["radius"]), float)
+        except InputError:
+            return table  # the field's own check says what is wrong
+        return {"metric": "length", **table} if is_length else table
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key in ("at", "candidates"):
+            if getattr(self, key) == ():
+                raise KeyedError(key, "the list is empty. Name a node, or leave the key out")
+        if isinstance(self.radius, float) and self.metric == "hops":
+            raise KeyedError("radius", 'this is a length. Set metric = "length", or give hops')
+        if isinstance(self.radius, int) and self.metric == "length":
+            raise KeyedError(
+                "radius", f'metric = "length" needs a unit. Write it like "{self.radius} m"'
+            )
+        return self
