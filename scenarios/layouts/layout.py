@@ -1,0 +1,156 @@
+"""Where the sensors stand, and what joins them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from scenarios.errors import InputError, suggestion
+from scenarios.layouts import gaps
+from scenarios.layouts.frame import Frame
+from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
+from scenarios.layouts.reach import Pairs, TooManyLinks, pairs_along, pairs_in_sight
+from scenarios.layouts.shapes import NO_BENDS, Bends, Shapes, Turning
+from scenarios.layouts.sketch import sketch
+
+_IDS_TO_SUGGEST_FROM = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """Sensors, numbered from 0 in the order of `ids`.
+
+    A span is the tunnel between two neighbouring sensors (kind "tunnels") or a listed radio link
+    (kind "links"). Bare positions have no spans.
+    """
+
+    kind: Literal["tunnels", "links", "positions"]
+    source: str
+    ids: Sequence[str]
+    positions_m: Floats | None  # (n, 3)
+    span_ends: Indices  # (m, 2)
+    span_length_m: Floats  # NaN where a listed link has none
+    default_radius_m: float | None = None
+    bends: Bends = NO_BENDS
+    frame: Frame = Frame()  # noqa: RUF009 (frozen)
+    span_loss: Floats | None = None  # (m, 2): forwards and backwards
+    span_rssi_dbm: Floats | None = None
+    keep_largest: bool = False  # bare positions fall into pieces only once the radius is known
+    notes: tuple[str, ...] = ()
+
+    @property
+    def node_count(self) -> int:
+        return len(self.ids)
+
+    @property
+    def to_scale(self) -> bool:
+        """Whether the map shows real positions, not a sketch."""
+        return self.positions_m is not None
+
+    @property
+    def tunnel_length_m(self) -> float | None:
+        """The length of all spans, or None where that is not known."""
+        total_m = float(self.span_length_m.sum())
+        return None if self.kind == "positions" or np.isnan(total_m) else total_m
+
+    @property
+    def pieces(self) -> int:
+        """Separate pieces. For bare positions, at the default radius."""
+        return int(self._piece_of.max()) + 1
+
+    def index_of(self, node_id: str) -> int:
+        if node_id not in self._indices:
+            hint = suggestion(node_id, self.ids[:_IDS_TO_SUGGEST_FROM])
+            raise InputError(f'{self.source} has no node "{node_id}". {hint}')
+        return self._indices[node_id]
+
+    def map_positions(self) -> Floats:
+        """(n, 2) places on a map: metres if `to_scale`, else a sketch."""
+        return self._sketch if self.positions_m is None else self.positions_m[:, :2]
+
+    def map_lines(self) -> list[Floats]:
+        """The spans as (k, 2) polylines on the map, with their bends."""
+        return Shapes.of(self.map_positions(), self.span_ends, self.bends).lines(self.span_ends)
+
+    def input_coordinates(self) -> Floats | None:
+        """Positions as the input would write them: (n, 3) if it has heights, else (n, 2)."""
+        return None if self.positions_m is None else self.frame.to_input(self.positions_m)
+
+    def nearest_gap_m(self) -> float | None:
+        """The least gap between pieces: for tunnels, from a dead end, as `snap` measures it."""
+        if self.positions_m is None or self.pieces == 1:
+            return None
+        if self.kind != "tunnels":
+            return gaps.between_points(self.positions_m, self._piece_of)
+        dead_ends = degrees(self.node_count, self.span_ends) == 1
+        starts, stops, span = Shapes.of(self.positions_m, self.span_ends, self.bends).segments()
+        segment_piece = self._piece_of[self.span_ends[span, 0]]
+        return gaps.to_segments(
+            self.positions_m[dead_ends], self._piece_of[dead_ends], starts, stops, segment_piece
+        )
+
+    def pairs_within(
+        self, distance_m: float, *, turns: bool = False, without_spans: Iterable[int] = ()
+    ) -> Pairs:
+        """Sensors this near along the tunnels, or in a straight line; or the listed links."""
+        is_open = np.ones(len(self.span_ends), bool)
+        is_open[list(without_spans)] = False
+        ends, length_m = self.span_ends[is_open], self.span_length_m[is_open]
+        try:
+            if self.kind == "tunnels":
+                turning = self._turning(is_open) if turns else None
+                pairs = pairs_along(self.node_count, ends, length_m, distance_m, turning)
+            elif self.kind == "positions" and self.positions_m is not None:
+                pairs = pairs_in_sight(self.positions_m, distance_m)
+            else:
+                pairs = Pairs(ends, length_m)
+        except TooManyLinks as error:
+            raise InputError(f"{self.source}: {error}.") from None
+        if turns and pairs.turns is None:
+            return replace(pairs, turns=np.zeros(len(pairs.ends)))
+        return pairs
+
+    def largest_piece(self, ends: Indices) -> "Layout":
+        """Only the sensors of the largest piece that the links `ends` make."""
+        piece = piece_labels(self.node_count, ends)
+        kept = piece == np.bincount(piece).argmax()
+        if kept.all():
+            return self
+        spans = kept[self.span_ends[:, 0]]
+        note = f"Kept the largest of {piece.max() + 1:,} pieces; left out {(~kept).sum():,} nodes."
+        return replace(
+            self,
+            ids=tuple(self.ids[node] for node in np.flatnonzero(kept).tolist()),
+            positions_m=None if self.positions_m is None else self.positions_m[kept],
+            span_ends=(np.cumsum(kept) - 1)[self.span_ends[spans]],
+            span_length_m=self.span_length_m[spans],
+            span_loss=None if self.span_loss is None else self.span_loss[spans],
+            span_rssi_dbm=None if self.span_rssi_dbm is None else self.span_rssi_dbm[spans],
+            notes=(*self.notes, note),
+        )
+
+    def _turning(self, spans: Mask) -> Turning | None:
+        if self.positions_m is None:
+            return None
+        every = Turning.of(Shapes.of(self.positions_m, self.span_ends, self.bends), len(spans))
+        return Turning(every.within_span[spans], every.leaving[spans])
+
+    @cached_property
+    def _indices(self) -> dict[str, int]:
+        return {node_id: index for index, node_id in enumerate(self.ids)}
+
+    @cached_property
+    def _piece_of(self) -> Indices:
+        if self.kind == "positions":
+            return piece_labels(self.node_count, self.pairs_within(self.default_radius_m or 0).ends)
+        return piece_labels(self.node_count, self.span_ends)
+
+    @cached_property
+    def _sketch(self) -> Floats:
+        return sketch(self.node_count, self.span_ends, self.span_length_m)
+
+
+def numbered(count: int, first: int = 0) -> tuple[str, ...]:
+    return tuple(map(str, range(first, first + count)))

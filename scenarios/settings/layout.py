@@ -1,0 +1,159 @@
+"""The [layout] section: where the tunnels come from and where sensors stand in them."""
+
+import codecs
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from scenarios.errors import InputError
+from scenarios.limits import MAX_NODES
+from scenarios.settings.base import InputPath, KeyedError, Length, Section, one_of
+from scenarios.units import LENGTH
+
+DEFAULT_NODES = 101
+DEFAULT_SPACING_M = 100.0
+DEFAULT_MEAN_DEGREE = 2.03
+
+DEGREES = "degrees"
+METRES_PER_UNIT = {
+    name: LENGTH.units[name] for name in ("m", "km", "cm", "mm", "ft", "in", "yd", "mi")
+} | {"us-ft": 1200 / 3937}
+
+_GENERATOR_KEYS = ("generator", "nodes", "mean_degree", "seed")
+_SHARED_KEYS = ("spacing", "keep")
+
+
+def _unit(*choices: str) -> BeforeValidator:
+    """One of `choices`, which may also be spelt out, as in "feet"."""
+    short = {worth: name for name, worth in METRES_PER_UNIT.items()}
+    spelt = {name: short[worth] for name, worth in LENGTH.units.items() if worth in short}
+    spelt |= dict.fromkeys(("deg", "degree"), DEGREES)
+    choose = one_of(*choices).func
+    return BeforeValidator(lambda word: choose(spelt.get(str(word).strip().lower(), word)))  # type: ignore[call-arg]
+
+
+def _text(written: object) -> object:
+    if isinstance(written, bool):
+        return str(written).lower()
+    return str(written).strip() if isinstance(written, str | int | float) else written
+
+
+def _names(written: object) -> object:
+    return str(written).split(",") if isinstance(written, str | int) else written
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"beltsim ".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(f'"{name}" is not a text encoding, such as "cp1252" or "gbk"') from None
+    return codecs.lookup(name).name
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+
+
+class Columns(Section):
+    """Which column holds what: its heading, or its number from 1."""
+
+    id: Text | None = Field(None, description="Column of node ids.")
+    x: Text | None = Field(None, description="Column of eastings.")
+    y: Text | None = Field(None, description="Column of northings.")
+    z: Text | None = Field(None, description="Column of heights.")
+    lon: Text | None = Field(None, description="Column of longitudes.")
+    lat: Text | None = Field(None, description="Column of latitudes.")
+    start: Text | None = Field(None, alias="from", description="Column of a link's first node.")
+    end: Text | None = Field(None, alias="to", description="Column of a link's second node.")
+    length: Text | None = Field(None, description="Column of link lengths.")
+    loss: Text | None = Field(None, description="Column of the share of frames lost.")
+    pdr: Text | None = Field(None, description="Column of the share of frames delivered.")
+    rssi: Text | None = Field(None, description="Column of received power in dBm.")
+
+
+class LayoutSettings(Section):
+    """The tunnels and sensors. With no file and no generator: a line of 101 nodes."""
+
+    file: InputPath | None = Field(
+        None, description="Centre lines, a pipe model, a graph file, or a table of nodes."
+    )
+    links: InputPath | None = Field(
+        None, description="A table of links (from, to, optionally length), with or without `file`."
+    )
+    generator: Annotated[str, one_of("line", "ring", "belt")] | None = Field(
+        None, description="Generate the layout: line, ring, or belt (branched roadways with loops)."
+    )
+    nodes: int | None = Field(
+        None, ge=1, le=MAX_NODES, description=f"Nodes to generate. Default {DEFAULT_NODES}."
+    )
+    mean_degree: float | None = Field(
+        None,
+        ge=1,
+        le=6,
+        description=f"A belt's mean neighbours per node, θ. Default {DEFAULT_MEAN_DEGREE}.",
+    )
+    seed: int | None = Field(None, ge=0, description="A belt's own seed. Default: the scenario's.")
+    spacing_m: Annotated[Length, Field(gt=0, le=1e7)] | None = Field(
+        None,
+        alias="spacing",
+        description="Greatest distance between sensors along a tunnel. Default 100 m. "
+        "If set, the links of a table or graph file are tunnels, not radio links.",
+    )
+    snap_m: Length = Field(
+        1.0, alias="snap", description="Join a dead end of a drawing to another line this near."
+    )
+    keep: Annotated[str, one_of("all", "largest")] = Field(
+        "all", description="Keep all separate pieces, or only the largest."
+    )
+    join_crossings: bool = Field(
+        False, description="Join lines that cross at the same level without a shared vertex."
+    )
+    heights: bool = Field(True, description="Use the file's heights. False flattens the layout.")
+    units: Annotated[str, _unit(DEGREES, *METRES_PER_UNIT)] | None = Field(
+        None, description="Unit of the coordinates: degrees, m, km, cm, mm, ft, us-ft, in, yd, mi."
+    )
+    length_units: Annotated[str, _unit(*METRES_PER_UNIT)] | None = Field(
+        None, description="Unit of link lengths. Default: the heading's, else the coordinates'."
+    )
+    crs: Text | None = Field(
+        None, description='Coordinate system, such as "EPSG:27700". Default: what the file says.'
+    )
+    layers: Annotated[tuple[Text, ...], BeforeValidator(_names)] = Field(
+        (), description="Layers, KML folders or worksheets to read; * is a wildcard. Default: all."
+    )
+    where: dict[str, Text] = Field(
+        {}, description='Read only features with these properties, such as { tunnel = "yes" }.'
+    )
+    columns: Columns = Field(
+        default_factory=Columns, description="Columns whose headings are not the usual ones."
+    )
+    decimal: Annotated[str, one_of(".", ",")] | None = Field(
+        None, description='The decimal mark of a table, "." or ",". Default: what the table shows.'
+    )
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        None, description='Encoding of a text file, such as "gbk". Default: detected.'
+    )
+    number_from: int | None = Field(
+        None, ge=0, le=1, description="Number of the first node of a table without ids: 0 or 1."
+    )
+
+    def changed_keys(self) -> list[str]:
+        """The keys whose values differ from the defaults."""
+        return [
+            field.alias or name
+            for name, field in type(self).model_fields.items()
+            if getattr(self, name) != field.get_default(call_default_factory=True)
+        ]
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        from_files = self.file is not None or self.links is not None
+        for key in self.changed_keys():
+            if from_files and key in _GENERATOR_KEYS:
+                raise KeyedError(key, "is for generated layouts, but a file is given. Remove one")
+            if not from_files and key not in _GENERATOR_KEYS + _SHARED_KEYS:
+                raise KeyedError(key, "is for layouts read from a file. Remove it, or set `file`")
+            if key in ("mean_degree", "seed") and self.generator != "belt":
+                raise KeyedError(key, 'shapes only a belt. Remove it, or set generator = "belt"')
+        if self.generator == "ring" and self.nodes is not None and self.nodes < 3:
+            raise KeyedError("nodes", "a ring needs at least 3 nodes")
+        return self
