@@ -25,6 +25,14 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), path.name, encoding)[0]
 
 
+def read_noted(path: Path, encoding: str | None, notes: list[str]) -> str:
+    """The same for a layout file, with a note if its code page had to be guessed."""
+    text, guess = decode(read_bytes(path), path.name, encoding)
+    if guess:
+        notes.append(f"{path.name} is not UTF-8 and is read as {guess} (see layout.encoding).")
+    return text
+
+
 def read_bytes(path: Path) -> bytes:
     """The file's content, unpacked if its name ends in .gz."""
     check_file(path)

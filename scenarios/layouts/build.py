@@ -1,10 +1,141 @@
 """From the [layout] section to a `Layout`."""
 
+from dataclasses import replace
+
+import numpy as np
+
+from scenarios.errors import InputError, warn
+from scenarios.layouts import listed
+from scenarios.layouts.cutting import stand_sensors
+from scenarios.layouts.frame import Frame
+from scenarios.layouts.gaps import connecting_radius_m
 from scenarios.layouts.generators import generate
+from scenarios.layouts.joining import join_crossings, join_near_misses, weld
 from scenarios.layouts.layout import Layout
-from scenarios.settings.layout import LayoutSettings
+from scenarios.layouts.measuring import measure
+from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
+from scenarios.layouts.shapes import NO_BENDS, Bends
+from scenarios.layouts.survey import CentreLines, Graph, Links
+from scenarios.layouts.tunnels import Tunnels
+from scenarios.limits import MAX_NODES
+from scenarios.readers import read_survey
+from scenarios.settings.layout import DEFAULT_SPACING_M, LayoutSettings
 
 
 def build_layout(settings: LayoutSettings, seed: int) -> Layout:
     """Read or generate the layout. `seed` shapes a belt that has no seed of its own."""
-    return generate(settings, seed)
+    path = settings.file or settings.links
+    if path is None:
+        return generate(settings, seed)
+    survey = read_survey(settings)
+    notes = list(survey.notes)
+    if isinstance(survey, CentreLines):
+        layout = _from_centre_lines(survey, settings, path.name, notes)
+    else:
+        layout = _from_graph(survey, settings, path.name, notes)
+    return replace(layout, notes=tuple(dict.fromkeys([*notes, *layout.notes])))
+
+
+def _from_centre_lines(
+    lines: CentreLines, settings: LayoutSettings, source: str, notes: list[str]
+) -> Layout:
+    _warn_of_idle(settings, source, "holds centre lines", "length_units", "number_from")
+    frame, points_m = measure(lines.coordinates, settings, source, notes)
+    starts = np.flatnonzero(np.diff(lines.line) == 0)
+    tunnels, repeats = weld(points_m, np.column_stack([starts, starts + 1]))
+    if repeats:
+        notes.append(f"Counted {repeats:,} repeated segments once.")
+    if settings.join_crossings and len(tunnels.ends):
+        tunnels, joins = join_crossings(tunnels, source)
+        notes.append(f"Joined {joins:,} crossings.")
+    if settings.snap_m and len(tunnels.ends):
+        tunnels, joins = join_near_misses(tunnels, settings.snap_m, source)
+        if joins:
+            notes.append(f"Joined {joins:,} dead ends to lines within {settings.snap_m:g} m.")
+    layout = replace(_along(tunnels, settings, source, notes), frame=frame)
+    if frame.unit_m < 0.1 and not settings.units and tunnels.length_m.sum() < DEFAULT_SPACING_M:
+        warn(
+            f"{source} is only {tunnels.length_m.sum():.3g} m long in the units it declares, which "
+            'may be left from a template. If it was drawn in metres, set layout.units = "m".'
+        )
+    return layout
+
+
+def _along(tunnels: Tunnels, settings: LayoutSettings, source: str, notes: list[str]) -> Layout:
+    if not len(tunnels.ends):
+        raise InputError(f"{source}: no tunnel has any length. Check the file and layout.units.")
+    if settings.keep == "largest" and (piece := tunnels.segment_pieces()).any():
+        kept = piece == np.bincount(piece, tunnels.length_m).argmax()
+        left_m = tunnels.length_m[~kept].sum()
+        notes.append(f"Kept the longest of {piece.max() + 1:,} pieces; left out {left_m:,.0f} m.")
+        tunnels = tunnels.only(kept)
+    return stand_sensors(tunnels, settings.spacing_m or DEFAULT_SPACING_M, source)
+
+
+def _from_graph(graph: Graph, settings: LayoutSettings, source: str, notes: list[str]) -> Layout:
+    _warn_of_idle(settings, source, "is not a drawing", "snap", "join_crossings")
+    ids = listed.node_ids(graph.nodes, graph.links, settings, notes)
+    if not ids:
+        raise InputError(f"{source}: holds no nodes. Check that it was saved whole.")
+    if len(ids) > MAX_NODES:
+        raise InputError(f"{source}: has {len(ids):,} nodes; the limit is {MAX_NODES:,}. Split it.")
+    frame, positions_m = Frame(), None
+    if graph.nodes and graph.nodes.coordinates:
+        frame, positions_m = measure(graph.nodes.coordinates, settings, source, notes)
+    else:
+        _warn_of_idle(settings, source, "has no coordinates", "crs", "heights")
+    no_spans = np.empty((0, 2), np.intp), np.empty(0)
+    sensors = Layout("positions", source, ids, positions_m, *no_spans, frame=frame)
+    if graph.links is None:
+        return _from_positions(sensors, graph.range_m, settings, notes)
+    as_listed = _with_links(sensors, graph.links, settings, notes)
+    if graph.is_pipework or settings.spacing_m:
+        layout = _along(listed.as_tunnels(as_listed, graph.links, notes), settings, source, notes)
+    else:
+        layout = listed.radio_links(as_listed, graph.links, notes)
+        notes.append("The links are radio links (layout.spacing makes them tunnels).")
+        if settings.keep == "largest":
+            layout = layout.largest_piece(layout.span_ends)
+    return replace(layout, frame=frame)
+
+
+def _from_positions(
+    sensors: Layout, range_m: float | None, settings: LayoutSettings, notes: list[str]
+) -> Layout:
+    source = sensors.source
+    if sensors.positions_m is None:
+        raise InputError(
+            f"{source}: has neither coordinates nor links. Name the coordinates in "
+            "layout.columns, or a table of links in layout.links."
+        )
+    _warn_of_idle(settings, source, "holds bare positions", "spacing", "length_units")
+    least_m = connecting_radius_m(sensors.positions_m)
+    notes.append(f"Bare positions: a radius of {np.ceil(least_m * 100) / 100:g} m connects them.")
+    return replace(
+        sensors,
+        default_radius_m=range_m or least_m or UNKNOWN_LENGTH_RADIUS_M,
+        keep_largest=settings.keep == "largest",
+    )
+
+
+def _with_links(
+    sensors: Layout, links: Links, settings: LayoutSettings, notes: list[str]
+) -> Layout:
+    """The links just as they were listed, in metres."""
+    ends = listed.link_ends(links, sensors.ids, notes)
+    bends, drawn_m = NO_BENDS, None
+    if sensors.positions_m is not None:
+        if len(links.bends.edge):
+            bends = Bends(sensors.frame.to_metres(links.bends.points), links.bends.edge)
+            if not np.isfinite(bends.points).all():
+                raise InputError(f"{links.source}: a bend lies off the map. Set layout.units.")
+            bends = bends.fitted(sensors.positions_m, ends)
+        drawn_m = listed.drawn_lengths_m(sensors.positions_m, ends, bends)
+    length_m = listed.stated_lengths_m(links, sensors.frame, drawn_m, settings, notes)
+    return replace(sensors, kind="links", span_ends=ends, span_length_m=length_m, bends=bends)
+
+
+def _warn_of_idle(settings: LayoutSettings, source: str, reason: str, *keys: str) -> None:
+    for key in settings.changed_keys():
+        if key in keys and not (key == "snap" and settings.snap_m == 0):
+            warn(f"{source} {reason}, so layout.{key} does nothing.")

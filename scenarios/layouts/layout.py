@@ -15,7 +15,7 @@ from scenarios.layouts.reach import Pairs, TooManyLinks, pairs_along, pairs_in_s
 from scenarios.layouts.shapes import NO_BENDS, Bends, Shapes, Turning
 from scenarios.layouts.sketch import sketch
 
-_IDS_TO_SUGGEST_FROM = 5000
+IDS_TO_SUGGEST_FROM = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ class Layout:
 
     def index_of(self, node_id: str) -> int:
         if node_id not in self._indices:
-            hint = suggestion(node_id, self.ids[:_IDS_TO_SUGGEST_FROM])
+            hint = suggestion(node_id, self.ids[:IDS_TO_SUGGEST_FROM])
             raise InputError(f'{self.source} has no node "{node_id}". {hint}')
         return self._indices[node_id]
 

@@ -25,6 +25,17 @@ class Bends:
     points: Floats
     edge: Indices  # ascending
 
+    def fitted(self, positions: Floats, ends: Indices) -> "Bends":
+        """Turned round where they were drawn against their edge's direction."""
+        first = np.searchsorted(self.edge, self.edge)
+        last = np.searchsorted(self.edge, self.edge, "right") - 1
+        start, stop = positions[ends[self.edge].T]
+        head, tail = self.points[first], self.points[last]
+        as_drawn_m = norms(head - start) + norms(tail - stop)
+        backwards = norms(tail - start) + norms(head - stop) < as_drawn_m / 2
+        index = np.arange(len(self.edge))
+        return Bends(self.points[np.where(backwards, first + last - index, index)], self.edge)
+
 
 NO_BENDS = Bends(np.empty((0, 3)), np.empty(0, np.intp))
 

@@ -1,0 +1,142 @@
+"""What all drawing formats share: choosing layers and features, and sorting lines from points."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from scenarios.errors import InputError, suggestion
+from scenarios.layouts.graphs import Floats
+from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Nodes, Survey
+from scenarios.settings.layout import LayoutSettings
+
+Properties = Mapping[str, object]
+_ID_PROPERTIES = ("id", "node_id", "node", "name", "label")
+
+
+class Features:
+    """Collects a file's features. Lines win; a file of points alone gives sensor positions."""
+
+    def __init__(self, source: str, settings: LayoutSettings) -> None:
+        self.source = source
+        self.settings = settings
+        self.notes: list[str] = []
+        self._vertices: list[Floats] = []
+        self._line_sizes: list[int] = []
+        self._points: list[Sequence[float]] = []
+        self._point_properties: list[Properties] = []
+        self._passed_over: Counter[str] = Counter()
+        self._layers: dict[tuple[str, ...], bool] = {}
+
+    def wants(self, properties: Properties, layers: tuple[str, ...] = ()) -> bool:
+        """Whether a feature passes layout.layers and layout.where."""
+        if layers not in self._layers:
+            self._layers[layers] = is_chosen(layers, self.settings.layers)
+        if not self._layers[layers]:
+            self.pass_over("features on other layers")
+            return False
+        if self.settings.where:
+            found = {key.casefold(): value for key, value in properties.items()}
+            wanted = self.settings.where.items()
+            if not all(same_value(found.get(key.casefold()), value) for key, value in wanted):
+                self.pass_over("features that fail layout.where")
+                return False
+        return True
+
+    def add_lines(self, vertices: Floats, sizes: Iterable[int]) -> None:
+        self._vertices.append(vertices)
+        self._line_sizes.extend(sizes)
+
+    def add_point(self, point: Sequence[float], properties: Properties) -> None:
+        self._points.append(point)
+        self._point_properties.append(properties)
+
+    def pass_over(self, kind: str, count: int = 1) -> None:
+        self._passed_over[kind] += count
+
+    def survey(self, units: Coordinates) -> Survey:
+        """The result, with the units of `units`."""
+        names = list(dict.fromkeys(name for layers in self._layers for name in layers))
+        check_layers(self.source, names, self.settings.layers)
+        if len(names) > 1 and not self.settings.layers:
+            shown = ", ".join(names[:12]) + (", …" if len(names) > 12 else "")
+            self.notes.append(f"Read all layers (see layout.layers): {shown}.")
+        if sum(self._line_sizes) and not (self._points and self.settings.links):
+            self.pass_over("points", len(self._points))
+            line = np.repeat(np.arange(len(self._line_sizes)), self._line_sizes)
+            coordinates = replace(units, values=np.concatenate(self._vertices))
+            return CentreLines(coordinates, line, self._all_notes())
+        if self._points:
+            self.pass_over("lines", len(self._line_sizes))
+            nodes = Nodes(self._point_ids(), replace(units, values=np.array(self._points)))
+            return Graph(nodes, notes=self._all_notes())
+        only = f", only {self._passed_over_text()}" if +self._passed_over else ""
+        raise InputError(
+            f"{self.source}: holds no lines or points{only}. Export the tunnels' centre lines."
+        )
+
+    def _passed_over_text(self) -> str:
+        return ", ".join(f"{count:,} {kind}" for kind, count in (+self._passed_over).items())
+
+    def _all_notes(self) -> tuple[str, ...]:
+        passed_over = [f"Passed over {self._passed_over_text()}."] if +self._passed_over else []
+        return (*self.notes, *passed_over)
+
+    def _point_ids(self) -> list[str] | None:
+        keys = {key.casefold(): key for key in self._point_properties[0]}
+        named = self.settings.columns.id
+        if named and named.casefold() not in keys:
+            hint = suggestion(named, keys)
+            raise InputError(f'{self.source}: the points have no property "{named}". {hint}')
+        for key in (named.casefold(),) if named else _ID_PROPERTIES:
+            ids = [as_text(found.get(keys.get(key, ""))) for found in self._point_properties]
+            commonest, count = Counter(ids).most_common(1)[0]
+            if all(ids) and count == 1:
+                return ids
+            if named or (all(ids) and key.endswith("id") and count < len(ids)):
+                fault = f'{count} points have the {key} "{commonest}"'
+                raise InputError(
+                    f"{self.source}: {fault if all(ids) else f'a point has no {key}'}. "
+                    "Give each its own, or name another property in layout.columns.id."
+                )
+        return None
+
+
+def said(
+    unit: str | None = None,
+    crs: str | None = None,
+    basis: str = "as the file says",
+    usually_degrees: bool = False,
+) -> Coordinates:
+    """What a file says about its units, for `Features.survey`."""
+    return Coordinates(np.empty((0, 3)), unit, crs, basis, usually_degrees)
+
+
+def as_text(value: object) -> str:
+    """A property or cell as people see it: 7.0 is "7", and nothing is ""."""
+    if value is None or value != value:
+        return ""
+    return (
+        str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+    )
+
+
+def same_value(found: object, wanted: str) -> bool:
+    return as_text(found).casefold() == wanted.casefold()
+
+
+def is_chosen(names: Iterable[str], patterns: Sequence[str]) -> bool:
+    return not patterns or any(
+        fnmatchcase(name.casefold(), pattern.casefold().replace("[", "[[]"))
+        for name in names
+        for pattern in patterns
+    )
+
+
+def check_layers(source: str, names: Sequence[str], patterns: Sequence[str]) -> None:
+    for pattern in patterns:
+        if names and not is_chosen(names, [pattern]):
+            hint = suggestion(pattern, [name.lower() for name in names])
+            raise InputError(f'{source}: layout.layers: there is no "{pattern}". {hint}')
