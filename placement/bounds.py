@@ -4,27 +4,38 @@ Nodes that share no site within r each need stations of their own. If those come
 the best radius is above r. Taken from the rim inwards, such nodes give the exact answer on a tree.
 """
 
+import math
+
 from placement.problem import Problem
 
 _LARGE_NODES = 20_000
 
 
-def lower_bound(problem: Problem, at_most: float | None = None) -> int:
-    """In whole units. `at_most` is a radius that some placement is known to reach."""
+def lower_bound(problem: Problem, at_least: int = 0, at_most: float | None = None) -> int:
+    """In whole units. `at_least` is already proven; `at_most` is a radius already reached."""
     precision = 1 / 32 if problem.distances.node_count > _LARGE_NODES else 1 / 512
-    low, high = 0, problem.distances.span if at_most is None else int(at_most)
+    low = max(at_least, _by_counting(problem))
+    high = problem.distances.span if at_most is None else int(at_most)
     while high - low > precision * high:
         middle = (low + high) // 2
-        if is_out_of_reach(problem, middle):
+        if _is_out_of_reach(problem, middle):
             low = middle + 1
         else:
             high = middle
-    if low < high == at_most and is_out_of_reach(problem, high - 1):
+    if low < high == at_most and _is_out_of_reach(problem, high - 1):
         return high
     return low
 
 
-def is_out_of_reach(problem: Problem, radius: int) -> bool:
+def _by_counting(problem: Problem) -> int:
+    """On lines and rings a station serves at most 2r + 1 nodes."""
+    distances = problem.distances
+    if not distances.in_hops or distances.degree.max() > 2:
+        return 0
+    return math.ceil(problem.redundancy * distances.node_count / problem.count) // 2
+
+
+def _is_out_of_reach(problem: Problem, radius: int) -> bool:
     return len(loners(problem, radius)) > problem.new_count
 
 

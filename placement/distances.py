@@ -61,7 +61,7 @@ class Distances:
 
     @property
     def degree(self) -> Nodes:
-        return np.diff(self.links.indptr)
+        return np.diff(self.links.indptr).astype(np.intp)
 
     @property
     def is_forest(self) -> bool:

@@ -29,5 +29,9 @@ class Unsupported(PlacementError):
     """The method cannot honour one of the constraints."""
 
 
+class OutOfReach(PlacementError):
+    """No choice of sites brings some node within the radius."""
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -42,6 +43,13 @@ class Problem:
     @property
     def new_count(self) -> int:
         return self.count - len(self.existing)
+
+    @cached_property
+    def links_between_sites(self) -> tuple[Nodes, Nodes]:
+        """Each link once, in the order of its first end."""
+        one, other = (ends.astype(np.intp) for ends in self.distances.links.tocoo().coords)
+        kept = (one < other) & self.sites[one] & self.sites[other]
+        return one[kept], other[kept]
 
     def nearest_few(self, stations: Sequence[int] | Nodes, few: int) -> Floats:
         """Row i holds each node's distance to its (i+1)-th nearest station."""
@@ -91,16 +99,19 @@ class Problem:
         return int(away.argmin()) if away.min() < np.inf else None
 
     def deepest_in_need(self, need: Nodes) -> Iterator[int]:
-        """Nodes from the rim inwards, each if it is still in need when its turn comes."""
-        order = self.distances.deepest_first
-        start, stride = 0, 64
-        while start < len(order):
-            waiting = need[order[start : start + stride]].nonzero()[0]
-            if len(waiting):
-                start, stride = start + int(waiting[0]) + 1, 64
-                yield int(order[start - 1])
-            else:
-                start, stride = start + stride, 2 * stride
+        return still_in_need(self.distances.deepest_first, need)
+
+
+def still_in_need(order: Nodes, need: Nodes) -> Iterator[int]:
+    """Each node in order, unless the caller has brought its need to 0 by the time of its turn."""
+    start, stride = 0, 64
+    while start < len(order):
+        waiting = need[order[start : start + stride]].nonzero()[0]
+        if len(waiting):
+            start, stride = start + int(waiting[0]) + 1, 64
+            yield int(order[start - 1])
+        else:
+            start, stride = start + stride, 2 * stride
 
 
 def _admit(nearest: Floats, row: Floats) -> None:

@@ -65,7 +65,7 @@ def _check_support(request: Request) -> None:
 def _measured(graph: Graph, request: Request, problem: Problem, solution: Solution) -> Placement:
     stations = sorted(int(station) for station in solution.stations)
     units = problem.radius_of(stations)
-    bound = solution.lower_bound or lower_bound(problem, at_most=units)
+    bound = lower_bound(problem, at_least=solution.lower_bound, at_most=units)
     hops = request.metric == "hops"
     links = problem.distances.links if hops else graph.adjacency(graph.lengths)
     distance, _, nearest = dijkstra(

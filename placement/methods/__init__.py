@@ -3,7 +3,20 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from placement.methods import omss
+from placement.methods import (
+    binary,
+    by_hand,
+    cds,
+    cik,
+    exhaustive,
+    gonzalez,
+    hochbaum_shmoys,
+    omss,
+    omss_plus,
+    optimal,
+    saa,
+    scr,
+)
 from placement.problem import Problem
 from placement.records import Request, Solution
 
@@ -19,6 +32,24 @@ class Method:
         return [name for name in request.constraints if name not in self.honours]
 
 
+_LENGTH = ("length",)
+_GIVEN_K = (*_LENGTH, "candidates", "existing", "redundancy")
+_ALL = (*_GIVEN_K, "radius")
+
 METHODS: Mapping[str, Method] = {
     "omss": Method(omss.solve, "The paper's heuristic (Algorithm 2)"),
+    "omss+": Method(omss_plus.solve, "OMSS with several starts and swaps", timed=True),
+    "optimal": Method(optimal.solve, "The least radius, with a proof", _ALL, timed=True),
+    "exhaustive": Method(exhaustive.solve, "Every combination (Algorithm 1)", _LENGTH, timed=True),
+    "gonzalez": Method(gonzalez.solve, "Farthest first; within 2 × the least radius", _LENGTH),
+    "hochbaum-shmoys": Method(hochbaum_shmoys.solve, "Spread by a guess; within 2 ×", _LENGTH),
+    "scr": Method(scr.solve, "Mihelič and Robič's scoring heuristic", _LENGTH, timed=True),
+    "cds": Method(cds.every_radius, "Critical dominating set; within 3 ×", _LENGTH, timed=True),
+    "cdsh": Method(cds.bisecting, "CDS, bisecting the radius", _LENGTH, timed=True),
+    "cdsh+": Method(cds.bisecting_from_every_node, "CDSh from every node", _LENGTH, timed=True),
+    "binary": Method(binary.solve, "Chen and Chen's relaxation; exact", _GIVEN_K, timed=True),
+    "cik": Method(cik.solve, "Contardo, Iori and Kramer's rows; exact", _GIVEN_K, timed=True),
+    "saa": Method(saa.solve, "Best of ten node samples; a stand-in for SAA", _LENGTH, timed=True),
+    "random": Method(by_hand.at_random, "Anywhere, with one in each piece", _LENGTH),
+    "even": Method(by_hand.evenly, "Evenly along the tunnels", _LENGTH),
 }

@@ -20,7 +20,7 @@ def solve(problem: Problem) -> Solution:
     bound = lower_bound(problem)
     from_boundary = problem.distances.to_nearest(boundary_nodes(problem.distances))
     rounds = (cover(problem, step, from_boundary) for step in steps(problem, bound))
-    return Solution(next(filter(None, rounds)))
+    return Solution(next(filter(None, rounds)), bound)
 
 
 def boundary_nodes(distances: Distances) -> Nodes:
