@@ -1,0 +1,41 @@
+"""Everything that a world is built from. Nodes are numbered from 0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.battery import Power
+from simulator.clock import SECOND
+from simulator.phy import Phy
+from simulator.sinr import Receiver
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Links:
+    """One row for each direction."""
+
+    senders: NDArray[np.integer]
+    receivers: NDArray[np.integer]
+    loss: Floats
+    power_dbm: Floats | None = None  # as received; the SINR channel needs it
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    image: bytes
+    stations: Sequence[int]
+    links: Links
+    phy: Phy
+    powers: Sequence[Power]  # one for each node
+    capacity_j: float
+    charge_shares: Floats | None = None  # of the capacity, at the start; full by default
+    clock_stretches: Floats | None = None
+    receiver: Receiver | None = None  # chooses the SINR channel
+    burst_ns: int = 0  # mean length of a spell of loss; 0 for independent losses
+    hop_delay_ns: int = 0
+    time_limit_ns: int = 24 * 3600 * SECOND
+    stall_limit_ns: int = 3600 * SECOND

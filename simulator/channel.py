@@ -1,0 +1,114 @@
+"""The air between radios. Each frame in range ends as received, or as one named loss."""
+
+import math
+from random import Random
+from typing import Final
+
+from simulator import trace
+from simulator.clock import Clock
+from simulator.message import Message
+from simulator.radio import LISTEN, RX, Link, Radio
+from simulator.trace import Observer
+
+# Why a radio in each state cannot start to receive a frame.
+CAUSE_BY_STATE: Final = (
+    trace.HALF_DUPLEX,
+    trace.COLLISION,
+    trace.COLLISION,
+    trace.ASLEEP,
+    trace.DOWN,
+    trace.HALF_DUPLEX,
+    trace.ASLEEP,
+)
+
+
+class Channel:
+    """The disk model: a frame is heard in full within range, and any overlap destroys it."""
+
+    def __init__(
+        self, clock: Clock, random: Random, burst_ns: int, observer: Observer | None
+    ) -> None:
+        self.clock = clock
+        self.observer = observer
+        self.draw = random.random
+        self._burst_ns = burst_ns
+        self.sent_by_kind: dict[str, int] = {}
+        self.lost_by_cause = dict.fromkeys(trace.LOSS_CAUSES, 0)
+        self.dropped = 0
+
+    def begin(self, sender: Radio) -> None:
+        """`sender.message` goes on the air."""
+        sender.links_on_air = sender.links
+        for link in sender.links:
+            receiver = link.receiver
+            receiver.signals += 1
+            if receiver.state == LISTEN and receiver.signals == 1:
+                receiver.locked = link
+                receiver.garbled = False
+                receiver.enter(RX)
+            else:
+                receiver.garbled = True
+                self.lose(link, CAUSE_BY_STATE[receiver.state])
+
+    def end(self, sender: Radio, whole: bool) -> None:
+        """The frame leaves the air."""
+        now_ns = self.clock.now_ns
+        message = sender.message
+        for link in sender.links_on_air:
+            receiver = link.receiver
+            receiver.signals -= 1
+            receiver.quiet_since_ns = now_ns
+            if receiver.locked is link:
+                receiver.locked = None
+                receiver.enter(LISTEN)
+                if not whole:
+                    self.lose(link, trace.CUT_SHORT)
+                elif receiver.garbled:
+                    self.lose(link, trace.COLLISION)
+                else:
+                    self.deliver(link, message)
+
+    def clear(self, radio: Radio, since_ns: int) -> bool:
+        """Clear channel assessment over the time from `since_ns` until now."""
+        return radio.signals == 0 and radio.quiet_since_ns <= since_ns
+
+    def deliver(self, link: Link, message: Message) -> None:
+        """Hand over a frame that other frames have spared, unless chance takes it."""
+        receiver = link.receiver
+        if receiver.jam_loss and self.draw() < receiver.jam_loss:
+            self.lose(link, trace.JAMMED)
+        elif link.loss and (self._in_burst(link) if self._burst_ns else self.draw() < link.loss):
+            self.lose(link, trace.NOISE)
+        else:
+            sender = link.sender
+            receiver.frames_received += 1
+            receiver.heard_bytes += sender.message_bytes
+            if self.observer is not None:
+                self.observer.received(self.clock.now_ns, receiver.index, sender.index, message)
+            if receiver.protocol is not None:
+                receiver.protocol.on_message(sender.index, message)
+
+    def lose(self, link: Link, cause: str) -> None:
+        self.lost_by_cause[cause] += 1
+        if self.observer is not None:
+            sender = link.sender
+            self.observer.lost(
+                self.clock.now_ns, link.receiver.index, sender.index, sender.message, cause
+            )
+
+    def deafen(self, radio: Radio, state: int) -> None:
+        """Put `radio` to sleep or switch it off, losing any frame that it was receiving."""
+        if radio.locked is not None:
+            self.lose(radio.locked, CAUSE_BY_STATE[state])
+            radio.locked = None
+        radio.enter(state)
+
+    def _in_burst(self, link: Link) -> bool:
+        """A two-state Markov chain in continuous time, bad for the share `link.loss` of it."""
+        if link.loss >= 1:
+            return True
+        now_ns = self.clock.now_ns
+        memory = math.exp((link.faded_at_ns - now_ns) / (self._burst_ns * (1 - link.loss)))
+        link.faded = self.draw() < link.loss + (link.faded - link.loss) * memory
+        link.faded_at_ns = now_ns
+        return link.faded

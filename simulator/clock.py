@@ -1,0 +1,107 @@
+"""Whole-number time and cancellable timers, on SimPy's event queue.
+
+Events of one instant run urgent timers first, then in the order they were queued.
+"""
+
+from collections.abc import Callable
+from typing import Final
+
+from simpy import Environment, Event
+from simpy.events import NORMAL, URGENT
+
+MICROSECOND: Final = 1_000
+MILLISECOND: Final = 1_000_000
+SECOND: Final = 1_000_000_000
+
+_NEVER: Final = -1
+
+
+class Clock:
+    __slots__ = ("_stopped", "env", "now_ns")
+
+    def __init__(self) -> None:
+        self.env = Environment(initial_time=0)
+        self.now_ns = 0  # a copy of env.now, which as a property is slow to read
+        self._stopped = self.env.event()
+
+    def run(self) -> None:
+        """Fire timers until `stop` is called."""
+        self.env.run(until=self._stopped)
+
+    def stop(self) -> None:
+        """End `run` once the events already due at this instant have fired."""
+        if not self._stopped.triggered:
+            self._stopped.succeed()
+
+
+class Timer:
+    """Calls `callback` once each time it is started and runs out.
+
+    One SimPy event serves for the timer's whole life. Cancelling it, or moving it later, only
+    changes `_due_ns`: the queued entry finds that out when it comes up.
+    """
+
+    __slots__ = (
+        "_callback",
+        "_clock",
+        "_due_ns",
+        "_event",
+        "_hooks",
+        "_priority",
+        "_queued_ns",
+    )
+
+    def __init__(self, clock: Clock, callback: Callable[[], None], urgent: bool = False) -> None:
+        self._clock = clock
+        self._callback = callback
+        self._priority = URGENT if urgent else NORMAL
+        self._due_ns = _NEVER
+        self._queued_ns = _NEVER
+        self._hooks: list[Callable[[Event], None]] = [self._come_up]
+        self._event = Event(clock.env)
+        self._event._ok = True  # as SimPy's own Timeout does
+        self._event.callbacks = self._hooks
+
+    @property
+    def running(self) -> bool:
+        return self._due_ns != _NEVER
+
+    def start(self, delay_ns: int) -> None:
+        """Run out `delay_ns` from now, in place of any earlier setting."""
+        if delay_ns < 0:
+            raise ValueError(f"a timer cannot run out in the past ({delay_ns} ns)")
+        self._due_ns = due_ns = self._clock.now_ns + delay_ns
+        if self._queued_ns == _NEVER or due_ns < self._queued_ns:
+            self._queued_ns = due_ns
+            self._clock.env.schedule(self._event, self._priority, delay_ns)
+
+    def cancel(self) -> None:
+        self._due_ns = _NEVER
+
+    def _come_up(self, event: Event) -> None:
+        event.callbacks = self._hooks  # SimPy has just cleared them
+        clock = self._clock
+        now_ns: int = clock.env._now  # type: ignore[assignment]
+        if now_ns != self._queued_ns:
+            return  # left over from before the timer was moved earlier
+        if now_ns == self._due_ns:
+            clock.now_ns = now_ns
+            self._queued_ns = self._due_ns = _NEVER
+            self._callback()
+        else:
+            self._queued_ns = self._due_ns
+            if self._due_ns != _NEVER:
+                clock.env.schedule(event, self._priority, self._due_ns - now_ns)
+
+
+class DriftingTimer(Timer):
+    """A timer on a crystal whose second lasts `stretch` true seconds."""
+
+    __slots__ = ("_stretch",)
+
+    def __init__(self, clock: Clock, callback: Callable[[], None], stretch: float) -> None:
+        super().__init__(clock, callback)
+        self._stretch = stretch
+
+    def start(self, delay_ns: int) -> None:
+        super().start(round(delay_ns * self._stretch))

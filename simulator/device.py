@@ -1,0 +1,72 @@
+"""A node's hardware, and what drives it."""
+
+from collections.abc import Callable
+
+from simulator.battery import Battery, Power
+from simulator.flash import Flash
+from simulator.progress import Progress
+from simulator.radio import OFF, Radio
+
+
+class Device:
+    __slots__ = (
+        "_on_empty",
+        "battery",
+        "clock_stretch",
+        "deafened",
+        "emptied_ns",
+        "flash",
+        "gone",
+        "is_station",
+        "outages",
+        "radio",
+    )
+
+    def __init__(
+        self,
+        radio: Radio,
+        power: Power,
+        charge_j: float,
+        image: bytes,
+        is_station: bool,
+        progress: Progress,
+        on_empty: Callable[["Device"], None],
+    ) -> None:
+        self._on_empty = on_empty
+        self.radio = radio
+        self.battery = Battery(radio, power, charge_j, self._run_out)
+        self.flash = Flash(image, is_station, radio, self.battery, progress)
+        self.is_station = is_station
+        self.clock_stretch = 1.0
+        self.outages = 0  # how many causes keep it down just now
+        self.gone = False  # down for good
+        self.deafened = False  # jammed for good
+        self.emptied_ns: int | None = None
+
+    @property
+    def up(self) -> bool:
+        return self.radio.state != OFF
+
+    def _run_out(self) -> None:
+        self._on_empty(self)
+
+
+class Driver:
+    """Makes the devices act: a protocol on each, or a model that stands above them all."""
+
+    def start(self) -> None:
+        """The campaign begins, with every device up."""
+
+    def boot(self, device: Device) -> None:
+        """`device` is up again."""
+
+    def halt(self, device: Device) -> None:
+        """`device` goes down: switch its radio off."""
+        device.radio.enter(OFF)
+
+    def reconnect(self, device: Device) -> None:
+        """A link from `device` has been mended."""
+
+    def has_plans(self) -> bool:
+        """Whether anything more will be sent."""
+        return False

@@ -1,0 +1,48 @@
+"""Runs a protocol on every device, frame by frame."""
+
+from simulator.device import Device, Driver
+from simulator.mac import Mac
+from simulator.node import Node, cancel_timers, has_plans
+from simulator.protocol import Protocol, Settings
+from simulator.world import World
+
+
+class Firmware(Driver):
+    def __init__(self, world: World, protocol: type[Protocol], settings: Settings) -> None:
+        self._world = world
+        self._protocol = protocol
+        self._settings = settings
+        self._random = world.streams.scalars("protocol")
+        backoffs = world.streams.scalars("mac")
+        self._macs = [
+            Mac(device.radio, world.channel, world.blueprint.phy, backoffs)
+            for device in world.devices
+        ]
+        self._nodes: dict[int, Node] = {}
+
+    def start(self) -> None:
+        for device in self._world.devices:
+            self.boot(device)
+
+    def boot(self, device: Device) -> None:
+        blueprint, index = self._world.blueprint, device.radio.index
+        node = Node(
+            device,
+            self._macs[index],
+            blueprint.phy,
+            blueprint.hop_delay_ns,
+            blueprint.capacity_j,
+            self._random,
+        )
+        self._nodes[index] = node
+        device.radio.protocol = protocol = self._protocol(node, self._settings)
+        protocol.start()
+
+    def halt(self, device: Device) -> None:
+        index = device.radio.index
+        device.radio.protocol = None
+        cancel_timers(self._nodes.pop(index))
+        self._macs[index].switch_off()
+
+    def has_plans(self) -> bool:
+        return any(has_plans(node) for node in self._nodes.values())

@@ -1,0 +1,96 @@
+"""A node's copy of the image, which survives a crash."""
+
+from simulator.battery import Battery
+from simulator.progress import Progress
+from simulator.protocol import ProtocolError
+from simulator.radio import Radio
+
+
+class Flash:
+    """Holds only true image bytes, and no more of them than the node has received in frames.
+
+    All nodes share the one image; each keeps a record of which bytes it holds.
+    """
+
+    __slots__ = (
+        "_battery",
+        "_beyond",
+        "_image",
+        "_milestone_bytes",
+        "_progress",
+        "_radio",
+        "held_bytes",
+        "image_bytes",
+        "prefix_bytes",
+    )
+
+    def __init__(
+        self, image: bytes, loaded: bool, radio: Radio, battery: Battery, progress: Progress
+    ) -> None:
+        self._image = image
+        self._radio = radio
+        self._battery = battery
+        self._progress = progress
+        self.image_bytes = len(image)
+        self.held_bytes = len(image) if loaded else 0
+        self.prefix_bytes = self.held_bytes  # held without a gap from the start
+        self._beyond = 0  # bit i is set where byte prefix_bytes + i is held
+        self._milestone_bytes = progress.reach(radio.index, self.held_bytes)
+
+    @property
+    def complete(self) -> bool:
+        return self.prefix_bytes == self.image_bytes
+
+    def holds(self, offset: int, length: int) -> bool:
+        """Whether it has these bytes, as far as the image goes."""
+        end = min(offset + length, self.image_bytes)
+        if end <= self.prefix_bytes:
+            return True
+        wanted = self._bits(offset, end)
+        return self._beyond & wanted == wanted
+
+    def read(self, offset: int, length: int) -> bytes:
+        """These bytes, as far as the image goes."""
+        if offset < 0 or (offset + length > self.prefix_bytes and not self.holds(offset, length)):
+            raise ProtocolError(f"read {length} bytes at {offset}, which the node does not hold")
+        data = self._image[offset : offset + length]
+        cost_j = self._battery.power.flash_read_j_per_byte
+        if cost_j:
+            self._battery.pay_flash(cost_j * len(data))
+        return data
+
+    def write(self, offset: int, data: bytes) -> None:
+        if offset < 0 or not (data is self._image or self._image.startswith(data, offset)):
+            raise ProtocolError(f"wrote bytes at {offset} that are not the image's")
+        cost_j = self._battery.power.flash_write_j_per_byte
+        if cost_j and not self._battery.pay_flash(cost_j * len(data)):
+            return
+        gained = self._mark(offset, offset + len(data))
+        if not gained:
+            return
+        self.held_bytes += gained
+        if self.held_bytes > self._radio.heard_bytes:
+            raise ProtocolError("wrote more of the image than reached the node in frames")
+        self._progress.last_gain_ns = self._radio.clock.now_ns
+        if self.held_bytes >= self._milestone_bytes:
+            self._milestone_bytes = self._progress.reach(self._radio.index, self.held_bytes)
+
+    def _mark(self, offset: int, end: int) -> int:
+        """Record these bytes as held, and return how many of them are new."""
+        prefix = self.prefix_bytes
+        if end <= prefix:
+            return 0
+        if offset <= prefix and not self._beyond:
+            self.prefix_bytes = end
+            return end - prefix
+        new = self._bits(offset, end) & ~self._beyond
+        self._beyond |= new
+        if offset <= prefix:
+            run = (self._beyond ^ (self._beyond + 1)).bit_length() - 1
+            self.prefix_bytes += run
+            self._beyond >>= run
+        return new.bit_count()
+
+    def _bits(self, offset: int, end: int) -> int:
+        first = max(offset, self.prefix_bytes)
+        return ((1 << (end - first)) - 1) << (first - self.prefix_bytes)

@@ -1,0 +1,98 @@
+"""All that a protocol can see and do."""
+
+from collections.abc import Callable
+from random import Random
+
+from simulator.clock import DriftingTimer, Timer
+from simulator.device import Device
+from simulator.mac import Mac
+from simulator.message import Message
+from simulator.phy import Phy
+
+
+class Node:
+    __slots__ = (
+        "_battery",
+        "_clock",
+        "_full_j",
+        "_mac",
+        "_stretch",
+        "_timers",
+        "address",
+        "flash",
+        "hop_delay_ns",
+        "is_station",
+        "phy",
+        "random",
+    )
+
+    def __init__(
+        self, device: Device, mac: Mac, phy: Phy, hop_delay_ns: int, full_j: float, random: Random
+    ) -> None:
+        self._clock = device.radio.clock
+        self._battery = device.battery
+        self._full_j = full_j
+        self._stretch = device.clock_stretch
+        self._mac = mac
+        self._timers: list[Timer] = []
+        self.address = device.radio.index
+        self.is_station = device.is_station
+        self.flash = device.flash
+        self.phy = phy
+        self.hop_delay_ns = hop_delay_ns  # from finishing a page until it may be served
+        self.random = random
+
+    @property
+    def now_ns(self) -> int:
+        """The time by this node's own crystal."""
+        now_ns = self._clock.now_ns
+        return now_ns if self._stretch == 1.0 else round(now_ns / self._stretch)
+
+    @property
+    def battery_share(self) -> float:
+        """What is left of a full battery, from 0 to 1. Always 1 on mains."""
+        return 1.0 if self.is_station else self._battery.left_j() / (self._full_j or 1.0)
+
+    @property
+    def sending(self) -> bool:
+        """Whether a frame is queued or on the air."""
+        return bool(self._mac.queue)
+
+    def timer(self, callback: Callable[[], None]) -> Timer:
+        """A new timer. It lasts until the node goes down, so make few and reuse them."""
+        if self._stretch == 1.0:
+            timer = Timer(self._clock, callback)
+        else:
+            timer = DriftingTimer(self._clock, callback, self._stretch)
+        self._timers.append(timer)
+        return timer
+
+    def uniform_ns(self, least_ns: int, most_ns: int) -> int:
+        """A random delay of at least `least_ns`, and less than `most_ns`."""
+        return least_ns + int(self.random.random() * (most_ns - least_ns))
+
+    def send(self, message: Message) -> None:
+        """Queue a broadcast. `Protocol.on_sent` follows, unless it is withdrawn."""
+        self._mac.send(message)
+
+    def withdraw(self) -> None:
+        """Forget the queued frames that have not yet won the channel."""
+        self._mac.withdraw()
+
+    def sleep(self) -> None:
+        """Withdraw, and turn the radio off once any frame on the air is out. Timers go on."""
+        self._mac.sleep()
+
+    def wake(self) -> None:
+        """Turn the radio on. It hears nothing for `phy.wake_ns`."""
+        self._mac.wake()
+
+
+def has_plans(node: Node) -> bool:
+    """Whether the node will ever act again without being spoken to."""
+    return node.sending or any(timer.running for timer in node._timers)
+
+
+def cancel_timers(node: Node) -> None:
+    for timer in node._timers:
+        timer.cancel()

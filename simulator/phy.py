@@ -1,0 +1,75 @@
+"""Frame sizes and channel-access timing of a radio."""
+
+from dataclasses import dataclass
+from typing import Final
+
+from simulator.clock import SECOND
+
+DISPATCH_BYTES: Final = 2  # TinyOS's "not 6LoWPAN" byte and a type byte lead each message
+
+# Unslotted CSMA-CA, by the names of IEEE 802.15.4.
+MAC_MIN_BE: Final = 3
+MAC_MAX_BE: Final = 5
+MAC_MAX_CSMA_BACKOFFS: Final = 4
+_MAX_SIFS_MESSAGE_BYTES: Final = 18 - 11 - DISPATCH_BYTES  # aMaxSIFSFrameSize less the MAC's part
+
+
+@dataclass(frozen=True, slots=True)
+class Phy:
+    bit_rate: float
+    byte_ns: int
+    overhead_bytes: int  # all that a frame holds beside the message
+    max_message_bytes: int
+    backoff_period_ns: int
+    cca_ns: int
+    turnaround_ns: int
+    sifs_ns: int
+    lifs_ns: int
+    wake_ns: int
+
+    def airtime_ns(self, message_bytes: int) -> int:
+        return (self.overhead_bytes + message_bytes) * self.byte_ns
+
+    def gap_ns(self, message_bytes: int) -> int:
+        """The pause that a sender leaves after a frame."""
+        return self.sifs_ns if message_bytes <= _MAX_SIFS_MESSAGE_BYTES else self.lifs_ns
+
+    def frame_period_ns(self, message_bytes: int) -> int:
+        """Mean time from one frame to the next, sent back to back on a clear channel."""
+        backoff_ns = self.backoff_period_ns * (2**MAC_MIN_BE - 1) // 2
+        access_ns = backoff_ns + self.cca_ns + self.turnaround_ns
+        return access_ns + self.airtime_ns(message_bytes) + self.gap_ns(message_bytes)
+
+
+def ieee_802_15_4(bit_rate: float = 250_000, wake_ns: int = 0) -> Phy:
+    """The 2.4 GHz PHY. At another bit rate its timing keeps the same number of symbols."""
+    symbol_ns = round(4 * SECOND / bit_rate)
+    return Phy(
+        bit_rate=bit_rate,
+        byte_ns=2 * symbol_ns,
+        overhead_bytes=6 + 9 + 2 + DISPATCH_BYTES,  # PHY header, MAC header, FCS
+        max_message_bytes=116 - DISPATCH_BYTES,
+        backoff_period_ns=20 * symbol_ns,
+        cca_ns=8 * symbol_ns,
+        turnaround_ns=12 * symbol_ns,
+        sifs_ns=12 * symbol_ns,
+        lifs_ns=40 * symbol_ns,
+        wake_ns=wake_ns,
+    )
+
+
+def mica2(bit_rate: float = 19_200, wake_ns: int = 0) -> Phy:
+    """TinyOS on the CC1000, whose first backoff of 1 to 32 bytes the periods approximate."""
+    byte_ns = round(8 * SECOND / bit_rate)
+    return Phy(
+        bit_rate=bit_rate,
+        byte_ns=byte_ns,
+        overhead_bytes=8 + 2 + 5 + 2,  # preamble, sync, header, CRC
+        max_message_bytes=29,
+        backoff_period_ns=4 * byte_ns,
+        cca_ns=byte_ns,
+        turnaround_ns=byte_ns // 2,
+        sifs_ns=0,
+        lifs_ns=0,
+        wake_ns=wake_ns,
+    )

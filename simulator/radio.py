@@ -1,0 +1,127 @@
+"""A node's transceiver: its state, the time spent in each state, and its links."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Final
+
+from simulator.clock import Clock
+from simulator.message import Message
+
+if TYPE_CHECKING:
+    from simulator.protocol import Protocol
+
+TX: Final = 0
+RX: Final = 1
+LISTEN: Final = 2
+SLEEP: Final = 3
+OFF: Final = 4
+TURNAROUND: Final = 5  # about to send: deaf, at the power of listening
+WAKING: Final = 6  # likewise, after sleep
+STATE_COUNT: Final = 7
+
+_SILENCE: Final = Message()
+_LONG_AGO_NS: Final = -(2**60)
+
+
+class Link:
+    """One direction between two radios, near enough for one to disturb the other."""
+
+    __slots__ = (
+        "audible",
+        "cuts",
+        "faded",
+        "faded_at_ns",
+        "hazard_per_ns",
+        "loss",
+        "power_mw",
+        "receiver",
+        "sender",
+        "severed",
+    )
+
+    def __init__(self, sender: Radio, receiver: Radio, loss: float) -> None:
+        self.sender = sender
+        self.receiver = receiver
+        self.loss = loss
+        self.audible = True  # else it only interferes
+        self.cuts = 0
+        self.severed = False  # cut for good
+        self.faded = False  # whether a burst of loss was on, when last looked at
+        self.faded_at_ns = _LONG_AGO_NS
+        self.power_mw = 0.0
+        self.hazard_per_ns = 0.0  # of a bit error, with noise alone
+
+
+class Radio:
+    __slots__ = (
+        "air_mw",
+        "all_links",
+        "booked_ns",
+        "clock",
+        "frames_received",
+        "frames_sent",
+        "garbled",
+        "hazard",
+        "hazard_booked_ns",
+        "heard_bytes",
+        "index",
+        "jam_loss",
+        "jam_mw",
+        "links",
+        "links_on_air",
+        "locked",
+        "message",
+        "message_bytes",
+        "on_change",
+        "protocol",
+        "quiet_since_ns",
+        "signals",
+        "state",
+        "time_ns",
+    )
+
+    def __init__(self, index: int, clock: Clock) -> None:
+        self.index = index
+        self.clock = clock
+        self.protocol: Protocol | None = None
+        self.on_change: Callable[[], None] | None = None
+
+        self.state = LISTEN
+        self.booked_ns = 0
+        self.time_ns = [0] * STATE_COUNT
+
+        self.all_links: list[Link] = []
+        self.links = self.all_links  # those that are not cut
+        self.links_on_air = self.links  # those that the frame now being sent set out on
+        self.message = _SILENCE
+        self.message_bytes = 0
+
+        self.locked: Link | None = None  # the link whose frame is being received
+        self.garbled = False  # whether another frame has overlapped that one
+        self.signals = 0
+        self.quiet_since_ns = _LONG_AGO_NS
+        self.jam_loss = 0.0
+        self.jam_mw = 0.0
+        self.air_mw = 0.0
+        self.hazard = 0.0  # minus the log of the chance that the frame is intact so far
+        self.hazard_booked_ns = 0
+
+        self.frames_sent = 0
+        self.frames_received = 0
+        self.heard_bytes = 0
+
+    def enter(self, state: int) -> None:
+        """The one way to change state, so that no time goes unbooked."""
+        now_ns = self.clock.now_ns
+        self.time_ns[self.state] += now_ns - self.booked_ns
+        self.booked_ns = now_ns
+        self.state = state
+        if self.on_change is not None:
+            self.on_change()
+
+    def book(self) -> None:
+        """Bring `time_ns` up to now."""
+        now_ns = self.clock.now_ns
+        self.time_ns[self.state] += now_ns - self.booked_ns
+        self.booked_ns = now_ns

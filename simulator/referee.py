@@ -1,0 +1,108 @@
+"""Decides when a campaign is over, and why each missed node was missed."""
+
+from collections.abc import Callable
+from typing import Final
+
+from simulator.clock import MILLISECOND, Timer
+from simulator.faults import Saboteur
+from simulator.world import World
+
+# How a campaign ends.
+COMPLETE: Final = "complete"
+BEYOND_REACH: Final = "beyond_reach"  # every node that could be updated has been
+PROTOCOL_STOPPED: Final = "protocol_stopped"
+STALLED: Final = "stalled"
+TIME_LIMIT: Final = "time_limit"
+
+# Why a node was missed, where it is not simply the way the campaign ended.
+BATTERY_EMPTY: Final = "battery_empty"
+CRASHED: Final = "crashed"
+UNREACHABLE: Final = "unreachable"
+
+_SHORTEST_ROUND_NS: Final = 100 * MILLISECOND
+_ROUNDS_PER_ELAPSED_TIME: Final = 100
+
+
+class Referee:
+    def __init__(
+        self, world: World, saboteur: Saboteur, on_progress: Callable[[float], None] | None
+    ) -> None:
+        self._world = world
+        self._saboteur = saboteur
+        self._on_progress = on_progress
+        self._updated = len(set(world.blueprint.stations))
+        self._harm_seen = 0
+        self._awaited = self._within_reach()
+        self.ending = ""
+        world.progress.on_updated = self._node_updated
+        self._round = Timer(world.clock, self._look_round)
+        self._round.start(0)
+        # One step past the limit's own events, so that finishing on the dot counts.
+        self._last_call = Timer(world.clock, self._time_is_up)
+        Timer(world.clock, lambda: self._last_call.start(0)).start(world.blueprint.time_limit_ns)
+
+    def missed(self) -> dict[int, str]:
+        """The nodes without the image, each with the reason."""
+        if self.ending == COMPLETE:
+            return {}
+        within_reach = self._within_reach()
+        reasons = {}
+        for index, device in enumerate(self._world.devices):
+            if device.flash.complete:
+                continue
+            if device.emptied_ns is not None:
+                reasons[index] = BATTERY_EMPTY
+            elif not device.up:
+                reasons[index] = CRASHED
+            else:
+                reasons[index] = self.ending if index in within_reach else UNREACHABLE
+        return reasons
+
+    def _node_updated(self, node: int) -> None:
+        self._updated += 1
+        self._awaited.discard(node)
+        if not self._awaited:
+            self._end(BEYOND_REACH)
+
+    def _look_round(self) -> None:
+        world = self._world
+        now_ns = world.clock.now_ns
+        if world.lasting_harm != self._harm_seen:
+            self._harm_seen = world.lasting_harm
+            self._awaited = self._within_reach()
+        active_ns = max(world.progress.last_gain_ns, self._saboteur.scripted_repairs_due_ns)
+        if not self._awaited:
+            self._end(BEYOND_REACH)
+        elif now_ns >= self._saboteur.repairs_due_ns and not world.driver.has_plans():
+            self._end(PROTOCOL_STOPPED)
+        elif now_ns - active_ns > world.blueprint.stall_limit_ns:
+            self._end(STALLED)
+        if self._on_progress is not None:
+            self._on_progress(world.progress.share_done)
+        self._round.start(max(_SHORTEST_ROUND_NS, now_ns // _ROUNDS_PER_ELAPSED_TIME))
+
+    def _time_is_up(self) -> None:
+        self._end(TIME_LIMIT)
+
+    def _end(self, ending: str) -> None:
+        if self._updated == len(self._world.devices):
+            self.ending = COMPLETE
+        elif not self.ending:
+            self.ending = ending
+        self._world.clock.stop()
+
+    def _within_reach(self) -> set[int]:
+        """The nodes without the image that a path still joins to one that has it."""
+        devices = self._world.devices
+        frontier = [each for each in devices if each.flash.complete and not each.gone]
+        reached: set[int] = set()
+        while frontier:
+            for link in frontier.pop().radio.all_links:
+                index = link.receiver.index
+                if index in reached or link.severed or not link.audible or link.loss >= 1:
+                    continue
+                device = devices[index]
+                if not (device.gone or device.deafened or device.flash.complete):
+                    reached.add(index)
+                    frontier.append(device)
+        return reached

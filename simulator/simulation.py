@@ -1,0 +1,104 @@
+"""Runs one campaign from its blueprint to its outcome."""
+
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.accounts import Accounts, Historian, History
+from simulator.blueprint import Blueprint, Floats
+from simulator.device import Driver
+from simulator.faults import Fault, RandomFaults, Saboteur
+from simulator.radio import TX
+from simulator.referee import Referee
+from simulator.streams import Streams
+from simulator.trace import Observer
+from simulator.world import Incident, World
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Arrays have a row for each node."""
+
+    ending: str  # one of the referee's
+    elapsed_ns: int
+    missed: dict[int, str]
+    milestones_ns: NDArray[np.int64]  # the last column is the time of completion
+    time_ns: NDArray[np.int64]  # by `TIME_STATES`
+    energy_j: Floats  # by `ENERGY_STATES`
+    battery_left_j: Floats  # infinite on mains
+    held_bytes: NDArray[np.int64]
+    frames_sent: NDArray[np.int64]
+    frames_received: NDArray[np.int64]
+    sent_by_kind: dict[str, int]
+    lost_by_cause: dict[str, int]
+    frames_dropped: int
+    incidents: Sequence[Incident]
+    history: History | None
+
+
+def simulate(
+    blueprint: Blueprint,
+    make_driver: Callable[[World], Driver],
+    streams: Streams,
+    faults: Sequence[Fault | RandomFaults] = (),
+    observer: Observer | None = None,
+    expected_ns: int | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> Outcome:
+    """`expected_ns`, a low guess at the campaign's length, asks for its history."""
+    with _collector_paused():
+        world = World(blueprint, streams, observer)
+        driver = make_driver(world)
+        accounts = Accounts(world.devices)
+        historian = None if expected_ns is None else Historian(world, accounts, expected_ns)
+        referee = Referee(world, Saboteur(world, faults), on_progress)
+        world.start(driver)
+        world.clock.run()
+        for device in world.devices:
+            if device.radio.state == TX and device.radio.protocol is not None:
+                world.channel.end(device.radio, False)
+        return _outcome(world, referee, accounts, historian)
+
+
+def _outcome(
+    world: World, referee: Referee, accounts: Accounts, historian: Historian | None
+) -> Outcome:
+    devices, channel = world.devices, world.channel
+    time_ns = accounts.time_ns()
+    energy_j = accounts.energy_j(time_ns)
+    left_j = np.array([device.battery.charge_j for device in devices]) - energy_j.sum(axis=1)
+    # An empty battery keeps less than a nanosecond's worth.
+    left_j[[device.emptied_ns is not None for device in devices]] = 0.0
+    return Outcome(
+        ending=referee.ending,
+        elapsed_ns=world.clock.now_ns,
+        missed=referee.missed(),
+        milestones_ns=world.progress.milestones_ns,
+        time_ns=time_ns,
+        energy_j=energy_j,
+        battery_left_j=left_j,
+        held_bytes=np.array([device.flash.held_bytes for device in devices]),
+        frames_sent=np.array([device.radio.frames_sent for device in devices]),
+        frames_received=np.array([device.radio.frames_received for device in devices]),
+        sent_by_kind=dict(sorted(channel.sent_by_kind.items())),
+        lost_by_cause=channel.lost_by_cause,
+        frames_dropped=channel.dropped,
+        incidents=world.incidents,
+        history=None if historian is None else historian.close(energy_j),
+    )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A world's objects all live to its end, so looking for cycles among them is wasted."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
