@@ -1,0 +1,1 @@
+"""Dissemination protocols, one module each, and the parts that they share."""

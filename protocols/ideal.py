@@ -1,0 +1,135 @@
+"""The paper's model: the whole image moves one hop per Δt, with no frames and no loss."""
+
+import heapq
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import ClassVar
+
+from simulator.battery import Power
+from simulator.clock import Timer
+from simulator.device import Device, Driver
+from simulator.message import Message
+from simulator.phy import Phy
+from simulator.radio import LISTEN, RX, TX
+from simulator.world import World
+
+
+@dataclass(frozen=True, slots=True)
+class Image(Message):
+    kind: ClassVar[str] = "image"
+    data: bytes
+
+
+def image_airtime_ns(phy: Phy, image_bytes: int) -> int:
+    return image_bytes * phy.byte_ns
+
+
+class Ideal(Driver):
+    """In each wave a greedy few relays send the image once, in the last part of Δt."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        blueprint = world.blueprint
+        airtime_ns = image_airtime_ns(blueprint.phy, len(blueprint.image))
+        self._send_ns = min(airtime_ns, blueprint.hop_delay_ns)
+        self._wait_ns = blueprint.hop_delay_ns - self._send_ns
+        if self._send_ns < airtime_ns:
+            self._keep_energy_per_bit(airtime_ns / self._send_ns)
+        self._holders: set[int] = set()  # those that may have a neighbour to serve
+        self._wave: list[tuple[Device, Image, list[Device]]] = []
+        self._waiting = Timer(world.clock, self._send)
+        self._sending = Timer(world.clock, self._deliver, urgent=True)
+
+    def start(self) -> None:
+        self._holders.update(self._world.blueprint.stations)
+        self._waiting.start(self._wait_ns)
+
+    def boot(self, device: Device) -> None:
+        self.reconnect(device)
+        for link in device.radio.links:
+            self.reconnect(self._world.devices[link.receiver.index])
+
+    def reconnect(self, device: Device) -> None:
+        if device.flash.complete:
+            self._holders.add(device.radio.index)
+            if not self.has_plans():
+                self._waiting.start(self._wait_ns)
+
+    def has_plans(self) -> bool:
+        return self._waiting.running or self._sending.running
+
+    def _send(self) -> None:
+        world = self._world
+        for relay, receivers in self._choose_relays():
+            image = Image(relay.flash.read(0, relay.flash.image_bytes))
+            relay.radio.enter(TX)
+            relay.radio.frames_sent += 1
+            world.channel.sent_by_kind[image.kind] = (
+                world.channel.sent_by_kind.get(image.kind, 0) + 1
+            )
+            if world.observer is not None:
+                world.observer.sent(world.clock.now_ns, relay.radio.index, image)
+            for receiver in receivers:
+                receiver.radio.enter(RX)
+            self._wave.append((relay, image, receivers))
+        if self._wave:
+            self._sending.start(self._send_ns)
+
+    def _deliver(self) -> None:
+        for relay, image, receivers in self._wave:
+            whole = relay.radio.state == TX  # else it went down meanwhile
+            if whole:
+                relay.radio.enter(LISTEN)
+            for receiver in receivers:
+                if receiver.radio.state != RX:
+                    continue
+                receiver.radio.enter(LISTEN)
+                if whole:
+                    self._receive(receiver, relay, image)
+        self._wave.clear()
+        self._waiting.start(self._wait_ns)
+
+    def _receive(self, receiver: Device, relay: Device, image: Image) -> None:
+        radio, observer = receiver.radio, self._world.observer
+        radio.frames_received += 1
+        radio.heard_bytes += len(image.data)
+        if observer is not None:
+            observer.received(radio.clock.now_ns, radio.index, relay.radio.index, image)
+        receiver.flash.write(0, image.data)
+        if receiver.flash.complete:
+            self._holders.add(radio.index)
+
+    def _choose_relays(self) -> list[tuple[Device, list[Device]]]:
+        """Greedy set cover. A gain only falls, so it is counted again when it comes on top."""
+        devices = self._world.devices
+        wanting = {holder: self._wanting(devices[holder]) for holder in self._holders}
+        heap = [(-len(nodes), holder) for holder, nodes in wanting.items() if nodes]
+        self._holders = {holder for _, holder in heap}
+        heapq.heapify(heap)
+        covered: set[int] = set()
+        relays = []
+        while heap:
+            gain, holder = heapq.heappop(heap)
+            nodes = [node for node in wanting[holder] if node not in covered]
+            if len(nodes) == -gain:
+                covered.update(nodes)
+                relays.append((devices[holder], [devices[node] for node in nodes]))
+            elif nodes:
+                heapq.heappush(heap, (-len(nodes), holder))
+        return relays
+
+    def _wanting(self, holder: Device) -> list[int]:
+        if not holder.up:
+            return []
+        neighbours = (self._world.devices[link.receiver.index] for link in holder.radio.links)
+        return [each.radio.index for each in neighbours if each.up and not each.flash.complete]
+
+    def _keep_energy_per_bit(self, speed_up: float) -> None:
+        """A Δt below the image's airtime means a faster radio, not a cheaper bit."""
+
+        @cache
+        def hastened(power: Power) -> Power:
+            return replace(power, tx_w=power.tx_w * speed_up, rx_w=power.rx_w * speed_up)
+
+        for device in self._world.devices:
+            device.battery.power = hastened(device.battery.power)

@@ -1,0 +1,5 @@
+"""MNP (Kulkarni and Wang, ICDCS 2005), by the rules of the authors' second version of the code."""
+
+from protocols.mnp.protocol import Mnp
+
+__all__ = ["Mnp"]

@@ -1,0 +1,251 @@
+"""MNP's state machine: one sender in a neighbourhood, the one with the most requesters."""
+
+from enum import Enum, auto
+
+from protocols.mnp.messages import Advertisement, Data, EndDownload, Request, StartDownload
+from protocols.mnp.settings import MnpSettings
+from protocols.naps import Naps
+from protocols.pages import Pages, lowest
+from simulator.message import Message
+from simulator.node import Node
+from simulator.protocol import Protocol
+
+START_REPEATS = 3
+END_REPEATS = 2
+MOST_REQUESTERS = 16
+MOST_PAUSE_DOUBLINGS = 5
+# A withdrawal allows this many packet times for the handshake still to come.
+MARGIN_AFTER_ADVERT = 25
+MARGIN_AFTER_START = 10
+
+
+class State(Enum):
+    IDLE = auto()
+    ADVERTISE = auto()
+    PAUSE = auto()  # between rounds of adverts that nobody answered
+    WITHDRAWN = auto()
+    FORWARD = auto()
+    DOWNLOAD = auto()
+
+
+class Mnp(Protocol):
+    settings_type = MnpSettings
+    settings: MnpSettings
+
+    def __init__(self, node: Node, settings: MnpSettings) -> None:
+        super().__init__(node, settings)
+        self.state = State.IDLE
+        self.timer = node.timer(self.on_timer)
+        self.request_timer = node.timer(self.request)
+        self.naps = Naps(node, settings.nap_ns, settings.nap_listen_ns)
+        self.segments = Pages(
+            node,
+            settings.payload_bytes,
+            settings.packets_per_segment,
+            self.on_servable,
+            settings.pipelining,
+        )
+        packet_ns = node.phy.frame_period_ns(Data.header_bytes + settings.payload_bytes)
+        self.withdrawal_ns = settings.withdrawal_ns or packet_ns * settings.packets_per_segment
+        self.knows_of_more = False  # has heard of a segment that it lacks, since its last one
+        self.parent = 0
+        self.parent_requesters = 0
+        self.offered = 0
+        self.requesters: set[int] = set()
+        self.forward_vector = 0
+        self.repeats_left = 0
+        self.pauses = 0
+
+    def start(self) -> None:
+        self.advertise()
+        if self.state is State.IDLE and self.settings.nap_before_update:
+            self.naps.start(self.node.uniform_ns(0, self.settings.nap_ns))
+
+    def on_message(self, sender: int, message: Message) -> None:
+        if self.state is State.FORWARD:
+            return
+        if isinstance(message, Data):
+            self.on_data(sender, message)
+        elif isinstance(message, Advertisement):
+            self.on_advertisement(sender, message)
+        elif isinstance(message, Request):
+            self.on_request(sender, message)
+        elif isinstance(message, StartDownload):
+            self.on_transfer(sender, message.segment, message.packets + MARGIN_AFTER_START)
+        elif isinstance(message, EndDownload):
+            self.on_end(sender, message)
+
+    def on_timer(self) -> None:
+        if self.state is State.ADVERTISE:
+            self.continue_round()
+        elif self.state is State.FORWARD:
+            self.continue_forwarding()
+        elif self.state is State.DOWNLOAD:
+            self.go_idle()  # the parent has gone quiet; the gaps are remembered
+        else:
+            self.advertise()
+
+    def on_servable(self) -> None:
+        self.pauses = 0
+        if self.state is State.PAUSE or (self.state is State.IDLE and not self.timer.running):
+            self.advertise()
+
+    def hear_of(self, segment: int) -> None:
+        """A node that learns of a segment that it lacks keeps its radio on."""
+        if segment >= self.segments.complete and not self.knows_of_more:
+            self.knows_of_more = True
+            self.naps.stop()
+
+    # Sender selection
+
+    def advertise(self) -> None:
+        """Begin a round for the highest segment."""
+        self.naps.stop()
+        if not self.segments.servable:
+            self.state = State.IDLE
+            self.timer.cancel()
+            return
+        self.state = State.ADVERTISE
+        self.offer(self.segments.servable - 1)
+        self.repeats_left = self.settings.adverts
+        self.timer.start(self.node.uniform_ns(0, self.settings.advert_window_ns))
+
+    def offer(self, segment: int) -> None:
+        self.offered = segment
+        self.requesters.clear()
+        self.forward_vector = 0
+
+    def continue_round(self) -> None:
+        if self.repeats_left:
+            self.repeats_left -= 1
+            self.node.send(Advertisement(self.offered, len(self.requesters)))
+            self.timer.start(self.node.uniform_ns(0, self.settings.advert_window_ns))
+        elif self.requesters:
+            self.state = State.FORWARD
+            self.repeats_left = START_REPEATS
+            self.continue_forwarding()
+        elif self.offered < self.segments.servable - 1:
+            self.advertise()
+        else:
+            self.rest(State.PAUSE, self.settings.pause_ns << self.pauses)
+            self.pauses = min(self.pauses + 1, MOST_PAUSE_DOUBLINGS)
+
+    def on_advertisement(self, sender: int, advertisement: Advertisement) -> None:
+        segment, requesters = advertisement.segment, advertisement.requesters
+        self.hear_of(segment)
+        if self.state in (State.DOWNLOAD, State.WITHDRAWN):
+            return
+        if segment >= self.segments.complete:
+            self.prepare_request(sender, requesters if segment == self.segments.complete else 0)
+        elif self.state is not State.IDLE:
+            if requesters and (segment < self.offered or self.loses_to(sender, requesters)):
+                self.withdraw(self.segments.packets_in(segment) + MARGIN_AFTER_ADVERT)
+            elif segment < self.segments.servable - 1:
+                self.end_pause()
+
+    def on_request(self, sender: int, request: Request) -> None:
+        self.hear_of(request.segment)
+        if self.state not in (State.ADVERTISE, State.PAUSE):
+            return
+        self.end_pause()
+        for_me = request.source == self.node.address
+        if request.segment < self.offered:
+            self.offer(request.segment)
+        if request.segment == self.offered:
+            self.forward_vector |= request.missing
+            if for_me and len(self.requesters) < MOST_REQUESTERS:
+                self.requesters.add(sender)
+        if not for_me and request.requesters and self.loses_to(request.source, request.requesters):
+            self.withdraw(self.settings.packets_per_segment)
+
+    def end_pause(self) -> None:
+        self.pauses = 0
+        if self.state is State.PAUSE:
+            self.advertise()
+
+    def loses_to(self, rival: int, requesters: int) -> bool:
+        return (requesters, rival) > (len(self.requesters), self.node.address)
+
+    def withdraw(self, packets: int) -> None:
+        """Keep out of the way for about as long as a neighbour takes to send `packets`."""
+        share = min(1.0, packets / self.settings.packets_per_segment)
+        self.rest(State.WITHDRAWN, round(self.withdrawal_ns * share))
+
+    def rest(self, state: State, duration_ns: int) -> None:
+        self.state = state
+        self.timer.start(duration_ns)
+        if self.segments.whole and state is State.WITHDRAWN:
+            self.naps.stop()
+            self.node.sleep()
+        elif not self.knows_of_more:
+            self.naps.start()
+
+    # Forwarding
+
+    def continue_forwarding(self) -> None:
+        if self.repeats_left:
+            self.repeats_left -= 1
+            self.node.send(StartDownload(self.offered, self.forward_vector.bit_count()))
+        else:
+            self.forward_packet()
+
+    def forward_packet(self) -> None:
+        if self.forward_vector:
+            packet = lowest(self.forward_vector)
+            self.forward_vector ^= 1 << packet
+            self.node.send(Data(self.offered, packet, self.segments.read(self.offered, packet)))
+        else:
+            for _ in range(END_REPEATS):
+                self.node.send(EndDownload(self.offered))
+
+    def on_sent(self, message: Message, aired: bool) -> None:
+        if isinstance(message, Data):
+            self.forward_packet()
+        elif isinstance(message, StartDownload):
+            self.timer.start(self.settings.start_gap_ns)
+        elif isinstance(message, EndDownload) and not self.node.sending:
+            self.pauses = 0
+            self.advertise()
+
+    # Downloading
+
+    def prepare_request(self, source: int, requesters: int) -> None:
+        if not self.request_timer.running:
+            self.parent, self.parent_requesters = source, requesters
+            self.request_timer.start(self.node.uniform_ns(0, self.settings.request_window_ns))
+        self.go_idle()
+
+    def request(self) -> None:
+        if self.state is State.IDLE:
+            segments, size = self.segments, self.settings.packets_per_segment
+            self.node.send(
+                Request(
+                    segments.complete, self.parent, self.parent_requesters, segments.missing, size
+                )
+            )
+
+    def go_idle(self) -> None:
+        """Wait for a sender, but not for ever: neighbours may need what this node has."""
+        self.state = State.IDLE
+        round_ns = self.settings.adverts * self.settings.advert_window_ns
+        self.timer.start(round_ns + self.settings.download_timeout_ns)
+
+    def on_transfer(self, sender: int, segment: int, packets_to_come: int) -> None:
+        self.hear_of(segment)
+        if segment == self.segments.complete:
+            if self.state is not State.DOWNLOAD:
+                self.state = State.DOWNLOAD
+                self.parent = sender
+            self.timer.start(self.settings.download_timeout_ns)
+        elif self.state in (State.ADVERTISE, State.PAUSE):
+            self.withdraw(packets_to_come)
+
+    def on_data(self, sender: int, data: Data) -> None:
+        self.on_transfer(sender, data.segment, self.settings.packets_per_segment - data.packet)
+        if self.segments.store(data.segment, data.packet, data.data):
+            self.knows_of_more = False
+            self.advertise()
+
+    def on_end(self, sender: int, end: EndDownload) -> None:
+        if self.state is State.DOWNLOAD and sender == self.parent:
+            self.go_idle()
