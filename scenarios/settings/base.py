@@ -21,6 +21,9 @@ from pydantic import (
 from scenarios import units
 from scenarios.errors import InputError, suggestion
 
+BUNDLED_FOLDER = Path(__file__).resolve().parents[1] / "bundled"
+BUNDLED_PREFIX = "bundled:"  # names a bundled file wherever the package is installed
+
 
 class Section(BaseModel):
     """A table of the scenario file. Describe each field: the reference is made from that."""
@@ -88,11 +91,17 @@ def _listed(written: object) -> object:
 
 
 def _beside_the_scenario(path: Path, info: ValidationInfo) -> Path:
+    if str(path).startswith(BUNDLED_PREFIX):
+        return BUNDLED_FOLDER / str(path).removeprefix(BUNDLED_PREFIX)
     folder = (info.context or {}).get("folder", Path.cwd())
     found: Path = folder / path.expanduser()
     if "\\" in str(path) and not found.exists():
         found = folder / str(path).replace("\\", "/")
     return found.resolve()
+
+
+def _portable(path: Path) -> str:
+    return BUNDLED_PREFIX + path.name if path.parent == BUNDLED_FOLDER else str(path)
 
 
 Length = Annotated[float, reads(units.LENGTH), writes(units.LENGTH), Field(ge=0)]
@@ -105,4 +114,4 @@ Gain = Annotated[float, reads(units.GAIN), writes(units.GAIN), Field(ge=0, le=20
 Share = Annotated[float, reads(units.SHARE), Field(ge=0, le=1)]
 NodeId = Annotated[str, BeforeValidator(_node_id)]
 NodeIds = Annotated[tuple[NodeId, ...], BeforeValidator(_listed)]
-InputPath = Annotated[Path, AfterValidator(_beside_the_scenario)]
+InputPath = Annotated[Path, AfterValidator(_beside_the_scenario), PlainSerializer(_portable)]

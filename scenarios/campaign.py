@@ -1,0 +1,147 @@
+"""A scenario with everything read and placed, ready to simulate any number of times."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from placement import Graph, assess
+from protocols.ideal import Ideal, image_airtime_ns
+from scenarios.chips import chip_for
+from scenarios.coverage import both_ways
+from scenarios.errors import InputError
+from scenarios.fault_sites import locate_faults
+from scenarios.scenario import Scenario
+from scenarios.settings.image import ImageSettings
+from scenarios.settings.radio import SINR
+from scenarios.site import Site, Surveyor
+from scenarios.transmitters import Transmitters
+from simulator.blueprint import Blueprint, Floats, Links
+from simulator.device import Driver
+from simulator.firmware import Firmware
+from simulator.protocol import Protocol, ProtocolError, Settings
+from simulator.simulation import Outcome, simulate
+from simulator.streams import Streams
+from simulator.trace import Observer
+from simulator.world import World
+
+
+@dataclass(frozen=True, eq=False)
+class Campaign:
+    """It needs no file, so it can be sent to another machine."""
+
+    scenario: Scenario
+    site: Site
+    image: bytes
+    protocol: type[Protocol] | None  # None for `ideal`
+    settings: Settings
+
+    @cached_property
+    def hops(self) -> Floats:
+        """From each node to its nearest station; infinite where there is no path."""
+        placed, network = self.site.placement, self.site.network
+        if self.scenario.placement.metric == "hops" and self.scenario.placement.redundancy == 1:
+            return np.asarray(placed.distance, dtype=float)
+        graph = Graph.from_links(network.node_count, network.link_ends)
+        return np.asarray(assess(graph, placed.stations, "hops").distance, dtype=float)
+
+    @cached_property
+    def max_hops(self) -> int:
+        return int(self.hops[np.isfinite(self.hops)].max())
+
+    @property
+    def image_airtime_ns(self) -> int:
+        return image_airtime_ns(chip_for(self.scenario.radio).phy, len(self.image))
+
+    @property
+    def hop_delay_ns(self) -> int:
+        given_ns = self.scenario.radio.hop_delay_ns or 0
+        return (given_ns or self.image_airtime_ns) if self.protocol is None else given_ns
+
+    def simulate(
+        self,
+        replication: int = 0,
+        observer: Observer | None = None,
+        with_history: bool = False,
+        on_progress: Callable[[float], None] | None = None,
+    ) -> Outcome:
+        streams = Streams(self.scenario.seed, replication)
+        make_driver: Callable[[World], Driver] = Ideal
+        if self.protocol is not None:
+            make_driver = partial(Firmware, protocol=self.protocol, settings=self.settings)
+        least_ns = self.max_hops * self.hop_delay_ns + 3 * self.image_airtime_ns
+        try:
+            return simulate(
+                self.blueprint(streams),
+                make_driver,
+                streams,
+                locate_faults(self.scenario, self.site),
+                observer,
+                least_ns if with_history else None,
+                on_progress,
+            )
+        except ProtocolError as error:
+            raise InputError(f"The protocol {self.scenario.protocol.name} {error}.") from error
+
+    def blueprint(self, streams: Streams) -> Blueprint:
+        scenario, network = self.scenario, self.site.network
+        radio, count = scenario.radio, network.node_count
+        transmitters = Transmitters(radio, scenario.source)
+        charge_shares = stretches = receiver = None
+        if scenario.battery.least_charge < 1:
+            charge_shares = streams.arrays("charge").uniform(
+                scenario.battery.least_charge, 1, count
+            )
+        if radio.clock_drift:
+            stretches = 1 + radio.clock_drift * streams.arrays("drift").uniform(-1, 1, count)
+        if radio.channel == SINR:
+            receiver = transmitters.chip.receiver(radio.capture_db)
+        longest_outage_ns = max(
+            (fault.duration_ns or 0 for fault in scenario.faults if fault.rate_per_h), default=0
+        )
+        return Blueprint(
+            image=self.image,
+            stations=self.site.placement.stations,
+            links=self._links(),
+            phy=transmitters.chip.phy,
+            powers=transmitters.powers(network.send_radius_m),
+            capacity_j=scenario.battery.capacity_j,
+            charge_shares=charge_shares,
+            clock_stretches=stretches,
+            receiver=receiver,
+            burst_ns=radio.burst_ns,
+            hop_delay_ns=self.hop_delay_ns,
+            time_limit_ns=scenario.time_limit_ns,
+            stall_limit_ns=scenario.stall_limit_ns + self.hop_delay_ns + longest_outage_ns,
+        )
+
+    def _links(self) -> Links:
+        if self.protocol is None:
+            ends = self.site.network.link_ends
+            return both_ways(ends, np.zeros(ends.shape), None, np.ones(ends.shape, bool))
+        links, loss = self.site.coverage.links, self.scenario.radio.loss
+        return replace(links, loss=1 - (1 - links.loss) * (1 - loss))
+
+
+def build_campaign(
+    scenario: Scenario, replication: int = 0, surveyor: Surveyor | None = None
+) -> Campaign:
+    """Pass one `surveyor` to many calls, and they share their layouts and placements."""
+    image = load_image(scenario.image)
+    site = (surveyor or Surveyor()).site(scenario, replication)
+    return Campaign(scenario, site, image, *scenario.chosen_protocol())
+
+
+def load_image(settings: ImageSettings) -> bytes:
+    """Without a file, random bytes: a node can then come by them only through frames."""
+    if settings.file is None:
+        return np.random.default_rng(0).bytes(settings.size_bytes or 0)
+    from scenarios.firmware import changed_pages, read_firmware
+
+    if settings.previous is None:
+        return read_firmware(settings.file)
+    changes = changed_pages(settings.file, settings.previous, settings.page_bytes)
+    if not changes:
+        raise InputError(f"{settings.file.name} equals {settings.previous.name}: nothing to send.")
+    return changes

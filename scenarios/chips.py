@@ -1,0 +1,108 @@
+"""Radio chips and energy models. Figures marked "assumed" were not checked against a datasheet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from scenarios.settings.radio import CUSTOM, FIRST_ORDER, PAPER, RadioSettings
+from simulator.clock import MICROSECOND
+from simulator.error_curves import ERROR_CURVES
+from simulator.phy import Phy, ieee_802_15_4, mica2
+from simulator.sinr import Receiver
+
+_CCA_ABOVE_SENSITIVITY_DB = 10  # the most that IEEE 802.15.4 allows
+
+
+@dataclass(frozen=True)
+class Chip:
+    summary: str
+    tx_levels: Mapping[float, float] = field(default_factory=dict)  # dBm: amperes
+    rx_a: float = 0.0
+    listen_a: float | None = None
+    sleep_a: float = 5.1e-6  # a Telos on standby
+    voltage_v: float = 3.0
+    wake_ns: int = 0
+    flash_read_j: float = 0.2e-6  # per byte; assumed
+    flash_write_j: float = 1e-6  # per byte, with the erase: TinyOS TEP 103
+    sensitivity_dbm: float = -95.0
+    noise_dbm: float = -100.0
+    cca_threshold_dbm: float | None = None
+    frequency_hz: float = 2.44e9
+    bit_rate: float = 250_000.0
+    framing: str = "802.15.4"
+    modulation: str = "o-qpsk"
+
+    @property
+    def phy(self) -> Phy:
+        return (mica2 if self.framing == "mica2" else ieee_802_15_4)(self.bit_rate, self.wake_ns)
+
+    def receiver(self, capture_db: float) -> Receiver:
+        cca_dbm = self.cca_threshold_dbm
+        return Receiver(
+            self.sensitivity_dbm,
+            self.noise_dbm,
+            self.sensitivity_dbm + _CCA_ABOVE_SENSITIVITY_DB if cca_dbm is None else cca_dbm,
+            capture_db,
+            ERROR_CURVES[self.modulation],
+            self.bit_rate,
+        )
+
+
+def _levels(levels_dbm: list[int], currents_ma: list[float]) -> dict[float, float]:
+    return {level: ma / 1000 for level, ma in zip(levels_dbm, currents_ma, strict=True)}
+
+
+CHIPS = {
+    PAPER: Chip(
+        "The paper's model: only the amplifier costs energy",
+        sleep_a=0.0,
+        flash_read_j=0.0,
+        flash_write_j=0.0,
+    ),
+    FIRST_ORDER: Chip("Electronics and amplifier energy per bit, and idle listening"),
+    # Currents from PowerTOSSIM's TelosB model; levels and thresholds from Castalia.
+    "cc2420": Chip(
+        "TI CC2420 (TelosB, MicaZ): 802.15.4 at 250 kbit/s",
+        tx_levels=_levels(
+            [0, -1, -3, -5, -7, -10, -15, -25], [17.4, 16.5, 15.2, 13.9, 12.5, 11.2, 9.9, 8.5]
+        ),
+        rx_a=19.7e-3,
+        sleep_a=20e-6,  # assumed
+        wake_ns=580 * MICROSECOND,
+    ),
+    # From Castalia.
+    "cc1000": Chip(
+        "TI CC1000 (Mica2): FSK at 19.2 kbit/s",
+        tx_levels=_levels([10, 5, 0, -5, -10, -15, -20], [26.7, 14.8, 10.4, 8.9, 7.9, 7.4, 5.3]),
+        rx_a=7.4e-3,
+        sleep_a=0.2e-6,
+        wake_ns=200 * MICROSECOND,
+        sensitivity_dbm=-98.0,
+        noise_dbm=-105.0,
+        frequency_hz=868e6,
+        bit_rate=19_200.0,
+        framing="mica2",
+        modulation="fsk",
+    ),
+    # The Product Specification's radio currents with DC/DC, plus 1.6 mA for the crystal.
+    "nrf52840": Chip(
+        "Nordic nRF52840: 802.15.4 at 250 kbit/s",
+        tx_levels=_levels(
+            [8, 4, 0, -4, -8, -12, -16, -20, -40], [16.4, 11.2, 6.4, 4.7, 4.9, 4.6, 4.4, 4.3, 3.83]
+        ),
+        rx_a=6.53e-3,
+        sleep_a=3.2e-6,  # this and the figures below are assumed
+        wake_ns=400 * MICROSECOND,
+        flash_read_j=0.001e-6,
+        flash_write_j=0.3e-6,
+        sensitivity_dbm=-100.0,
+        noise_dbm=-105.0,
+    ),
+    CUSTOM: Chip("Your own chip, described in [radio.chip]"),
+}
+
+
+def chip_for(radio: RadioSettings) -> Chip:
+    own = {name: value for name, value in radio.chip if value is not None}
+    if radio.bit_rate is not None:
+        own["bit_rate"] = radio.bit_rate
+    return replace(CHIPS[radio.profile], **own)

@@ -1,0 +1,131 @@
+"""Who hears whom and how well, and which of those links are good enough to plan on."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from scenarios.chips import Chip
+from scenarios.errors import warn
+from scenarios.layouts import Layout, Network, Pairs, link_sensors
+from scenarios.layouts.graphs import piece_labels
+from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
+from scenarios.scenario import Scenario
+from scenarios.settings.radio import SINR
+from scenarios.transmitters import Transmitters
+from simulator.blueprint import Floats, Links
+from simulator.error_curves import ERROR_CURVES
+from simulator.streams import Streams
+
+_TYPICAL_MESSAGE_BYTES = 28
+_NEGLIGIBLE_BELOW_NOISE_DB = 5.0
+_SHADOWING_ALLOWED_FOR = 2.0  # standard deviations, in the search for interferers
+
+
+@dataclass(frozen=True, eq=False)
+class Coverage:
+    network: Network  # the links to plan on
+    links: Links  # all that the channel carries, with their measured loss alone
+    reach_m: float  # no link is longer
+
+
+def survey_coverage(scenario: Scenario, layout: Layout) -> Coverage:
+    network = link_sensors(layout, scenario.radio.radius_m)
+    transmitters = Transmitters(scenario.radio, scenario.source)
+    measured = np.zeros((len(network.link_ends), 2))
+    if network.link_loss is not None:
+        measured = np.nan_to_num(network.link_loss)
+    if scenario.radio.channel == SINR:
+        return _sinr_coverage(scenario, network, transmitters, measured)
+    if network.link_rssi_dbm is not None:
+        known = ~np.isnan(network.link_rssi_dbm)
+        if network.link_loss is not None:
+            known &= np.isnan(network.link_loss)
+        measured[known] = _frame_loss(transmitters.chip, network.link_rssi_dbm[known])
+    links = both_ways(network.link_ends, measured, None, measured < 1)
+    return Coverage(_plannable(network, measured, scenario), links, network.radius_m or 0.0)
+
+
+def both_ways(
+    ends: NDArray[np.integer], loss: Floats, power_dbm: Floats | None, kept: NDArray[np.bool_]
+) -> Links:
+    """Directed links from pairs whose two columns are the two directions."""
+    power_dbm = None if power_dbm is None else power_dbm[kept]
+    return Links(ends[kept], ends[:, ::-1][kept], loss[kept], power_dbm)
+
+
+def _sinr_coverage(
+    scenario: Scenario, network: Network, transmitters: Transmitters, measured: Floats
+) -> Coverage:
+    chip, propagation = transmitters.chip, transmitters.propagation
+    level_dbm = transmitters.levels_dbm(network.send_radius_m)
+    floor_dbm = min(chip.noise_dbm - _NEGLIGIBLE_BELOW_NOISE_DB, chip.sensitivity_dbm)
+    spread_db = np.hypot(propagation.shadowing_db, propagation.asymmetry_db)
+    reach_m = propagation.range_m(level_dbm.max() - floor_dbm + _SHADOWING_ALLOWED_FOR * spread_db)
+    if network.radius_m is None:
+        pairs = Pairs(network.link_ends, network.link_length_m)
+    else:
+        pairs = network.layout.pairs_within(reach_m, turns=True)
+        measured = np.zeros((len(pairs.ends), 2))
+
+    # Shadowing belongs to the site, so all replications share it.
+    random = Streams(scenario.seed).arrays("shadowing")
+    length_m = np.nan_to_num(pairs.length_m, nan=UNKNOWN_LENGTH_RADIUS_M)
+    loss_db = propagation.loss_db(length_m, 0.0 if pairs.turns is None else pairs.turns)
+    loss_db += random.normal(0, propagation.shadowing_db, len(loss_db))
+    power_dbm = level_dbm[pairs.ends] - loss_db[:, None]
+    power_dbm += random.normal(0, propagation.asymmetry_db, power_dbm.shape)
+    if network.link_rssi_dbm is not None:
+        power_dbm = np.where(np.isnan(network.link_rssi_dbm), power_dbm, network.link_rssi_dbm)
+
+    links = both_ways(pairs.ends, measured, power_dbm, (power_dbm >= floor_dbm) & (measured < 1))
+    expected_loss = 1 - (1 - measured) * (1 - _frame_loss(chip, power_dbm))
+    heard = replace(network, link_ends=pairs.ends, link_length_m=pairs.length_m)
+    return Coverage(_plannable(heard, expected_loss, scenario), links, reach_m)
+
+
+def _frame_loss(chip: Chip, power_dbm: Floats) -> Floats:
+    """The chance that noise alone takes a typical frame."""
+    snr_db = np.arange(-10, 20, 0.05)
+    error_rate = np.array([ERROR_CURVES[chip.modulation](10 ** (each / 10)) for each in snr_db])
+    bits = 8 * (chip.phy.overhead_bytes + _TYPICAL_MESSAGE_BYTES)
+    loss = np.interp(power_dbm - chip.noise_dbm, snr_db, 1 - (1 - error_rate) ** bits)
+    return np.where(power_dbm < chip.sensitivity_dbm, 1.0, loss)
+
+
+def _plannable(network: Network, loss: Floats, scenario: Scenario) -> Network:
+    """The good links, and the best of the weak ones where nothing else joins two parts."""
+    worse = loss.max(axis=1, initial=0.0)
+    usable = (worse <= scenario.radio.usable_loss) & (worse < 1)
+    if usable.all():
+        return network
+    piece = piece_labels(network.node_count, network.link_ends[usable])
+    first, second = piece[network.link_ends].T
+    weak = np.flatnonzero((first != second) & (worse < 1))
+    if len(weak):
+        bridges = _best_forest(first[weak], second[weak], worse[weak], network.node_count)
+        usable[weak[bridges]] = True
+        warn(
+            f"{scenario.source}: the plan leans on {len(bridges)} weak link(s), losing up to "
+            f"{worse[weak[bridges]].max():.0%} of frames, since nothing better joins their ends."
+        )
+    return replace(
+        network,
+        link_ends=network.link_ends[usable],
+        link_length_m=network.link_length_m[usable],
+        link_loss=None,
+        link_rssi_dbm=None,
+    )
+
+
+def _best_forest(
+    first: NDArray[np.integer], second: NDArray[np.integer], cost: Floats, size: int
+) -> NDArray[np.integer]:
+    """Indices of the links of a minimum spanning forest. Ranks as weights identify them."""
+    order = np.argsort(cost, kind="stable")
+    _, rank = np.unique(first[order].astype(np.int64) * size + second[order], return_index=True)
+    graph = coo_array((rank + 1.0, (first[order[rank]], second[order[rank]])), shape=(size, size))
+    ranks: NDArray[np.integer] = minimum_spanning_tree(graph).data.astype(int)
+    return order[ranks - 1]

@@ -1,0 +1,152 @@
+"""From a name, a file or a table to a validated `Scenario`."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from scenarios.errors import InputError, suggestion, warn
+from scenarios.limits import MAX_NESTING
+from scenarios.overrides import Table, apply_overrides
+from scenarios.scenario import Scenario
+from scenarios.settings.base import BUNDLED_FOLDER, KeyedError
+from scenarios.settings.protocol import ClassName
+from scenarios.text import read_text
+from scenarios.toml_text import parse_toml
+
+Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+
+RESULT_FILE = "result.json"
+_TABLES_OF_USER_KEYS = ("where", "tx_levels")
+_LARGEST_SCENARIO_BYTES = 50_000_000
+
+
+def bundled_scenarios() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(BUNDLED_FOLDER.glob("*.toml"))}
+
+
+def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    if isinstance(source, Scenario) and not overrides:
+        return source
+    table, name, folder = _read(source)
+    table = _tidy(apply_overrides(_tidy(table, name), overrides or {}, folder), name)
+    try:
+        scenario = Scenario.model_validate(table, context={"folder": folder, "source": name})
+    except ValidationError as error:
+        raise InputError(f"{name}: {_explain(error.errors()[0])}") from None
+    already_said = set(source.idle_settings()) if isinstance(source, Scenario) else set()
+    for sentence in scenario.idle_settings():
+        if sentence not in already_said:
+            warn(f"{name}: {sentence}")
+    return scenario
+
+
+def saved_replication(source: Source) -> int:
+    """Which replication a saved result was, so that running it again repeats it. Else 0."""
+    if isinstance(source, Mapping | Scenario):
+        return 0
+    path = Path(source).expanduser()
+    result = _saved_result(path / RESULT_FILE if os.path.isdir(path) else path) or {}
+    replication = result.get("replication")
+    return replication if isinstance(replication, int) else 0
+
+
+def _read(source: Source) -> tuple[Table, str, Path]:
+    """The table, its name for messages, and the folder that its paths start from."""
+    if isinstance(source, Scenario):
+        table = source.to_dict()
+        if isinstance(source.protocol.name, ClassName):
+            table["protocol"]["name"] = source.protocol.name
+        return table, source.source, Path.cwd()
+    if isinstance(source, Mapping):
+        return dict(source), "scenario", Path.cwd()
+    path, bundled = Path(source).expanduser(), bundled_scenarios()
+    name = path.name
+    if str(source).lower() in bundled and not os.path.isfile(path):
+        path = bundled[str(source).lower()]
+        name = path.stem
+    elif os.path.isfile(path / RESULT_FILE):
+        path /= RESULT_FILE
+    if not os.path.exists(path):
+        raise InputError(f"{source}: no such file or bundled scenario. {_nearest(path, bundled)}")
+    folder = path.absolute().parent
+    if path.suffix.lower() == ".toml":
+        return parse_toml(_small_text(path), name), name, folder
+    if (result := _saved_result(path)) is not None:
+        return result["scenario"], str(result.get("name", name)), folder
+    return {"layout": {"file": str(path.absolute())}}, name, folder
+
+
+def _small_text(path: Path) -> str:
+    if path.stat().st_size > _LARGEST_SCENARIO_BYTES:
+        raise InputError(f"{path.name}: a scenario file may hold at most 50 MB.")
+    return read_text(path)
+
+
+def _saved_result(path: Path) -> Table | None:
+    """A result's JSON, told from GeoJSON by the key that it begins with."""
+    if path.suffix.lower() != ".json" or not os.path.isfile(path):
+        return None
+    with path.open("rb") as file:
+        head = file.read(400).replace(b"\0", b"")
+    if b'"schema"' not in head and path.name != RESULT_FILE:
+        return None
+    try:
+        result = json.loads(read_text(path))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(f"{path.name}: this is not whole JSON: {error}.") from None
+    has_scenario = isinstance(result, dict) and isinstance(result.get("scenario"), dict)
+    return result if has_scenario else None
+
+
+def _nearest(path: Path, bundled: Mapping[str, Path]) -> str:
+    beside = [each.name for each in path.parent.glob(f"*{path.suffix}")] if path.suffix else []
+    hint = suggestion(path.name, [*bundled, *beside[:1000]])
+    return hint if hint.startswith("Did") else f"The bundled ones are {', '.join(bundled)}."
+
+
+def _tidy(value: Any, source: str, depth: int = 0) -> Any:
+    """Keys in lower case without stray spaces, and no entries that are None."""
+    if depth > MAX_NESTING:
+        raise InputError(f"{source}: nested deeper than the limit of {MAX_NESTING} levels.")
+    if isinstance(value, list | tuple):
+        return [_tidy(item, source, depth + 1) for item in value]
+    if not isinstance(value, Mapping):
+        return value.strip() if type(value) is str else value
+    table: Table = {}
+    for written, item in value.items():
+        key = str(written).strip().lower()
+        if key in table:
+            raise InputError(f'{source}: "{key}" is given twice, in different letter case.')
+        if item is not None:
+            table[key] = item if key in _TABLES_OF_USER_KEYS else _tidy(item, source, depth + 1)
+    if depth == 0 and isinstance(table.get("faults"), dict):  # [faults] for [[faults]]
+        table["faults"] = [table["faults"]]
+    return table
+
+
+def _explain(error: ErrorDetails) -> str:
+    steps = [str(step) for step in error["loc"] if step != "[key]"]
+    cause = error.get("ctx", {}).get("error")
+    if isinstance(cause, KeyedError):
+        steps += cause.key.split(".")
+    if cause is not None:
+        problem = str(cause)
+    elif error["type"] in ("model_type", "dict_type"):
+        problem = "this is a table of keys, not a value"
+    else:
+        expected = error["msg"].removeprefix("Input ").split(", unable")[0]
+        problem = f"{expected[0].lower()}{expected[1:]}, not {str(error['input'])[:60]!r}"
+    return f"{_place(steps)}: {problem}{'' if problem[-1] in '.?' else '.'}"
+
+
+def _place(steps: list[str]) -> str:
+    if len(steps) < 2:
+        return "".join(steps)
+    if steps[0] == "faults" and steps[1].isdecimal():
+        return f"[[faults]] no. {int(steps[1]) + 1} {'.'.join(steps[2:])}".rstrip()
+    return f"[{steps[0]}] {'.'.join(steps[1:])}".rstrip()

@@ -1,0 +1,127 @@
+"""Changes to a scenario by dotted key, as `--set` gives them."""
+
+import copy
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from scenarios.errors import InputError
+from scenarios.protocol_lookup import find_protocol
+from scenarios.protocol_parameters import parameters_of
+from scenarios.settings.base import BUNDLED_PREFIX
+from scenarios.settings.layout import LayoutSettings
+from scenarios.settings.protocol import ProtocolSettings
+from simulator.protocol import Settings
+
+Table = dict[str, Any]
+
+_PATHS = ("layout.file", "layout.links", "image.file", "image.previous", "protocol.file")
+_GENERATOR_KEYS = ("generator", "nodes", "mean_degree", "seed")
+_FILE_KEYS = tuple(set(LayoutSettings.keys()) - {*_GENERATOR_KEYS, "spacing", "keep"})
+# Setting the key on the left takes the scenario's own rivals to it away.
+_DISPLACES = {
+    "layout.file": _GENERATOR_KEYS,
+    "layout.links": _GENERATOR_KEYS,
+    "layout.generator": _FILE_KEYS,
+    "image.size": ("file", "previous"),
+    "image.file": ("size",),
+    "placement.method": ("at",),
+    "placement.stations": ("at", "radius"),
+    "placement.radius": ("at", "stations"),
+    "protocol.name": ("file",),
+}
+
+
+def parse_assignments(assignments: Iterable[str]) -> Table:
+    """From texts such as "radio.loss=0.1"."""
+    overrides = {}
+    for assignment in assignments:
+        key, equals, value = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f'--set {assignment}: write KEY=VALUE, such as "radio.loss=0.1".')
+        overrides[key] = parse_value(value)
+    return overrides
+
+
+def parse_value(text: str) -> Any:
+    """Lists, tables and quoted text are TOML. The rest stays text, and its key gives it a type."""
+    text = text.strip()
+    if not text:
+        return None
+    if text[0] not in "[{\"'":
+        return text
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        if text.startswith("[") and text.endswith("]") and "{" not in text:
+            return [item.strip(" \"'") for item in text[1:-1].split(",") if item.strip()]
+        raise InputError(
+            f"{text[:80]} is not a TOML value: check its quotes and brackets."
+        ) from None
+
+
+def apply_overrides(table: Table, overrides: Mapping[str, Any], folder: Path) -> Table:
+    """A changed copy. A value of None removes its key, and paths are from the working folder."""
+    table = copy.deepcopy(table)
+    changes = {key.strip().lower(): value for key, value in overrides.items()}
+    for key in changes:
+        section = table.get(key.split(".")[0])
+        if isinstance(section, dict) and changes[key] is not None:
+            for rival in _DISPLACES.get(key, ()):
+                section.pop(rival, None)
+    if changes.get("protocol.name") is not None and isinstance(table.get("protocol"), dict):
+        _keep_shared_parameters(table["protocol"], changes["protocol.name"], folder)
+    for key, value in changes.items():
+        is_path = key in _PATHS and isinstance(value, str | Path)
+        if is_path and not str(value).startswith(BUNDLED_PREFIX):
+            value = str(Path(value).expanduser().absolute())
+        _assign(table, key, value)
+    return table
+
+
+def _keep_shared_parameters(section: Table, name: Any, folder: Path) -> None:
+    """Another protocol inherits the parameters that it has too, such as `payload`."""
+    try:
+        chosen = ProtocolSettings.model_validate({"name": name}, context={"folder": folder})
+        protocol = find_protocol(chosen)
+    except (InputError, ValidationError):
+        return  # validation will say what is wrong with the name
+    if chosen.name == str(section.get("name", ProtocolSettings().name)).strip().lower():
+        return
+    settings_type = Settings if protocol is None else protocol.settings_type
+    kept = set(parameters_of(settings_type))
+    if section.get("preset") in settings_type.presets:
+        kept.add("preset")
+    for key in set(section) - kept:
+        del section[key]
+
+
+def _assign(table: Table, key: str, value: Any) -> None:
+    *path, last = key.split(".")
+    holder: Any = table
+    for step in path:
+        if isinstance(holder, list):
+            holder = holder[_item(holder, step, key)]
+        else:
+            holder = holder.setdefault(step, [] if step == "faults" else {})
+        if not isinstance(holder, dict | list):
+            raise InputError(f"{key}: {step} is a value, with no keys inside it.")
+    if isinstance(holder, list):
+        index = _item(holder, last, key)
+        holder[index : index + 1] = [] if value is None else [value]
+    elif value is None:
+        holder.pop(last, None)
+    else:
+        holder[last] = value
+
+
+def _item(items: list[Any], step: str, key: str) -> int:
+    """The index that `step` names. One past the end adds an item."""
+    if not step.isdecimal() or int(step) > len(items):
+        raise InputError(f'{key}: number the item from 0 to {len(items)}, as in "faults.0.at".')
+    if int(step) == len(items):
+        items.append({})
+    return int(step)

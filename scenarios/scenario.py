@@ -1,0 +1,120 @@
+"""The whole scenario, validated."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
+
+from protocols.registry import IDEAL
+from scenarios.chips import chip_for
+from scenarios.errors import InputError
+from scenarios.protocol_lookup import find_protocol
+from scenarios.protocol_parameters import resolve_settings
+from scenarios.settings.base import Duration, KeyedError, Section
+from scenarios.settings.battery import BatterySettings
+from scenarios.settings.faults import JAM, FaultSettings
+from scenarios.settings.image import ImageSettings
+from scenarios.settings.layout import LayoutSettings
+from scenarios.settings.placement import PlacementSettings
+from scenarios.settings.protocol import ProtocolSettings
+from scenarios.settings.radio import FIRST_ORDER, SINR, RadioSettings
+from simulator.clock import SECOND
+from simulator.protocol import Protocol, Settings
+
+FORMAT = 1
+
+_HOUR_NS = 3600 * SECOND
+_LONGEST_NS = 3650 * 24 * _HOUR_NS
+
+
+def _readable(format_version: int) -> int:
+    if format_version > FORMAT:
+        raise InputError(f"this beltsim reads formats up to {FORMAT}. Install a newer one")
+    return format_version
+
+
+def _at_most_ten_years(limit_ns: int) -> int:
+    if not 0 < limit_ns <= _LONGEST_NS:
+        raise InputError("must be more than 0 s, and at most 3650 days")
+    return limit_ns
+
+
+Limit = Annotated[Duration, AfterValidator(_at_most_ten_years)]
+
+
+class Scenario(Section):
+    """All that a campaign depends on. Get one from `beltsim.load`."""
+
+    format: Annotated[int, Field(ge=1), AfterValidator(_readable)] = Field(
+        FORMAT, description="The version of the file format."
+    )
+    seed: int = Field(1, ge=0, lt=2**63, description="The root of every random stream.")
+    time_limit_ns: Limit = Field(
+        24 * _HOUR_NS, alias="time_limit", description="The campaign ends here at the latest."
+    )
+    stall_limit_ns: Limit = Field(
+        _HOUR_NS,
+        alias="stall_limit",
+        description="It ends when no node has gained a byte for this long, outages aside.",
+    )
+    layout: LayoutSettings = Field(default_factory=LayoutSettings)
+    radio: RadioSettings = Field(default_factory=RadioSettings)
+    battery: BatterySettings = Field(default_factory=BatterySettings)
+    placement: PlacementSettings = Field(default_factory=PlacementSettings)
+    image: ImageSettings = Field(default_factory=ImageSettings)
+    protocol: ProtocolSettings = Field(default_factory=ProtocolSettings)
+    faults: tuple[FaultSettings, ...] = ()
+
+    _source: str = PrivateAttr("scenario")
+
+    @property
+    def source(self) -> str:
+        """The name of its file, or of the bundled scenario."""
+        return self._source
+
+    def to_dict(self) -> dict[str, Any]:
+        """As a file would have it, with defaults filled in. `beltsim.load` reads it back."""
+        return self.model_dump(mode="json", by_alias=True, exclude_none=True)
+
+    def chosen_protocol(self) -> tuple[type[Protocol] | None, Settings]:
+        protocol = find_protocol(self.protocol)
+        settings_type = Settings if protocol is None else protocol.settings_type
+        return protocol, resolve_settings(settings_type, self.protocol, chip_for(self.radio).phy)
+
+    def idle_settings(self) -> Iterator[str]:
+        """A sentence for each setting that does nothing here."""
+        radio, ideal = self.radio, self.protocol.name == IDEAL
+        reasons = {
+            "eps_amp": radio.is_chip and f'the profile "{radio.profile}" works from currents',
+            "e_elec": radio.profile != FIRST_ORDER and f'the profile is "{radio.profile}"',
+            "capture_db": radio.channel != SINR and 'the channel is not "sinr"',
+            "loss": ideal and '"ideal" loses nothing',
+            "burst_ns": ideal and '"ideal" loses nothing',
+            "clock_drift": ideal and '"ideal" has no timers',
+        }
+        if not radio.is_chip and radio.channel != SINR:
+            reasons["margin_db"] = reasons["propagation"] = 'it needs a chip, or channel = "sinr"'
+        if not radio.loss and self.layout.file is None and self.layout.links is None:
+            reasons["burst_ns"] = "radio.loss is 0"
+        for name, reason in reasons.items():
+            field = RadioSettings.model_fields[name]
+            if reason and getattr(radio, name) != field.get_default(call_default_factory=True):
+                yield f"[radio] {field.alias or name} has no effect: {reason}."
+        if ideal and radio.hop_delay_ns == 0:
+            yield '[radio] hop_delay: in "ideal" a hop takes time, so 0 means the image\'s airtime.'
+        if ideal and any(JAM in (fault.kind, fault.effect) for fault in self.faults):
+            yield '[[faults]] a jam has no effect: "ideal" loses nothing.'
+
+    @model_validator(mode="after")
+    def _sections_agree(self, info: ValidationInfo) -> Self:
+        self._source = (info.context or {}).get("source", self._source)
+        try:
+            self.chosen_protocol()
+        except KeyedError as error:
+            raise KeyedError(f"protocol.{error.key}", str(error)) from None
+        for index, fault in enumerate(self.faults):
+            if fault.noise_dbm is not None and self.radio.channel != SINR:
+                raise KeyedError(
+                    f"faults.{index}.noise", 'needs radio.channel = "sinr". On "disk", give `loss`'
+                )
+        return self

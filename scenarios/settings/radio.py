@@ -1,0 +1,158 @@
+"""[radio]: the chip, its range, and the channel between chips."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from scenarios import units
+from scenarios.settings.base import (
+    Current,
+    Duration,
+    Gain,
+    KeyedError,
+    Length,
+    Level,
+    Section,
+    Share,
+    one_of,
+    reads,
+    writes,
+)
+
+PAPER = "paper"
+FIRST_ORDER = "first-order"
+CUSTOM = "custom"
+PROFILES = (PAPER, FIRST_ORDER, "cc2420", "cc1000", "nrf52840", CUSTOM)
+SINR = "sinr"
+
+_CURRENT_KEYS = ("tx_levels", "rx_current", "listen_current", "voltage")
+
+Voltage = Annotated[float, reads(units.VOLTAGE), writes(units.VOLTAGE), Field(gt=0, le=1000)]
+PerByte = Annotated[float, reads(units.ENERGY_PER_BYTE), writes(units.ENERGY_PER_BYTE), Field(ge=0)]
+PerBit = Annotated[float, reads(units.ENERGY_PER_BIT), writes(units.ENERGY_PER_BIT), Field(ge=0)]
+Amplifier = Annotated[float, reads(units.AMPLIFIER), writes(units.AMPLIFIER), Field(ge=0)]
+BitRate = Annotated[float, reads(units.BIT_RATE), writes(units.BIT_RATE), Field(ge=10, le=1e8)]
+Frequency = Annotated[float, reads(units.FREQUENCY), writes(units.FREQUENCY), Field(ge=1e6)]
+Drift = Annotated[float, reads(units.DRIFT), writes(units.DRIFT), Field(ge=0, le=0.1)]
+Attenuation = Annotated[
+    float, reads(units.GAIN_PER_LENGTH), writes(units.GAIN_PER_LENGTH), Field(ge=0, le=10)
+]
+
+
+class ChipSettings(Section):
+    """Figures that replace the profile's own."""
+
+    tx_levels: dict[Level, Current] | None = Field(
+        None, min_length=1, description='Current at each power level: { "0 dBm" = "17.4 mA" }.'
+    )
+    rx_a: Current | None = Field(None, alias="rx_current", description="Current while receiving.")
+    listen_a: Current | None = Field(
+        None, alias="listen_current", description="Current while listening. Default: `rx_current`."
+    )
+    sleep_a: Current | None = Field(None, alias="sleep_current", description="Current in sleep.")
+    voltage_v: Voltage | None = Field(None, alias="voltage", description="Supply voltage.")
+    wake_ns: Duration | None = Field(
+        None, alias="wake_time", description="From sleep until it can hear."
+    )
+    flash_read_j: PerByte | None = Field(None, alias="flash_read", description="Cost of reading.")
+    flash_write_j: PerByte | None = Field(
+        None, alias="flash_write", description="Cost of erasing and writing."
+    )
+    sensitivity_dbm: Level | None = Field(
+        None, alias="sensitivity", description="The weakest frame that it can hear."
+    )
+    noise_dbm: Level | None = Field(None, alias="noise", description="The noise floor.")
+    cca_threshold_dbm: Level | None = Field(
+        None,
+        alias="cca_threshold",
+        description="The power at which the channel is busy. Default: 10 dB above `sensitivity`.",
+    )
+    frequency_hz: Frequency | None = Field(None, alias="frequency", description="The carrier.")
+    framing: Annotated[str, one_of("802.15.4", "mica2")] | None = Field(
+        None, description="Frame format and backoff timing: `802.15.4` or `mica2`."
+    )
+    modulation: Annotated[str, one_of("o-qpsk", "fsk")] | None = Field(
+        None, description="The bit error curve: `o-qpsk` or `fsk`."
+    )
+
+
+class PropagationSettings(Section):
+    """Path loss. It picks a chip's power level, and gives the `sinr` channel its links."""
+
+    preset: Annotated[str, one_of("tunnel", "mine", "open")] = Field(
+        "tunnel", description="Illustrative values for the keys below: `tunnel`, `mine` or `open`."
+    )
+    exponent: float | None = Field(None, ge=0.5, le=10, description="The path-loss exponent.")
+    loss_at_1m_db: Gain | None = Field(
+        None, alias="loss_at_1m", description="Loss over the first metre. Default: free space."
+    )
+    attenuation_db_per_m: Attenuation | None = Field(
+        None, alias="attenuation", description="A steady loss along the tunnel."
+    )
+    corner_db: Gain | None = Field(
+        None, alias="corner_loss", description="Loss for each right angle turned."
+    )
+    shadowing_db: Gain | None = Field(
+        None, alias="shadowing", description="Standard deviation of a link's fixed offset."
+    )
+    asymmetry_db: Gain | None = Field(
+        None, alias="asymmetry", description="The same, drawn apart for each direction."
+    )
+
+
+class RadioSettings(Section):
+    profile: Annotated[str, one_of(*PROFILES)] = Field(
+        FIRST_ORDER, description=f"The energy model or chip: {', '.join(PROFILES)}."
+    )
+    radius_m: Annotated[Length, Field(gt=0, le=1e7)] | None = Field(
+        None, alias="radius", description="The range along the tunnels. Default: the spacing."
+    )
+    channel: Annotated[str, one_of("disk", SINR)] = Field(
+        "disk", description="`disk`: all or nothing. `sinr`: path loss and summed interference."
+    )
+    loss: Share = Field(0.0, description="The chance that a receiver loses a frame.")
+    burst_ns: Duration = Field(
+        0, alias="burst", description="Mean length of a spell of loss; 0 for independent losses."
+    )
+    hop_delay_ns: Duration | None = Field(
+        None,
+        alias="hop_delay",
+        description="Δt. In `ideal`, the time of one hop (default: the image's airtime). "
+        "Elsewhere, the wait from finishing a page to serving it (default 0).",
+    )
+    bit_rate: BitRate | None = Field(None, description="Default: the profile's.")
+    eps_amp: Amplifier = Field(1e-10, description="ε_amp, in `paper` and `first-order`.")
+    e_elec: PerBit = Field(5e-8, description="E_elec, in `first-order`.")
+    clock_drift: Drift = Field(0.0, description="Each node's crystal is off by up to this much.")
+    margin_db: Gain | None = Field(
+        None,
+        alias="margin",
+        description="Power to spare at the radius. Default: 0 on `disk`, 9 dB on `sinr`.",
+    )
+    capture_db: Gain = Field(
+        3.0, alias="capture", description="On `sinr`, a frame this far above the rest takes over."
+    )
+    usable_loss: Share = Field(
+        0.3, description="Stations are placed on the links that lose at most this, both ways."
+    )
+    chip: ChipSettings = Field(default_factory=ChipSettings, description="A chip's own figures.")
+    propagation: PropagationSettings = Field(
+        default_factory=PropagationSettings, description="Path loss in the tunnels."
+    )
+
+    @property
+    def is_chip(self) -> bool:
+        return self.profile not in (PAPER, FIRST_ORDER)
+
+    @model_validator(mode="after")
+    def _chip_suits_profile(self) -> Self:
+        given = self.chip.model_dump(by_alias=True, exclude_none=True)
+        for key in _CURRENT_KEYS:
+            if key in given and not self.is_chip:
+                raise KeyedError(
+                    f"chip.{key}", f'"{self.profile}" has no currents. Set profile = "{CUSTOM}"'
+                )
+        for key in _CURRENT_KEYS[:2]:
+            if key not in given and self.profile == CUSTOM:
+                raise KeyedError(f"chip.{key}", "a custom profile needs this key")
+        return self

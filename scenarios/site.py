@@ -1,0 +1,80 @@
+"""The part of a campaign that its runs can share: sensors, links and stations."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from placement import Placement
+from scenarios.coverage import Coverage, survey_coverage
+from scenarios.layouts import Layout, Network, build_layout
+from scenarios.scenario import Scenario
+from scenarios.stations import place_stations
+from simulator.streams import Streams
+
+Made = TypeVar("Made")
+
+_RADIO_KEYS_OF_A_RUN = {"loss", "burst_ns", "hop_delay_ns", "eps_amp", "e_elec", "clock_drift"}
+_REMEMBERED = 32
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    coverage: Coverage
+    placement: Placement
+
+    @property
+    def network(self) -> Network:
+        return self.coverage.network
+
+    @property
+    def layout(self) -> Layout:
+        return self.coverage.network.layout
+
+
+class Surveyor:
+    """Builds sites, and remembers each step for later scenarios that share it."""
+
+    def __init__(self) -> None:
+        self._made: dict[str, Any] = {}
+
+    def layout(self, scenario: Scenario) -> Layout:
+        return self._once(
+            _layout_key(scenario), lambda: build_layout(scenario.layout, scenario.seed)
+        )
+
+    def coverage(self, scenario: Scenario) -> Coverage:
+        return self._once(
+            _coverage_key(scenario), lambda: survey_coverage(scenario, self.layout(scenario))
+        )
+
+    def site(self, scenario: Scenario, replication: int = 0) -> Site:
+        """Replications share their stations, unless these are placed at random."""
+        at_random = scenario.placement.method == "random" and scenario.placement.at is None
+        seed = scenario.seed
+        if at_random and replication:
+            seed = Streams(seed, replication).integer("placement")
+
+        def build() -> Site:
+            coverage = self.coverage(scenario)
+            return Site(coverage, place_stations(scenario.placement, coverage.network, seed))
+
+        key = json.dumps([_coverage_key(scenario), scenario.placement.model_dump_json(), seed])
+        return self._once(key, build)
+
+    def _once(self, key: str, make: Callable[[], Made]) -> Made:
+        made: Made = self._made.pop(key) if key in self._made else make()
+        self._made[key] = made  # last in the order of use
+        if len(self._made) > _REMEMBERED:
+            del self._made[next(iter(self._made))]
+        return made
+
+
+def _layout_key(scenario: Scenario) -> str:
+    seed = scenario.seed if scenario.layout.generator == "belt" else None
+    return json.dumps([scenario.layout.model_dump_json(), seed])
+
+
+def _coverage_key(scenario: Scenario) -> str:
+    radio = scenario.radio.model_dump_json(exclude=_RADIO_KEYS_OF_A_RUN)
+    return json.dumps([_layout_key(scenario), radio, scenario.seed])
