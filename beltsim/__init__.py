@@ -1,1 +1,50 @@
 """Plan and simulate over-the-air firmware updates in belt-shaped sensor networks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from beltsim.shadowing import refuse_shadowed_packages
+from beltsim.version import __version__ as __version__
+
+refuse_shadowed_packages()
+
+if TYPE_CHECKING:
+    from beltsim.api import load as load
+    from beltsim.api import read as read
+    from beltsim.api import run as run
+    from beltsim.catalog import catalogue as catalogue
+    from beltsim.result import Result as Result
+    from beltsim.starter import init as init
+    from scenarios.errors import InputError as InputError
+    from scenarios.errors import InputWarning as InputWarning
+    from scenarios.scenario import Scenario as Scenario
+    from simulator.message import Message as Message
+    from simulator.protocol import Protocol as Protocol
+    from simulator.protocol import Settings as Settings
+
+# Each name is imported on first use, so that the command line starts at once.
+_HOMES = {
+    "load": "beltsim.api",
+    "read": "beltsim.api",
+    "run": "beltsim.api",
+    "catalogue": "beltsim.catalog",
+    "init": "beltsim.starter",
+    "Result": "beltsim.result",
+    "InputError": "scenarios.errors",
+    "InputWarning": "scenarios.errors",
+    "Scenario": "scenarios.scenario",
+    "Message": "simulator.message",
+    "Protocol": "simulator.protocol",
+    "Settings": "simulator.protocol",
+}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'beltsim' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,22 @@
+"""What can be named in a scenario."""
+
+from placement import METHODS
+from protocols.registry import FRAME_LEVEL, IDEAL, IDEAL_SUMMARY
+from scenarios.chips import CHIPS
+from scenarios.loading import bundled_scenarios
+from scenarios.protocol_lookup import installed_protocols
+
+
+def catalogue() -> dict[str, dict[str, str]]:
+    """The bundled scenarios, protocols, placement methods and radios, each with one line."""
+    return {
+        "scenarios": {
+            name: path.read_text(encoding="utf-8").splitlines()[0].strip("# .")
+            for name, path in bundled_scenarios().items()
+        },
+        "protocols": {name: f"From {point.value}" for name, point in installed_protocols().items()}
+        | {IDEAL: IDEAL_SUMMARY}
+        | {name: entry.summary for name, entry in FRAME_LEVEL.items()},
+        "placements": {name: method.summary.rstrip(".") for name, method in METHODS.items()},
+        "radios": {name: chip.summary for name, chip in CHIPS.items()},
+    }

@@ -1,0 +1,62 @@
+"""Every frame sent, as IEEE 802.15.4 broadcasts that Wireshark opens."""
+
+import binascii
+import struct
+from typing import BinaryIO
+
+from simulator.clock import SECOND
+from simulator.message import Message, numbers_in
+from simulator.trace import Observer
+
+_NANOSECOND_MAGIC = 0xA1B23C4D
+_IEEE_802_15_4_WITH_FCS = 195
+_DATA_FRAME_SHORT_ADDRESSES = 0x8841
+_FIRST_PAN = 0x0022
+_BROADCAST = 0xFFFF
+_ADDRESSES_PER_PAN = 0xFFFE  # the last two are reserved
+_NOT_6LOWPAN = 0x3F  # keeps Wireshark from reading the payload as something else
+_TYPE_BY_KIND = {"advert": 0x50, "request": 0x51, "data": 0x52}  # as in TinyOS's Deluge
+
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+
+
+def frame_check_sequence(frame: bytes) -> bytes:
+    """The standard's CRC-16 is CCITT's with every bit order reversed."""
+    return binascii.crc_hqx(frame.translate(_MIRRORED), 0).to_bytes(2, "big").translate(_MIRRORED)
+
+
+class PcapWriter(Observer):
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self._sequence: dict[int, int] = {}
+        self._types = dict(_TYPE_BY_KIND)
+        file.write(
+            struct.pack("<IHHIIII", _NANOSECOND_MAGIC, 2, 4, 0, 0, 65535, _IEEE_802_15_4_WITH_FCS)
+        )
+
+    def sent(self, now_ns: int, node: int, message: Message) -> None:
+        sequence = self._sequence[node] = (self._sequence.get(node, -1) + 1) % 256
+        pan, address = divmod(node, _ADDRESSES_PER_PAN)
+        type_byte = self._types.setdefault(message.kind, (0x50 + len(self._types)) % 256)
+        frame = struct.pack(
+            "<HBHHHBB",
+            _DATA_FRAME_SHORT_ADDRESSES,
+            sequence,
+            _FIRST_PAN + pan,
+            _BROADCAST,
+            address,
+            _NOT_6LOWPAN,
+            type_byte,
+        )
+        frame += _payload(message)
+        frame += frame_check_sequence(frame)
+        self._file.write(struct.pack("<IIII", *divmod(now_ns, SECOND), len(frame), len(frame)))
+        self._file.write(frame)
+
+
+def _payload(message: Message) -> bytes:
+    """True in length and image bytes. The header holds the low 16 bits of each number field."""
+    data: bytes = getattr(message, "data", b"")
+    header = b"".join(struct.pack("<H", each & 0xFFFF) for each in numbers_in(message).values())
+    size = message.size_bytes() - len(data)
+    return header[:size].ljust(size, b"\0") + data

@@ -1,0 +1,113 @@
+"""The result folder of one campaign."""
+
+import json
+import zipfile
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter, ValidationError
+
+from beltsim.details import Details, Drawing
+from beltsim.files.folder import staged
+from beltsim.files.tables import write_csv
+from beltsim.files.traces import EVENTS_FILE, PCAP_FILE
+from beltsim.result import Result
+from beltsim.summary import SCHEMA, Summary
+from scenarios.errors import InputError
+from scenarios.loading import RESULT_FILE
+from scenarios.text import read_text
+
+DETAILS_FILE = "details.npz"
+GEOJSON_FILE = "nodes.geojson"
+ANIMATION_FILE = "wave.gif"
+
+_TEXT_FIELDS = ("ids", "coordinate_names", "incident_changes")
+_ARRAY_FIELDS = tuple(
+    field.name for field in fields(Details) if field.name not in (*_TEXT_FIELDS, "layout")
+)
+_ROWS_AT_ONCE = 50_000
+
+
+def result_folder(folder: Path) -> AbstractContextManager[Path]:
+    """A stage for `write_result`. An earlier run's optional files would mislead, so they go."""
+    return staged(folder, stale=(EVENTS_FILE, PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE))
+
+
+def write_result(result: Result, folder: Path) -> None:
+    text = json.dumps(result.to_dict(), indent=2, ensure_ascii=False, allow_nan=False)
+    (folder / RESULT_FILE).write_text(text + "\n", encoding="utf-8")
+    _write_columns(folder / "nodes.csv", result.node_table())
+    _write_columns(folder / "timeline.csv", result.timeline_table())
+    _write_details(folder / DETAILS_FILE, result.details)
+
+
+def read_result(folder: Path) -> Result:
+    folder = folder.parent if folder.name == RESULT_FILE else folder
+    for name in (RESULT_FILE, DETAILS_FILE):
+        if not (folder / name).is_file():
+            raise InputError(f"{folder}: there is no {name}. Name a folder that `run --out` wrote.")
+    summary = _read_summary(folder / RESULT_FILE)
+    details = _read_details(folder / DETAILS_FILE)
+    if len(details.ids) != summary.nodes:
+        raise InputError(f"{folder}: {RESULT_FILE} and {DETAILS_FILE} come from different runs.")
+    return Result(**vars(summary), details=details)
+
+
+def _write_columns(path: Path, columns: Mapping[str, Any]) -> None:
+    count = len(next(iter(columns.values())))
+    rows = (
+        row
+        for start in range(0, count, _ROWS_AT_ONCE)
+        for row in zip(
+            *(_plain(column[start : start + _ROWS_AT_ONCE]) for column in columns.values()),
+            strict=True,
+        )
+    )
+    write_csv(path, columns, rows)
+
+
+def _plain(column: Any) -> Any:
+    return column.tolist() if isinstance(column, np.ndarray) else column
+
+
+def _write_details(path: Path, details: Details) -> None:
+    lines = details.layout.map_lines()
+    texts = {name: list(getattr(details, name)) for name in _TEXT_FIELDS}
+    np.savez_compressed(
+        path,
+        **{name: getattr(details, name) for name in _ARRAY_FIELDS},
+        texts=np.frombuffer(json.dumps(texts).encode(), np.uint8),
+        to_scale=np.array(details.layout.to_scale),
+        positions=details.layout.map_positions(),
+        line_points=np.concatenate(lines) if lines else np.empty((0, 2)),
+        line_ends=np.cumsum([len(line) for line in lines], dtype=np.int64),
+    )
+
+
+def _read_summary(path: Path) -> Summary:
+    try:
+        saved = json.loads(read_text(path))
+        if saved["schema"] > SCHEMA:
+            raise InputError(f"{path}: a newer beltsim wrote it. Install {saved['version']}.")
+        return TypeAdapter(Summary).validate_python(saved)
+    except (json.JSONDecodeError, ValidationError, KeyError, TypeError, RecursionError):
+        raise InputError(f"{path}: this is not a whole result. Run the campaign again.") from None
+
+
+def _read_details(path: Path) -> Details:
+    try:
+        with np.load(path, allow_pickle=False) as saved:
+            drawing = Drawing(
+                bool(saved["to_scale"]),
+                saved["positions"],
+                saved["line_points"],
+                saved["line_ends"],
+            )
+            arrays = {name: saved[name] for name in _ARRAY_FIELDS}
+            return Details(layout=drawing, **arrays, **json.loads(saved["texts"].tobytes()))
+    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        raise InputError(f"{path}: the file is damaged. Run the campaign again.") from None

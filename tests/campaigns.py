@@ -1,0 +1,28 @@
+"""Small campaigns for tests."""
+
+import warnings
+
+import beltsim
+from scenarios.campaign import build_campaign
+
+
+def scenario(generator="line", nodes=6, image="2 KiB", protocol="deluge", **keys):
+    """Other keys are written with __ for the dot, as in radio__loss=0.1."""
+    table = {
+        "layout": {"generator": generator, "nodes": nodes},
+        "placement": {"at": ["0"]},
+        "image": {"size": image},
+        "protocol": {"name": protocol},
+    }
+    return beltsim.load(table, {key.replace("__", "."): value for key, value in keys.items()})
+
+
+def run(*arguments, **keys):
+    return beltsim.run(scenario(*arguments, **keys))
+
+
+def outcome(*arguments, observer=None, **keys):
+    """The simulator's own record, which is quicker than a whole result."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", beltsim.InputWarning)
+        return build_campaign(scenario(*arguments, **keys)).simulate(observer=observer)
