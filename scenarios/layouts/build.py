@@ -20,6 +20,7 @@ from scenarios.layouts.tunnels import Tunnels
 from scenarios.limits import MAX_NODES
 from scenarios.readers import read_survey
 from scenarios.settings.layout import DEFAULT_SPACING_M, LayoutSettings
+from scenarios.text import counted
 
 
 def build_layout(settings: LayoutSettings, seed: int) -> Layout:
@@ -44,14 +45,14 @@ def _from_centre_lines(
     starts = np.flatnonzero(np.diff(lines.line) == 0)
     tunnels, repeats = weld(points_m, np.column_stack([starts, starts + 1]))
     if repeats:
-        notes.append(f"Counted {repeats:,} repeated segments once.")
+        notes.append(f"Counted {counted(repeats, 'repeated segment')} once.")
     if settings.join_crossings and len(tunnels.ends):
         tunnels, joins = join_crossings(tunnels, source)
-        notes.append(f"Joined {joins:,} crossings.")
+        notes.append(f"Joined {counted(joins, 'crossing')}.")
     if settings.snap_m and len(tunnels.ends):
         tunnels, joins = join_near_misses(tunnels, settings.snap_m, source)
         if joins:
-            notes.append(f"Joined {joins:,} dead ends to lines within {settings.snap_m:g} m.")
+            notes.append(f"Closed {counted(joins, 'gap')} of up to {settings.snap_m:g} m.")
     layout = replace(_along(tunnels, settings, source, notes), frame=frame)
     if frame.unit_m < 0.1 and not settings.units and tunnels.length_m.sum() < DEFAULT_SPACING_M:
         warn(

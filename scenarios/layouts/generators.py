@@ -28,7 +28,8 @@ def generate(settings: LayoutSettings, seed: int) -> Layout:
 
 
 def line(nodes: int, spacing_m: float) -> Layout:
-    return _chain("the line", np.arange(nodes) * spacing_m, np.zeros(nodes), nodes - 1, spacing_m)
+    x_m = np.arange(nodes, dtype=np.float64) * spacing_m
+    return _chain("the line", x_m, np.zeros(nodes), nodes - 1, spacing_m)
 
 
 def ring(nodes: int, spacing_m: float) -> Layout:

@@ -21,6 +21,7 @@ from scenarios.layouts.shapes import Bends, Shapes
 from scenarios.layouts.survey import Links, Nodes
 from scenarios.layouts.tunnels import Tunnels
 from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
+from scenarios.text import counted
 
 _LIKELY_LENGTH_RATIOS = (0.5, 3.0)  # of stated to drawn; feet for metres falls outside
 
@@ -109,8 +110,9 @@ def stated_lengths_m(
         if drawn_m is not None and not unit:
             _check_against_the_map(length_m, drawn_m, frame, links.source)
     if missing := np.isnan(length_m).sum():
-        remedy = "" if drawn_m is None else ", so they are measured on the map"
-        notes.append(f"{missing:,} of {len(length_m):,} links state no length{remedy}.")
+        remedy = "" if drawn_m is None else ": measured on the map"
+        which = "the links" if missing == len(length_m) else counted(missing, "link")
+        notes.append(f"No length is stated for {which}{remedy}.")
     return length_m if drawn_m is None else np.where(np.isnan(length_m), drawn_m, length_m)
 
 
@@ -140,9 +142,11 @@ def radio_links(listed: Layout, links: Links, notes: list[str]) -> Layout:
     keys = pair_keys(ends[proper])
     chosen = proper[least_per_key(keys, np.nan_to_num(listed.span_length_m[proper], nan=np.inf))]
     if len(proper) < len(ends):
-        notes.append(f"Passed over {len(ends) - len(proper):,} links from a node to itself.")
+        notes.append(
+            f"Passed over {counted(len(ends) - len(proper), 'link')} from a node to itself."
+        )
     if len(chosen) < len(proper):
-        notes.append(f"Merged {len(proper) - len(chosen):,} repeated or reversed links.")
+        notes.append(f"Merged {counted(len(proper) - len(chosen), 'repeated or reversed link')}.")
     slot = 2 * np.searchsorted(pair_keys(ends[chosen]), keys) + (ends[proper, 0] > ends[proper, 1])
     is_listed = np.bincount(slot, minlength=2 * len(chosen)).reshape(-1, 2) > 0
     # A table that gives most links both ways means something by leaving one way out.
@@ -151,7 +155,7 @@ def radio_links(listed: Layout, links: Links, notes: list[str]) -> Layout:
     def each_way(values: Floats | None, unheard: float) -> Floats | None:
         if values is None:
             return None
-        mean = _means(np.column_stack([slot, slot ^ 1]), values[proper], 2 * len(chosen))
+        mean = means(np.column_stack([slot, slot ^ 1]), values[proper], 2 * len(chosen))
         other_way = unheard if directed else mean[:, ::-1]
         return np.where(np.isnan(mean) & ~is_listed, other_way, mean)
 
@@ -167,7 +171,8 @@ def radio_links(listed: Layout, links: Links, notes: list[str]) -> Layout:
     )
 
 
-def _means(slot: Indices, values: Floats, slots: int) -> Floats:
+def means(slot: Indices, values: Floats, slots: int) -> Floats:
+    """The mean of the known values in each slot, two slots to a row."""
     known = np.isfinite(values)
     totals = np.bincount(slot[known], values[known], slots)
     with np.errstate(invalid="ignore"):
@@ -189,9 +194,9 @@ def as_tunnels(listed: Layout, links: Links, notes: list[str]) -> Tunnels:
     distinct[np.unique(identity, axis=0, return_index=True)[1]] = True
     distinct &= (ends[:, 0] != ends[:, 1]) | (length_m > 0)
     if not distinct.all():
-        notes.append(f"Counted {(~distinct).sum():,} repeated links once.")
+        notes.append(f"Counted {counted(int((~distinct).sum()), 'repeated link')} once.")
     if alone := listed.node_count - len(np.unique(ends[distinct])):
-        notes.append(f"Passed over {alone:,} nodes that no tunnel reaches.")
+        notes.append(f"Passed over {counted(alone, 'node')} that no tunnel reaches.")
     if links.loss is not None or links.rssi_dbm is not None:
         warn(f"{links.source}: with layout.spacing set, its measured loss and RSSI are not used.")
     if listed.positions_m is None:

@@ -11,6 +11,7 @@ from scenarios.errors import InputError, suggestion
 from scenarios.layouts.graphs import Floats
 from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Nodes, Survey
 from scenarios.settings.layout import LayoutSettings
+from scenarios.text import counted
 
 Properties = Mapping[str, object]
 _ID_PROPERTIES = ("id", "node_id", "node", "name", "label")
@@ -35,13 +36,13 @@ class Features:
         if layers not in self._layers:
             self._layers[layers] = is_chosen(layers, self.settings.layers)
         if not self._layers[layers]:
-            self.pass_over("features on other layers")
+            self.pass_over("other-layer feature")
             return False
         if self.settings.where:
             found = {key.casefold(): value for key, value in properties.items()}
             wanted = self.settings.where.items()
             if not all(same_value(found.get(key.casefold()), value) for key, value in wanted):
-                self.pass_over("features that fail layout.where")
+                self.pass_over("filtered-out feature")
                 return False
         return True
 
@@ -64,12 +65,12 @@ class Features:
             shown = ", ".join(names[:12]) + (", …" if len(names) > 12 else "")
             self.notes.append(f"Read all layers (see layout.layers): {shown}.")
         if sum(self._line_sizes) and not (self._points and self.settings.links):
-            self.pass_over("points", len(self._points))
+            self.pass_over("point", len(self._points))
             line = np.repeat(np.arange(len(self._line_sizes)), self._line_sizes)
             coordinates = replace(units, values=np.concatenate(self._vertices))
             return CentreLines(coordinates, line, self._all_notes())
         if self._points:
-            self.pass_over("lines", len(self._line_sizes))
+            self.pass_over("line", len(self._line_sizes))
             nodes = Nodes(self._point_ids(), replace(units, values=np.array(self._points)))
             return Graph(nodes, notes=self._all_notes())
         only = f", only {self._passed_over_text()}" if +self._passed_over else ""
@@ -78,7 +79,7 @@ class Features:
         )
 
     def _passed_over_text(self) -> str:
-        return ", ".join(f"{count:,} {kind}" for kind, count in (+self._passed_over).items())
+        return ", ".join(counted(count, kind) for kind, count in (+self._passed_over).items())
 
     def _all_notes(self) -> tuple[str, ...]:
         passed_over = [f"Passed over {self._passed_over_text()}."] if +self._passed_over else []

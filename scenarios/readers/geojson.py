@@ -96,9 +96,9 @@ class _Walk:
             for part in geometry["geometries"]:
                 self.geometry(part, properties)
         elif kind in (None, "feature") or geometry["coordinates"] == []:
-            self.features.pass_over("empty features")
+            self.features.pass_over("empty feature")
         elif kind in ("polygon", "multipolygon"):
-            self.features.pass_over("polygons")
+            self.features.pass_over("polygon")
         elif kind in ("linestring", "point"):
             self.part(kind, geometry["coordinates"], properties)
         elif kind in ("multilinestring", "multipoint"):
@@ -111,7 +111,7 @@ class _Walk:
         if kind == "point":
             self.features.add_point(position(coordinates), properties)
         elif len(coordinates) < 2:
-            self.features.pass_over("lines of one point")
+            self.features.pass_over("one-point line")
         else:
             for written in coordinates:
                 self.vertices += position(written)

@@ -56,18 +56,22 @@ Text = Annotated[str, BeforeValidator(_text)]
 class Columns(Section):
     """Which column holds what: its heading, or its number from 1."""
 
-    id: Text | None = Field(None, description="Column of node ids.")
-    x: Text | None = Field(None, description="Column of eastings.")
-    y: Text | None = Field(None, description="Column of northings.")
-    z: Text | None = Field(None, description="Column of heights.")
-    lon: Text | None = Field(None, description="Column of longitudes.")
-    lat: Text | None = Field(None, description="Column of latitudes.")
-    start: Text | None = Field(None, alias="from", description="Column of a link's first node.")
-    end: Text | None = Field(None, alias="to", description="Column of a link's second node.")
-    length: Text | None = Field(None, description="Column of link lengths.")
-    loss: Text | None = Field(None, description="Column of the share of frames lost.")
-    pdr: Text | None = Field(None, description="Column of the share of frames delivered.")
-    rssi: Text | None = Field(None, description="Column of received power in dBm.")
+    id: Text | None = Field(default=None, description="Column of node ids.")
+    x: Text | None = Field(default=None, description="Column of eastings.")
+    y: Text | None = Field(default=None, description="Column of northings.")
+    z: Text | None = Field(default=None, description="Column of heights.")
+    lon: Text | None = Field(default=None, description="Column of longitudes.")
+    lat: Text | None = Field(default=None, description="Column of latitudes.")
+    start: Text | None = Field(
+        default=None, alias="from", description="Column of a link's first node."
+    )
+    end: Text | None = Field(
+        default=None, alias="to", description="Column of a link's second node."
+    )
+    length: Text | None = Field(default=None, description="Column of link lengths.")
+    loss: Text | None = Field(default=None, description="Column of the share of frames lost.")
+    pdr: Text | None = Field(default=None, description="Column of the share of frames delivered.")
+    rssi: Text | None = Field(default=None, description="Column of received power in dBm.")
 
 
 class LayoutSettings(Section):

@@ -1,0 +1,65 @@
+"""Sensors and their results as GeoJSON, in the coordinates of the input."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+import numpy as np
+
+from scenarios.layouts import Layout
+
+
+def write_geojson(
+    path: Path,
+    layout: Layout,
+    properties: Mapping[str, Iterable[object]],
+    nodes: Iterable[int] | None = None,
+) -> bool:
+    """Write a point for each sensor, or for each of `nodes`, with its id and properties.
+
+    Each property has a value for every sensor. A layout without coordinates writes no file
+    and gives False.
+    """
+    coordinates = layout.input_coordinates()
+    if coordinates is None:
+        return False
+    columns = {"id": list[object](layout.ids)} | {
+        name: list(values) for name, values in properties.items()
+    }
+    chosen = range(layout.node_count) if nodes is None else nodes
+    with path.open("w", encoding="utf-8") as file:
+        file.write(json.dumps(_heading(layout))[:-1] + ', "features": [')
+        for count, feature in enumerate(_features(coordinates.tolist(), columns, chosen)):
+            file.write((",\n" if count else "\n") + json.dumps(feature, ensure_ascii=False))
+        file.write("\n]}\n")
+    return True
+
+
+def _heading(layout: Layout) -> dict[str, object]:
+    """Without a `crs` member, a GIS would take any coordinates for WGS 84 degrees."""
+    frame = layout.frame
+    heading: dict[str, object] = {"type": "FeatureCollection"}
+    name = frame.crs
+    if name is None and not frame.in_degrees:
+        unit = "metre" if frame.unit_m == 1 else f"{frame.unit_m:g} m"
+        name = f'LOCAL_CS["Local grid",UNIT["{unit}",{frame.unit_m!r}]]'
+    if name:
+        heading["crs"] = {"type": "name", "properties": {"name": name}}
+    return heading
+
+
+def _features(
+    points: list[list[float]], columns: Mapping[str, list[object]], nodes: Iterable[int]
+) -> Iterator[dict[str, object]]:
+    for node in nodes:
+        yield {
+            "type": "Feature",
+            "properties": {name: _plain(values[node]) for name, values in columns.items()},
+            "geometry": {"type": "Point", "coordinates": points[node]},
+        }
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, float) and not np.isfinite(value):
+        return None
+    return value.item() if isinstance(value, np.generic) else value

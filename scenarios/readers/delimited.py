@@ -1,0 +1,95 @@
+"""Text tables whose cells are parted by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from scenarios.errors import InputError
+from scenarios.layouts.survey import Survey
+from scenarios.limits import MAX_LINKS, MAX_NODES
+from scenarios.readers.rows import ROWS_TO_SEARCH, Sheet, find_table, header_index, role_of
+from scenarios.readers.table import Table
+from scenarios.readers.tabular import survey_of
+from scenarios.settings.layout import LayoutSettings
+from scenarios.text import read_noted
+
+_SEPARATORS = "\t;|, "
+_SAMPLE_CHARACTERS = 200_000
+_SPARE_LINES = 1000  # for titles and comments
+
+
+def read(path: Path, settings: LayoutSettings) -> Survey:
+    notes: list[str] = []
+    path_role = role_of(path, settings)
+    text = read_noted(path, settings.encoding, notes)
+    table = parse_table(text, path.name, path_role, settings, notes)
+    return survey_of([table], path_role, settings, notes)
+
+
+def parse_table(
+    text: str, source: str, path_role: str, settings: LayoutSettings, notes: list[str]
+) -> Table:
+    if declared := re.match(r'(?i)"?sep=(.)"?[,;]*(?=\n)', text):  # Excel's hint
+        separator, text = declared[1], text[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda sign: _fitness(text, sign, path_role, settings))
+    _check_size(text, separator, source, path_role, settings)
+    table = find_table(_sheet(text, separator, source), path_role, settings, notes)
+    return replace(table, decimal=settings.decimal, semicolons=separator == ";")
+
+
+def _sheet(text: str, separator: str, source: str, most_rows: int | None = None) -> Sheet:
+    if separator == " ":
+        text = re.sub(
+            r"(?m)^# *(?=(?:id|node|x|from|source|src|lon|lat)\b)", "", text.expandtabs(1)
+        )
+    stream = map(str.strip, io.StringIO(text)) if separator == " " else io.StringIO(text)
+    reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
+    rows, lines = [], []
+    try:
+        for row in islice(reader, most_rows):
+            if "".join(row).strip():
+                rows.append(tuple(row))
+                lines.append(reader.line_num)
+    except (csv.Error, ValueError) as error:
+        if most_rows is None:
+            line = lines[-1] + 1 if lines else 1
+            raise InputError(f"{source}: line {line}: {error}. Look for a stray quote.") from None
+    if most_rows is None and rows and text.count('"') % 2 and "\n" in rows[-1][-1]:
+        line = lines[-2] + 1 if len(lines) > 1 else 1
+        raise InputError(f"{source}: line {line}: a quote is opened and never closed. Close it.")
+    return Sheet(source, rows, lines)
+
+
+def _fitness(
+    text: str, separator: str, path_role: str, settings: LayoutSettings
+) -> tuple[bool, bool, float]:
+    """How well a separator explains the top of the file: by its header, then by even rows."""
+    rows = _sheet(text[:_SAMPLE_CHARACTERS], separator, "", 5 * ROWS_TO_SEARCH).rows
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    if not widths:
+        return False, False, 0
+    width, count = widths.most_common(1)[0]
+    header = header_index(rows, path_role, settings)
+    has_header = header is not None and 1 < width <= len(rows[header]) + 1 > 2
+    # In "1 2,5 3,5" the commas are decimal marks.
+    splits_numbers = separator == "," and any(re.search(r"\d +-?\d", row[0]) for row in rows[-3:])
+    return has_header, not splits_numbers, round(count / len(rows), 1)
+
+
+def _check_size(
+    text: str, separator: str, source: str, path_role: str, settings: LayoutSettings
+) -> None:
+    if text.count("\n") <= MAX_NODES + _SPARE_LINES:
+        return
+    top = text[: text.rfind("\n", 0, _SAMPLE_CHARACTERS) + 1]
+    unfiltered = settings.model_copy(update={"where": {}})
+    table = find_table(_sheet(top, separator, source, 1000), path_role, unfiltered, [])
+    is_nodes = table.has("x", "y") or table.has("lon", "lat")
+    most, things = (MAX_NODES, "nodes") if is_nodes else (MAX_LINKS, "links")
+    if text.count("\n") - text.count("\n\n") > most + _SPARE_LINES:
+        raise InputError(f"{source}: lists more than {most:,} {things}, the limit. Split it.")

@@ -1,0 +1,133 @@
+"""Shapefiles (loose or zipped) and GeoPackages, read by GDAL."""
+
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+import numpy as np
+
+from scenarios.errors import InputError
+from scenarios.layouts.survey import Survey
+from scenarios.readers.archive import members, opened_zip
+from scenarios.readers.features import Features, Properties, said
+from scenarios.readers.geometries import add_geometries
+from scenarios.settings.layout import LayoutSettings
+from scenarios.text import read_bytes
+
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_SHAPEFILE_START = b"\x00\x00\x27\x0a"
+_GEOPACKAGE_START = b"SQLite format 3\x00"
+
+
+@dataclass(frozen=True)
+class Layer:
+    name: str
+    crs: str | None
+    geometries: np.ndarray
+    properties: list[Properties]
+
+
+def read(path: Path, settings: LayoutSettings) -> Survey:
+    features = Features(path.name, settings)
+    systems = set()
+    for layer in _layers(path, settings):
+        wanted = [k for k, row in enumerate(layer.properties) if features.wants(row, (layer.name,))]
+        add_geometries(features, layer.geometries[wanted], [layer.properties[k] for k in wanted])
+        if wanted:
+            # A GeoPackage must name a system, so it names a placeholder where there is none.
+            systems.add(None if "undefined" in (layer.crs or "").lower()[:60] else layer.crs)
+    if len(systems) > 1 and not settings.crs:
+        raise InputError(
+            f"{path.name}: its layers are in different coordinate systems. "
+            "Choose the tunnels' layer with layout.layers."
+        )
+    return features.survey(said(crs=next(iter(systems), None)))
+
+
+def read_layers(path: Path, source: str, encoding: str | None) -> Iterator[Layer]:
+    """The layers that have geometry. The caller has checked that the file is what it seems."""
+    import pyogrio
+    import shapely
+
+    with _gdal_errors(source):
+        names = [name for name, geometry_type in pyogrio.list_layers(path) if geometry_type]
+    for name in names:
+        with _gdal_errors(source):
+            meta, _, shapes, columns = pyogrio.raw.read(
+                path, layer=name, encoding=encoding, datetime_as_string=True
+            )
+            geometries = shapely.from_wkb(shapes, on_invalid="ignore")
+        fields = dict(zip(meta["fields"], (column.tolist() for column in columns), strict=True))
+        rows: list[Properties] = [
+            {field: values[row] for field, values in fields.items()} for row in range(len(shapes))
+        ]
+        yield Layer(name, meta["crs"], geometries, rows)
+
+
+@contextmanager
+def _gdal_errors(source: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about measures, styles and field types
+            yield
+    except (RuntimeError, ValueError, LookupError) as error:  # pyogrio's are RuntimeErrors
+        cause = str(error).split(";")[0].rpartition("/")[2][:160].rstrip(".")
+        raise InputError(f"{source}: is cut off or damaged ({cause}). Export it again.") from None
+
+
+def _layers(path: Path, settings: LayoutSettings) -> Iterator[Layer]:
+    """GDAL sees only checked copies under plain names, so no path or content can redirect it."""
+    with tempfile.TemporaryDirectory() as folder:
+        for name, parts in _datasets(path).items():
+            main = ".gpkg" if ".gpkg" in parts else ".shp"
+            _check(parts, main, path.name)
+            with tempfile.TemporaryDirectory(dir=folder) as own:
+                for suffix, data in parts.items():
+                    Path(own, f"copy{suffix}").write_bytes(data)
+                encoding = settings.encoding if main == ".shp" else None
+                for layer in read_layers(Path(own, f"copy{main}"), path.name, encoding):
+                    title = name if main == ".shp" else layer.name
+                    yield Layer(title, layer.crs, layer.geometries, layer.properties)
+
+
+def _datasets(path: Path) -> dict[str, dict[str, bytes]]:
+    """The content of each part of each data set, by name and suffix."""
+    if path.suffix.lower() == ".shp":
+        beside = [p for p in path.parent.iterdir() if p.stem.lower() == path.stem.lower()]
+        parts = [part for part in beside if part.suffix.lower() in _SHAPEFILE_PARTS]
+        return {path.stem: {part.suffix.lower(): read_bytes(part) for part in parts}}
+    data = read_bytes(path)
+    if not data.startswith(b"PK"):
+        return {path.stem: {".gpkg": data}}
+    found: dict[str, dict[str, bytes]] = {}
+    with opened_zip(data, path.name) as archive:
+        for name in members(archive, *_SHAPEFILE_PARTS, ".gpkg"):
+            member = PurePosixPath(name)
+            found.setdefault(str(member.with_suffix("")), {})[member.suffix.lower()] = archive.read(
+                name
+            )
+    found = {name: parts for name, parts in found.items() if ".shp" in parts or ".gpkg" in parts}
+    if not found:
+        raise InputError(f"{path.name}: holds no Shapefile or GeoPackage. Unpack it first.")
+    return found
+
+
+def _check(parts: dict[str, bytes], main: str, source: str) -> None:
+    data = parts[main]
+    if not data.startswith(_GEOPACKAGE_START if main == ".gpkg" else _SHAPEFILE_START):
+        raise InputError(f"{source}: is not a Shapefile or a GeoPackage. Export it again.")
+    refuse_virtual(data, source)
+    if main == ".shp" and ".shx" not in parts:
+        raise InputError(f"{source}: its .shx file is missing. Copy all the Shapefile's parts.")
+    for suffix in {".shp", ".shx"} & set(parts):
+        if len(parts[suffix]) < max(100, 2 * int.from_bytes(parts[suffix][24:28])):
+            raise InputError(f"{source}: the {suffix} file is cut off. Copy or export it again.")
+
+
+def refuse_virtual(data: bytes, source: str) -> None:
+    """GDAL picks its driver by content, and some drivers would open other files or addresses."""
+    if any(sign in data[:20_000] for sign in (b"<OGR", b"gdal_streamed_alg", b"WFS_Capabilities")):
+        raise InputError(f"{source}: refers to other data, which is not followed. Export a copy.")
