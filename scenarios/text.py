@@ -108,7 +108,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     # Western text has lone accents among ASCII letters, too few for statistics to go on.
     runs = re.findall(rb"[\x80-\xff]+", data[:_CHUNK_BYTES])
-    if sum(map(len, runs)) < 1.5 * len(runs) or not runs:
+    if sum(map(len, runs)) < 1.5 * len(runs) or all(len(run) < 3 for run in runs):
         return "cp1252"
     from charset_normalizer import from_bytes
 

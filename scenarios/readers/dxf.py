@@ -1,100 +1,140 @@
-"""DXF drawings, read by GDAL: lines, polylines, arcs and splines in model space."""
+"""DXF drawings. We choose the entities of model space, and GDAL works out their geometry."""
 
 import re
 import tempfile
+from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Coordinates, Survey
-from scenarios.readers.features import Features, Properties, as_text, said
+from scenarios.readers.features import Features, said
 from scenarios.readers.geometries import add_geometries
-from scenarios.readers.gis import read_layers, refuse_virtual
+from scenarios.readers.gis import read_layers
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text import decode, read_bytes
 
-_INSUNITS = {1: "in", 2: "ft", 3: "mi", 4: "mm", 5: "cm", 6: "m", 7: "km", 10: "yd", 21: "us-ft"}
-_NOT_TUNNELS = {
-    "AcDbText": "label",
-    "AcDbMText": "label",
-    "AcDbDimension": "dimension",
-    "AcDbLeader": "leader",
-    "AcDbMLeader": "leader",
-    "AcDbHatch": "hatch pattern",
+Record = list[tuple[int, str]]  # group codes and values, from one code 0 to the next
+
+_INSUNITS = {
+    "1": "in",
+    "2": "ft",
+    "3": "mi",
+    "4": "mm",
+    "5": "cm",
+    "6": "m",
+    "7": "km",
+    "10": "yd",
+    "21": "us-ft",
 }
-# Old files have no subclass markers, so such entities are given one.
-_UNMARKED = {"TEXT": "AcDbText", "DIMENSION": "AcDbDimension", "CIRCLE": "AcDbCircle"}
+_CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "SPLINE")
+_PARTS = ("VERTEX", "ATTRIB", "SEQEND")  # they belong to the entity before them
+_NAMES = {"TEXT": "label", "MTEXT": "label", "INSERT": "block insert", "HATCH": "hatch pattern"}
+_LAYER, _PAPER_SPACE, _COMMENT = 8, 67, 999
+_CODE = re.compile(r"-?\d{1,4}")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+ANSI_(125[0-8]|932|936|949|950)\s")
 
 
 def read(path: Path, settings: LayoutSettings) -> Survey:
-    text = _checked_text(path, settings.encoding)
+    sections = _sections(_text(path, settings.encoding), path.name)
     features = Features(path.name, settings)
+    entities = _chosen(sections.get("ENTITIES", [])[1:], features)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "copy.dxf")
-        copy.write_text(text, encoding="utf-8")
-        layers = list(read_layers(copy, path.name, "utf-8"))
-    for layer in layers:
-        wanted = [k for k, entity in enumerate(layer.properties) if _is_wanted(entity, features)]
-        add_geometries(features, layer.geometries[wanted], [{}] * len(wanted))
-    return features.survey(_units(text, settings, path.name))
+        copy.write_text(_drawing(sections.get("BLOCKS", [])[1:], entities), encoding="utf-8")
+        for layer in read_layers(copy, path.name, "utf-8") if entities else ():
+            add_geometries(features, layer.geometries, [{}] * len(layer.geometries))
+    return features.survey(_units(sections.get("HEADER", [[]])[0], settings, path.name))
 
 
-def _checked_text(path: Path, encoding: str | None) -> str:
-    """The drawing with its group codes in plain form, if it is whole."""
+def _text(path: Path, encoding: str | None) -> str:
     data = read_bytes(path)
     if data.startswith((b"AutoCAD Binary DXF", b"AC10")):
         raise InputError(f"{path.name}: is a binary drawing. Save it as ASCII DXF.")
-    if page := re.search(rb"\$DWGCODEPAGE\s+3\s+ANSI_(125\d|9(?:32|36|49|50))\s", data[:20_000]):
-        try:
-            data.decode()
-        except UnicodeError:
-            encoding = encoding or f"cp{page[1].decode()}"
-    lines = decode(data, path.name, encoding)[0].strip().split("\n")
-    pairs = []
+    text, guess = decode(data, path.name, encoding)
+    declared = _CODE_PAGE.search(data)
+    return decode(data, path.name, f"cp{declared[1].decode()}")[0] if guess and declared else text
+
+
+def _sections(text: str, source: str) -> dict[str, list[Record]]:
+    sections: dict[str, list[Record]] = {}
+    records: list[Record] = []
+    for record in _records(text, source):
+        if record[0][1] == "SECTION":
+            records = sections.setdefault(dict(record[:2]).get(2, "").upper(), [])
+        if record[0][1] != "ENDSEC":
+            records.append(record)
+    return sections
+
+
+def _records(text: str, source: str) -> Iterator[Record]:
+    lines = text.strip().split("\n")
+    record: Record = []
     for at in range(0, len(lines) - 1, 2):
-        code, value = lines[at].strip(), lines[at + 1].strip()
-        if not re.fullmatch(r"-?\d{1,4}", code):
+        if not _CODE.fullmatch(lines[at].strip()):
+            raise InputError(f"{source}: line {at + 1}: is not a DXF group code. Export it again.")
+        code, value = int(lines[at]), lines[at + 1].strip()
+        if code == 0:
+            yield from [record] if record else []
+            record, value = [], value.upper()
+            if value == "EOF":
+                return
+        # GDAL would read anything but a number as 0.
+        elif 10 <= code <= 59 and not _NUMBER.fullmatch(value := value.replace(",", ".")):
             raise InputError(
-                f"{path.name}: line {at + 1}: is not a DXF group code. Export it again."
+                f'{source}: line {at + 2}: "{value[:40]}" is not a number. Export it again.'
             )
-        pairs.append(_pair(int(code), value, f"{path.name}: line {at + 2}"))
-        if pairs[-1] == "0\nEOF\n":
-            text = "".join(pairs)
-            refuse_virtual(text[:20_000].encode(), path.name)
-            return text
-    raise InputError(f"{path.name}: line {len(lines)}: is cut off before EOF. Export it again.")
+        if code != _COMMENT:
+            record.append((code, value))
+    raise InputError(f"{source}: line {len(lines)}: is cut off before EOF. Export it again.")
 
 
-def _pair(code: int, value: str, place: str) -> str:
-    if code == 999:  # a comment
-        return ""
-    if 10 <= code <= 59:  # GDAL would read anything but a number as 0
-        value = value.replace(",", ".")
-        if not re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", value):
-            raise InputError(f'{place}: "{value[:40]}" is not a number. Export the drawing again.')
-    marker = f"100\n{_UNMARKED[value]}\n" if code == 0 and value in _UNMARKED else ""
-    return f"{code}\n{value}\n{marker}"
+def _chosen(records: list[Record], features: Features) -> list[Record]:
+    # Blocks are mostly symbols: read them only from a named layer, or if there is nothing else.
+    has_curves = any(record[0][1] in _CURVES for record in records)
+    drawn = (*_CURVES, "POINT", *(["INSERT"] if features.settings.layers or not has_curves else []))
+    chosen, is_chosen = [], False
+    for record in records:
+        kind, groups = record[0][1], dict(record)
+        if kind not in _PARTS:
+            is_chosen = False
+            if groups.get(_PAPER_SPACE) == "1":
+                features.pass_over("paper-space object")
+            elif kind not in drawn:
+                features.pass_over(_NAMES.get(kind, kind.lower()))
+            else:
+                is_chosen = features.wants({}, (_unescaped(groups.get(_LAYER, "0")),))
+        if is_chosen and kind != "ATTRIB":
+            chosen.append(record)
+    return chosen
 
 
-def _is_wanted(entity: Properties, features: Features) -> bool:
-    classes = as_text(entity.get("SubClasses")).split(":")
-    kind = next((_NOT_TUNNELS[name] for name in classes if name in _NOT_TUNNELS), None)
-    if "AcDbCircle" in classes and "AcDbArc" not in classes:
-        kind = "circle"
-    if as_text(entity.get("PaperSpace")) in ("1", "True"):
-        kind = "paper-space object"
-    if kind:
-        features.pass_over(kind)
-        return False
-    if "AcDbBlockReference" in classes and not features.settings.layers:
-        features.pass_over("block insert")  # mostly symbols; naming their layer reads them
-        return False
-    return features.wants({}, (as_text(entity.get("Layer")) or "0",))
+def _unescaped(name: str) -> str:
+    return re.sub(r"\\U\+([0-9A-Ca-cEeFf][0-9A-Fa-f]{3})", lambda m: chr(int(m[1], 16)), name)
 
 
-def _units(text: str, settings: LayoutSettings, source: str) -> Coordinates:
-    declared = re.search(r"\n\$INSUNITS\n70\n(\d{1,3})\n", text)
-    if not declared or not int(declared[1]) or settings.units:
+def _drawing(blocks: list[Record], entities: list[Record]) -> str:
+    """A DXF file of bare geometry. Without its text, GDAL cannot take it for another format."""
+    geometry = (*_CURVES, *_PARTS, "POINT", "INSERT", "BLOCK", "ENDBLK")
+    parts = []
+    for name, records in (("BLOCKS", blocks), ("ENTITIES", entities)):
+        pairs = (pair for record in records if record[0][1] in geometry for pair in record)
+        body = "".join(f"{code}\n{_plain(code, value)}\n" for code, value in pairs)
+        parts.append(f"0\nSECTION\n2\n{name}\n{body}0\nENDSEC\n")
+    return "".join(parts) + "0\nEOF\n"
+
+
+def _plain(code: int, value: str) -> str:
+    is_geometry = code in (0, 100) or _NUMBER.fullmatch(value)
+    return value.replace("<", "") if is_geometry else value.upper().encode().hex()[:200]
+
+
+def _units(header: Record, settings: LayoutSettings, source: str) -> Coordinates:
+    variables = {name: value for (_, name), (_, value) in pairwise(header)}
+    declared = variables.get("$INSUNITS", "0")
+    if declared == "0" or settings.units:
         return said()
-    if int(declared[1]) not in _INSUNITS:
-        raise InputError(f"{source}: $INSUNITS {declared[1]} is not supported. Set layout.units.")
-    return said(_INSUNITS[int(declared[1])], basis="as $INSUNITS says")
+    if declared not in _INSUNITS:
+        raise InputError(f"{source}: $INSUNITS {declared} is not supported. Set layout.units.")
+    return said(_INSUNITS[declared], basis="as $INSUNITS says")

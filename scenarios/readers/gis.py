@@ -119,15 +119,11 @@ def _check(parts: dict[str, bytes], main: str, source: str) -> None:
     data = parts[main]
     if not data.startswith(_GEOPACKAGE_START if main == ".gpkg" else _SHAPEFILE_START):
         raise InputError(f"{source}: is not a Shapefile or a GeoPackage. Export it again.")
-    refuse_virtual(data, source)
+    # GDAL picks its driver by content, and these drivers would open other files or addresses.
+    if any(sign in data[:20_000] for sign in (b"<OGR", b"gdal_streamed_alg", b"WFS_Capabilities")):
+        raise InputError(f"{source}: refers to other data, which is not followed. Export a copy.")
     if main == ".shp" and ".shx" not in parts:
         raise InputError(f"{source}: its .shx file is missing. Copy all the Shapefile's parts.")
     for suffix in {".shp", ".shx"} & set(parts):
         if len(parts[suffix]) < max(100, 2 * int.from_bytes(parts[suffix][24:28])):
             raise InputError(f"{source}: the {suffix} file is cut off. Copy or export it again.")
-
-
-def refuse_virtual(data: bytes, source: str) -> None:
-    """GDAL picks its driver by content, and some drivers would open other files or addresses."""
-    if any(sign in data[:20_000] for sign in (b"<OGR", b"gdal_streamed_alg", b"WFS_Capabilities")):
-        raise InputError(f"{source}: refers to other data, which is not followed. Export a copy.")

@@ -52,6 +52,8 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     rows = [*pipes.rows, *([*row, ""] for row in fittings.rows)]
     every = replace(pipes, rows=rows, lines=[*pipes.lines, *fittings.lines])
     unit = settings.length_units or _length_unit(model, notes)
+    if "PIPES" in model.sections and "END" not in model.sections:
+        warn(f"{path.name} has no [END], so it may be cut off.")
     links = replace(links_of(every, notes), length_unit=unit)
 
     ids = nodes_of(model.table(_NODE_SECTIONS, "id")).ids or ()
@@ -80,8 +82,6 @@ def _parse(text: str, source: str) -> _Model:
                 break
         elif words:
             entries.append((number, words))
-    if "PIPES" in sections and "END" not in sections:
-        warn(f"{source} has no [END], so it may be cut off.")
     return _Model(source, sections)
 
 
