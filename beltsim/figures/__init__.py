@@ -1,0 +1,1 @@
+"""Matplotlib figures. They use neither pyplot nor its global settings."""

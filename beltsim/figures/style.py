@@ -1,0 +1,152 @@
+"""The look that all figures share."""
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import Colormap, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+
+from beltsim.wording import printable
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+PINK, SKY, YELLOW = "#cc79a7", "#56b4e9", "#f0e442"
+INK, MUTED, FAINT, GRID = "#1b2430", "#566170", "#b9c1cb", "#e6e9ee"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, MUTED, YELLOW)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")  # seven against eight colours, so pairs differ
+
+SMALL_PT, TEXT_PT, TITLE_PT = 9, 10, 11
+_DPI = 150
+
+
+def _part_of(name: str, first: float, last: float) -> Colormap:
+    return ListedColormap(matplotlib.colormaps[name](np.linspace(first, last, 256)), name)
+
+
+# Each leaves out its palest end, which would vanish on white.
+TIME_COLOURS = _part_of("viridis", 0.0, 0.94)
+ENERGY_COLOURS = _part_of("magma", 0.88, 0.12)
+
+
+class Picture(Figure):
+    """A figure that shows itself in Jupyter, and is quiet about letters that its font lacks."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with _quiet():
+            super().draw(renderer)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _quiet():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=100)
+        return png.getvalue()
+
+
+def new_figure(width_in: float = 7.0, height_in: float = 3.8) -> Figure:
+    return Picture((width_in, height_in), dpi=_DPI, facecolor="white", layout="constrained")
+
+
+def new_chart(
+    x_label: str = "",
+    y_label: str = "",
+    title: str = "",
+    *,
+    height_in: float = 3.8,
+    grid: Literal["x", "y", "both"] = "y",
+) -> tuple[Figure, Axes]:
+    """A figure of one panel."""
+    figure = new_figure(height_in=height_in)
+    return figure, dress(figure.add_subplot(), x_label, y_label, title, grid=grid)
+
+
+def dress(
+    axes: Axes,
+    x_label: str = "",
+    y_label: str = "",
+    title: str = "",
+    *,
+    grid: Literal["x", "y", "both"] = "y",
+) -> Axes:
+    """Label a panel, and give it the palette, light rules and no box."""
+    axes.set_prop_cycle(color=PALETTE)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(FAINT)
+    axes.tick_params(which="both", color=FAINT, labelcolor=MUTED, labelsize=SMALL_PT)
+    axes.grid(axis=grid, color=GRID, linewidth=0.8)
+    axes.set_axisbelow(True)
+    axes.set_xlabel(x_label, color=INK, fontsize=TEXT_PT, parse_math=False)
+    axes.set_ylabel(y_label, color=INK, fontsize=TEXT_PT, parse_math=False)
+    set_title(axes, title)
+    return axes
+
+
+def set_title(axes: Axes, title: str) -> None:
+    axes.set_title(title, loc="left", color=INK, fontsize=TITLE_PT, weight="bold", parse_math=False)
+
+
+def add_legend(figure: Figure, columns: int = 3) -> Legend | None:
+    """One key to every labelled artist, under the panels, where it can hide no data."""
+    handles = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if not handles:
+        return None
+    return figure.legend(
+        handles.values(),
+        handles.keys(),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=SMALL_PT,
+        labelcolor=INK,
+    )
+
+
+def plain(text: str, most: int = 60) -> str:
+    """A user's text as a label: shortened, never read as mathematics, never hidden by a legend."""
+    text = printable(text if len(text) <= most else text[: most - 1] + "…")
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def colour_of(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+def marker_of(index: int) -> str:
+    return MARKERS[index % len(MARKERS)]
+
+
+def time_unit(longest_s: float) -> tuple[str, float]:
+    """The unit for an axis that reaches this far, and its worth in seconds."""
+    for unit, worth_s, from_s in (("h", 3600.0, 3 * 3600), ("min", 60.0, 300), ("s", 1.0, 1)):
+        if longest_s >= from_s:
+            return unit, worth_s
+    return ("ms", 1e-3) if longest_s > 0 else ("s", 1.0)
+
+
+def energy_unit(largest_j: float) -> tuple[str, float]:
+    """The unit for an axis that reaches this far, and its worth in joules."""
+    for unit, worth_j in (("MJ", 1e6), ("kJ", 1e3), ("J", 1.0), ("mJ", 1e-3)):
+        if largest_j >= worth_j:
+            return unit, worth_j
+    return ("µJ", 1e-6) if largest_j > 0 else ("J", 1.0)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not")
+        yield

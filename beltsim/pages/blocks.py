@@ -1,0 +1,149 @@
+"""What a report is made of. Any text may be a user's: all of it is escaped."""
+
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import tomli_w
+from matplotlib.figure import Figure
+
+from beltsim.pages.embedding import picture_of
+from beltsim.pages.markup import Html, joined, tag
+
+_NUMERIC = re.compile(r"[-−+±<>≤≥×~ ]*\d.{0,28}|[-–—]?|n/a")
+
+
+class Block(Protocol):
+    def html(self) -> Html: ...
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    quiet: bool = False  # small print
+
+    def html(self) -> Html:
+        return tag("p", self.text, class_="note" if self.quiet else None)
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+    def html(self) -> Html:
+        return tag("pre", self.text, tabindex="0")
+
+
+@dataclass(frozen=True)
+class Tile:
+    """A headline figure."""
+
+    label: str
+    value: str
+    note: str = ""
+
+    def html(self) -> Html:
+        parts = tag("dt", self.label), tag("dd", self.value), tag("dd", self.note, class_="note")
+        return tag("div", *parts)
+
+
+@dataclass(frozen=True)
+class Badge:
+    """A verdict in a table's cell. `good` is None where it is neither good nor bad."""
+
+    text: str
+    good: bool | None = None
+
+    def html(self) -> Html:
+        tone = {True: "good", False: "bad", None: "neutral"}[self.good]
+        return tag("span", self.text, class_=f"badge {tone}")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns of figures, after the first, are set to the right. `marked` rows stand out."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Badge]]
+    caption: str = ""
+    marked: Collection[int] = ()
+
+    def html(self) -> Html:
+        kinds = [self._kind(column) for column in range(len(self.header))]
+        head = (tag("th", name, class_=kind) for name, kind in zip(self.header, kinds, strict=True))
+        body = (
+            tag(
+                "tr",
+                *map(_cell, row, kinds),
+                class_="marked" if number in self.marked else None,
+            )
+            for number, row in enumerate(self.rows)
+        )
+        table = tag("table", tag("thead", tag("tr", *head)), tag("tbody", *body))
+        return tag(
+            "figure", tag("div", table, class_="scroll", tabindex="0"), _caption(self.caption)
+        )
+
+    def _kind(self, column: int) -> str | None:
+        cells = [row[column] for row in self.rows]
+        if column and all(isinstance(cell, str) and _NUMERIC.fullmatch(cell) for cell in cells):
+            return "number"
+        return "prose" if any(isinstance(cell, str) and len(cell) > 40 for cell in cells) else None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure of one panel is laid out again for narrow windows. Others scroll there."""
+
+    figure: Figure
+    caption: str = ""
+
+    def html(self) -> Html:
+        return tag("figure", picture_of(self.figure, self.caption), _caption(self.caption))
+
+
+@dataclass(frozen=True)
+class Section:
+    """A card with a heading. Two `half` cards in a row share it in a wide window."""
+
+    heading: str
+    blocks: Sequence[Block]
+    half: bool = False
+
+    def html(self) -> Html:
+        content = (block.html() for block in self.blocks)
+        kind = "card half" if self.half else "card"
+        return tag("section", tag("h2", self.heading), *content, class_=kind)
+
+
+@dataclass(frozen=True)
+class Folded:
+    """Hidden until the reader asks."""
+
+    summary: str
+    blocks: Sequence[Block]
+
+    def html(self) -> Html:
+        return tag("details", tag("summary", self.summary), *(each.html() for each in self.blocks))
+
+
+def provenance(
+    scenario: Mapping[str, Any] | None, seed: int, version: str, command: str = ""
+) -> Section:
+    """The closing section: what it takes to get the same figures again."""
+    blocks: list[Block] = [Text(f"Made by beltsim {version} with seed {seed}.")]
+    if command:
+        blocks.append(Code(command))
+    if scenario is not None:
+        toml = Code(tomli_w.dumps(scenario))
+        blocks.append(Folded("The scenario, with every default filled in", [toml]))
+    return Section("How to repeat this", blocks)
+
+
+def _cell(content: str | Badge, kind: str | None) -> Html:
+    return tag("td", content.html() if isinstance(content, Badge) else content, class_=kind)
+
+
+def _caption(text: str) -> Html:
+    return tag("figcaption", text) if text else joined()

@@ -1,0 +1,30 @@
+"""Making a folder's report again from the results saved in it."""
+
+import os
+from pathlib import Path
+from pkgutil import resolve_name
+
+from beltsim.files.folder import staged
+from scenarios.errors import InputError
+
+# The file that marks a kind of folder, and the function that reads the folder and gives its Page.
+PAGE_MAKERS = {
+    "result.json": "beltsim.pages.campaign:saved_page",
+}
+
+
+def report(folder: str | os.PathLike[str]) -> Path:
+    """Write `report.html` again from the results in `folder`, and return its path."""
+    from beltsim.pages.page import REPORT_FILE
+
+    home = Path(folder)
+    home = home.parent if home.is_file() else home
+    markers = [home / name for name in PAGE_MAKERS if (home / name).is_file()]
+    if not markers:
+        fault = f"it holds none of {', '.join(PAGE_MAKERS)}" if home.is_dir() else "no such folder"
+        raise InputError(f"{home}: {fault}. Name a folder that a command's --out wrote.")
+    newest = max(markers, key=lambda marker: marker.stat().st_mtime_ns)
+    page = resolve_name(PAGE_MAKERS[newest.name])(home)
+    with staged(home) as stage:
+        page.write(stage)
+    return home / REPORT_FILE
