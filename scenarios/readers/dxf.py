@@ -118,7 +118,7 @@ def _drawing(blocks: list[Record], entities: list[Record]) -> str:
     """A DXF file of bare geometry. Without its text, GDAL cannot take it for another format."""
     geometry = (*_CURVES, *_PARTS, "POINT", "INSERT", "BLOCK", "ENDBLK")
     parts = []
-    for name, records in (("BLOCKS", blocks), ("ENTITIES", entities)):
+    for name, records in (("HEADER", []), ("BLOCKS", blocks), ("ENTITIES", entities)):
         pairs = (pair for record in records if record[0][1] in geometry for pair in record)
         body = "".join(f"{code}\n{_plain(code, value)}\n" for code, value in pairs)
         parts.append(f"0\nSECTION\n2\n{name}\n{body}0\nENDSEC\n")

@@ -43,6 +43,11 @@ def mutated(text, edits):
 
 
 @pytest.mark.parametrize("name", LAYOUT_FILES)
+def test_the_files_are_valid_before_mutation(tmp_path, name):
+    assert build(save(tmp_path, name, LAYOUT_FILES[name])).node_count >= 3
+
+
+@pytest.mark.parametrize("name", LAYOUT_FILES)
 @given(edits=EDITS)
 def test_a_mutated_layout_is_a_network_or_a_clear_error(tmp_path, name, edits):
     try:
