@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from beltsim.api import read as read
     from beltsim.api import run as run
     from beltsim.catalog import catalogue as catalogue
+    from beltsim.placed import PlacementResult as PlacementResult
+    from beltsim.placing import place as place
     from beltsim.result import Result as Result
     from beltsim.starter import init as init
     from scenarios.errors import InputError as InputError
@@ -29,6 +31,8 @@ _HOMES = {
     "run": "beltsim.api",
     "catalogue": "beltsim.catalog",
     "init": "beltsim.starter",
+    "place": "beltsim.placing",
+    "PlacementResult": "beltsim.placed",
     "Result": "beltsim.result",
     "InputError": "scenarios.errors",
     "InputWarning": "scenarios.errors",

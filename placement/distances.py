@@ -61,7 +61,8 @@ class Distances:
 
     @property
     def degree(self) -> Nodes:
-        return np.diff(self.links.indptr).astype(np.intp)
+        links_at: Nodes = np.diff(self.links.indptr)
+        return links_at
 
     @property
     def is_forest(self) -> bool:

@@ -15,7 +15,7 @@ class Request:
     existing: Sequence[int] = ()
     radius: float | None = None  # in place of `stations`: the fewest that reach this radius
     redundancy: int = 1  # how many stations each node needs within the radius
-    time_limit_s: float = 60.0
+    time_limit_s: float = 120.0
     epsilon: float = 0.02  # OMSS's step grows by this share a round, and by at least one hop
     seed: int = 0
 

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from beltsim.cli import init, listing, run
+from beltsim.cli import init, listing, place, run
 from beltsim.cli.options import BAD_INPUT
 from beltsim.version import __version__
 from scenarios.errors import InputError, InputWarning
@@ -21,6 +21,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("run")(run.command)
+app.command("place")(place.command)
 app.command("init")(init.command)
 app.command("list")(listing.command)
 

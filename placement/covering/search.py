@@ -54,7 +54,7 @@ class Search:
             self.witnesses.add(worst[: max(10, self.problem.count)])
             rounds += 1
             if rounds > _STUBBORN_ROUNDS:  # as round a ring, where a gap just moves on
-                more = len(self.witnesses.nodes) // 8
+                more = len(self.witnesses.nodes) // 3
                 nodes = self.problem.rng.integers(self.problem.distances.node_count, size=more)
                 self.witnesses.add(nodes.tolist())
         return True
@@ -149,4 +149,6 @@ class Search:
 
 def _patience(cover: Cover) -> int:
     """About as many swaps as take the time of one linear program."""
-    return min(100 + len(cover.need) ** 2 // 500, 10_000)
+    sites, witnesses = cover.served.shape
+    entries_a_swap = cover.served.nnz**2 / (sites * witnesses)
+    return int(min(100 + witnesses**2 / 500, 10_000) / max(1, entries_a_swap / 10_000))

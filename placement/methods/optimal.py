@@ -29,7 +29,7 @@ def _least_radius(problem: Problem, known: list[int]) -> Solution:
     lower = lower_bound(problem)
     if problem.distances.is_forest:
         return Solution(*best_greedy_cover(problem, lower, precision=0))
-    search = Search(problem, best_greedy_cover(problem, lower, precision=0.1)[0], lower)
+    search = Search(problem, best_greedy_cover(problem, lower, precision=0.002)[0], lower)
     search.score(known)
     with suppress(TimeoutError):
         search.descend(search.by_swaps_unless_ruled_out)

@@ -1,0 +1,62 @@
+"""The result folder of one placement."""
+
+import json
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+import numpy as np
+
+from beltsim.files.folder import staged
+from beltsim.files.geojson import write_geojson
+from beltsim.files.tables import write_csv
+from beltsim.placed import PlacementResult
+from placement import Placement
+from scenarios.layouts import Layout, Network
+
+_GEOJSON_FILE = "stations.geojson"
+_CURVE_TABLE, _CURVE_PICTURE = "curve.csv", "curve.png"
+
+
+def stations_folder(folder: Path) -> AbstractContextManager[Path]:
+    return staged(folder, stale=(_GEOJSON_FILE, _CURVE_TABLE, _CURVE_PICTURE))
+
+
+def write_stations(
+    result: PlacementResult, placed: Placement, network: Network, folder: Path
+) -> None:
+    from beltsim.figures.stations import curve_chart, territory_map  # Matplotlib is slow to import
+
+    text = json.dumps(result.to_dict(), indent=2, ensure_ascii=False, allow_nan=False)
+    (folder / "placement.json").write_text(text + "\n", encoding="utf-8")
+    _write_tables(
+        placed, network.layout, "hops" if result.metric == "hops" else "distance_m", folder
+    )
+    territory_map(result, placed, network).savefig(folder / "stations.png")
+    if result.curve:
+        points = [vars(point) for point in result.curve]
+        write_csv(folder / _CURVE_TABLE, points[0], (point.values() for point in points))
+        curve_chart(result).savefig(folder / _CURVE_PICTURE)
+
+
+def _write_tables(placed: Placement, layout: Layout, unit: str, folder: Path) -> None:
+    ids, reached = layout.ids, placed.nearest >= 0
+    distance = np.where(reached, placed.distance, 0).round(6)
+    distance = distance.astype(int) if unit == "hops" else distance
+    farthest = np.zeros_like(distance)
+    np.maximum.at(farthest, placed.nearest[reached], distance[reached])
+    served = np.bincount(placed.nearest[reached], minlength=len(ids))
+    territory = {"nodes": served, f"max_{unit}": farthest}
+    write_geojson(folder / _GEOJSON_FILE, layout, territory, placed.stations)
+
+    coordinates = layout.input_coordinates()
+    axes = ("lon", "lat", "z") if layout.frame.in_degrees else ("x", "y", "z")
+    position = {} if coordinates is None else dict(zip(axes, coordinates.T, strict=False))
+    columns = position | territory
+    rows = (
+        [ids[at], *(column[at].item() for column in columns.values())] for at in placed.stations
+    )
+    write_csv(folder / "stations.csv", ["id", *columns], rows)
+
+    nodes = zip(ids, placed.nearest.tolist(), distance.tolist(), strict=True)
+    rows = ([node, ids[at], away] if at >= 0 else [node, None, None] for node, at, away in nodes)
+    write_csv(folder / "territories.csv", ["id", "station", unit], rows)

@@ -1,0 +1,143 @@
+"""What `place` returns."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import asdict, astuple, dataclass, field
+from functools import cached_property
+from typing import Any
+
+from beltsim.version import __version__
+from beltsim.wording import counted, figure, listed
+from placement import Placement
+
+SCHEMA = 1
+
+
+@dataclass(frozen=True)
+class PlacementTiming:
+    place_s: float
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    k: int
+    radius: float
+    lower_bound: float
+    mean_distance: float
+
+
+@dataclass(frozen=True)
+class PlacementResult:
+    """Stations and their quality. Distances are hops, or with `metric="length"` metres."""
+
+    method: str
+    metric: str
+    stations: list[Any]  # ids, or the graph's own nodes
+    radius: float  # with redundancy q, to the q-th nearest station
+    lower_bound: float  # no placement of as many stations has a smaller radius
+    optimal: bool
+    mean_distance: float
+    stations_lower_bound: int | None  # where a radius was asked for: no fewer stations reach it
+    timed_out: bool
+    curve: tuple[CurvePoint, ...]
+    timing: PlacementTiming = field(compare=False)
+    _placement: Placement = field(compare=False, repr=False)
+    _nodes: Sequence[Hashable] = field(compare=False, repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        placed: Placement,
+        nodes: Sequence[Hashable],
+        metric: str,
+        timing: PlacementTiming,
+        curve: tuple[CurvePoint, ...],
+    ) -> "PlacementResult":
+        return cls(
+            placed.method,
+            metric,
+            [nodes[station] for station in placed.stations],
+            placed.radius,
+            placed.lower_bound,
+            placed.optimal,
+            placed.mean_distance,
+            placed.stations_lower_bound,
+            placed.timed_out,
+            curve,
+            timing,
+            placed,
+            nodes,
+        )
+
+    @cached_property
+    def nearest(self) -> dict[Any, Any]:
+        """Each node's nearest station. Nodes that no station reaches are left out."""
+        pairs = zip(self._nodes, self._placement.nearest.tolist(), strict=True)
+        return {node: self._nodes[station] for node, station in pairs if station >= 0}
+
+    @cached_property
+    def distance(self) -> dict[Any, float]:
+        """From each node to its nearest station; infinite where there is no path."""
+        return dict(zip(self._nodes, self._placement.distance.tolist(), strict=True))
+
+    @property
+    def unreached(self) -> int:
+        """Nodes in pieces that fixed stations leave out. The radius does not count them."""
+        return int((self._placement.nearest < 0).sum())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "schema": SCHEMA,
+            "method": self.method,
+            "metric": self.metric,
+            "nodes": len(self._nodes),
+            "unreached": self.unreached,
+            "stations": [str(station) for station in self.stations],
+            "radius": self.radius,
+            "lower_bound": self.lower_bound,
+            "optimal": self.optimal,
+            "mean_distance": self.mean_distance,
+            "stations_lower_bound": self.stations_lower_bound,
+            "timed_out": self.timed_out,
+            "curve": [asdict(point) for point in self.curve],
+            "version": __version__,
+            "timing": asdict(self.timing),
+        }
+
+
+def distance_in_words(distance: float, metric: str) -> str:
+    if metric == "length":
+        return f"{figure(distance)} m"
+    return f"{figure(distance)} hop{'' if distance == 1 else 's'}"
+
+
+def _verdict(result: PlacementResult) -> str:
+    if result.lower_bound >= result.radius:
+        return f"the least possible with {counted(len(result.stations), 'station')}"
+    return f"the least possible is {distance_in_words(result.lower_bound, result.metric)} or more"
+
+
+def placement_rows(result: PlacementResult) -> list[tuple[str, str]]:
+    ids = [str(station) for station in result.stations]
+    cut_short = ", stopped by its time limit" if result.timed_out else ""
+    rows = [
+        ("Method", "fixed stations" if result.method == "at" else result.method + cut_short),
+        ("Stations", f"{len(ids):,}: {listed(ids, most=20)}"),
+        ("Radius", f"{distance_in_words(result.radius, result.metric)}; {_verdict(result)}"),
+        ("Mean distance", distance_in_words(result.mean_distance, result.metric)),
+    ]
+    if result.stations_lower_bound is not None:
+        fewest = counted(result.stations_lower_bound, "station")
+        rows.append(("Fewest", f"the radius asked for takes at least {fewest}"))
+    if result.unreached:
+        rows.append(
+            ("Unreached", f"{counted(result.unreached, 'node')}, in pieces with no station")
+        )
+    return rows
+
+
+def curve_rows(result: PlacementResult) -> list[tuple[str, ...]]:
+    unit = "m" if result.metric == "length" else "hops"
+    return [
+        ("Stations", f"Radius ({unit})", "Lower bound", "Mean distance"),
+        *(tuple(map(figure, astuple(point))) for point in result.curve),
+    ]

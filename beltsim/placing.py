@@ -1,0 +1,133 @@
+"""Placing base stations, without running a campaign."""
+
+import os
+import time
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from beltsim.api import load
+from beltsim.files.stations import stations_folder, write_stations
+from beltsim.graphs import NamedGraph, is_graph
+from beltsim.placed import CurvePoint, PlacementResult, PlacementTiming
+from scenarios.errors import InputError
+from scenarios.layouts import Network
+from scenarios.loading import Source
+from scenarios.scenario import Scenario
+from scenarios.site import Surveyor
+from scenarios.stations import place_stations
+
+if TYPE_CHECKING:
+    import networkx
+
+_MOST_CURVE_POINTS = 40
+_CONSTRAINTS = ("candidates", "existing", "radius", "redundancy")
+
+
+def place(
+    source: "Source | networkx.Graph" = "mine",
+    k: int | None = None,
+    *,
+    method: str | None = None,
+    metric: str | None = None,
+    candidates: Iterable[Hashable] | None = None,
+    existing: Iterable[Hashable] | None = None,
+    radius: float | str | None = None,
+    redundancy: int | None = None,
+    time_limit: float | str | None = None,
+    curve: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> PlacementResult:
+    """Choose `k` stations for a scenario or a NetworkX graph, and bound how good they are.
+
+    The keywords set the [placement] keys of the same names; bare numbers are seconds, and hops or
+    metres as `metric` says. A constraint with no method named means "optimal", as OMSS has none.
+    `curve=N` also finds the radius for 1 to N stations.
+    """
+    if k is not None and radius is not None:
+        raise InputError("give a number of stations or a radius, not both.")
+    if curve is not None and (not isinstance(curve, int | np.integer) or curve < 1):
+        raise InputError(f"the curve must run to a whole number of stations from 1, not {curve}.")
+    graph = NamedGraph.of(source) if is_graph(source) else None
+    scenario = load(source, overrides, seed=seed) if graph is None else graph.load(overrides, seed)
+    keys = {
+        "stations": k,
+        "method": method,
+        "metric": metric,
+        "candidates": _ids(candidates, graph),
+        "existing": _ids(existing, graph),
+        "radius": radius,
+        "redundancy": redundancy,
+        "time_limit": _with_unit(time_limit, "s"),
+    }
+    may_switch = "placement.method" not in (overrides or {})
+    scenario = load(scenario, _changes(scenario, keys, may_switch))
+    with ExitStack() as stack:
+        stage = None if out is None else stack.enter_context(stations_folder(Path(out)))
+        network = Surveyor().coverage(scenario).network if graph is None else graph.network
+        started_s = time.perf_counter()
+        placed = place_stations(scenario.placement, network, scenario.seed)
+        timing = PlacementTiming(time.perf_counter() - started_s)
+        points = () if curve is None else tuple(_curve(network, scenario, curve))
+        nodes = network.layout.ids if graph is None else list(graph.id_of)
+        result = PlacementResult.of(placed, nodes, scenario.placement.metric, timing, points)
+        if stage is not None:
+            write_stations(result, placed, network, stage)
+    return result
+
+
+def _ids(nodes: Iterable[Hashable] | None, graph: NamedGraph | None) -> object:
+    if nodes is None or (graph is None and isinstance(nodes, str | int)):
+        return nodes
+    if graph is None:
+        return [str(node) for node in nodes]
+    return graph.ids(nodes)
+
+
+def _with_unit(value: float | str | None, unit: str) -> str | None:
+    return value if value is None or isinstance(value, str) else f"{value} {unit}"
+
+
+def _changes(scenario: Scenario, keys: Mapping[str, Any], may_switch: bool) -> dict[str, Any]:
+    """The keywords as overrides, which also clear the keys that would take their place."""
+    given = {key: value for key, value in keys.items() if value is not None}
+    implied: dict[str, Any] = {}
+    constrained = given.get("metric") == "length" or any(key in given for key in _CONSTRAINTS)
+    if constrained and may_switch and scenario.placement.method == "omss":
+        implied["method"] = "optimal"
+    if given.keys() & {"stations", "method", *_CONSTRAINTS}:
+        implied["at"] = None
+    if "stations" in given:
+        implied["radius"] = None
+    if "radius" in given:
+        implied["stations"] = None
+        if given.get("metric", scenario.placement.metric) == "length":
+            given["radius"] = _with_unit(given["radius"], "m")
+        else:
+            implied["metric"] = None  # the radius's unit decides
+    return {f"placement.{key}": value for key, value in (implied | given).items()}
+
+
+def _curve(network: Network, scenario: Scenario, most: int) -> Iterator[CurvePoint]:
+    """Counts that cannot be placed, such as fewer than the pieces, are left out."""
+    most = min(most, network.node_count)
+    spread = np.geomspace(1, most, _MOST_CURVE_POINTS).round()
+    counts = range(1, most + 1) if most <= _MOST_CURVE_POINTS else sorted(set(map(int, spread)))
+    refusals = []
+    for count in counts:
+        settings = scenario.placement.model_copy(
+            update={"stations": count, "at": None, "radius": None}
+        )
+        try:
+            placed = place_stations(settings, network, scenario.seed)
+        except InputError as error:
+            refusals.append(error)
+        else:
+            yield CurvePoint(count, placed.radius, placed.lower_bound, placed.mean_distance)
+    if len(refusals) == len(counts):
+        raise InputError(f"the curve up to {most} would be empty. {refusals[-1]}")
