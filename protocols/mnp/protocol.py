@@ -58,7 +58,7 @@ class Mnp(Protocol):
 
     def start(self) -> None:
         self.advertise()
-        if self.state is State.IDLE and self.settings.nap_before_update:
+        if self.state is State.IDLE and self.settings.early_naps:
             self.naps.start(self.node.uniform_ns(0, self.settings.nap_ns))
 
     def on_message(self, sender: int, message: Message) -> None:
@@ -174,10 +174,12 @@ class Mnp(Protocol):
     def rest(self, state: State, duration_ns: int) -> None:
         self.state = state
         self.timer.start(duration_ns)
-        if self.segments.whole and state is State.WITHDRAWN:
+        if self.knows_of_more:
+            return
+        if state is State.WITHDRAWN and (self.segments.whole or not self.settings.early_naps):
             self.naps.stop()
             self.node.sleep()
-        elif not self.knows_of_more:
+        elif self.segments.whole or self.settings.early_naps:
             self.naps.start()
 
     # Forwarding

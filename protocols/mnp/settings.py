@@ -38,7 +38,9 @@ class MnpSettings(Settings):
     )
     nap_ns: int = parameter(4000 * TICK_NS, "The radio is off this long in a nap", MILLISECOND)
     nap_listen_ns: int = parameter(500 * TICK_NS, "Listening between two naps", MILLISECOND)
-    nap_before_update: bool = parameter(True, "Nap until the update is first heard of")
+    early_naps: bool = parameter(
+        False, "Nodes without the whole image nap too, until they hear more"
+    )
     pipelining: bool = parameter(True, "Serve a segment before holding the whole image")
 
     @classmethod
@@ -58,6 +60,8 @@ class MnpSettings(Settings):
         }
 
     def check(self, phy: Phy) -> None:
+        if self.request_window_ns > self.advert_window_ns:
+            raise ValueError("request_window is longer than advert_window: requests would be late")
         check_fits(phy, "payload", Data.header_bytes + self.payload_bytes)
         request_bytes = Request.header_bytes + bitmap_bytes(self.packets_per_segment)
         check_fits(phy, "packets_per_segment", request_bytes)
