@@ -1,0 +1,78 @@
+"""A few radios on a bench, each doing what the test says, when it says."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from simulator.battery import Power
+from simulator.blueprint import Blueprint, Links
+from simulator.clock import SECOND, Timer
+from simulator.firmware import Firmware
+from simulator.message import Message
+from simulator.phy import ieee_802_15_4
+from simulator.protocol import Protocol, Settings
+from simulator.streams import Streams
+from simulator.trace import Observer
+from simulator.world import World
+
+PHY = ieee_802_15_4()
+POWER = Power(tx_w=0.05, rx_w=0.03, listen_w=0.02, sleep_w=0.001)
+IMAGE = bytes(range(200))
+
+
+@dataclass(frozen=True)
+class Filler(Message):
+    kind: ClassVar[str] = "filler"
+    data: bytes = bytes(100)
+
+
+class Log(Observer):
+    def __init__(self):
+        self.sends, self.drops, self.receptions, self.losses, self.changes = [], [], [], [], []
+
+    def sent(self, now_ns, node, message):
+        self.sends.append((now_ns, node, message))
+
+    def dropped(self, now_ns, node, message):
+        self.drops.append((now_ns, node))
+
+    def received(self, now_ns, node, sender, message):
+        self.receptions.append((now_ns, node, sender))
+
+    def lost(self, now_ns, node, sender, message, cause):
+        self.losses.append((now_ns, node, sender, cause))
+
+    def changed(self, now_ns, node, change):
+        self.changes.append((now_ns, node, change))
+
+    def causes(self, node):
+        return [cause for _, receiver, _, cause in self.losses if receiver == node]
+
+
+class Bench:
+    """`pairs` hear each other: (a, b), or (a, b, dBm) on the SINR channel. Node 0 is a station."""
+
+    def __init__(self, pairs, loss=0.0, phy=PHY, power=POWER, capacity_j=1e6, seed=1, **rest):
+        rows = np.array([*pairs, *((b, a, *more) for a, b, *more in pairs)])
+        ends = rows[:, :2].astype(int)
+        power_dbm = rows[:, 2].astype(float) if rows.shape[1] == 3 else None
+        links = Links(ends[:, 0], ends[:, 1], np.full(len(rows), loss), power_dbm)
+        blueprint = Blueprint(
+            IMAGE, [0], links, phy, [power] * (ends.max() + 1), capacity_j, **rest
+        )
+        self.log = Log()
+        self.world = World(blueprint, Streams(seed), self.log)
+        self.world.start(Firmware(self.world, Protocol, Settings()))
+        self.nodes = [device.radio.protocol.node for device in self.world.devices]
+
+    def at(self, time_ns, action, *arguments):
+        Timer(self.world.clock, lambda: action(*arguments)).start(time_ns)
+
+    def send(self, time_ns, node):
+        self.at(time_ns, self.nodes[node].send, Filler())
+
+    def run(self, until_ns=SECOND):
+        self.at(until_ns, self.world.clock.stop)
+        self.world.clock.run()
+        return self.log
