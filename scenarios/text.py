@@ -6,7 +6,7 @@ import re
 import zlib
 from pathlib import Path
 
-from scenarios.errors import InputError, suggestion
+from scenarios.errors import InputError, suggestion, warn
 from scenarios.limits import MAX_INPUT_BYTES
 
 _MARKS = (
@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "big5"]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "gb18030", "cp932"]
 _CHUNK_BYTES = 2**20
 
 
@@ -30,6 +30,8 @@ def read_noted(path: Path, encoding: str | None, notes: list[str]) -> str:
     text, guess = decode(read_bytes(path), path.name, encoding)
     if guess:
         notes.append(f"{path.name} is not UTF-8 and is read as {guess} (see layout.encoding).")
+        if guess != "cp1252":
+            warn(notes[-1])
     return text
 
 
@@ -86,6 +88,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
             raise InputError(
                 f"{name}: is cut off or not valid {known} ({error}). Save it again as UTF-8."
             ) from None
+        _refuse_damaged_utf8(data, name)
         guess = _code_page(data)
         text = data.decode(guess, errors="replace")
     if "\0" in text:
@@ -105,11 +108,23 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
+def _refuse_damaged_utf8(data: bytes, name: str) -> None:
+    text = data.decode(errors="replace")
+    bad = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - bad > 2 * bad:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"{name}: line {line}: is not UTF-8, unlike the rest. Retype that line.")
+
+
 def _code_page(data: bytes) -> str:
     # Western text has lone accents among ASCII letters, too few for statistics to go on.
     runs = re.findall(rb"[\x80-\xff]+", data[:_CHUNK_BYTES])
     if sum(map(len, runs)) < 1.5 * len(runs) or all(len(run) < 3 for run in runs):
         return "cp1252"
+    if sum(byte >= 0xE0 for run in runs for byte in run) > 0.75 * sum(map(len, runs)):
+        return "cp1251"  # its small letters; the double-byte pages seldom reach so high
+    if "\ufffd" not in data.decode("gb2312", "replace"):
+        return "gb18030"
     from charset_normalizer import from_bytes
 
     foreign = b"\n".join(re.findall(rb"[\x80-\xff][\x40-\xff ]*", data[:_CHUNK_BYTES]))

@@ -10,10 +10,11 @@ from scenarios.errors import InputError
 
 
 @contextmanager
-def staged(folder: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
+def staged(folder: Path, stale: Iterable[str] = (), inputs: Iterable[Path] = ()) -> Iterator[Path]:
     """Yield a temporary folder whose files replace those in `folder` if all goes well.
 
     Files named in `stale` are left from an earlier result and are removed then. Others are kept.
+    If that would replace or remove one of `inputs`, nothing is changed.
     """
     try:
         created = [path for path in (folder, *folder.parents) if not path.exists()]
@@ -24,7 +25,7 @@ def staged(folder: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
             (work / "new").mkdir()
             (work / "old").mkdir()
             yield work / "new"
-            _swap(folder, work / "new", work / "old", stale)
+            _swap(folder, work / "new", work / "old", stale, inputs)
         finally:
             shutil.rmtree(work, ignore_errors=True)
             with suppress(OSError):
@@ -37,7 +38,7 @@ def staged(folder: Path, stale: Iterable[str] = ()) -> Iterator[Path]:
         ) from None
 
 
-def _swap(folder: Path, new: Path, old: Path, stale: Iterable[str]) -> None:
+def _swap(folder: Path, new: Path, old: Path, stale: Iterable[str], inputs: Iterable[Path]) -> None:
     """Move old files out and new ones in, and undo every move if one fails."""
     written = sorted(path.name for path in new.iterdir())
     for name in written:
@@ -45,6 +46,9 @@ def _swap(folder: Path, new: Path, old: Path, stale: Iterable[str]) -> None:
             raise IsADirectoryError(f"{name} is a folder")
     leaving = {name for name in written if (folder / name).exists()}
     leaving |= {name for name in stale if (folder / name).is_file()}
+    for path in inputs:
+        if any((folder / name).resolve() == path.resolve() for name in leaving):
+            raise FileExistsError(f"they would replace the input {path.name}")
     moves = [(folder / name, old / name) for name in sorted(leaving)]
     moves += [(new / name, folder / name) for name in written]
     done = []

@@ -1,6 +1,7 @@
 """Sensors and their results as GeoJSON, in the coordinates of the input."""
 
 import json
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
@@ -24,7 +25,7 @@ def write_geojson(
     if coordinates is None:
         return False
     columns = {"id": list[object](layout.ids)} | {
-        name: list(values) for name, values in properties.items()
+        name: _listed(values) for name, values in properties.items()
     }
     chosen = range(layout.node_count) if nodes is None else nodes
     with path.open("w", encoding="utf-8") as file:
@@ -59,7 +60,11 @@ def _features(
         }
 
 
+def _listed(values: Iterable[object]) -> list[object]:
+    return list(values.tolist() if isinstance(values, np.ndarray) else values)
+
+
 def _plain(value: object) -> object:
-    if isinstance(value, float) and not np.isfinite(value):
+    if isinstance(value, float) and not math.isfinite(value):
         return None
     return value.item() if isinstance(value, np.generic) else value

@@ -67,7 +67,7 @@ def _first_row_number(links: Links, count: int) -> int:
 
 def _loosely(name: str) -> str:
     """An id without what spreadsheets and typists change."""
-    return name.casefold().lstrip("0")
+    return name.casefold().removesuffix(".0").lstrip("0")
 
 
 def link_ends(links: Links, ids: Sequence[str], notes: list[str]) -> Indices:
@@ -125,7 +125,7 @@ def _check_against_the_map(length_m: Floats, drawn_m: Floats, frame: Frame, sour
         f"{source}: the lengths are about {ratio:.3g} times the distances between their nodes. "
         'Set layout.length_units, such as "m", "km" or "ft".'
     )
-    if frame.centre:  # the map is certainly to scale
+    if frame.centre and ratio < 1:  # the map is certainly to scale, and no way is shorter
         raise InputError(message)
     warn(message)
 

@@ -30,9 +30,14 @@ class Network:
         return self.layout.node_count
 
     @cached_property
+    def piece_of(self) -> Indices:
+        """For each node, the number of its piece."""
+        return piece_labels(self.node_count, self.link_ends)
+
+    @property
     def pieces(self) -> int:
         """Separate pieces of the radio network, which a short radius makes more than tunnels do."""
-        return int(piece_labels(self.node_count, self.link_ends).max()) + 1
+        return int(self.piece_of.max()) + 1
 
 
 def link_sensors(layout: Layout, radius_m: float | None = None) -> Network:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Survey
-from scenarios.limits import MAX_LINKS, MAX_NODES
+from scenarios.limits import MAX_INPUT_BYTES, MAX_LINKS, MAX_NODES
 from scenarios.readers.rows import ROWS_TO_SEARCH, Sheet, find_table, header_index, role_of
 from scenarios.readers.table import Table
 from scenarios.readers.tabular import survey_of
@@ -50,6 +50,7 @@ def _sheet(text: str, separator: str, source: str, most_rows: int | None = None)
     stream = map(str.strip, io.StringIO(text)) if separator == " " else io.StringIO(text)
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
     rows, lines = [], []
+    usual_limit = csv.field_size_limit(MAX_INPUT_BYTES)  # a cell may hold a whole centre line
     try:
         for row in islice(reader, most_rows):
             if "".join(row).strip():
@@ -59,6 +60,8 @@ def _sheet(text: str, separator: str, source: str, most_rows: int | None = None)
         if most_rows is None:
             line = lines[-1] + 1 if lines else 1
             raise InputError(f"{source}: line {line}: {error}. Look for a stray quote.") from None
+    finally:
+        csv.field_size_limit(usual_limit)
     if most_rows is None and rows and text.count('"') % 2 and "\n" in rows[-1][-1]:
         line = lines[-2] + 1 if len(lines) > 1 else 1
         raise InputError(f"{source}: line {line}: a quote is opened and never closed. Close it.")
@@ -71,14 +74,15 @@ def _fitness(
     """How well a separator explains the top of the file: by its header, then by even rows."""
     rows = _sheet(text[:_SAMPLE_CHARACTERS], separator, "", 5 * ROWS_TO_SEARCH).rows
     widths = Counter(len(row) for row in rows if len(row) > 1)
-    if not widths:
-        return False, False, 0
-    width, count = widths.most_common(1)[0]
+    width, count = widths.most_common(1)[0] if widths else (1, 0)
     header = header_index(rows, path_role, settings)
-    has_header = header is not None and 1 < width <= len(rows[header]) + 1 > 2
+    headings = () if header is None else rows[header]
+    has_header = len(headings) >= max(min(width, 2), width - 1)
+    if separator == " " and re.search("[,;|]", "".join(headings)):
+        has_header = False
     # In "1 2,5 3,5" the commas are decimal marks.
     splits_numbers = separator == "," and any(re.search(r"\d +-?\d", row[0]) for row in rows[-3:])
-    return has_header, not splits_numbers, round(count / len(rows), 1)
+    return has_header, count > 0 and not splits_numbers, round(count / max(len(rows), 1), 1)
 
 
 def _check_size(

@@ -36,7 +36,7 @@ def add_geometries(
 def from_wkt(table: Table) -> np.ndarray:
     import shapely
 
-    cells = [re.sub(r"^SRID=\d+;", "", cell) for cell in table.cells("wkt")]
+    cells = [re.sub(r"^SRID=\d+;", "", " ".join(cell.split())) for cell in table.cells("wkt")]
     # Curves and collections are turned away unread: GEOS would follow any depth of nesting.
     simple = re.compile(r"(?i)(multi)?(point|linestring|polygon)")
     texts = np.array([cell if simple.match(cell) else None for cell in cells], object)

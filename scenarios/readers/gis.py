@@ -101,7 +101,9 @@ def _datasets(path: Path) -> dict[str, dict[str, bytes]]:
         return {path.stem: {part.suffix.lower(): read_bytes(part) for part in parts}}
     data = read_bytes(path)
     if not data.startswith(b"PK"):
-        return {path.stem: {".gpkg": data}}
+        log = Path(f"{path}-wal")  # holds the latest edits while a GIS has the file open
+        edits = {".gpkg-wal": read_bytes(log)} if log.is_file() else {}
+        return {path.stem: {".gpkg": data, **edits}}
     found: dict[str, dict[str, bytes]] = {}
     with opened_zip(data, path.name) as archive:
         for name in members(archive, *_SHAPEFILE_PARTS, ".gpkg"):

@@ -59,6 +59,7 @@ UNITS = (
     | dict.fromkeys(("%", "percent", "pct"), "%")
     | {"dbm": "dBm", "usft": "us-ft", "ftus": "us-ft", "miles": "mi"}
 )
+_NO_UNIT = re.compile(r"(?i)\d|utm|east|north|grid|local|asl|^[enxyz]$")
 _COMPLETE = (("x", "y"), ("lon", "lat"), ("from", "to"), ("x1", "y2"), ("lon1", "lat2"), ("wkt",))
 
 
@@ -92,4 +93,11 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     if len(words) > 1 and words[-1] in UNITS and "".join(words) not in _ROLES:
         name = words[:-2] if len(words) > 2 and words[-2] == "in" else words[:-1]
         return "".join(name), UNITS[words[-1]]
+    if remarked := re.fullmatch(r"([^(\[]+)[(\[](.+)[)\]]\s*", heading):
+        name, remark = name_and_unit(remarked[1])[0], remarked[2].strip()
+        role = _ROLES.get(name, ("", 0))[0]
+        if role in ("lon", "lat", "id", "from", "to"):
+            return name, None
+        if role in ("x", "y", "z", "length"):  # an unknown unit is kept, to be refused
+            return name, None if _NO_UNIT.search(remark) else remark
     return "".join(words), None

@@ -8,7 +8,7 @@ from pathlib import Path
 from scenarios.errors import InputError, suggestion
 from scenarios.readers.features import same_value
 from scenarios.readers.headings import UNITS, Column, is_complete
-from scenarios.readers.table import Table, is_number, roles_of, with_numbered
+from scenarios.readers.table import Table, is_number, plain_ids, roles_of, with_numbered
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text import counted
 
@@ -57,7 +57,10 @@ def find_table(sheet: Sheet, path_role: str, settings: LayoutSettings, notes: li
         table = _body(sheet, header + 1, headings, sheet.rows[header])
         table = _with_units_row(replace(table, roles=roles_of(headings, settings)))
         _refuse_twin_columns(table, sheet.lines[header], settings)
-    if not table.rows:
+    if table.rows and _is_total(table.rows[-1]):
+        notes.append(f"Passed over the totals on line {table.lines[-1]}.")
+        table = replace(table, rows=table.rows[:-1], lines=table.lines[:-1])
+    if not table.rows and not (path_role == "links" and settings.file):
         raise InputError(
             f"{sheet.source}: has a header but no rows. Check that it was saved whole."
         )
@@ -85,6 +88,11 @@ def filtered(table: Table, settings: LayoutSettings, notes: list[str]) -> Table:
 def _appear_below(names: Sequence[str], header: Row, below: Sequence[Row]) -> bool:
     letters = {name.strip() for name in names if len(name.strip()) <= 2}
     return any(row != header and letters & {cell.strip() for cell in row} for row in below)
+
+
+def _is_total(row: Row) -> bool:
+    label = next(cell for cell in row if cell.strip())
+    return label.strip(" :").casefold() in ("total", "totals", "grand total", "sum", "summe")
 
 
 def _is_comment(row: Row, width: int) -> bool:
@@ -121,10 +129,11 @@ def _all_full(sheet: Sheet, first: int, width: int) -> bool:
 
 
 def _with_units_row(table: Table) -> Table:
-    """Take units from a row of them below the header."""
+    """Take units from a row of them below the header, and drop a row of dashes."""
     written = [cell.strip("()[] ").casefold() for cell in table.rows[0]] if table.rows else []
     measured = [c.index for role, c in table.roles.items() if role not in ("id", "from", "to")]
-    if not written or not any(written[index] in UNITS for index in measured):
+    is_rule = not "".join(written).strip("-=")
+    if not written or not (is_rule or any(written[index] in UNITS for index in measured)):
         return table
     roles = {
         role: Column(column.index, UNITS.get(written[column.index], column.unit))
@@ -183,7 +192,7 @@ def _starts_with_headings(rows: Sequence[Row]) -> bool:
 def _guess(table: Table, path_role: str) -> tuple[str, ...]:
     """The roles of the leading columns of a table that has no header."""
     width = len(table.headings)
-    first, second = ([row[index].strip() for row in table.rows] for index in (0, 1))
+    first, second = (plain_ids([row[k].strip() for row in table.rows]) for k in (0, 1))
     if path_role == "links" or (path_role == "both" and _are_link_ends(first, second)):
         has_lengths = width > 2 and is_number(table.rows[0][2])
         return ("from", "to", "length") if has_lengths else ("from", "to")

@@ -17,6 +17,10 @@ from scenarios.readers.headings import UNITS, Column, name_and_unit, recognise
 from scenarios.settings.layout import LayoutSettings
 
 _MISSING = frozenset(("", "-", "na", "n/a", "null", "none"))
+_NOT_IDS = frozenset(
+    ("-", "n/a", "N/A", "NULL", "NaN", "nan", "#N/A", "#REF!", "#DIV/0!", "#VALUE!")
+)
+_WHOLE_AS_FLOAT = re.compile(r"(\d{1,15}[.,]0+|\d([.,]\d+)?[eE]\+\d\d)?")
 _WITH_UNIT = re.compile(r"([+-]?[\d.,]+(?:e[+-]?\d+)?)([a-z%°]*)")
 _SPACERS = re.compile(r"[\s'’]")
 _GROUPED = {
@@ -53,12 +57,10 @@ class Table:
         cells = self.cells(role)
         if not may_be_empty and "" in cells:
             raise self.fault(cells.index(""), role, "the id is empty. Fill it in or remove the row")
-        text = "\n".join(cells)
-        if all(re.fullmatch(r"(\d+[.,]0+)?", cell) for cell in cells):  # whole numbers as floats
-            return [re.split("[.,]", cell)[0] for cell in cells]
-        if "'" in text or not text.isascii():
-            return [restore_cell(unicodedata.normalize("NFC", cell)) for cell in cells]
-        return cells
+        if not may_be_empty and (blanks := _NOT_IDS.intersection(cells)):
+            row = min(map(cells.index, blanks))
+            raise self.fault(row, role, f'"{cells[row]}" is not an id. Correct or remove the row')
+        return plain_ids(cells)
 
     def numbers(self, role: str, may_be_empty: bool = False) -> tuple[Floats, str | None]:
         """The column's values, with NaN for empty cells, and its unit if one is written."""
@@ -156,6 +158,19 @@ def check_named_columns(tables: Sequence[Table], path_role: str, settings: Layou
                 f'{tables[0].source}: layout.columns.{role}: there is no column "{name}". '
                 f"{suggestion(name, headings)}"
             )
+
+
+def plain_ids(cells: list[str]) -> list[str]:
+    """Ids without what saving did to them: escapes, split accents, or 7.0 for 7."""
+    if all(map(_WHOLE_AS_FLOAT.fullmatch, cells)):
+        return [cell and f"{float(cell.replace(',', '.')):.15g}" for cell in cells]
+    text = "".join(cells)
+    if "'" not in text and text.isascii():
+        return cells
+    return [
+        restore_cell(unicodedata.normalize("NFKC" if cell.isdecimal() else "NFC", cell))
+        for cell in cells
+    ]
 
 
 def is_number(cell: str) -> bool:
