@@ -48,11 +48,14 @@ class DelugeSettings(Settings):
         }
 
     def check(self, phy: Phy) -> None:
-        if self.tau_high_ns < self.tau_low_ns:
-            raise ValueError("tau_high is shorter than tau_low")
+        self.check_timers()
         check_fits(phy, "payload", Data.header_bytes + self.payload_bytes)
         request_bytes = Request.header_bytes + bitmap_bytes(self.packets_per_page)
         check_fits(phy, "packets_per_page", request_bytes)
+
+    def check_timers(self) -> None:
+        if self.tau_high_ns < self.tau_low_ns:
+            raise ValueError("tau_high is shorter than tau_low")
 
 
 @dataclass(frozen=True, slots=True)
@@ -159,17 +162,18 @@ class Deluge(Protocol):
             self.await_silence()  # R.1
         elif self.state is State.TX:
             if request.page == self.send_page and request.source == self.node.address:
-                self.send_set |= request.packets  # T.1
+                self.take_on(request)  # T.1
         elif request.source == self.node.address and request.page < self.pages.servable:
             self.state = State.TX  # M.6
-            self.send_page, self.send_set, self.send_next = request.page, request.packets, 0
+            self.send_page, self.send_next = request.page, 0
+            self.take_on(request)
             self.send_data()
 
     def on_data(self, data: Data) -> None:
         self.trickle.reset()  # M.2
         if data.page <= self.pages.complete:
             self.heard_data_ns = self.node.now_ns
-        finished = self.pages.store(data.page, data.packet, data.data)
+        finished = self.store(data)
         if self.state is State.RX:
             if finished:
                 self.state = State.MAINTAIN  # R.3
@@ -184,8 +188,8 @@ class Deluge(Protocol):
         self.request_timer.start(self.node.uniform_ns(self.silence_ns, longest_ns))
 
     def request(self) -> None:
-        missing = self.pages.missing.bit_count()
-        if self.asked_for - missing < self.settings.poor_share * self.asked_for:
+        missing = self.lacking()
+        if self.asked_for and self.asked_for - missing < self.settings.poor_share * self.asked_for:
             self.poor_requests += 1
         else:
             self.poor_requests = 0
@@ -193,13 +197,24 @@ class Deluge(Protocol):
             self.state = State.MAINTAIN  # R.2
             return
         self.asked_for = missing
-        pages = self.pages
-        self.node.send(
-            Request(self.source, pages.complete, pages.missing, self.settings.packets_per_page)
-        )
+        self.node.send(self.make_request())
         self.await_silence()
 
+    def lacking(self) -> int:
+        return self.pages.missing.bit_count()
+
+    def make_request(self) -> Request:
+        pages = self.pages
+        return Request(self.source, pages.complete, pages.missing, self.settings.packets_per_page)
+
+    def store(self, data: Data) -> bool:
+        """True if it finished the page."""
+        return self.pages.store(data.page, data.packet, data.data)
+
     # Transmit
+
+    def take_on(self, request: Request) -> None:
+        self.send_set |= request.packets
 
     def send_data(self) -> None:
         """T.2: in rising order, wrapping round."""

@@ -23,4 +23,10 @@ class Entry:
 FRAME_LEVEL = {
     "deluge": Entry("protocols.deluge:Deluge", "Trickle adverts, requests and pipelined pages"),
     "mnp": Entry("protocols.mnp:Mnp", "The most requested sender wins, and the others sleep"),
+    "flood": Entry("protocols.flood:Flood", "Every node repeats each packet once; no repair"),
+    "xnp": Entry("protocols.xnp:Xnp", "A station sends and polls; one hop only"),
+    "moap": Entry("protocols.moap:Moap", "The whole image ripples out, with a sliding window"),
+    "acdp": Entry("protocols.acdp:Acdp", "ACDP-like: coded pages, relays chosen by energy left"),
+    "acodi": Entry("protocols.acodi:Acodi", "ACODI-like: Deluge with a payload to suit each link"),
+    "mpl": Entry("protocols.mpl:Mpl", "RFC 7731 multicast, proactive and reactive"),
 }
