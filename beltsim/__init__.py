@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from beltsim.api import read as read
     from beltsim.api import run as run
     from beltsim.catalog import catalogue as catalogue
+    from beltsim.inspecting import LayoutResult as LayoutResult
+    from beltsim.inspecting import layout as layout
     from beltsim.placed import PlacementResult as PlacementResult
     from beltsim.placing import place as place
     from beltsim.result import Result as Result
@@ -23,6 +25,7 @@ if TYPE_CHECKING:
     from simulator.message import Message as Message
     from simulator.protocol import Protocol as Protocol
     from simulator.protocol import Settings as Settings
+    from simulator.protocol import parameter as parameter
 
 # Each name is imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -31,6 +34,8 @@ _HOMES = {
     "run": "beltsim.api",
     "catalogue": "beltsim.catalog",
     "init": "beltsim.starter",
+    "layout": "beltsim.inspecting",
+    "LayoutResult": "beltsim.inspecting",
     "place": "beltsim.placing",
     "PlacementResult": "beltsim.placed",
     "Result": "beltsim.result",
@@ -40,6 +45,7 @@ _HOMES = {
     "Message": "simulator.message",
     "Protocol": "simulator.protocol",
     "Settings": "simulator.protocol",
+    "parameter": "simulator.protocol",
 }
 __all__ = sorted(_HOMES)
 
