@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -25,14 +26,28 @@ _TABLES_OF_USER_KEYS = ("where", "tx_levels")
 _LARGEST_SCENARIO_BYTES = 50_000_000
 
 
+@dataclass(frozen=True)
+class Draft:
+    """A source as it was when read. It can be loaded many times, whatever happens to its file."""
+
+    table: Table
+    name: str
+    folder: Path
+
+
 def bundled_scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted(BUNDLED_FOLDER.glob("*.toml"))}
 
 
-def load_scenario(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
+def read_draft(source: Source) -> Draft:
+    return Draft(*_read(source))
+
+
+def load_scenario(source: Source | Draft, overrides: Mapping[str, Any] | None = None) -> Scenario:
     if isinstance(source, Scenario) and not overrides:
         return source
-    table, name, folder = _read(source)
+    draft = source if isinstance(source, Draft) else read_draft(source)
+    table, name, folder = draft.table, draft.name, draft.folder
     table = _tidy(apply_overrides(_tidy(table, name), overrides or {}, folder), name)
     try:
         scenario = Scenario.model_validate(table, context={"folder": folder, "source": name})
