@@ -13,6 +13,7 @@ from simulator.radio import LISTEN, RX, Link, Radio
 from simulator.trace import Observer
 
 _STEPS_PER_DB: Final = 100
+_LEAST_SINR_TO_LOCK: Final = 10 ** (-5 / 10)  # as in ns-3: below it no preamble is found
 _ERROR_FREE_SINR: Final = 40.0  # 16 dB: both curves are below 1e-13 from here
 
 
@@ -92,9 +93,13 @@ class SinrChannel(Channel):
         )
 
     def _offer(self, link: Link, receiver: Radio) -> None:
+        sinr = link.power_mw / (receiver.air_mw + receiver.jam_mw + self._noise_mw)
         if receiver.state == LISTEN:
+            if sinr < _LEAST_SINR_TO_LOCK:
+                self.lose(link, _drowned_by(receiver, receiver.signals > 0))
+                return
             receiver.enter(RX)
-        elif receiver.locked is not None and self._captures(link, receiver):
+        elif receiver.locked is not None and sinr >= self._capture:
             self.lose(receiver.locked, trace.COLLISION)
         else:
             self.lose(link, CAUSE_BY_STATE[receiver.state])
@@ -104,9 +109,6 @@ class SinrChannel(Channel):
         receiver.hazard = 0.0
         receiver.hazard_booked_ns = self.clock.now_ns
 
-    def _captures(self, link: Link, receiver: Radio) -> bool:
-        return link.power_mw >= self._capture * (receiver.air_mw + receiver.jam_mw + self._noise_mw)
-
     def _finish(self, link: Link, receiver: Radio, whole: bool) -> None:
         receiver.locked = None
         receiver.enter(LISTEN)
@@ -114,10 +116,8 @@ class SinrChannel(Channel):
             self.lose(link, trace.CUT_SHORT)
         elif receiver.hazard == 0 or self.draw() < math.exp(-receiver.hazard):
             self.deliver(link, link.sender.message)
-        elif receiver.jam_mw:
-            self.lose(link, trace.JAMMED)
         else:
-            self.lose(link, trace.COLLISION if receiver.garbled else trace.NOISE)
+            self.lose(link, _drowned_by(receiver, receiver.garbled))
 
     def _book_hazard(self, receiver: Radio, locked: Link) -> None:
         """Charge the bits since the last change on the air at the ratio that they met."""
@@ -142,3 +142,9 @@ class SinrChannel(Channel):
             hazard = -math.log1p(-error_rate) * self._receiver.bit_rate / SECOND
             self._hazards[step] = hazard
         return hazard
+
+
+def _drowned_by(receiver: Radio, overlapped: bool) -> str:
+    if receiver.jam_mw:
+        return trace.JAMMED
+    return trace.COLLISION if overlapped else trace.NOISE

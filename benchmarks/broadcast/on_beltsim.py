@@ -1,0 +1,99 @@
+"""The workload on our simulator, with its MAC, channel, batteries and referee all at work."""
+
+import time
+from dataclasses import dataclass
+from functools import partial
+from typing import ClassVar
+
+import numpy as np
+
+from benchmarks.broadcast.workload import PAYLOAD_BYTES, SPACING_M, Measurement, Workload
+from simulator.battery import Power
+from simulator.blueprint import Blueprint, Links
+from simulator.clock import SECOND
+from simulator.error_curves import oqpsk
+from simulator.firmware import Firmware
+from simulator.message import Message
+from simulator.phy import DISPATCH_BYTES, ieee_802_15_4
+from simulator.protocol import Protocol, Settings
+from simulator.simulation import simulate
+from simulator.sinr import Receiver
+from simulator.streams import Streams
+from simulator.trace import Observer
+
+# ns-3 3.37: thermal noise over 5 MHz; it locks on down to 5 dB below that, finds the channel busy
+# from 10 dB above its nominal sensitivity of -106.58 dBm, and never leaves a frame for a later one.
+_NS3_RECEIVER = Receiver(-111.99, -106.99, -96.58, 200, oqpsk, 250_000)
+_NS3_LOSS_AT_1M_DB, _NS3_EXPONENT = 46.6777, 3
+_HOPS_WITHIN_125_DB = 10
+
+
+@dataclass(frozen=True)
+class Chat(Message):
+    kind: ClassVar[str] = "chat"
+    header_bytes: ClassVar[int] = PAYLOAD_BYTES - DISPATCH_BYTES
+
+
+@dataclass(frozen=True)
+class ChatterSettings(Settings):
+    rate_per_ns: float
+
+
+class Chatter(Protocol):
+    def start(self) -> None:
+        self.chat = Chat()
+        self.timer = self.node.timer(self.speak)
+        self.timer.start(int(self.node.random.expovariate(self.settings.rate_per_ns)))
+
+    def speak(self) -> None:
+        self.node.send(self.chat)
+        self.timer.start(int(self.node.random.expovariate(self.settings.rate_per_ns)))
+
+
+class _NextNeighbours(Observer):
+    count = 0
+
+    def received(self, now_ns: int, node: int, sender: int, message: Message) -> None:
+        self.count += abs(node - sender) == 1
+
+
+def on_beltsim(workload: Workload, channel: str = "disk") -> Measurement:
+    blueprint = Blueprint(
+        image=b"never sent",
+        stations=[0],
+        links=_links(workload),
+        phy=ieee_802_15_4(),
+        powers=[Power(0.0522, 0.0591, 0.0591)] * workload.nodes,
+        capacity_j=27_000,
+        receiver=_NS3_RECEIVER if channel == "sinr" else None,
+        time_limit_ns=round(workload.seconds * SECOND),
+    )
+    firmware = partial(Firmware, protocol=Chatter, settings=ChatterSettings(workload.rate / SECOND))
+    near = _NextNeighbours() if workload.path_loss else None
+    started_s = time.process_time()
+    outcome = simulate(blueprint, firmware, Streams(workload.seed), observer=near)
+    cpu_s = time.process_time() - started_s
+    sent = outcome.frames_sent.tolist()
+    return Measurement(
+        sent=sum(sent),
+        due=sum(count * workload.neighbours_of(node) for node, count in enumerate(sent)),
+        received=near.count if near else int(outcome.frames_received.sum()),
+        cpu_s=cpu_s,
+    )
+
+
+def _links(workload: Workload) -> Links:
+    reach = _HOPS_WITHIN_125_DB if workload.path_loss else 1
+    senders, receivers = np.array(
+        [
+            (sender, receiver)
+            for sender in range(workload.nodes)
+            for receiver in range(max(0, sender - reach), min(workload.nodes, sender + reach + 1))
+            if receiver != sender
+        ]
+    ).T
+    power_dbm = np.zeros(len(senders))
+    if workload.path_loss:
+        distance_m = SPACING_M * np.abs(senders - receivers)
+        power_dbm -= _NS3_LOSS_AT_1M_DB + 10 * _NS3_EXPONENT * np.log10(distance_m)
+    return Links(senders, receivers, np.zeros(len(senders)), power_dbm)
