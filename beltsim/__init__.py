@@ -15,10 +15,16 @@ if TYPE_CHECKING:
     from beltsim.catalog import catalogue as catalogue
     from beltsim.inspecting import LayoutResult as LayoutResult
     from beltsim.inspecting import layout as layout
+    from beltsim.pages.rebuilding import report as report
     from beltsim.placed import PlacementResult as PlacementResult
     from beltsim.placing import place as place
     from beltsim.result import Result as Result
     from beltsim.starter import init as init
+    from beltsim.studies.comparing import compare as compare
+    from beltsim.studies.comparing import sweep as sweep
+    from beltsim.studies.planning.planner import plan as plan
+    from beltsim.studies.planning.result import Plan as Plan
+    from beltsim.studies.study import Study as Study
     from scenarios.errors import InputError as InputError
     from scenarios.errors import InputWarning as InputWarning
     from scenarios.scenario import Scenario as Scenario
@@ -38,6 +44,12 @@ _HOMES = {
     "LayoutResult": "beltsim.inspecting",
     "place": "beltsim.placing",
     "PlacementResult": "beltsim.placed",
+    "report": "beltsim.pages.rebuilding",
+    "compare": "beltsim.studies.comparing",
+    "sweep": "beltsim.studies.comparing",
+    "plan": "beltsim.studies.planning.planner",
+    "Plan": "beltsim.studies.planning.result",
+    "Study": "beltsim.studies.study",
     "Result": "beltsim.result",
     "InputError": "scenarios.errors",
     "InputWarning": "scenarios.errors",

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from beltsim.cli import init, listing, place, run
+from beltsim.cli import compare, init, layout, listing, place, plan, report, run, sweep
 from beltsim.cli.options import BAD_INPUT
 from beltsim.version import __version__
 from scenarios.errors import InputError, InputWarning
@@ -21,7 +21,12 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("run")(run.command)
+app.command("layout")(layout.command)
 app.command("place")(place.command)
+app.command("compare")(compare.command)
+app.command("sweep")(sweep.command)
+app.command("plan")(plan.command)
+app.command("report")(report.command)
 app.command("init")(init.command)
 app.command("list")(listing.command)
 

@@ -10,6 +10,7 @@ from scenarios.errors import InputError
 # The file that marks a kind of folder, and the function that reads the folder and gives its Page.
 PAGE_MAKERS = {
     "result.json": "beltsim.pages.campaign:saved_page",
+    "study.json": "beltsim.pages.studies:saved_page",
 }
 
 

@@ -1,0 +1,68 @@
+"""`beltsim plan`"""
+
+from typing import Annotated
+
+import typer
+
+from beltsim.cli import options, studying
+
+
+def command(
+    scenario: options.ScenarioArgument = "mine",
+    *,
+    deadline: Annotated[
+        str, typer.Option(metavar="TIME", help='When every node must be updated, such as "10 min".')
+    ],
+    max_node_energy: Annotated[
+        str | None,
+        typer.Option(metavar="ENERGY", help='The most that any node may spend, such as "5 J".'),
+    ] = None,
+    confidence: Annotated[
+        str, typer.Option(metavar="SHARE", help="How many of all campaigns must succeed.")
+    ] = "90%",
+    protocol: studying.ProtocolOption = None,
+    radius: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="X,Y", help="Radio radii, such as 100m,200m. Default: the scenario's."
+        ),
+    ] = None,
+    placement: Annotated[
+        list[str] | None, typer.Option(metavar="A,B", help="Placement methods. Default: optimal.")
+    ] = None,
+    candidates: Annotated[
+        list[str] | None,
+        typer.Option(metavar="ID,ID", help="The only nodes where a station may stand."),
+    ] = None,
+    max_stations: Annotated[
+        int | None, typer.Option(metavar="K", help="The most to try. Default: half the nodes.")
+    ] = None,
+    assignments: options.SetOption = None,
+    seed: options.SeedOption = None,
+    jobs: studying.JobsOption = None,
+    scheduler: studying.SchedulerOption = None,
+    out: options.OutOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Find the fewest stations that meet a deadline."""
+    with studying.running(out):
+        from beltsim.studies.planning.planner import plan
+
+        result = plan(
+            scenario,
+            options.overrides_from(assignments),
+            deadline=deadline,
+            max_node_energy=max_node_energy,
+            confidence=confidence,
+            protocol=studying.joined(protocol),
+            radius=studying.joined(radius),
+            placement=studying.joined(placement),
+            candidates=studying.joined(candidates),
+            max_stations=max_stations,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            progress=options.on_a_terminal(),
+        )
+    studying.show(result, out, as_json, succeeded=result.feasible)

@@ -1,0 +1,44 @@
+"""`beltsim sweep`"""
+
+from typing import Annotated
+
+import typer
+
+from beltsim.cli import options, studying
+
+
+def command(
+    scenario: options.ScenarioArgument = "mine",
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,C", help="A key and its values; 1..8 counts. Repeatable."),
+    ] = None,
+    replications: studying.ReplicationsOption = 5,
+    precision: studying.PrecisionOption = None,
+    max_replications: studying.MaxReplicationsOption = None,
+    assignments: options.SetOption = None,
+    seed: options.SeedOption = None,
+    jobs: studying.JobsOption = None,
+    scheduler: studying.SchedulerOption = None,
+    out: options.OutOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Run every combination of some settings. With --out, it resumes where it stopped."""
+    with studying.running(out):
+        from beltsim.studies.axes import parse_vary
+        from beltsim.studies.comparing import sweep
+
+        study = sweep(
+            scenario,
+            options.overrides_from(assignments),
+            vary=parse_vary(vary or ()),
+            replications=replications,
+            precision=precision,
+            max_replications=max_replications,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=out,
+            progress=options.on_a_terminal(),
+        )
+    studying.show(study, out, as_json, succeeded=not study.failed)

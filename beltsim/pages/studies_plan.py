@@ -1,0 +1,85 @@
+"""The report of a plan."""
+
+from beltsim.pages.blocks import Badge, Block, Chart, Section, Table, Text, Tile, provenance
+from beltsim.pages.page import Page
+from beltsim.studies import words
+from beltsim.studies.names import PLAN_FILE
+from beltsim.studies.planning.result import CONFIRMED, MISSED, NOT_CONFIRMED, RULED_OUT, Plan
+from beltsim.studies.planning.words import plan_answer, plan_table, radius_text
+from beltsim.studies.runs import COMPLETE
+from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY
+from beltsim.wording import duration, joules, listed
+
+_MOST_ROWS = 300
+_MOST_STATIONS = 500
+_IS_GOOD = {CONFIRMED: True, NOT_CONFIRMED: False, MISSED: False, RULED_OUT: False}
+
+
+def plan_page(plan: Plan) -> Page:
+    answer, *explanation = plan_answer(plan)
+    failures = words.failures(trial.variant for trial in plan.details.trials)
+    caption = (
+        "Means with their 95 % confidence intervals. A candidate is dropped at its first miss, "
+        "so some rest on one run."
+    )
+    stations: list[Block] = [
+        Chart(plan.plot_stations()),
+        Text(listed(plan.stations, _MOST_STATIONS)),
+    ]
+    return Page(
+        kind="Plan",
+        title=plan.name,
+        answer=answer,
+        explanation=[*explanation, *failures],
+        verdict=Badge("Feasible" if plan.feasible else "Not feasible", plan.feasible),
+        tiles=_tiles(plan),
+        sections=[
+            Section("Time against stations", [Chart(plan.plot(TIME), caption)], half=True),
+            Section("The stations", stations, half=True),
+            Section("Energy against stations", [Chart(plan.plot(ENERGY))], half=True),
+            Section("The worst node", [Chart(plan.plot(WORST_ENERGY))], half=True),
+            _candidates(plan),
+            provenance(plan.scenario, plan.seed, plan.version, f"beltsim run {PLAN_FILE}"),
+        ],
+    )
+
+
+def _tiles(plan: Plan) -> list[Tile]:
+    chosen, goal = plan.details.chosen, plan.details.goal
+    variant = chosen.confirmation if plan.feasible else chosen.variant
+    radius = "" if plan.radius_m is None else f", radius {radius_text(chosen)}"
+    tiles = [Tile("Stations", f"{len(plan.stations):,}", plan.protocol + radius)]
+    cap_j = goal.max_node_energy_j
+    notes = {
+        TIME: f"on average; the deadline is {duration(goal.deadline_s)}",
+        ENERGY: "on average",
+        WORST_ENERGY: "on average" + ("" if cap_j is None else f"; the cap is {joules(cap_j)}"),
+    }
+    if variant.count(COMPLETE):
+        tiles += [
+            Tile(
+                words.TITLES[measure], words.amount(measure, variant.estimates[measure].mean), note
+            )
+            for measure, note in notes.items()
+        ]
+    return tiles
+
+
+def _candidates(plan: Plan) -> Section:
+    details = plan.details
+    header, *cells = plan_table(plan, _MOST_ROWS)
+    rows: list[list[str | Badge]] = [
+        [
+            *row[:-1],
+            "yes" if trial.variant.number in details.frontier else "",
+            Badge(trial.verdict, _IS_GOOD.get(trial.verdict)),
+        ]
+        for row, trial in zip(cells, details.trials, strict=False)
+    ]
+    caption = (
+        "Unbeaten: no other candidate is as good in stations, time and energy at once. Ruled out: "
+        "a bound shows that it must miss. Sampled: run only to show what more stations bring."
+    )
+    marked = [place for place, trial in enumerate(details.trials) if trial is details.chosen]
+    header = [*header[:-1], "Unbeaten", header[-1]]
+    return Section("Every candidate", [Table(header, rows, caption, marked)])

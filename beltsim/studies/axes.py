@@ -1,0 +1,125 @@
+"""The values that a study gives to a setting, as users write them."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from beltsim.studies.runs import Label
+from scenarios.errors import InputError
+from scenarios.limits import MAX_RUNS
+from scenarios.overrides import parse_value
+
+_RANGE = re.compile(r"(\d{1,18})\s*\.\.\s*(\d{1,18})")
+_NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,17})(\.\d+)?([eE][-+]?\d{1,2})?")
+_PIECE = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|.""", re.DOTALL)
+_KEYS_OF_IDS = ("at", "between", "candidates", "existing", "layers")
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One column of a study, and the scenario key that it sets."""
+
+    name: str
+    key: str
+    values: Sequence[Any]
+    instead: Mapping[Label, Mapping[str, Any]] = field(default_factory=dict)  # for special values
+
+    def label(self, index: int) -> Label:
+        return _label(self.key, self.values[index])
+
+    def changes(self, index: int) -> Mapping[str, Any]:
+        return self.instead.get(self.label(index), {self.key: self.values[index]})
+
+
+def parse_vary(assignments: Iterable[str]) -> dict[str, str]:
+    """From texts such as "radio.loss=0,0.1"."""
+    vary: dict[str, str] = {}
+    for assignment in assignments:
+        key, equals, values = assignment.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f'--vary {assignment}: write KEY=A,B,C, such as "radio.loss=0,0.1".')
+        if key in vary:
+            raise InputError(f"--vary {key} is given twice. List all its values in one.")
+        vary[key] = values
+    return vary
+
+
+def read_values(option: str, key: str, given: Any) -> list[Any]:
+    """From a collection, a single value, or text such as "a,b" and "1..8"."""
+    if isinstance(given, str):
+        given = (value for item in _split(given) for value in _expand(option, item))
+    elif isinstance(given, Mapping) or not isinstance(given, Iterable):
+        given = [given]
+    values: dict[Label, Any] = {}
+    for value in given:
+        plain = value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers
+        label = _label(key, plain)
+        if label in values:
+            raise InputError(f"{option}: {label} is listed twice.")
+        if len(values) >= MAX_RUNS:
+            raise too_many_runs(f"{option} alone has more values than that")
+        values[label] = plain
+    if not values:
+        raise InputError(f"{option}: list at least one value, with commas between them.")
+    return list(values.values())
+
+
+def too_many_runs(detail: str) -> InputError:
+    return InputError(f"A study may have at most {MAX_RUNS:,} runs, and {detail}. Ask for fewer.")
+
+
+def _split(text: str) -> Iterator[str]:
+    """At the commas outside brackets and quotes."""
+    depth, item = 0, ""
+    for piece in [*_PIECE.findall(text), None]:
+        if piece is None or (piece == "," and depth <= 0):
+            if item.strip():
+                yield item.strip()
+            item = ""
+        else:
+            depth += (piece in ("[", "{")) - (piece in ("]", "}"))
+            item += piece
+
+
+def _expand(option: str, item: str) -> Sequence[Any]:
+    span = _RANGE.fullmatch(item)
+    if span is None:
+        return [parse_value(item)]
+    values = range(int(span[1]), int(span[2]) + 1)
+    if not values:
+        raise InputError(f"{option}: write {item} with the smaller number first.")
+    if len(values) > MAX_RUNS:
+        raise too_many_runs(f"{item} has {len(values):,} values")
+    return values
+
+
+def _label(key: str, value: Any) -> Label:
+    """Numbers as numbers, and the rest as `--set` takes it."""
+    if isinstance(value, type):
+        return f"{value.__module__}:{value.__name__}"
+    if isinstance(value, str | os.PathLike):
+        text = str(value).strip()
+        names_nodes = key.split(".")[-1] in _KEYS_OF_IDS or key.startswith("faults.")
+        is_number = _NUMBER.fullmatch(text) and not (names_nodes and _reads_otherwise(text))
+        return json.loads(text) if is_number else text
+    if value is None or (type(value) in (int, float) and math.isfinite(value)):
+        return value  # type: ignore[no-any-return]
+    return _as_toml(value)
+
+
+def _reads_otherwise(number: str) -> bool:
+    """The node "1.10" is not the node "1.1"."""
+    return str(json.loads(number)) != number
+
+
+def _as_toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        pairs = (f"{_as_toml(str(key))} = {_as_toml(item)}" for key, item in value.items())
+        return f"{{{', '.join(pairs)}}}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_as_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False, default=str)

@@ -1,0 +1,1 @@
+"""The search for the fewest stations that meet a deadline."""
