@@ -8,6 +8,7 @@ from typing import Any
 from beltsim.version import __version__
 from beltsim.wording import counted, figure, listed
 from placement import Placement
+from scenarios.settings.placement import PlacementSettings
 
 SCHEMA = 1
 
@@ -31,6 +32,7 @@ class PlacementResult:
 
     method: str
     metric: str
+    redundancy: int
     stations: list[Any]  # ids, or the graph's own nodes
     radius: float  # with redundancy q, to the q-th nearest station
     lower_bound: float  # no placement of as many stations has a smaller radius
@@ -48,13 +50,14 @@ class PlacementResult:
         cls,
         placed: Placement,
         nodes: Sequence[Hashable],
-        metric: str,
+        settings: PlacementSettings,
         timing: PlacementTiming,
         curve: tuple[CurvePoint, ...],
     ) -> "PlacementResult":
         return cls(
             placed.method,
-            metric,
+            settings.metric,
+            settings.redundancy if settings.at is None else 1,
             [nodes[station] for station in placed.stations],
             placed.radius,
             placed.lower_bound,
@@ -89,6 +92,7 @@ class PlacementResult:
             "schema": SCHEMA,
             "method": self.method,
             "metric": self.metric,
+            "redundancy": self.redundancy,
             "nodes": len(self._nodes),
             "unreached": self.unreached,
             "stations": [str(station) for station in self.stations],
@@ -125,6 +129,8 @@ def placement_rows(result: PlacementResult) -> list[tuple[str, str]]:
         ("Radius", f"{distance_in_words(result.radius, result.metric)}; {_verdict(result)}"),
         ("Mean distance", distance_in_words(result.mean_distance, result.metric)),
     ]
+    if result.redundancy > 1:
+        rows.append(("Redundancy", f"each node has {result.redundancy} stations within the radius"))
     if result.stations_lower_bound is not None:
         fewest = counted(result.stations_lower_bound, "station")
         rows.append(("Fewest", f"the radius asked for takes at least {fewest}"))

@@ -75,7 +75,7 @@ def place(
         timing = PlacementTiming(time.perf_counter() - started_s)
         points = () if curve is None else tuple(_curve(network, scenario, curve))
         nodes = network.layout.ids if graph is None else list(graph.id_of)
-        result = PlacementResult.of(placed, nodes, scenario.placement.metric, timing, points)
+        result = PlacementResult.of(placed, nodes, scenario.placement, timing, points)
         if stage is not None:
             write_stations(result, placed, network, stage)
     return result

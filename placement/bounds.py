@@ -6,6 +6,9 @@ the best radius is above r. Taken from the rim inwards, such nodes give the exac
 
 import math
 
+import numpy as np
+
+from placement.distances import Mask, Nodes
 from placement.problem import Problem
 
 _LARGE_NODES = 20_000
@@ -40,17 +43,23 @@ def _is_out_of_reach(problem: Problem, radius: int) -> bool:
 
 
 def loners(problem: Problem, radius: int) -> list[int]:
-    """Nodes that share no site within `radius`, each as often as it needs a new station.
+    """Nodes that share no site within `radius`, each as often as it needs a new station."""
+    return _loners(problem, radius, problem.shortfall(radius), problem.new_count)
 
-    The list ends once it is longer than the new stations allow.
-    """
+
+def cannot_finish(problem: Problem, radius: int, uncovered: Mask, stations_left: int) -> bool:
+    need = uncovered.astype(np.intp)
+    return len(_loners(problem, radius, need, stations_left)) > stations_left
+
+
+def _loners(problem: Problem, radius: int, need: Nodes, most: int) -> list[int]:
+    """The list ends once it is longer than `most`."""
     distances = problem.distances
     meet_halfway = distances.in_hops and problem.sites.all()
-    need = problem.shortfall(radius)
     found: list[int] = []
     for node in problem.deepest_in_need(need):
         found += [node] * need[node]
-        if len(found) > problem.new_count:
+        if len(found) > most:
             break
         if meet_halfway:
             need[distances.ball(node, 2 * radius)[0]] = 0
@@ -58,6 +67,6 @@ def loners(problem: Problem, radius: int) -> list[int]:
         near = distances.ball(node, radius)[0]
         sites = near[problem.sites[near]]
         if len(sites) < need[node]:
-            return [node] * (problem.new_count + 1)
+            return [node] * (most + 1)
         need[distances.to_nearest(sites, radius) <= radius] = 0
     return found

@@ -19,7 +19,7 @@ def territory_map(result: PlacementResult, placed: Placement, network: Network) 
     how = "fixed" if result.method == "at" else f"by {result.method}"
     radius = distance_in_words(result.radius, result.metric)
     bound = distance_in_words(result.lower_bound, result.metric)
-    quality = "the least possible" if result.optimal else f"lower bound {bound}"
+    quality = "the least" if result.optimal else f"bound {bound}"
     title = f"{counted(len(result.stations), 'station')}, {how}: radius {radius} ({quality})"
     figure, drawing = new_map(network.layout, title)
     drawing.by_group(territory_colours(placed, network))
@@ -50,7 +50,8 @@ def territory_colours(placed: Placement, network: Network) -> Integers:
 
 def curve_chart(result: PlacementResult) -> Figure:
     unit = "m" if result.metric == "length" else "hops"
-    figure, axes = style.new_chart("Stations", f"Distance ({unit})", "What each station buys")
+    title = "What each station buys" + ("" if result.method == "at" else f", by {result.method}")
+    figure, axes = style.new_chart("Stations", f"Distance ({unit})", title)
     counts = [point.k for point in result.curve]
     radii = [point.radius for point in result.curve]
     bounds = [point.lower_bound for point in result.curve]

@@ -99,7 +99,6 @@ class Search:
         reach = self.problem.reach(stations)
         if reach.max() < self.upper:
             self.best, self.upper = stations, int(reach.max())
-            self.witnesses.limit = min(self.witnesses.limit, self.upper)
         return reach
 
     def left_out(self, reach: Floats, radius: int) -> list[int]:

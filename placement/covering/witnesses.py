@@ -19,7 +19,7 @@ from placement.problem import Problem
 class Witnesses:
     def __init__(self, problem: Problem, limit: int) -> None:
         self._problem = problem
-        self.limit = limit  # the largest radius that will still be asked about
+        self._limit = limit  # the largest radius that will be asked about
         self.nodes: list[int] = []
         self._known: set[int] = set()
         self._balls: list[tuple[NDArray[np.int32], NDArray[np.unsignedinteger]]] = []
@@ -29,10 +29,10 @@ class Witnesses:
         self._words: list[NDArray[np.uint64]] = []  # bit i at a node: it serves witness i
 
     def add(self, nodes: Iterable[int]) -> None:
-        compact = np.min_scalar_type(self.limit)
+        compact = np.min_scalar_type(self._limit)
         for node in nodes:
             if node not in self._known and not self._problem.deadline.passed():
-                near, away = self._problem.distances.ball(node, self.limit)
+                near, away = self._problem.distances.ball(node, self._limit)
                 self._balls.append((near.astype(np.int32), away.astype(compact)))
                 self._known.add(node)
                 self.nodes.append(node)
@@ -52,7 +52,7 @@ class Witnesses:
         """The least radius above this one at which the witnesses' cover could differ."""
         rows = [away for _, away in self._balls] + [self._to_existing[:, self.nodes]]
         beyond = (row[row > radius] for row in rows)
-        return int(min([self.limit + 1, *(row.min() for row in beyond if row.size)]))
+        return int(min([self._limit + 1, *(row.min() for row in beyond if row.size)]))
 
     def _mark(self, witness: int) -> None:
         word, bit = divmod(witness, WORD)

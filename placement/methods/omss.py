@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from placement.bounds import lower_bound
+from placement.bounds import cannot_finish, lower_bound
 from placement.diameter import longest_distance
 from placement.distances import Distances, Floats, Nodes
 from placement.problem import Problem
@@ -47,7 +47,9 @@ def cover(problem: Problem, step: int, from_boundary: Floats) -> list[int] | Non
         inward = np.where(distances.piece == piece, from_boundary, -1)
         siting.open_best(np.flatnonzero(inward == min(siting.radius, inward.max())))
     while siting.uncovered.any():
-        if len(siting.stations) == problem.count:
+        left = problem.count - len(siting.stations)
+        worth_asking = left <= 4 or left.bit_count() == 1  # a doomed round is given up early
+        if worth_asking and cannot_finish(problem, siting.radius, siting.uncovered, left):
             return None
         one_step_away = (siting.to_station == step).nonzero()[0]
         if len(one_step_away):
