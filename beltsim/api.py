@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
-from beltsim.files.result import read_result, result_folder, write_result
+from beltsim.files.result import ANIMATION_FILE, read_result, result_folder, write_result
 from beltsim.files.traces import open_traces
 from beltsim.result import Result
 from beltsim.summary import Timing
@@ -42,15 +42,16 @@ def run(
     out: str | os.PathLike[str] | None = None,
     trace: bool = False,
     pcap: bool = False,
+    gif: bool = False,
     progress: bool = False,
 ) -> Result:
     """Simulate one campaign. One that cannot finish returns too, with its `status` saying so.
 
-    `replication` repeats that run of a study. `trace` and `pcap` add their files to `out`.
+    `replication` repeats that run of a study. `trace`, `pcap` and `gif` add files to `out`.
     """
     started_s = time.perf_counter()
-    if out is None and (trace or pcap):
-        raise InputError("--trace and --pcap write files: say where with --out DIR.")
+    if out is None and (trace or pcap or gif):
+        raise InputError("--trace, --pcap and --gif write files: say where with --out DIR.")
     if replication is None:
         replication = saved_replication(scenario)
     if replication < 0:
@@ -67,6 +68,8 @@ def run(
         result = Result(**vars(summary), details=detail(campaign, outcome))
         if stage is not None:
             write_result(result, stage)
+            if gif:
+                result.save_gif(stage / ANIMATION_FILE)
     return result
 
 

@@ -17,6 +17,7 @@ def command(
     as_json: options.JsonOption = False,
     trace: Annotated[bool, typer.Option("--trace", help="Also write events.csv.")] = False,
     pcap: Annotated[bool, typer.Option("--pcap", help="Also write frames.pcap.")] = False,
+    gif: Annotated[bool, typer.Option("--gif", help="Also write wave.gif.")] = False,
     replication: Annotated[
         int | None, typer.Option(metavar="N", help="Repeat this replication of a study.")
     ] = None,
@@ -34,6 +35,7 @@ def command(
             out=out,
             trace=trace,
             pcap=pcap,
+            gif=gif,
             progress=options.on_a_terminal(),
         )
     if as_json:

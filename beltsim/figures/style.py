@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import Colormap, ListedColormap
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, FigureBase
 from matplotlib.legend import Legend
 
 from beltsim.wording import printable
@@ -20,6 +20,7 @@ from beltsim.wording import printable
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PINK, SKY, YELLOW = "#cc79a7", "#56b4e9", "#f0e442"
 INK, MUTED, FAINT, GRID = "#1b2430", "#566170", "#b9c1cb", "#e6e9ee"
+WAITING, UPDATED = "#ccd2da", "#2c3a8c"  # a node with none of the image, and with all of it
 PALETTE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, MUTED, YELLOW)
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")  # seven against eight colours, so pairs differ
 
@@ -32,8 +33,9 @@ def _part_of(name: str, first: float, last: float) -> Colormap:
 
 
 # Each leaves out its palest end, which would vanish on white.
-TIME_COLOURS = _part_of("viridis", 0.0, 0.94)
-ENERGY_COLOURS = _part_of("magma", 0.88, 0.12)
+TIME_COLOURS = _part_of("viridis", 0.94, 0.0)
+ENERGY_COLOURS = _part_of("magma", 0.9, 0.2)
+PROGRESS_COLOURS = _part_of("viridis", 0.98, 0.42).with_extremes(under=WAITING, over=UPDATED)
 
 
 class Picture(Figure):
@@ -79,6 +81,7 @@ def dress(
     grid: Literal["x", "y", "both"] = "y",
 ) -> Axes:
     """Label a panel, and give it the palette, light rules and no box."""
+    axes.set_facecolor("white")
     axes.set_prop_cycle(color=PALETTE)
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(FAINT)
@@ -95,11 +98,11 @@ def set_title(axes: Axes, title: str) -> None:
     axes.set_title(title, loc="left", color=INK, fontsize=TITLE_PT, weight="bold", parse_math=False)
 
 
-def add_legend(figure: Figure, columns: int = 3) -> Legend | None:
+def add_legend(figure: FigureBase, columns: int = 3) -> Legend | None:
     """One key to every labelled artist, under the panels, where it can hide no data."""
     handles = {
         label: handle
-        for axes in figure.axes
+        for axes in figure.get_axes()
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
     if not handles:
@@ -117,8 +120,12 @@ def add_legend(figure: Figure, columns: int = 3) -> Legend | None:
 
 def plain(text: str, most: int = 60) -> str:
     """A user's text as a label: shortened, never read as mathematics, never hidden by a legend."""
-    text = printable(text if len(text) <= most else text[: most - 1] + "…")
+    text = shortened(text, most)
     return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def shortened(text: str, most: int) -> str:
+    return printable(text if len(text) <= most else text[: most - 1] + "…")
 
 
 def colour_of(index: int) -> str:

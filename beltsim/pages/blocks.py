@@ -8,8 +8,9 @@ from typing import Any, Protocol
 import tomli_w
 from matplotlib.figure import Figure
 
+from beltsim.figures.amounts import Amounts
 from beltsim.pages.embedding import picture_of
-from beltsim.pages.markup import Html, joined, tag
+from beltsim.pages.markup import Html, joined, tag, unbroken
 
 _NUMERIC = re.compile(r"[-−+±<>≤≥×~ ]*\d.{0,28}|[-–—]?|n/a")
 
@@ -93,6 +94,32 @@ class Table:
 
 
 @dataclass(frozen=True)
+class Bars:
+    """The parts of a whole, as a table with a bar in each row."""
+
+    amounts: Amounts
+
+    def html(self) -> Html:
+        values = [value for _, value in self.amounts.parts]
+        whole, largest = sum(values) or 1, max(values, default=0) or 1
+        rows = (
+            tag(
+                "tr",
+                tag("th", name, scope="row"),
+                tag("td", self._bar(value / largest), class_="bar"),
+                tag("td", self.amounts.written(value), class_="number"),
+                tag("td", f"{100 * value / whole:.1f} %", class_="number note"),
+            )
+            for name, value in self.amounts.parts
+        )
+        return tag("table", tag("caption", self.amounts.title), tag("tbody", *rows), class_="bars")
+
+    def _bar(self, share: float) -> Html:
+        width = f"max({share:.1%},1px)" if share else "0"
+        return tag("i", style=f"width:{width};background:{self.amounts.colour}")
+
+
+@dataclass(frozen=True)
 class Chart:
     """A figure of one panel is laid out again for narrow windows. Others scroll there."""
 
@@ -146,4 +173,4 @@ def _cell(content: str | Badge, kind: str | None) -> Html:
 
 
 def _caption(text: str) -> Html:
-    return tag("figcaption", text) if text else joined()
+    return tag("figcaption", unbroken(text)) if text else joined()

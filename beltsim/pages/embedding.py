@@ -12,8 +12,8 @@ _NARROW_IN = 4.0
 _NARROW_WINDOW = "(max-width: 600px)"
 _PX_PER_IN = 96
 _LEAST_ZOOM = 0.75
-# The browser sets the text, since it knows more scripts. The salt makes the bytes repeatable.
-_SVG_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "beltsim"}
+# Each of these is narrower than the font that the figure was laid out for.
+_PAGE_FONT = b'text{font-family:-apple-system,"Segoe UI",Roboto,Arial,sans-serif!important}'
 
 
 def picture_of(figure: Figure, description: str) -> Html:
@@ -43,6 +43,8 @@ def _narrow_address(figure: Figure) -> str | None:
 
 def _data_address(figure: Figure) -> str:
     svg = io.BytesIO()
-    with matplotlib.rc_context(_SVG_SETTINGS):
+    # The browser sets the text, since it knows more scripts. The salt makes the bytes repeatable.
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "beltsim"}):
         figure.savefig(svg, format="svg", metadata={"Date": None}, bbox_inches="tight")
-    return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+    restyled = svg.getvalue().replace(b"</style>", _PAGE_FONT + b"</style>", 1)
+    return "data:image/svg+xml;base64," + base64.b64encode(restyled).decode()

@@ -1,6 +1,10 @@
 """HTML in which all text is escaped unless it was made here."""
 
+import re
+from collections.abc import Iterable
 from html import escape
+
+_AMOUNT = re.compile(r"(\d[\d,.]* (?:%|(?:[Mkmµn]?J|[KM]iB|B|ms|s|min|h|days)\b))")
 
 
 class Html(str):
@@ -20,3 +24,20 @@ def tag(name: str, /, *content: str, **attributes: str | None) -> Html:
     )
     closing = "" if name in ("img", "source") else f"</{name}>"
     return Html(f"<{name}{written}>{joined(*content)}{closing}")
+
+
+def unbroken(text: str) -> Html:
+    """Prose in which no line ends between a number and its unit."""
+    pieces = enumerate(_AMOUNT.split(text))
+    return joined(
+        *(tag("span", piece, class_="amount") if at % 2 else piece for at, piece in pieces)
+    )
+
+
+def notebook_table(rows: Iterable[tuple[str, str]]) -> Html:
+    """Names and values, for `_repr_html_`. Jupyter is told not to look for mathematics in them."""
+    left = "text-align:left"
+    lines = (
+        tag("tr", tag("th", name, style=left), tag("td", value, style=left)) for name, value in rows
+    )
+    return tag("table", tag("tbody", *lines), class_="tex2jax_ignore mathjax_ignore")

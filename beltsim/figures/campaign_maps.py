@@ -1,0 +1,100 @@
+"""A campaign on the map: finished, or at one moment."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from beltsim.details import Details, Floats
+from beltsim.figures import maps, moments, style
+from beltsim.result import Result
+from scenarios.errors import InputError
+
+# So many of the nodes may lie off each end of a colour scale, if they would stretch it by so much.
+OUTLYING_SHARE, FAR_OUT = 0.01, 0.5
+_ENDS: tuple[maps.Ends, ...] = ("neither", "min", "max", "both")
+
+
+def map_figure(result: Result, by: str, time_s: float | None) -> Figure:
+    if by not in _PAINTERS:
+        raise InputError(f'a map cannot be coloured by "{by}". Choose from {", ".join(_PAINTERS)}.')
+    if time_s is not None and (by != "progress" or not time_s >= 0):
+        raise InputError('time_s is a time from 0 on, for a map coloured by "progress".')
+    figure, plan = maps.new_map(result.details.layout)
+    draw_campaign(plan, result, by, time_s)
+    style.add_legend(figure)
+    return figure
+
+
+def draw_campaign(plan: maps.Map, result: Result, by: str, time_s: float | None = None) -> None:
+    details = result.details
+    now_s = moments.end_s(details) if time_s is None else time_s
+    _PAINTERS[by](plan, details, now_s)
+    draw_stations(plan, details)
+    mark_troubles(plan, moments.spells(details), now_s)
+    if now_s >= moments.end_s(details):
+        plan.mark(np.flatnonzero(np.isnan(details.completion_time_s)), "Missed", "o", layer=3)
+
+
+def draw_stations(plan: maps.Map, details: Details) -> None:
+    stations = np.flatnonzero(details.is_station).tolist()
+    plan.stations(stations, [details.ids[node] for node in stations])
+
+
+def mark_troubles(plan: maps.Map, spells: Sequence[moments.Spell], now_s: float) -> list[Line2D]:
+    current = [spell for spell in spells if spell.from_s <= now_s < spell.until_s]
+    marks = []
+    for change, trouble in moments.TROUBLES.items():
+        nodes = [spell.node for spell in current if spell.change == change]
+        marks += plan.mark(nodes, trouble.name, trouble.marker, trouble.colour)
+    return marks
+
+
+def paint_progress(plan: maps.Map, details: Details, now_s: float) -> PathCollection:
+    percent = 100 * moments.held_at(details, now_s)
+    # Nothing and everything each have a colour of their own, just outside the range.
+    limits = (1e-9, 100 - 1e-9)
+    return plan.by_value(percent, "Image held (%)", style.PROGRESS_COLOURS, limits, "both")
+
+
+def _paint_completion(plan: maps.Map, details: Details, _: float) -> PathCollection:
+    times_s = details.completion_time_s
+    low_s, high_s, ends = _scale_of(times_s[~details.is_station])
+    unit, worth_s = style.time_unit(high_s)
+    limits = (low_s / worth_s, high_s / worth_s)
+    label = f"Updated after ({unit})"
+    return plan.by_value(times_s / worth_s, label, style.TIME_COLOURS, limits, ends)
+
+
+def _paint_energy(plan: maps.Map, details: Details, _: float) -> PathCollection:
+    spent_j = details.total_energy_j
+    low_j, high_j, ends = _scale_of(spent_j[~details.is_station])
+    unit, worth_j = style.energy_unit(high_j)
+    limits = (low_j / worth_j, high_j / worth_j)
+    label = f"Energy spent ({unit})"
+    return plan.by_value(spent_j / worth_j, label, style.ENERGY_COLOURS, limits, ends)
+
+
+def _paint_stations(plan: maps.Map, details: Details, _: float) -> PathCollection:
+    return plan.by_group(details.station)
+
+
+def _scale_of(values: Floats) -> tuple[float, float, maps.Ends]:
+    """A colour scale that a few stragglers or early deaths do not stretch, and its open ends."""
+    known = np.sort(values[np.isfinite(values)]).tolist() or [0.0]
+    outliers = int(OUTLYING_SHARE * len(known))
+    low, high = known[outliers], known[-1 - outliers]
+    open_below = low - known[0] > FAR_OUT * (high - low) > 0
+    open_above = known[-1] - high > FAR_OUT * (high - low) > 0
+    low, high = low if open_below else known[0], high if open_above else known[-1]
+    return 0.0 if low > 0.999 * high else low, high, _ENDS[open_below + 2 * open_above]
+
+
+_PAINTERS: dict[str, Callable[[maps.Map, Details, float], PathCollection]] = {
+    "completion_time": _paint_completion,
+    "progress": paint_progress,
+    "energy": _paint_energy,
+    "station": _paint_stations,
+}

@@ -1,0 +1,180 @@
+// Draws the map: tunnels, nodes, faults, stations and the selection, in that order.
+
+const ROUND_FROM_PX = 2.2; // smaller dots are drawn as squares, which is much quicker
+const NAMES_FROM_GAP_PX = 44;
+const REACH_PX = 16;
+
+// By Matplotlib's letters, which the figures use too. Each mark is a list of strokes.
+const STROKES = {
+  x: [[[-1, -1], [1, 1]], [[-1, 1], [1, -1]]],
+  s: [[[-1, -1], [1, -1], [1, 1], [-1, 1]]],
+  D: [[[0, -1.4], [1.4, 0], [0, 1.4], [-1.4, 0]]],
+  "^": [[[0, -1.2], [1.1, 0.8], [-1.1, 0.8]]],
+};
+
+function drawDot(pen, x, y, radius) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.fill();
+}
+
+function drawMarks(pen, { marker, colour }, points, size) {
+  for (const [x, y] of points) {
+    if (marker === "x") drawDot(Object.assign(pen, { fillStyle: "#fff" }), x, y, 1.5 * size); // its node is out
+    pen.beginPath();
+    if (marker === "o") pen.arc(x, y, size, 0, 2 * Math.PI);
+    for (const stroke of STROKES[marker] ?? []) {
+      pen.moveTo(x + size * stroke[0][0], y + size * stroke[0][1]);
+      for (const [right, down] of stroke) pen.lineTo(x + size * right, y + size * down);
+      pen.closePath();
+    }
+    const width = clamp(size / 2.2, 1, marker === "o" ? 1.4 : 2);
+    if (marker !== "o") Object.assign(pen, { strokeStyle: "#fff", lineWidth: 2 * width }).stroke();
+    if (marker === "^") Object.assign(pen, { fillStyle: colour }).fill();
+    else Object.assign(pen, { strokeStyle: colour, lineWidth: width }).stroke();
+  }
+}
+
+// Sizes and clears a canvas for the screen's real pixels.
+function freshPen(canvas, width, height) {
+  canvas.width = Math.max(1, Math.round(width * devicePixelRatio));
+  canvas.height = Math.max(1, Math.round(height * devicePixelRatio));
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  return Object.assign(pen, { lineJoin: "round", lineCap: "round" });
+}
+
+class MapView {
+  constructor(canvas, recording, camera) {
+    Object.assign(this, { canvas, recording, camera });
+    this.tunnels = element("canvas");
+    this.stationMark = { name: "Station", marker: "^", colour: recording.colours.ink };
+    this.missedMark = { name: "Missed", marker: "o", colour: recording.colours.missed };
+    this.font = `600 12px ${getComputedStyle(canvas).fontFamily}`;
+  }
+
+  // What changes only when the camera moves.
+  project() {
+    const { camera, recording } = this;
+    const { positions, nodes } = recording;
+    this.points = nodes.map((node) => [camera.x(positions[2 * node]), camera.y(positions[2 * node + 1])]);
+    this.visible = nodes.filter((node) => camera.sees(...this.points[node]));
+    this.gapPx = camera.gap * camera.scale;
+    this.radius = clamp(0.46 * this.gapPx, nodes.length > 5000 ? 1.3 : 2, 8);
+    this.drawTunnels();
+  }
+
+  draw(colouring, nowS, selected) {
+    const { camera, recording, radius } = this;
+    const pen = freshPen(this.canvas, camera.width, camera.height);
+    pen.drawImage(this.tunnels, 0, 0, camera.width, camera.height);
+    this.drawNodes(pen, colouring);
+    if (nowS >= recording.endS) this.mark(pen, this.missedMark, recording.missed, radius);
+    const stationPx = clamp(26 / Math.sqrt(recording.stations.length), 3.2, 7);
+    this.mark(pen, this.stationMark, recording.stations, Math.max(stationPx, 1.25 * radius));
+    const spells = recording.spellsAt(nowS);
+    for (const trouble of recording.troubles) {
+      const nodes = spells.filter((spell) => spell.trouble === trouble).map((spell) => spell.node);
+      this.mark(pen, trouble, nodes, Math.max(3.2, (trouble.marker === "x" ? 0.75 : 1.1) * radius));
+    }
+    const ring = { marker: "o", colour: recording.colours.ink };
+    for (const more of [4.5, 5.2]) this.mark(pen, ring, [selected], Math.max(radius, 3) + more);
+    this.drawNames(pen, selected);
+  }
+
+  nodeNear([x, y]) {
+    let [nearest, least] = [null, REACH_PX];
+    for (const node of this.visible) {
+      const distance = Math.hypot(this.points[node][0] - x, this.points[node][1] - y);
+      if (distance < least) [nearest, least] = [node, distance];
+    }
+    return nearest;
+  }
+
+  // The marks that this campaign uses, for the key.
+  keyItems() {
+    const { troubles, spells, missed } = this.recording;
+    const met = troubles.filter((trouble) => spells.some((spell) => spell.trouble === trouble));
+    return [this.stationMark, ...met, ...(missed.length ? [this.missedMark] : [])].map((mark) => {
+      const icon = element("canvas");
+      drawMarks(freshPen(icon, 18, 18), mark, [[9, 9]], mark.marker === "^" ? 5.5 : 4.5);
+      return element("li", {}, icon, mark.name);
+    });
+  }
+
+  drawTunnels() {
+    const { camera } = this;
+    const { trace, colours } = this.recording;
+    const pen = freshPen(this.tunnels, camera.width, camera.height);
+    Object.assign(pen, { strokeStyle: colours.tunnel, lineWidth: clamp(this.radius / 2, 0.8, 2.5) });
+    for (let at = 0; at < trace.length; at += 2) {
+      if (!Number.isNaN(trace[at])) {
+        pen.lineTo(camera.x(trace[at]), camera.y(trace[at + 1]));
+        continue;
+      }
+      pen.stroke(); // many short paths are quicker than one that crosses itself
+      pen.beginPath();
+    }
+  }
+
+  drawNodes(pen, colouring) {
+    const { radius } = this;
+    const byColour = new Map([[this.recording.colours.waiting, []]]); // these lie underneath
+    for (const node of this.visible) {
+      const colour = colouring.colourOf(node);
+      if (!byColour.has(colour)) byColour.set(colour, []);
+      byColour.get(colour).push(this.points[node]);
+    }
+    const round = radius >= ROUND_FROM_PX || this.visible.length < 3000;
+    for (const [colour, points] of byColour) {
+      pen.fillStyle = colour;
+      for (const [x, y] of points) {
+        if (round) drawDot(pen, x, y, radius);
+        else pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      }
+    }
+  }
+
+  mark(pen, mark, nodes, size) {
+    const points = nodes.map((node) => this.points[node]).filter((point) => this.camera.sees(...point));
+    drawMarks(pen, mark, points, size);
+  }
+
+  // The selected node, then the stations, then all nodes when close up. A name with no room is left out.
+  drawNames(pen, selected) {
+    const { stations, labelSides } = this.recording;
+    const sides = new Map(labelSides.map((side, at) => [stations[at], side]));
+    const closeUp = this.gapPx >= NAMES_FROM_GAP_PX && this.visible.length < 500;
+    const taken = [];
+    Object.assign(pen, { font: this.font, textAlign: "center", textBaseline: "middle" });
+    for (const node of new Set([selected, ...sides.keys(), ...(closeUp ? this.visible : [])])) {
+      if (!this.camera.sees(...this.points[node], 0)) continue;
+      const name = shortened(this.recording.ids[node], 18);
+      const side = sides.get(node) ?? (node === selected ? this.clearSide(node) : [1, 1]);
+      const box = this.boxBeside(node, side, pen.measureText(name).width, node === selected);
+      const hits = (other) =>
+        Math.abs(other.x - box.x) < (other.width + box.width) / 2 + 4 && Math.abs(other.y - box.y) < 15;
+      if (taken.some(hits)) continue;
+      taken.push(box);
+      Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4 }).strokeText(name, box.x, box.y);
+      Object.assign(pen, { fillStyle: this.recording.colours.ink }).fillText(name, box.x, box.y);
+    }
+  }
+
+  clearSide(node) {
+    const [x, y] = this.points[node];
+    const isClear = ([right, up]) =>
+      this.camera.sees(x + 28 * right, y - 24 * up, 0) && this.nodeNear([x + 28 * right, y - 24 * up]) === null;
+    return [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]].find(isClear) ?? [0, 1];
+  }
+
+  boxBeside(node, [right, up], width, ringed) {
+    const [x, y] = this.points[node];
+    const reach = (Math.max(this.radius, 4) + (ringed ? 9 : 6)) / Math.hypot(right, up);
+    return {
+      x: clamp(x + right * (reach + width / 2), width / 2 + 2, this.camera.width - width / 2 - 2),
+      y: clamp(y - up * (reach + 6), 8, this.camera.height - 8),
+      width,
+    };
+  }
+}

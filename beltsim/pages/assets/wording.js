@@ -1,0 +1,39 @@
+// Figures in words, as the rest of the report writes them.
+
+function figure(value, digits = 3) {
+  const rounding =
+    Math.abs(value) >= 10 ** (digits - 1)
+      ? { maximumFractionDigits: 0 }
+      : { maximumSignificantDigits: digits };
+  return value.toLocaleString("en-GB", rounding);
+}
+
+function duration(seconds) {
+  if (seconds > 0 && seconds < 1) return `${figure(seconds * 1000)} ms`;
+  if (seconds < 119.5) return `${figure(seconds)} s`;
+  const [count, large, small] =
+    seconds < 3599.5 ? [Math.round(seconds), "min", "s"] : [Math.round(seconds / 60), "h", "min"];
+  const rest = count % 60 ? ` ${count % 60} ${small}` : "";
+  return `${figure(Math.floor(count / 60))} ${large}${rest}`;
+}
+
+const ENERGY_UNITS = Object.entries({ MJ: 1e6, kJ: 1e3, J: 1, mJ: 1e-3, µJ: 1e-6, nJ: 1e-9 });
+
+function joules(energyJ, digits = 3) {
+  const [unit, worth] = ENERGY_UNITS.find(([, each]) => energyJ >= each) ?? ["J", 1];
+  return `${figure(energyJ / worth, digits)} ${unit}`;
+}
+
+const percent = (share) => `${Math.floor(100 * share + 1e-4)} %`;
+const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
+const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+
+// Strings become text nodes, so that a name from a file is never read as markup.
+function element(name, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(name), properties);
+  made.append(...children);
+  return made;
+}
+
+const byId = (id) => document.getElementById(id);
+const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
