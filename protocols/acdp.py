@@ -40,7 +40,7 @@ class Request(deluge.Request):
 
 
 @dataclass(frozen=True, slots=True)
-class Coded(pages.Data):
+class Coded(deluge.Data):
     """`packet` is the seed of the coefficients."""
 
     header_bytes: ClassVar[int] = 6  # version 2, page 2, seed 2
@@ -97,7 +97,7 @@ class Acdp(Deluge):
         size = self.settings.packets_per_page
         return Request(self.source, self.pages.complete, self.decoder.lacking, size)
 
-    def store(self, data: pages.Data) -> bool:
+    def store(self, data: deluge.Data) -> bool:
         page, size = data.page, self.settings.payload_bytes
         if page != self.pages.complete:
             return False

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Final
 
 from protocols import deluge
-from protocols.deluge import Deluge, DelugeSettings, State
-from protocols.pages import Data, bitmap_bytes, check_fits, lowest
+from protocols.deluge import Data, Deluge, DelugeSettings, State
+from protocols.pages import bitmap_bytes, check_fits, lowest
 from simulator.node import Node
 from simulator.phy import Phy
 from simulator.protocol import parameter

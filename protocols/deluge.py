@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, ClassVar
 
-from protocols.pages import Data, Pages, bitmap_bytes, check_fits, lowest
+from protocols.pages import Pages, bitmap_bytes, check_fits, lowest
 from protocols.timing import mote_scale
 from protocols.trickle import Trickle
 from simulator.clock import MILLISECOND, SECOND
@@ -76,6 +76,15 @@ class Request(Message):
 
     def size_bytes(self) -> int:
         return self.header_bytes + bitmap_bytes(self.packets_per_page)
+
+
+@dataclass(frozen=True, slots=True)
+class Data(Message):
+    kind: ClassVar[str] = "data"
+    header_bytes: ClassVar[int] = 5  # version 2, page 2, packet 1
+    page: int
+    packet: int
+    data: bytes
 
 
 class State(Enum):

@@ -1,21 +1,9 @@
 """An image cut into pages of packets, fetched in order. A set of packets is a bitmap."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import ClassVar
 
-from simulator.message import Message
 from simulator.node import Node
 from simulator.phy import Phy
-
-
-@dataclass(frozen=True, slots=True)
-class Data(Message):
-    kind: ClassVar[str] = "data"
-    header_bytes: ClassVar[int] = 5  # version 2, page 2, packet 1
-    page: int
-    packet: int
-    data: bytes
 
 
 def lowest(packets: int) -> int:

@@ -4,7 +4,7 @@ Events of one instant run urgent timers first, then in the order they were queue
 """
 
 from collections.abc import Callable
-from typing import Final
+from typing import Final, SupportsInt
 
 from simpy import Environment, Event
 from simpy.events import NORMAL, URGENT
@@ -66,8 +66,12 @@ class Timer:
     def running(self) -> bool:
         return self._due_ns != _NEVER
 
-    def start(self, delay_ns: int) -> None:
-        """Run out `delay_ns` from now, in place of any earlier setting."""
+    def start(self, delay_ns: SupportsInt) -> None:
+        """Run out `delay_ns` from now, in place of any earlier setting. Fractions are dropped."""
+        self.arm(int(delay_ns))
+
+    def arm(self, delay_ns: int) -> None:
+        """`start` for the simulator's own use: whole numbers, and no drift."""
         if delay_ns < 0:
             raise ValueError(f"a timer cannot run out in the past ({delay_ns} ns)")
         self._due_ns = due_ns = self._clock.now_ns + delay_ns
@@ -103,5 +107,5 @@ class DriftingTimer(Timer):
         super().__init__(clock, callback)
         self._stretch = stretch
 
-    def start(self, delay_ns: int) -> None:
-        super().start(round(delay_ns * self._stretch))
+    def start(self, delay_ns: SupportsInt) -> None:
+        self.arm(round(int(delay_ns) * self._stretch))

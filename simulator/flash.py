@@ -59,7 +59,7 @@ class Flash:
             self._battery.pay_flash(cost_j * len(data))
         return data
 
-    def write(self, offset: int, data: bytes) -> None:
+    def write(self, offset: int, data: bytes | bytearray) -> None:
         if offset < 0 or not (data is self._image or self._image.startswith(data, offset)):
             raise ProtocolError(f"wrote bytes at {offset} that are not the image's")
         cost_j = self._battery.power.flash_write_j_per_byte

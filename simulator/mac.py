@@ -70,7 +70,7 @@ class Mac:
         if self._phy.wake_ns:
             self._radio.enter(WAKING)
             self._ready_ns = max(self._ready_ns, self._clock.now_ns + self._phy.wake_ns)
-            self._switch.start(self._phy.wake_ns)
+            self._switch.arm(self._phy.wake_ns)
         else:
             self._radio.enter(LISTEN)
 
@@ -88,17 +88,17 @@ class Mac:
         phy = self._phy
         delay_ns = self._random_bits(MAC_MIN_BE) * phy.backoff_period_ns + phy.cca_ns
         early_ns = self._ready_ns - self._clock.now_ns
-        self._backoff.start(delay_ns + early_ns if early_ns > 0 else delay_ns)
+        self._backoff.arm(delay_ns + early_ns if early_ns > 0 else delay_ns)
 
     def _assess_channel(self) -> None:
         phy = self._phy
         if self._channel.clear(self._radio, self._clock.now_ns - phy.cca_ns):
             self._radio.enter(TURNAROUND)
-            self._switch.start(phy.turnaround_ns)
+            self._switch.arm(phy.turnaround_ns)
         elif self._backoffs < MAC_MAX_CSMA_BACKOFFS:
             self._backoffs += 1
             exponent = min(MAC_MIN_BE + self._backoffs, MAC_MAX_BE)
-            self._backoff.start(self._random_bits(exponent) * phy.backoff_period_ns + phy.cca_ns)
+            self._backoff.arm(self._random_bits(exponent) * phy.backoff_period_ns + phy.cca_ns)
         else:
             self._channel.dropped += 1
             if self._channel.observer is not None:
@@ -124,7 +124,7 @@ class Mac:
         if channel.observer is not None:
             channel.observer.sent(self._clock.now_ns, radio.index, message)
         channel.begin(radio)
-        self._airtime.start(phy.airtime_ns(size))
+        self._airtime.arm(phy.airtime_ns(size))
 
     def _sent(self) -> None:
         radio = self._radio

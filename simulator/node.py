@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from random import Random
+from typing import SupportsInt
 
 from simulator.clock import DriftingTimer, Timer
 from simulator.device import Device
@@ -67,9 +68,10 @@ class Node:
         self._timers.append(timer)
         return timer
 
-    def uniform_ns(self, least_ns: int, most_ns: int) -> int:
+    def uniform_ns(self, least_ns: SupportsInt, most_ns: SupportsInt) -> int:
         """A random delay of at least `least_ns`, and less than `most_ns`."""
-        return least_ns + int(self.random.random() * (most_ns - least_ns))
+        start_ns = int(least_ns)
+        return start_ns + int(self.random.random() * (int(most_ns) - start_ns))
 
     def send(self, message: Message) -> None:
         """Queue a broadcast. `Protocol.on_sent` follows, unless it is withdrawn."""
