@@ -61,6 +61,10 @@ class Map:
         axes.set_axis_off()
         style.set_title(axes, title)
         self._add_scale(layout.to_scale, float((high - low).max()))
+        if len(self.drawn) < len(self.positions):
+            note = f"Showing {len(self.drawn):,} of {len(self.positions):,} nodes"
+            font = {"color": style.MUTED, "size": style.SMALL_PT}
+            axes.text(1, 0, note, font, ha="right", va="bottom", transform=axes.transAxes)
 
     def nodes(self, colour: str = style.BLUE) -> PathCollection:
         return self._dots(color=colour)

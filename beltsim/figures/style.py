@@ -8,10 +8,11 @@ from typing import Any, Literal
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import Colormap, ListedColormap
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.legend import Legend
 
 from beltsim.wording import printable
@@ -44,6 +45,10 @@ class Picture(Figure):
     def draw(self, renderer: RendererBase) -> None:
         with _quiet():
             super().draw(renderer)
+
+    def draw_artist(self, a: Artist) -> None:
+        with _quiet():
+            super().draw_artist(a)
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
         with _quiet():
@@ -98,7 +103,7 @@ def set_title(axes: Axes, title: str) -> None:
     axes.set_title(title, loc="left", color=INK, fontsize=TITLE_PT, weight="bold", parse_math=False)
 
 
-def add_legend(figure: FigureBase, columns: int = 3) -> Legend | None:
+def add_legend(figure: Figure | SubFigure, columns: int = 3) -> Legend | None:
     """One key to every labelled artist, under the panels, where it can hide no data."""
     handles = {
         label: handle

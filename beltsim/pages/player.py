@@ -31,7 +31,7 @@ SCRIPTS = (
     "player.js",
 )
 
-_MOST_OF_A_KIND = 2000  # stations, missed nodes or troubled nodes, on a map that is thinned
+_MOST_OF_A_KIND = 1000  # stations, missed nodes or troubled nodes, on a map that is thinned
 _MOST_SPELLS = 50_000
 _MOST_ENERGY_CELLS = 480_000
 _MOST_ENERGY_SAMPLES = 80

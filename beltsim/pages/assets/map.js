@@ -60,7 +60,8 @@ class MapView {
     this.points = nodes.map((node) => [camera.x(positions[2 * node]), camera.y(positions[2 * node + 1])]);
     this.visible = nodes.filter((node) => camera.sees(...this.points[node]));
     this.gapPx = camera.gap * camera.scale;
-    this.radius = clamp(0.46 * this.gapPx, nodes.length > 5000 ? 1.3 : 2, 8);
+    const least = (nodes.length > 5000 ? 1.3 : 2) * camera.zoom ** 0.3;
+    this.radius = clamp(0.46 * this.gapPx, least, 8);
     this.drawTunnels();
   }
 
@@ -70,7 +71,7 @@ class MapView {
     pen.drawImage(this.tunnels, 0, 0, camera.width, camera.height);
     this.drawNodes(pen, colouring);
     if (nowS >= recording.endS) this.mark(pen, this.missedMark, recording.missed, radius);
-    const stationPx = clamp(26 / Math.sqrt(recording.stations.length), 3.2, 7);
+    const stationPx = clamp((26 * Math.sqrt(camera.zoom)) / Math.sqrt(recording.stations.length), 2.8, 7);
     this.mark(pen, this.stationMark, recording.stations, Math.max(stationPx, 1.25 * radius));
     const spells = recording.spellsAt(nowS);
     for (const trouble of recording.troubles) {
