@@ -99,7 +99,10 @@ def _read(source: Source) -> tuple[Table, str, Path]:
 def _small_text(path: Path) -> str:
     if path.stat().st_size > _LARGEST_SCENARIO_BYTES:
         raise InputError(f"{path.name}: a scenario file may hold at most 50 MB.")
-    return read_text(path)
+    text = read_text(path)
+    if not text.strip():
+        warn(f"{path.name} is empty, so every key has its default.")
+    return text
 
 
 def _saved_result(path: Path) -> Table | None:
