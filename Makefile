@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run test lint
+.PHONY: run test lint reference bench
 
 run: .venv/.installed
 	$(BIN)/beltsim run mine --out results/mine
@@ -15,6 +16,14 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+reference: .venv/.installed
+	$(BIN)/python docs/make_reference.py
+
+bench: .venv/.installed-bench
+	$(BIN)/python -m benchmarks.ns3_agreement
+	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.scale
+
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
@@ -24,4 +33,10 @@ $(BIN)/python:
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable ".[dev]"
+	touch $@ .venv/.installed
+
+.venv/.installed-bench: pyproject.toml | $(BIN)/python
+	test -e /usr/include/ns3/lr-wpan-module.h || { \
+		$(AS_ROOT) apt-get update -qq && $(AS_ROOT) apt-get install -y -qq g++ libns3-dev libgsl-dev; }
+	$(BIN)/pip install --quiet --editable ".[bench]"
 	touch $@ .venv/.installed

@@ -1,0 +1,54 @@
+"""Runs a function in a fresh process, on the plain source or on a compiled install of it."""
+
+import json
+import os
+import resource
+import shutil
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parents[1]
+COMPILED, PLAIN = "compiled", "plain"
+
+
+@cache
+def home_of(build: str) -> Path:
+    if build == PLAIN:
+        return ROOT
+    target = ROOT / "build" / "compiled"
+    shutil.rmtree(target, ignore_errors=True)
+    install = ["install", "--quiet", "--no-deps", "--target", str(target), str(ROOT)]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+    if not list(target.glob("simulator/compiled*")):
+        raise SystemExit("The hot modules did not compile: is there a C compiler?")
+    return target
+
+
+def call(build: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Arguments and result travel as JSON."""
+    module = sys.modules[function.__module__].__spec__.name
+    task = json.dumps([module, function.__name__, arguments])
+    search_path = os.pathsep.join(map(str, (home_of(build), ROOT)))
+    printed = subprocess.check_output(
+        [sys.executable, "-P", "-m", __spec__.name, task],
+        env=os.environ | {"PYTHONPATH": search_path},
+    )
+    return json.loads(printed)
+
+
+def peak_memory_mb() -> float:
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+
+
+def judged(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+if __name__ == "__main__":
+    module_name, function_name, given = json.loads(sys.argv[1])
+    print(json.dumps(getattr(import_module(module_name), function_name)(*given)))
