@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from beltsim.studies.planning.planner import plan as plan
     from beltsim.studies.planning.result import Plan as Plan
     from beltsim.studies.study import Study as Study
+    from beltsim.theory.findings import Validation as Validation
+    from beltsim.theory.validating import validate as validate
     from scenarios.errors import InputError as InputError
     from scenarios.errors import InputWarning as InputWarning
     from scenarios.scenario import Scenario as Scenario
@@ -50,6 +52,8 @@ _HOMES = {
     "plan": "beltsim.studies.planning.planner",
     "Plan": "beltsim.studies.planning.result",
     "Study": "beltsim.studies.study",
+    "validate": "beltsim.theory.validating",
+    "Validation": "beltsim.theory.findings",
     "Result": "beltsim.result",
     "InputError": "scenarios.errors",
     "InputWarning": "scenarios.errors",

@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from beltsim.cli import compare, init, layout, listing, place, plan, report, run, sweep
+from beltsim.cli import compare, init, layout, listing, place, plan, report, run, sweep, validate
 from beltsim.cli.options import BAD_INPUT
 from beltsim.version import __version__
 from scenarios.errors import InputError, InputWarning
@@ -26,6 +26,7 @@ app.command("place")(place.command)
 app.command("compare")(compare.command)
 app.command("sweep")(sweep.command)
 app.command("plan")(plan.command)
+app.command("validate")(validate.command)
 app.command("report")(report.command)
 app.command("init")(init.command)
 app.command("list")(listing.command)

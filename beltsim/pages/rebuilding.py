@@ -11,6 +11,8 @@ from scenarios.errors import InputError
 PAGE_MAKERS = {
     "result.json": "beltsim.pages.campaign:saved_page",
     "study.json": "beltsim.pages.studies:saved_page",
+    "journal.jsonl": "beltsim.pages.studies:saved_page",  # says that the study is unfinished
+    "validation.json": "beltsim.pages.validation:saved_page",
 }
 
 

@@ -1,0 +1,84 @@
+"""The report on the paper's claims."""
+
+from collections import Counter
+from pathlib import Path
+
+from beltsim.figures.theory import draw
+from beltsim.pages.blocks import Badge, Block, Chart, Folded, Section, Table, Text, Tile, provenance
+from beltsim.pages.page import Page
+from beltsim.theory.findings import Case, Finding, Validation, amount
+from beltsim.theory.folder import read_validation
+from beltsim.theory.validating import CLAIMS
+from beltsim.wording import counted
+
+_TONES = {"holds": True, "holds with conditions": None, "fails": False}
+_MOST_CASES_IN_VIEW = 10
+
+
+def saved_page(folder: Path) -> Page:
+    return validation_page(read_validation(folder))
+
+
+def validation_page(validation: Validation) -> Page:
+    claims = validation.claims
+    tally = Counter(each.verdict for each in claims)
+    return Page(
+        kind="Validation",
+        title="The paper's theory, put to the test",
+        answer=f"Of {counted(len(claims), 'claim')}, {tally['holds']} held in every case, "
+        f"{tally['holds with conditions']} in some and {tally['fails']} in none.",
+        explanation=[
+            "The claims are those of Duan et al., “Optimal Multi-Base-Station Selection for "
+            "Belt-Area Wireless Sensor Networks” (IEEE Access 7, 2019), and the rules that we "
+            "offer in place of some. Each was measured in several cases."
+        ],
+        tiles=[
+            Tile("Hold", str(tally["holds"]), "every case agrees"),
+            Tile("Hold with conditions", str(tally["holds with conditions"]), "some cases agree"),
+            Tile("Fail", str(tally["fails"]), "no case agrees"),
+        ],
+        sections=[
+            _overview(claims),
+            *map(_section, claims),
+            provenance(None, validation.seed, validation.version, _command(validation)),
+        ],
+    )
+
+
+def _overview(claims: list[Finding]) -> Section:
+    rows: list[list[str | Badge]] = [
+        [each.source, each.statement, Badge(each.verdict, _TONES[each.verdict]), each.agreement]
+        for each in claims
+    ]
+    return Section("Verdicts", [Table(["Source", "Claim", "Verdict", "Cases that agree"], rows)])
+
+
+def _section(finding: Finding) -> Section:
+    cases = Table(["Case", "Predicted", "Measured", "Result"], list(map(_row, finding.cases)))
+    many = len(finding.cases) > _MOST_CASES_IN_VIEW
+    blocks: list[Block] = [
+        Text(finding.statement),
+        Text(f"{finding.method} {finding.rule}", quiet=True),
+        Folded(f"The cases: {finding.agreement} agree", [cases]) if many else cases,
+        *(Chart(draw(plot, titled=False), plot.title) for plot in finding.plots),
+        *(Folded(each.title, [Table(each.header, each.rows)]) for each in finding.tables),
+    ]
+    if finding.timed:
+        note = "These are times of our own code on this machine, and vary from run to run."
+        blocks.append(Text(note, quiet=True))
+    return Section(f"{finding.source} ({finding.id}): {finding.verdict}", blocks)
+
+
+def _row(case: Case) -> list[str | Badge]:
+    return [
+        case.name + " (a time limit struck)" * case.limited,
+        amount(case.predicted, case.unit),
+        amount(case.measured, case.unit),
+        Badge("agrees" if case.agrees else "disagrees", case.agrees),
+    ]
+
+
+def _command(validation: Validation) -> str:
+    ids = [each.id for each in validation.claims if each.id in CLAIMS]
+    chosen = "" if ids == list(CLAIMS) else f" --claims {','.join(ids)}"
+    return f"beltsim validate --seed {validation.seed}{' --full' * validation.full}{chosen}"
