@@ -114,6 +114,8 @@ def _how_to_join(result: LayoutResult) -> str:
     if result.pieces == 1:
         return ""
     needs = f", so a campaign needs {counted(result.pieces, 'station')}"
+    if result.kind == "positions" or result.pieces > result._network.layout.pieces:
+        return f"{needs} or a larger radio.radius"
     gap_m = result.nearest_gap_m
     if gap_m is None:
         return f'{needs} or layout.keep = "largest"'

@@ -11,7 +11,7 @@ from beltsim.files.folder import staged
 from beltsim.files.geojson import write_geojson
 from beltsim.files.tables import write_columns
 from scenarios.errors import InputError
-from scenarios.layouts import Layout, Network
+from scenarios.layouts import Network
 from scenarios.layouts.graphs import degrees
 from scenarios.loading import RESULT_FILE
 
@@ -43,7 +43,11 @@ def write_layout(
 
 
 def node_table(network: Network) -> dict[str, Any]:
-    return {"id": list(network.layout.ids), **_places(network.layout), **_connections(network)}
+    return {
+        "id": list(network.layout.ids),
+        **network.layout.position_columns(),
+        **_connections(network),
+    }
 
 
 def link_table(network: Network) -> dict[str, Any]:
@@ -53,16 +57,6 @@ def link_table(network: Network) -> dict[str, Any]:
         if both_ways is not None:
             columns |= {name: both_ways[:, 0], f"{name}_back": both_ways[:, 1]}
     return columns
-
-
-def _places(layout: Layout) -> dict[str, Any]:
-    """Headings that state their unit, so that reading back needs no setting."""
-    places, names = layout.positions_m, ("x_m", "y_m", "z_m")
-    if layout.frame.in_degrees:
-        places, names = layout.input_coordinates(), ("lon", "lat", "z_m")
-    if places is None:
-        return {}
-    return dict(zip(names[: 3 if layout.frame.has_heights else 2], places.T, strict=False))
 
 
 def _connections(network: Network) -> dict[str, Any]:

@@ -28,12 +28,14 @@ def to_segments(
     import shapely
 
     lines = shapely.linestrings(np.stack([starts, stops], axis=1))
-    least_m = np.inf
+    tips, least_m = shapely.points(points), np.inf
     for side in _halvings(np.concatenate([point_piece, segment_piece])):
-        asking, others = points[side[: len(points)]], np.flatnonzero(~side[len(points) :])
+        asking, others = np.flatnonzero(side[: len(points)]), np.flatnonzero(~side[len(points) :])
         if len(asking) and len(others):
-            point, line = shapely.STRtree(lines[others]).query_nearest(shapely.points(asking))
-            _, gap_m = nearest_on_segments(asking[point], starts[others[line]], stops[others[line]])
+            within_m = least_m * (1 - 1e-9) if 0 < least_m < np.inf else None
+            tip, line = shapely.STRtree(lines[others]).query_nearest(tips[asking], within_m)
+            tip, line = asking[tip], others[line]
+            _, gap_m = nearest_on_segments(points[tip], starts[line], stops[line])
             least_m = gap_m.min(initial=least_m)
     return float(least_m) if np.isfinite(least_m) else None
 

@@ -78,6 +78,15 @@ class Layout:
         """Positions as the input would write them: (n, 3) if it has heights, else (n, 2)."""
         return None if self.positions_m is None else self.frame.to_input(self.positions_m)
 
+    def position_columns(self) -> dict[str, Floats]:
+        """Positions under headings that state their unit, so that a table of them reads back."""
+        places, names = self.positions_m, ("x_m", "y_m", "z_m")
+        if self.frame.in_degrees:
+            places, names = self.input_coordinates(), ("lon", "lat", "z_m")
+        if places is None:
+            return {}
+        return dict(zip(names[: 3 if self.frame.has_heights else 2], places.T, strict=False))
+
     def nearest_gap_m(self) -> float | None:
         """The least gap between pieces: for tunnels, from a dead end, as `snap` measures it."""
         if self.positions_m is None or self.pieces == 1:

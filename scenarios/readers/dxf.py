@@ -1,18 +1,21 @@
 """DXF drawings. We choose the entities of model space, and GDAL works out their geometry."""
 
+import math
 import re
 import tempfile
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Coordinates, Survey
+from scenarios.limits import MAX_NESTING
 from scenarios.readers.features import Features, said
 from scenarios.readers.geometries import add_geometries
 from scenarios.readers.gis import read_layers
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import decode, read_bytes
+from scenarios.text import check_size, decode, read_bytes
 
 Record = list[tuple[int, str]]  # group codes and values, from one code 0 to the next
 
@@ -30,7 +33,9 @@ _INSUNITS = {
 _CURVES = ("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "SPLINE")
 _PARTS = ("VERTEX", "ATTRIB", "SEQEND")  # they belong to the entity before them
 _NAMES = {"TEXT": "label", "MTEXT": "label", "INSERT": "block insert", "HATCH": "hatch pattern"}
-_LAYER, _PAPER_SPACE, _COMMENT = 8, 67, 999
+_NAME, _LAYER, _PAPER_SPACE, _COMMENT = 2, 8, 67, 999
+_COLUMNS_AND_ROWS = (70, 71)
+_BYTES_PER_GROUP = 12
 _CODE = re.compile(r"-?\d{1,4}")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 _CODE_PAGE = re.compile(rb"\$DWGCODEPAGE\s+3\s+ANSI_(125[0-8]|932|936|949|950)\s")
@@ -40,9 +45,11 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     sections = _sections(_text(path, settings.encoding), path.name)
     features = Features(path.name, settings)
     entities = _chosen(sections.get("ENTITIES", [])[1:], features)
+    blocks = sections.get("BLOCKS", [])[1:]
+    _check_expansion(blocks, entities, path.name)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "copy.dxf")
-        copy.write_text(_drawing(sections.get("BLOCKS", [])[1:], entities), encoding="utf-8")
+        copy.write_text(_drawing(blocks, entities), encoding="utf-8")
         for layer in read_layers(copy, path.name, "utf-8") if entities else ():
             add_geometries(features, layer.geometries, [{}] * len(layer.geometries))
     return features.survey(_units(sections.get("HEADER", [[]])[0], settings, path.name))
@@ -62,7 +69,7 @@ def _sections(text: str, source: str) -> dict[str, list[Record]]:
     records: list[Record] = []
     for record in _records(text, source):
         if record[0][1] == "SECTION":
-            records = sections.setdefault(dict(record[:2]).get(2, "").upper(), [])
+            records = sections.setdefault(dict(record[:2]).get(_NAME, "").upper(), [])
         if record[0][1] != "ENDSEC":
             records.append(record)
     return sections
@@ -108,6 +115,33 @@ def _chosen(records: list[Record], features: Features) -> list[Record]:
         if is_chosen and kind != "ATTRIB":
             chosen.append(record)
     return chosen
+
+
+def _check_expansion(blocks: list[Record], entities: list[Record], source: str) -> None:
+    """Blocks within blocks can make a small file enormous."""
+    contents: dict[str, list[Record]] = {}
+    members: list[Record] = []
+    for record in blocks:
+        if record[0][1] == "BLOCK":
+            members = contents.setdefault(dict(record).get(_NAME, "").upper(), [])
+        members.append(record)
+
+    @cache
+    def block_bytes(name: str, depth: int) -> int:
+        if depth > MAX_NESTING:
+            raise InputError(f"{source}: blocks nest over {MAX_NESTING} levels deep. Explode them.")
+        return sum(record_bytes(record, depth) for record in contents.get(name, []))
+
+    def record_bytes(record: Record, depth: int) -> int:
+        size = _BYTES_PER_GROUP * len(record)
+        if record[0][1] != "INSERT":
+            return size
+        groups = dict(record)
+        counts = (re.sub(r"\D", "", groups.get(code, ""))[:9] for code in _COLUMNS_AND_ROWS)
+        copies = math.prod(max(int(count or 1), 1) for count in counts)
+        return copies * (size + block_bytes(groups.get(_NAME, "").upper(), depth + 1))
+
+    check_size(source, sum(record_bytes(record, 0) for record in entities))
 
 
 def _unescaped(name: str) -> str:

@@ -91,8 +91,8 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     plain = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z][a-z]*$)", " ", heading))
     words = re.findall(r"[^\W_]+|[%°]", re.sub("[\u0300-\u036f]", "", plain).casefold())
     if len(words) > 1 and words[-1] in UNITS and "".join(words) not in _ROLES:
-        name = words[:-2] if len(words) > 2 and words[-2] == "in" else words[:-1]
-        return "".join(name), UNITS[words[-1]]
+        named = words[:-2] if len(words) > 2 and words[-2] == "in" else words[:-1]
+        return "".join(named), UNITS[words[-1]]
     if remarked := re.fullmatch(r"([^(\[]+)[(\[](.+)[)\]]\s*", heading):
         name, remark = name_and_unit(remarked[1])[0], remarked[2].strip()
         role = _ROLES.get(name, ("", 0))[0]

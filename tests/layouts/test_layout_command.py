@@ -6,6 +6,7 @@ from pytest import approx
 
 import beltsim
 from beltsim.cli import main
+from beltsim.files.tables import write_columns
 from tests.layouts import samples
 from tests.layouts.making import geojson, save
 
@@ -64,6 +65,13 @@ def test_an_input_is_never_overwritten(tmp_path):
     with pytest.raises(beltsim.InputError, match="would replace the input"):
         beltsim.layout(path, out=tmp_path)
     assert [each.read_text() for each in tmp_path.iterdir()] == [samples.NODES]
+
+
+def test_a_campaigns_node_table_reads_back_in_metres(tmp_path):
+    model = save(tmp_path, "feet.inp", samples.EPANET)
+    result = beltsim.run(model, {"protocol.name": "ideal"})
+    write_columns(tmp_path / "nodes.csv", result.node_table())
+    assert beltsim.layout(tmp_path / "nodes.csv").node_table()["x_m"].max() == approx(1300 * 0.3048)
 
 
 def test_a_campaigns_results_are_written_for_a_gis(tmp_path):

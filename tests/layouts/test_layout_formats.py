@@ -119,6 +119,22 @@ def test_a_dxf_drawn_wholly_inside_a_block_is_read_at_the_inserts_scale(tmp_path
     assert build(tmp_path / "a.dxf").tunnel_length_m == approx(300)
 
 
+@pytest.mark.parametrize(
+    ("depth", "copies", "message"), [(40, 2, "500 MB"), (110, 1, "100 levels")]
+)
+def test_dxf_blocks_that_multiply_or_nest_without_end_are_refused(tmp_path, depth, copies, message):
+    drawing = ezdxf.new()
+    drawing.blocks.new("B0").add_line((0, 0), (1, 0))
+    for level in range(1, depth):
+        block = drawing.blocks.new(f"B{level}")
+        for copy in range(copies):
+            block.add_blockref(f"B{level - 1}", (copy, 0))
+    drawing.modelspace().add_blockref(block.name, (0, 0))
+    drawing.saveas(tmp_path / "a.dxf")
+    with pytest.raises(InputError, match=message):
+        build(tmp_path / "a.dxf")
+
+
 def test_dxf_units_come_from_insunits_unless_set(tmp_path):
     path = save(tmp_path, "a.dxf", samples.DXF)
     assert build(path).tunnel_length_m == approx(304.8)

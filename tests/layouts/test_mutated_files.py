@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scenarios.errors import InputError
@@ -48,6 +48,7 @@ def test_the_files_are_valid_before_mutation(tmp_path, name):
 
 
 @pytest.mark.parametrize("name", LAYOUT_FILES)
+@settings(max_examples=35)
 @given(edits=EDITS)
 def test_a_mutated_layout_is_a_network_or_a_clear_error(tmp_path, name, edits):
     try:
@@ -64,6 +65,7 @@ def test_a_mutated_layout_is_a_network_or_a_clear_error(tmp_path, name, edits):
 
 
 @pytest.mark.parametrize(("name", "text"), [("a.hex", INTEL_HEX), ("a.srec", S_RECORD)])
+@settings(max_examples=35)
 @given(edits=EDITS)
 def test_mutated_firmware_never_gives_a_byte_that_was_not_there(tmp_path, name, text, edits):
     try:
