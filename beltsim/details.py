@@ -42,7 +42,7 @@ class Details:
 
     layout: Mappable
     ids: Sequence[str]
-    coordinates: Floats  # as in the input: no columns, two, or three
+    coordinates: Floats  # degrees or metres: no columns, two, or three
     coordinate_names: Sequence[str]
     is_station: NDArray[np.bool_]
     station: Integers  # the nearest, or -1

@@ -94,18 +94,15 @@ def predict(campaign: Campaign) -> summary.Theory:
 def detail(campaign: Campaign, outcome: Outcome) -> Details:
     layout, placed, history = campaign.site.layout, campaign.site.placement, outcome.history
     assert history is not None, "details need a simulation with its history"
-    coordinates = layout.input_coordinates()
-    if coordinates is None:
-        coordinates = np.empty((layout.node_count, 0))
-    names = ("lon", "lat", "z") if layout.frame.in_degrees else ("x", "y", "z")
+    places = layout.position_columns()
     is_station = np.zeros(layout.node_count, bool)
     is_station[list(placed.stations)] = True
     by_node_j = history.node_energy_j
     return Details(
         layout=layout,
         ids=layout.ids,
-        coordinates=coordinates,
-        coordinate_names=names[: coordinates.shape[1]],
+        coordinates=np.reshape(list(places.values()), (len(places), layout.node_count)).T,
+        coordinate_names=tuple(places),
         is_station=is_station,
         station=np.asarray(placed.nearest, np.int64),
         hops=np.where(np.isfinite(campaign.hops), campaign.hops, np.nan),

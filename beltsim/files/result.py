@@ -2,47 +2,54 @@
 
 import json
 import zipfile
-from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
 
 from beltsim.details import Details, Drawing
 from beltsim.files.folder import staged
-from beltsim.files.tables import write_csv
+from beltsim.files.geojson import write_geojson
+from beltsim.files.tables import write_columns
 from beltsim.files.traces import EVENTS_FILE, PCAP_FILE
 from beltsim.result import Result
+from beltsim.studies.names import require_no_study
 from beltsim.summary import SCHEMA, Summary
 from scenarios.errors import InputError
+from scenarios.layouts import Layout
 from scenarios.loading import RESULT_FILE
 from scenarios.text import read_text
 
 DETAILS_FILE = "details.npz"
 GEOJSON_FILE = "nodes.geojson"
+OVERVIEW_FILE = "overview.png"
 ANIMATION_FILE = "wave.gif"
 
 _TEXT_FIELDS = ("ids", "coordinate_names", "incident_changes")
 _ARRAY_FIELDS = tuple(
     field.name for field in fields(Details) if field.name not in (*_TEXT_FIELDS, "layout")
 )
-_ROWS_AT_ONCE = 50_000
 
 
 def result_folder(folder: Path) -> AbstractContextManager[Path]:
     """A stage for `write_result`. An earlier run's optional files would mislead, so they go."""
+    require_no_study(folder)
     return staged(folder, stale=(EVENTS_FILE, PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE))
 
 
 def write_result(result: Result, folder: Path) -> None:
     text = json.dumps(result.to_dict(), indent=2, ensure_ascii=False, allow_nan=False)
     (folder / RESULT_FILE).write_text(text + "\n", encoding="utf-8")
-    _write_columns(folder / "nodes.csv", result.node_table())
-    _write_columns(folder / "timeline.csv", result.timeline_table())
+    nodes = result.node_table()
+    write_columns(folder / "nodes.csv", nodes)
+    if isinstance(result.details.layout, Layout):
+        columns = {key: nodes[key] for key in nodes if key not in result.details.coordinate_names}
+        write_geojson(folder / GEOJSON_FILE, result.details.layout, columns)
+    write_columns(folder / "timeline.csv", result.timeline_table())
     _write_details(folder / DETAILS_FILE, result.details)
+    _write_pictures(result, folder)
 
 
 def read_result(folder: Path) -> Result:
@@ -57,21 +64,11 @@ def read_result(folder: Path) -> Result:
     return Result(**vars(summary), details=details)
 
 
-def _write_columns(path: Path, columns: Mapping[str, Any]) -> None:
-    count = len(next(iter(columns.values())))
-    rows = (
-        row
-        for start in range(0, count, _ROWS_AT_ONCE)
-        for row in zip(
-            *(_plain(column[start : start + _ROWS_AT_ONCE]) for column in columns.values()),
-            strict=True,
-        )
-    )
-    write_csv(path, columns, rows)
+def _write_pictures(result: Result, folder: Path) -> None:
+    from beltsim.pages.campaign import campaign_page  # Matplotlib is slow to import
 
-
-def _plain(column: Any) -> Any:
-    return column.tolist() if isinstance(column, np.ndarray) else column
+    result.plot_overview().savefig(folder / OVERVIEW_FILE)
+    campaign_page(result).write(folder)
 
 
 def _write_details(path: Path, details: Details) -> None:
