@@ -1,5 +1,6 @@
 """The options and output that `compare`, `sweep` and `plan` share."""
 
+import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -62,7 +63,10 @@ def running(out: Path | None) -> Iterator[None]:
 
 def show(study: "Findings", out: Path | None, as_json: bool, succeeded: bool) -> None:
     if as_json:
-        options.print_json(study.to_dict())
+        json.dump(
+            study.to_dict(), sys.stdout, indent=2, allow_nan=False
+        )  # streamed: it can be long
+        print()
     elif out is None:
         print(f"{study!r}\nAdd --out DIR for tables and a report.")
     else:

@@ -25,6 +25,8 @@ _MOST_CURVES = 12
 _MOST_DOTS = 60
 _MOST_MARKED_POINTS = 40
 _LOG_FROM_RATIO = 40
+_LETTERS_ACROSS = 40  # on a phone
+_NONE_FINISHED = "no run finished"
 _UNFINISHED = "Not every run finished"
 _DIMENSIONS = [each for each in vars(units).values() if isinstance(each, units.Dimension)]
 
@@ -37,6 +39,7 @@ class Scale:
     unit: str
     worth: float
     is_log: bool
+    least_runs: int = 2  # for an interval to be drawn
 
     @classmethod
     def fitting(cls, measure: str, values: Iterable[float | None]) -> "Scale":
@@ -55,7 +58,8 @@ class Scale:
         estimates = [variant.estimates[self.measure] for variant in variants]
         table = np.array([(each.mean, each.half_width) for each in estimates], float)
         means, widths = table.reshape(-1, 2).T / self.worth
-        return means, widths
+        counts = np.array([each.count for each in estimates])
+        return means, np.where(counts < self.least_runs, np.nan, widths)
 
     def apply(self, axes: Axes, which: str) -> None:
         if self.is_log:
@@ -78,11 +82,7 @@ def study_figure(study: Study, measure: str) -> Figure:
     """Curves where a varied key is a quantity, and otherwise a row for each variant."""
     scale = Scale.fitting(measure, (each.estimates[measure].mean for each in study.variants))
     along = _quantity_axis(study)
-    figure = _rows(study, scale) if along is None else _curves(study, scale, *along)
-    if not any(variant.estimates[measure].count for variant in study.variants):
-        axes = figure.axes[0]
-        axes.text(0.5, 0.5, "No run finished", transform=axes.transAxes, ha="center", va="center")
-    return figure
+    return _rows(study, scale) if along is None else _curves(study, scale, *along)
 
 
 def _rows(study: Study, scale: Scale) -> Figure:
@@ -99,6 +99,9 @@ def _rows(study: Study, scale: Scale) -> Figure:
         mean, width = scale.means([variant])
         axes.errorbar(mean, [row], xerr=width, color=colour, marker="o", markersize=5, capsize=3)
         mark_unfinished(axes, [variant], mean, np.array([row]))
+        if np.isnan(mean[0]):
+            pen = {"color": style.MUTED, "fontsize": style.SMALL_PT, "va": "center"}
+            axes.text(0.015, row, _NONE_FINISHED, pen, transform=axes.get_yaxis_transform())
     names = [style.plain(variant_name(variant, keys), 36) for variant in shown]
     axes.set_yticks(range(len(shown)), names, color=style.INK)
     axes.set_ylim(len(shown) - 0.4, -0.6)
@@ -123,6 +126,8 @@ def _curves(study: Study, scale: Scale, key: str, unit: str, places: dict[Label,
         draw_curve(axes, scale, x, variants, index, name)
     if _spans_decades(list(places.values())) and not _evenly_spaced(list(places.values())):
         use_log_scale(axes, "x")
+    elif _fit_as_ticks(list(places.values())):
+        axes.set_xticks(list(places.values()), [f"{place:,.10g}" for place in places.values()])
     elif all(place == int(place) for place in places.values()):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     scale.apply(axes, "y")
@@ -137,7 +142,9 @@ def draw_curve(
     axes: Axes, scale: Scale, x: Any, variants: Sequence[Variant], index: int, name: str
 ) -> None:
     means, widths = scale.means(variants)
-    colour, label = style.colour_of(index), style.plain(name, 30) or None
+    colour, label = style.colour_of(index), style.plain(name, 30)
+    if variants and np.isnan(means).all():
+        label = f"{label} ({_NONE_FINISHED})".strip()
     few = len(variants) <= _MOST_MARKED_POINTS
     marker = style.marker_of(index) if few else ""
     axes.plot(x, means, color=colour, marker=marker, markersize=5, linewidth=1.5, label=label)
@@ -153,8 +160,7 @@ def mark_unfinished(axes: Axes, variants: Sequence[Variant], x: Any, y: Any) -> 
     partial = np.array([each.count(COMPLETE) < len(each.runs) for each in variants])
     partial &= np.isfinite(x) & np.isfinite(y)
     if partial.any():
-        pen = {"color": style.INK, "markersize": 8, "zorder": 4, "label": _UNFINISHED}
-        axes.plot(x[partial], y[partial], "x", **pen)  # type: ignore[arg-type]
+        axes.plot(x[partial], y[partial], "x", color=style.INK, ms=8, zorder=4, label=_UNFINISHED)
 
 
 def _quantity_axis(study: Study) -> tuple[str, str, dict[Label, float]] | None:
@@ -187,6 +193,12 @@ def _spans_decades(values: Sequence[float]) -> bool:
 def _evenly_spaced(values: Sequence[float]) -> bool:
     steps = np.diff(sorted(values))
     return bool(steps.max() < 3 * steps.min())
+
+
+def _fit_as_ticks(values: Sequence[float]) -> bool:
+    steps = np.diff(sorted(values))
+    longest = max(len(f"{value:,.10g}") for value in values)
+    return bool(steps.min() / steps.sum() >= (longest + 1) / _LETTERS_ACROSS)
 
 
 def _first_of(shown: int, count: int, things: str) -> str:

@@ -1,6 +1,7 @@
 """What more stations buy, and where a plan puts them."""
 
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from beltsim.figures import style
 from beltsim.figures.maps import new_map
 from beltsim.figures.studies import Scale, draw_curve, use_log_scale
-from beltsim.studies.planning.result import Plan, Trial
+from beltsim.studies.planning.result import RUNS_FOR_AN_INTERVAL, Plan, Trial
 from beltsim.studies.planning.words import family_name
 from beltsim.studies.runs import COMPLETE
 from beltsim.studies.variants import TIME, WORST_ENERGY
@@ -25,7 +26,7 @@ def trade_off(plan: Plan, measure: str) -> Figure:
     for trial in details.trials:
         families[family_name(plan, trial)].append(trial)
     heights = [_mean(trial, measure) or _least(trial, measure) for trial in details.trials]
-    scale = Scale.fitting(measure, [*heights, limit])
+    scale = replace(Scale.fitting(measure, [*heights, limit]), least_runs=RUNS_FOR_AN_INTERVAL)
     figure, axes = style.new_chart("Stations", scale.label)
     for index, (name, trials) in enumerate(families.items()):
         _draw_family(axes, scale, trials, index, name)
@@ -33,9 +34,9 @@ def trade_off(plan: Plan, measure: str) -> Figure:
         name = "Deadline" if measure == TIME else "Cap"
         axes.axhline(limit / scale.worth, color=style.INK, linestyle="--", linewidth=1, label=name)
     if (height := _mean(details.chosen, measure)) is not None:
-        ring = {"s": 190, "facecolors": "none", "edgecolors": style.INK, "zorder": 5}
+        place = len(plan.stations), height / scale.worth
         name = "The plan" if plan.feasible else "The nearest"
-        axes.scatter(len(plan.stations), height / scale.worth, label=name, **ring)  # type: ignore[arg-type]
+        axes.plot(*place, "o", color=style.INK, fillstyle="none", ms=13, zorder=5, label=name)
     counts = [len(trial.stations) for trial in details.trials]
     if max(counts) >= _LOG_FROM_STATIONS * min(counts):
         use_log_scale(axes, "x")
@@ -76,6 +77,6 @@ def _mean(trial: Trial, measure: str) -> float | None:
 
 def _least(trial: Trial, measure: str) -> float | None:
     """What a bound or an unfinished run shows."""
-    bounds = {TIME: trial.least_time_s, WORST_ENERGY: trial.least_node_energy_j}
+    bound = trial.least_time_s if measure == TIME else 0.0
     spent = trial.variant.values("elapsed_s" if measure == TIME else measure)
-    return max(bounds.get(measure, 0.0), min(spent, default=0.0)) or None
+    return max(bound, min(spent, default=0.0)) or None

@@ -42,6 +42,8 @@ def page_of(study: Findings) -> Page:
     finished = sum(variant.count(COMPLETE) for variant in study.variants)
     runs = sum(len(variant.runs) for variant in study.variants)
     caption = "Means with their 95 % confidence intervals."
+    if study.kind == COMPARE:
+        caption += " Each tick is one run."
     charts = [
         Section(words.TITLES[each], [Chart(study.plot(each), caption)], half=each != TIME)
         for each in MEASURES
@@ -77,7 +79,7 @@ def _tiles(study: Study) -> list[Tile]:
 
 def _variants(study: Study) -> Section:
     header, *rows = words.study_table(study, _MOST_ROWS)
-    caption = "The percentile is of the time, and counts an unfinished run as endless."
+    caption = f"{words.interval_note(study)} The percentile counts an unfinished run as endless."
     if len(study.variants) > len(rows):
         caption += f" These are the first {len(rows)} rows of summary.csv."
     return Section("All variants", [Table(header, rows, caption)])
@@ -114,5 +116,7 @@ def _difference_cells(variant: Variant, fastest: Variant) -> list[str | Badge]:
         verdict = _UNDECIDED.get(difference.verdict, difference.verdict)
         if difference.left_out and difference.estimate.count:
             verdict += f", in {difference.estimate.count:,} pairs"
+        elif not variant.count(COMPLETE):
+            verdict = "did not finish"
         cells += [sign + words.interval(measure, difference.estimate), Badge(verdict)]
     return cells

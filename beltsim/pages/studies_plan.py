@@ -1,10 +1,17 @@
 """The report of a plan."""
 
-from beltsim.pages.blocks import Badge, Block, Chart, Section, Table, Text, Tile, provenance
+from beltsim.pages.blocks import Badge, Chart, Section, Table, Tile, provenance
 from beltsim.pages.page import Page
 from beltsim.studies import words
 from beltsim.studies.names import PLAN_FILE
-from beltsim.studies.planning.result import CONFIRMED, MISSED, NOT_CONFIRMED, RULED_OUT, Plan
+from beltsim.studies.planning.result import (
+    CONFIRMED,
+    MISSED,
+    NOT_CONFIRMED,
+    RULED_OUT,
+    RUNS_FOR_AN_INTERVAL,
+    Plan,
+)
 from beltsim.studies.planning.words import plan_answer, plan_table, radius_text
 from beltsim.studies.runs import COMPLETE
 from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY
@@ -19,13 +26,10 @@ def plan_page(plan: Plan) -> Page:
     answer, *explanation = plan_answer(plan)
     failures = words.failures(trial.variant for trial in plan.details.trials)
     caption = (
-        "Means with their 95 % confidence intervals. A candidate is dropped at its first miss, "
-        "so some rest on one run."
+        f"Means, with 95 % confidence intervals from {RUNS_FOR_AN_INTERVAL} runs up. A candidate is "
+        "dropped at its first miss, so some rest on one run."
     )
-    stations: list[Block] = [
-        Chart(plan.plot_stations()),
-        Text(listed(plan.stations, _MOST_STATIONS)),
-    ]
+    stations = f"Stations: {listed(plan.stations, _MOST_STATIONS)}"
     return Page(
         kind="Plan",
         title=plan.name,
@@ -35,7 +39,7 @@ def plan_page(plan: Plan) -> Page:
         tiles=_tiles(plan),
         sections=[
             Section("Time against stations", [Chart(plan.plot(TIME), caption)], half=True),
-            Section("The stations", stations, half=True),
+            Section("The stations", [Chart(plan.plot_stations(), stations)], half=True),
             Section("Energy against stations", [Chart(plan.plot(ENERGY))], half=True),
             Section("The worst node", [Chart(plan.plot(WORST_ENERGY))], half=True),
             _candidates(plan),
@@ -77,6 +81,7 @@ def _candidates(plan: Plan) -> Section:
         for row, trial in zip(cells, details.trials, strict=False)
     ]
     caption = (
+        "A row counts the search's runs too, where the figures at the top count only fresh seeds. "
         "Unbeaten: no other candidate is as good in stations, time and energy at once. Ruled out: "
         "a bound shows that it must miss. Sampled: run only to show what more stations bring."
     )

@@ -33,8 +33,9 @@ def write_study(study: Findings, folder: Path) -> None:
     from beltsim.pages.studies import page_of
 
     saved = study._without_rows()
-    text = json.dumps(saved, indent=2, allow_nan=False)
-    (folder / names.STUDY_FILE).write_text(text + "\n", encoding="utf-8")
+    with (folder / names.STUDY_FILE).open("w", encoding="utf-8") as file:
+        json.dump(saved, file, indent=2, allow_nan=False)
+        file.write("\n")
     _write_rows(folder / names.RUNS_FILE, study._rows())
     _write_rows(folder / names.SUMMARY_FILE, saved["summary"])
     if saved.get("differences"):

@@ -17,6 +17,7 @@ from scenarios.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
 
 _ROWS_SHOWN = 60
 
@@ -47,6 +48,17 @@ class Findings(ABC):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return {**self._without_rows(), "rows": self.rows}
+
+    def to_pandas(self, table: str = "runs") -> "DataFrame":
+        """The table "runs", "summary" or, after `compare`, "differences"."""
+        tables = ["runs", "summary", *(["differences"] if self.kind == "compare" else [])]
+        if table not in tables:
+            raise InputError(f'this study has no table "{table}". {suggestion(table, tables)}')
+        try:
+            from pandas import DataFrame
+        except ImportError:
+            raise InputError("to_pandas needs pandas: pip install pandas") from None
+        return DataFrame(self.rows if table == "runs" else getattr(self, table))
 
     def plot(self, measure: str = TIME) -> "Figure":
         """A Matplotlib figure of `completion_time_s`, `energy_j` or `worst_node_energy_j`."""

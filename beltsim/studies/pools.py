@@ -10,6 +10,7 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from multiprocessing.connection import wait
 from typing import Any
+from weakref import WeakSet
 
 from beltsim.studies.parcels import Parcel, pack, simulate_parcel
 from beltsim.studies.runs import Run, simulate_run
@@ -76,6 +77,7 @@ class LocalWorkers(Workers):
     def __init__(self, count: int) -> None:
         self._count = count
         self._executor: ProcessPoolExecutor | None = None
+        self._futures: WeakSet[Future[Run]] = WeakSet()
 
     def width(self) -> int:
         return self._count
@@ -83,12 +85,14 @@ class LocalWorkers(Workers):
     def submit(self, campaign: Campaign, replication: int) -> Future[Run]:
         parcel = self._parcel(campaign)
         while True:
+            executor = self._executor or self._start()
             try:
-                return (self._executor or self._start()).submit(
-                    simulate_parcel, parcel, replication
-                )
+                future = executor.submit(simulate_parcel, parcel, replication)
             except BrokenProcessPool:
                 self.close()
+            else:
+                self._futures.add(future)
+                return future
 
     def result(self, future: Future[Run]) -> Run:
         try:
@@ -96,12 +100,22 @@ class LocalWorkers(Workers):
         except BrokenProcessPool:
             raise WorkerDied from None
 
+    def check(self) -> None:
+        """Python 3.11 can forget a run that is submitted just as a worker dies."""
+        try:
+            if self._executor is not None:
+                self._executor.submit(int)
+        except BrokenProcessPool:
+            self.close()
+
     def close(self) -> None:
         if self._executor is not None:
             with self._stop, self._stopped:
                 self._stop.send(None)
                 self._executor.shutdown()
             self._executor = None
+        for forgotten in [future for future in self._futures if not future.done()]:
+            forgotten.set_exception(BrokenProcessPool())
 
     def _start(self) -> ProcessPoolExecutor:
         context = multiprocessing.get_context(START_METHOD)

@@ -52,9 +52,9 @@ class Study(Findings):
         return {key: getattr(self, key) for key in keys}
 
     def _in_words(self, most_rows: int) -> tuple[list[list[str]], list[str]]:
-        from beltsim.studies.words import study_sentences, study_table
+        from beltsim.studies.words import interval_note, study_sentences, study_table
 
-        return study_table(self, most_rows), study_sentences(self)
+        return study_table(self, most_rows), [*study_sentences(self), interval_note(self)]
 
     def _plot(self, measure: str) -> "Figure":
         from beltsim.figures.studies import study_figure

@@ -45,13 +45,13 @@ def amount(measure: str, value: float | None) -> str:
 
 
 def interval(measure: str, value: Estimate) -> str:
-    mean = amount(measure, value.mean)
-    if not value.half_width:
-        return mean
-    number, unit = mean.split(" ", 1)
+    if value.mean is None or not value.half_width:
+        return amount(measure, value.mean)
+    _, unit = amount(measure, max(abs(value.mean), value.half_width)).split(" ", 1)
     if unit not in _WORTH:  # such as "2 min 9 s"
-        return f"{mean} ± {amount(measure, value.half_width)}"
-    return f"{number} ± {figure(float(f'{value.half_width / _WORTH[unit]:.2g}'))} {unit}"
+        return f"{amount(measure, value.mean)} ± {amount(measure, value.half_width)}"
+    spread = float(f"{value.half_width / _WORTH[unit]:.2g}")
+    return f"{figure(value.mean / _WORTH[unit])} ± {figure(spread)} {unit}".replace("-", "−")
 
 
 def telling_keys(study: Study) -> list[str]:
@@ -77,8 +77,7 @@ def study_table(study: Study, most_rows: int) -> list[list[str]]:
     table = [[*keys, "Finished", "Time", "95th percentile", "Energy", "Worst node"]]
     for variant in study.variants[:most_rows]:
         time, *energies = (interval(each, variant.estimates[each]) for each in MEASURES)
-        endless = variant.time_p95_s is None and variant.count(INCOMPLETE)
-        p95 = "unfinished" if endless else amount(TIME, variant.time_p95_s)
+        p95 = amount(TIME, variant.time_p95_s)
         labels = map(label_text, variant.settings.values())
         table.append([*labels, finished_cell(variant), time, p95, *energies])
     return table
@@ -107,12 +106,13 @@ def study_sentences(study: Study) -> list[str]:
         rough = sum(not variant.is_precise(study.precision) for variant in study.variants)
         reached = f"{counted(rough, 'variant')} did not reach" if rough else "All variants reached"
         sentences.append(f"{reached} the precision of {percent(study.precision)}.")
+    return sentences
+
+
+def interval_note(study: Study) -> str:
     if all(len(variant.runs) == 1 for variant in study.variants):
-        return [*sentences, "One run gives no interval: ask for more --replications."]
-    return [
-        *sentences,
-        "± is the 95 % confidence interval of a mean. Without it, no runs differed.",
-    ]
+        return "One run gives no interval: ask for more --replications."
+    return "± is the 95 % confidence interval of a mean, given where runs differ."
 
 
 def failures(variants: Iterable[Variant]) -> list[str]:
@@ -133,7 +133,23 @@ def _verdicts(study: Study) -> list[str]:
         (only,) = study.variants
         time, energy = (interval(each, only.estimates[each]) for each in (TIME, ENERGY))
         return [f"A campaign takes {time} and uses {energy}."]
+    if study.kind != COMPARE:
+        return [_extent(study, TIME), _extent(study, ENERGY)]
     return [*_winner(study, TIME, "Fastest"), *_winner(study, ENERGY, "Least energy")]
+
+
+def _extent(study: Study, measure: str) -> str:
+    keys = telling_keys(study)
+    means = {
+        variant_name(variant, keys): variant.estimates[measure].mean or 0.0
+        for variant in study.variants
+        if variant.count(COMPLETE)
+    }
+    least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
+    low, high = amount(measure, means[least]), amount(measure, means[most])
+    if low == high:
+        return f"{TITLES[measure]} is {low} in every variant that finishes."
+    return f"{TITLES[measure]} runs from {low} ({least}) to {high} ({most})."
 
 
 def _winner(study: Study, measure: str, title: str) -> list[str]:
@@ -145,9 +161,8 @@ def _winner(study: Study, measure: str, title: str) -> list[str]:
         title += " of those that finish most often"
     sentences = [f"{title}: {variant_name(best, keys)}, at {amount(measure, mean)}."]
     verdicts = [(Difference(best, each, measure).verdict, each) for each in rivals]
-    for verdict, words in ((SAME, "is the same as for"), (ALIKE, "cannot be told from that of")):
+    for verdict, words in ((SAME, "Exactly as good"), (ALIKE, "Too close to call")):
         names = [variant_name(each, keys) for found, each in verdicts if found == verdict]
         if names:
-            quoted = [f"({name})" if "," in name else name for name in names]
-            sentences.append(f"Its {HEADINGS[measure].lower()} {words} {listed(quoted, 3)}.")
+            sentences.append(f"{words} on {HEADINGS[measure].lower()}: {listed(names, 4)}.")
     return sentences

@@ -70,7 +70,10 @@ def test_unfinished_runs_stay_in_view_and_do_not_win():
     study = beltsim.sweep(line(), vary={"time_limit": "1 ms,1 h"}, replications=2, jobs=1)
     assert [(row["complete"], row["incomplete"]) for row in study.summary] == [(0, 2), (2, 0)]
     assert "2 runs did not finish" in repr(study)
-    assert "Least energy: time_limit = 1 h" in repr(study)
+    rivals = beltsim.compare(line(radio={"loss": 0.5}), protocol="flood,deluge", jobs=1)
+    flood, deluge = rivals.summary
+    assert flood["incomplete"] and flood["energy_j_mean"] < deluge["energy_j_mean"]
+    assert ": deluge, at" in next(each for each in repr(rivals).split("\n") if "Least" in each)
 
 
 def test_layouts_and_placements_are_made_once(monkeypatch):
@@ -183,10 +186,9 @@ def test_files_pandas_and_the_rebuilt_report_agree(tmp_path):
     scenario = {"layout": {"file": str(tmp_path / "links.csv")}, "image": {"size": 50}}
     out = tmp_path / "out"
     study = beltsim.sweep(scenario, vary={"placement.at": ["a", name]}, jobs=1, out=out)
-    for rows, file in ((study.rows, "runs.csv"), (study.summary, "summary.csv")):
-        ours, saved = pd.DataFrame(rows), pd.read_csv(out / file)
+    for file, column in (("runs", "energy_j"), ("summary", "energy_j_mean")):
+        ours, saved = study.to_pandas(file), pd.read_csv(out / f"{file}.csv")
         assert list(ours) == list(saved)
-        column = "energy_j" if file == "runs.csv" else "energy_j_mean"
         assert list(saved[column]) == approx(list(ours[column]))
     assert table(out / "runs.csv")[0]["worst_node"] == f"'{name}"
     page = (out / "report.html").read_text(encoding="utf-8")

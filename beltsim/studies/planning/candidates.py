@@ -44,9 +44,7 @@ class Family:
         self._made: dict[int, Candidate] = {}
         site = workshop.surveyor.site(scenario)  # with no number given, it has the fewest
         self.least = len(site.placement.stations)
-        self.most = min(
-            _room(scenario, site.layout.node_count, max_stations), max_stations or 2**63
-        )
+        self.most = _most_stations(scenario, site.layout.node_count, max_stations)
         if self.least > self.most:
             raise InputError(
                 f"{scenario.source}: reaching every node takes {self.least:,} stations, and the "
@@ -105,14 +103,12 @@ def _is_exact(campaign: Campaign) -> bool:
     return campaign.protocol is None and not by_chance
 
 
-def _room(scenario: Scenario, node_count: int, max_stations: int | None) -> int:
+def _most_stations(scenario: Scenario, node_count: int, asked: int | None) -> int:
     """By default half the nodes, which is enough to put a station beside every other node."""
-    placement = scenario.placement
-    if placement.candidates is not None:
-        return len({*placement.candidates, *placement.existing})
-    if max_stations is not None:
-        return node_count
-    return min(node_count, max(1, node_count // 2) + len(set(placement.existing)))
+    existing, candidates = set(scenario.placement.existing), scenario.placement.candidates
+    if candidates is not None:
+        return min(len(existing.union(candidates)), asked or node_count)
+    return min(node_count, asked or max(1, node_count // 2) + len(existing))
 
 
 def _pinned(scenario: Scenario, stations: list[str]) -> Mapping[str, Any]:

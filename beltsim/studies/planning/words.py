@@ -1,9 +1,9 @@
 """A plan in words, for the terminal, notebooks and the report."""
 
 from beltsim.studies.planning.goal import FALSE_PLAN_CHANCE, Goal
-from beltsim.studies.planning.result import RULED_OUT, Plan, Trial
+from beltsim.studies.planning.result import RULED_OUT, RUNS_FOR_AN_INTERVAL, Plan, Trial
 from beltsim.studies.runs import COMPLETE, INCOMPLETE
-from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY
+from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
 from beltsim.studies.words import NOTHING, amount, failures, interval, percent
 from beltsim.wording import counted, duration, figure, joules, listed
 
@@ -30,7 +30,9 @@ def plan_table(plan: Plan, most_rows: int) -> list[list[str]]:
         variant = trial.variant
         met = f"{plan.details.met(variant):,} of {len(variant.runs):,}" if variant.runs else NOTHING
         counts = f"{len(trial.stations):,}", f"{trial.max_hops:,}", met
-        table.append([family_name(plan, trial), *counts, *_figures(trial), trial.verdict])
+        table.append(
+            [family_name(plan, trial), *counts, *_figures(trial, plan.details.goal), trial.verdict]
+        )
     return table
 
 
@@ -70,7 +72,7 @@ def _goal_text(goal: Goal) -> str:
     return f"within {duration(goal.deadline_s)}{cap}"
 
 
-def _figures(trial: Trial) -> list[str]:
+def _figures(trial: Trial, goal: Goal) -> list[str]:
     """A run that was cut short has no time, and has spent only part of its energy."""
     variant = trial.variant
     if not variant.runs and trial.verdict == RULED_OUT:
@@ -78,13 +80,15 @@ def _figures(trial: Trial) -> list[str]:
         return [
             f"≥ {duration(trial.least_time_s)}",
             NOTHING,
-            f"≥ {joules(least_j)}" if least_j else NOTHING,
+            f"≥ {joules(least_j)}" if least_j and goal.max_node_energy_j else NOTHING,
         ]
     if variant.count(INCOMPLETE) and not variant.count(COMPLETE):
         cut_short = all(run.ending == "time_limit" for run in variant.runs)
         time = f"> {duration(min(variant.values('elapsed_s')))}" if cut_short else "unfinished"
         return [time, NOTHING, NOTHING]
-    return [interval(each, variant.estimates[each]) for each in (TIME, ENERGY, WORST_ENERGY)]
+    if variant.count(COMPLETE) < RUNS_FOR_AN_INTERVAL:
+        return [amount(each, variant.estimates[each].mean) for each in MEASURES]
+    return [interval(each, variant.estimates[each]) for each in MEASURES]
 
 
 def _shortfall(plan: Plan) -> str:
