@@ -59,7 +59,9 @@ def run(
     campaign = build_campaign(load(scenario, overrides, seed=seed), replication)
     with ExitStack() as stack:
         # The folder comes first, so that a bad one is found before the wait.
-        stage = None if out is None else stack.enter_context(result_folder(Path(out)))
+        stage = None
+        if out is not None:
+            stage = stack.enter_context(result_folder(Path(out), campaign.scenario.to_dict()))
         prepared_s = time.perf_counter()
         with open_traces(campaign, stage, trace, pcap) as observer, _bar(progress) as on_progress:
             outcome = campaign.simulate(replication, observer, True, on_progress)

@@ -139,7 +139,7 @@ class Result(Summary):
         """Write the tables, the picture and the report, as `--out` does."""
         from beltsim.files.result import result_folder, write_result
 
-        with result_folder(Path(folder)) as stage:
+        with result_folder(Path(folder), self.scenario) as stage:
             write_result(self, stage)
 
     def __repr__(self) -> str:

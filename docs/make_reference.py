@@ -25,8 +25,8 @@ INTRODUCTION = """\
 
 ## Commands
 
-`SCENARIO` is a TOML file, a bundled scenario (default `mine`), a layout file or a saved `result.json`.
-A command that takes one also takes these:
+`SCENARIO` is a TOML file, a bundled scenario (default `mine`), a layout file or a saved
+`result.json`. A command that takes one also takes these:
 
 | Option | Meaning |
 |---|---|
@@ -35,20 +35,20 @@ A command that takes one also takes these:
 | `--out DIR` | Write tables, pictures and a report there |
 | `--json` | Print one JSON object and nothing else. Progress and warnings go to standard error |
 
-In `--set`, lists and tables are TOML, an empty value removes the key, and paths start at the working
-folder. A key displaces its rivals: `image.file` removes `image.size`, `placement.stations` removes
-`placement.at`, and another protocol keeps only the parameters that it has too.
+In `--set`, lists and tables are TOML, an empty value removes the key, and paths start at the
+working folder. A key displaces its rivals: `image.file` removes `image.size`, `placement.stations`
+removes `placement.at`, and another protocol keeps only the parameters that it has too.
 
-The exit status is 0 when done, and 2 for bad input. It is 3 when the campaign or plan did not succeed;
-its results are written all the same.
+The exit status is 0 when done, and 2 for bad input. It is 3 when the campaign or plan did not
+succeed; its results are written all the same.
 """
 
 SCENARIO_FILE = """\
 ## The scenario file
 
 Every key has a default, and an unknown key is an error. Paths start at the file's folder, and
-`bundled:mine.geojson` names a bundled file. Letter case, the encoding, decimal commas and missing or
-curly quotes are forgiven. Quantities carry units:
+`bundled:mine.geojson` names a bundled file. Letter case, the encoding, decimal commas and missing
+or curly quotes are forgiven. Quantities carry units:
 
 | Quantity | Units |
 |---|---|
@@ -105,8 +105,8 @@ def sections(section: Section, heading: str, path: str = "") -> Iterator[str]:
 
 def protocols() -> Iterator[str]:
     yield (
-        "## Protocol parameters\n\nThey stand in `[protocol]`, beside `name`. Default timers follow "
-        "the radio; these are for 250 kbit/s.\n`ideal` has none.\n"
+        "## Protocol parameters\n\nThey stand in `[protocol]`, beside `name`. Default timers "
+        "follow the radio; these are for 250 kbit/s.\n`ideal` has none.\n"
     )
     for name in FRAME_LEVEL:
         _, settings = beltsim.load({"protocol": {"name": name}}).chosen_protocol()

@@ -35,6 +35,12 @@ _DISPLACES = {
 }
 
 
+def input_files(table: Mapping[str, Any]) -> list[Path]:
+    """The files that a resolved scenario reads."""
+    named = (table.get(section, {}).get(key) for section, key in (k.split(".") for k in _PATHS))
+    return [Path(name) for name in named if name is not None]
+
+
 def parse_assignments(assignments: Iterable[str]) -> Table:
     """From texts such as "radio.loss=0.1"."""
     overrides = {}

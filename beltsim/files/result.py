@@ -1,10 +1,13 @@
 """The result folder of one campaign."""
 
 import json
+import os
 import zipfile
+from collections.abc import Mapping
 from contextlib import AbstractContextManager
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter, ValidationError
@@ -20,6 +23,7 @@ from beltsim.summary import SCHEMA, Summary
 from scenarios.errors import InputError
 from scenarios.layouts import Layout
 from scenarios.loading import RESULT_FILE
+from scenarios.overrides import input_files
 from scenarios.text import read_text
 
 DETAILS_FILE = "details.npz"
@@ -33,10 +37,12 @@ _ARRAY_FIELDS = tuple(
 )
 
 
-def result_folder(folder: Path) -> AbstractContextManager[Path]:
+def result_folder(folder: Path, scenario: Mapping[str, Any]) -> AbstractContextManager[Path]:
     """A stage for `write_result`. An earlier run's optional files would mislead, so they go."""
     require_no_study(folder)
-    return staged(folder, stale=(EVENTS_FILE, PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE))
+    optional = (EVENTS_FILE, PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE)
+    stale = optional if os.path.isfile(folder / RESULT_FILE) else ()
+    return staged(folder, stale, input_files(scenario))
 
 
 def write_result(result: Result, folder: Path) -> None:

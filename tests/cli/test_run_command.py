@@ -122,6 +122,14 @@ def test_bad_input_exits_with_2_and_leaves_earlier_results(command, tmp_path, ar
     }
 
 
+def test_results_never_replace_their_own_input(command, tmp_path):
+    table = "id,x_m,y_m\na,0,0\nb,100,0\n"
+    (tmp_path / "nodes.csv").write_text(table)
+    status, _, complaint = command("run", tmp_path / "nodes.csv", "--out", tmp_path)
+    assert status == 2 and "would replace the input nodes.csv" in complaint
+    assert (tmp_path / "nodes.csv").read_text() == table
+
+
 def test_init_never_replaces_a_file(command, tmp_path):
     assert command("init", tmp_path / "plan.toml")[0] == 0
     (tmp_path / "plan.toml").write_text("seed = 9")
