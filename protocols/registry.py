@@ -21,6 +21,7 @@ class Entry:
 
 
 FRAME_LEVEL = {
+    "belt": Entry("protocols.belt:Belt", "Ours: polled pages three hops apart, and sleep between"),
     "deluge": Entry("protocols.deluge:Deluge", "Trickle adverts, requests and pipelined pages"),
     "mnp": Entry("protocols.mnp:Mnp", "The most requested sender wins, and the others sleep"),
     "flood": Entry("protocols.flood:Flood", "Every node repeats each packet once; no repair"),

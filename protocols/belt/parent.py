@@ -1,0 +1,59 @@
+"""The neighbour that this node fetches its pages from."""
+
+from typing import Final
+
+NOBODY: Final = -1
+
+
+class Parent:
+    __slots__ = (
+        "_asked_for",
+        "address",
+        "burst_ends_ns",
+        "doubts",
+        "expects_answer",
+        "heard_ns",
+        "introduce_after_ns",
+        "knows_child",
+        "pages",
+    )
+
+    def __init__(self, address: int, pages: int, now_ns: int) -> None:
+        self.address = address
+        self.pages = pages  # it has at least these
+        self.heard_ns = now_ns
+        self.burst_ends_ns = 0
+        self.knows_child = False  # it has polled this node
+        self.introduce_after_ns = 0
+        self.expects_answer = False  # from this child, when its burst ends
+        self.doubts = 0  # requests in a row that brought less than half of their packets
+        self._asked_for = 0
+
+    def heard(self, pages: int, now_ns: int) -> None:
+        self.heard_ns = now_ns
+        if pages > self.pages:
+            self.pages = pages
+
+    def judge(self, missing: int) -> None:
+        """Weigh the last request by the count of packets still `missing`, as the next goes out."""
+        self.doubts = self.doubts + 1 if 2 * missing > self._asked_for > 0 else 0
+        self._asked_for = missing
+
+    def delivered(self) -> None:
+        """A page is complete."""
+        self.doubts = self._asked_for = 0
+
+
+class Rival:
+    """Counts the packets of one page that came from a neighbour other than the parent."""
+
+    def __init__(self) -> None:
+        self._address = NOBODY
+        self._page = 0
+        self._packets = 0
+
+    def count(self, address: int, page: int) -> int:
+        if address != self._address or page != self._page:
+            self._address, self._page, self._packets = address, page, 0
+        self._packets += 1
+        return self._packets

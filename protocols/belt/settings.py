@@ -1,0 +1,79 @@
+"""Belt's parameters, and the times that follow from them."""
+
+from dataclasses import dataclass
+from typing import Any, Final
+
+from protocols.belt.messages import Data, Request
+from protocols.pages import bitmap_bytes, check_fits
+from simulator.clock import MILLISECOND, SECOND
+from simulator.phy import Phy
+from simulator.protocol import Settings, parameter
+
+_BEAT_BYTES: Final = 22  # the longest request at the default page size
+_LEAST_LISTEN_BEATS: Final = 2  # any less may fall between two frames of a call
+
+
+def beat_ns(phy: Phy) -> int:
+    """The time of one control frame, channel access included."""
+    return phy.frame_period_ns(_BEAT_BYTES)
+
+
+@dataclass(frozen=True)
+class BeltSettings(Settings):
+    """The durations here suit 250 kbit/s; `suited_to` makes them follow the radio."""
+
+    payload_bytes: int = parameter(23, "Image bytes in a packet", least=1)
+    packets_per_page: int = parameter(128, "Packets in a page", least=1, most=256)
+    guard_packets: int = parameter(5, "Packet times of silence that end a transfer", least=2)
+    children: int = parameter(4, "The most children that a node keeps track of", least=1)
+    polls: int = parameter(16, "Unanswered polls before a child is dropped", least=1)
+    requests: int = parameter(7, "Poorly answered requests before a parent is dropped", least=1)
+    linger_pages: int = parameter(6, "Page times without news before naps begin", least=1)
+    nap_ns: int = parameter(120 * MILLISECOND, "The radio is off this long in a nap", MILLISECOND)
+    nap_listen_ns: int = parameter(14 * MILLISECOND, "Listening between two naps")
+    call_low_ns: int = parameter(2 * SECOND, "The shortest gap between calls", MILLISECOND)
+    call_high_ns: int = parameter(30 * SECOND, "The longest gap between calls", MILLISECOND)
+    doze: bool = parameter(True, "Switch the radio off through a neighbour's transfer")
+
+    @classmethod
+    def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
+        def beats(count: int) -> int:
+            return -(-count * beat_ns(phy) // MILLISECOND) * MILLISECOND
+
+        return {
+            "nap_ns": beats(36),
+            "nap_listen_ns": beats(4),
+            "call_low_ns": beats(600),
+            "call_high_ns": max(30 * SECOND, beats(1200)),
+        }
+
+    def check(self, phy: Phy) -> None:
+        if self.call_high_ns < self.call_low_ns:
+            raise ValueError("call_high is shorter than call_low")
+        least_ms = -(-_LEAST_LISTEN_BEATS * beat_ns(phy) // MILLISECOND)
+        if self.nap_listen_ns < least_ms * MILLISECOND:
+            raise ValueError(f"nap_listen is too short to catch a call: the least is {least_ms} ms")
+        check_fits(phy, "payload", Data.header_bytes + self.payload_bytes)
+        request_bytes = Request.header_bytes + bitmap_bytes(self.packets_per_page)
+        check_fits(phy, "packets_per_page", request_bytes)
+
+
+class Times:
+    """What the settings come to on one radio."""
+
+    def __init__(self, settings: BeltSettings, phy: Phy) -> None:
+        self.beat_ns = beat_ns(phy)
+        self.packet_ns = phy.frame_period_ns(Data.header_bytes + settings.payload_bytes)
+        self.page_ns = settings.packets_per_page * self.packet_ns
+        self.guard_ns = settings.guard_packets * max(self.beat_ns, self.packet_ns)
+        self.call_ns = settings.nap_ns + settings.nap_listen_ns + phy.wake_ns
+        self.linger_ns = settings.linger_pages * max(self.page_ns, self.call_ns)
+        self._most_poll_beats = min(255, max(8, self.page_ns // (4 * self.beat_ns)))
+
+    def poll_beats(self, misses: int) -> int:
+        """Three quick tries, as a frame may be lost; then slower, as the child must be busy."""
+        return min(self._most_poll_beats, 2 << max(0, misses - 2))
+
+    def burst_ns(self, frames: int) -> int:
+        """Until a burst is over and its repairs would have begun."""
+        return frames * self.packet_ns + self.guard_ns
