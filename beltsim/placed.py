@@ -133,7 +133,7 @@ def placement_rows(result: PlacementResult) -> list[tuple[str, str]]:
         rows.append(("Redundancy", f"each node has {result.redundancy} stations within the radius"))
     if result.stations_lower_bound is not None:
         fewest = counted(result.stations_lower_bound, "station")
-        rows.append(("Fewest", f"the radius asked for takes at least {fewest}"))
+        rows.append(("Fewest", f"fewer than {fewest} cannot reach the radius asked for"))
     if result.unreached:
         rows.append(
             ("Unreached", f"{counted(result.unreached, 'node')}, in pieces with no station")

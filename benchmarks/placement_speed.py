@@ -10,13 +10,16 @@ import statistics
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from itertools import product
+from multiprocessing import get_context
 
 import numpy as np
 
 from beltsim.wording import aligned, figure
 from placement import Graph, Placement, Request, place
+from placement.distances import Floats
 from scenarios.layouts import build_layout, link_sensors
 from scenarios.settings.layout import LayoutSettings
 
@@ -27,7 +30,7 @@ TABLE_2_STATIONS = (5, 10, 20)
 MEAN_DEGREES = (2.0, 2.02, 2.05)
 SEEDS = (1, 2, 3)
 HARD_LIMIT_S = 30
-PEER_LIMIT_S = 120
+PEER_LIMIT_S = 30
 
 
 def belt(nodes: int, mean_degree: float, seed: int = 1) -> Graph:
@@ -99,22 +102,32 @@ def _cases(cases: list[tuple[str, int, float, int]], time_limit_s: float) -> Row
 
 def spopt() -> Rows:
     """The peer is handed the finished distance matrix; ours starts from the links."""
+    yield ("Nodes", "K", "Radius", "Seconds", "spopt's radius", "spopt's seconds", "Ratio")
+    for nodes in (60, 250):
+        graph = belt(nodes, 2.05)
+        placed, ours_s = timed(graph, Request("optimal", 10))
+        matrix = graph.distances("hops").rows(np.arange(nodes))
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+            radius, peer_s = pool.submit(_run_peer, matrix, 10).result()
+        found, over = ("stopped", "over ") if radius is None else (figure(radius), "")
+        ours = map(figure, (nodes, 10, placed.radius, ours_s))
+        yield (*ours, found, over + figure(peer_s), over + figure(peer_s / ours_s))
+
+
+def _run_peer(matrix: Floats, count: int) -> tuple[float | None, float]:
+    """In a process of its own: CBC overruns its time limit, so the system's CPU limit stops it."""
     import pulp
     from spopt.locate import PCenter
 
-    graph = belt(250, 2.05)
-    placed, ours_s = timed(graph, Request("optimal", 10))
-    matrix = graph.distances("hops").rows(np.arange(graph.node_count))
+    resource.setrlimit(resource.RLIMIT_CPU, (PEER_LIMIT_S, PEER_LIMIT_S))
     started_s = sum(os.times()[:4])  # with the solver, which is a child process
-    model = PCenter.from_cost_matrix(matrix, p_facilities=10)
-    model.problem.solve(pulp.PULP_CBC_CMD(msg=False, timeLimit=PEER_LIMIT_S))
-    peer_s = sum(os.times()[:4]) - started_s
-    opened = [site for site, chosen in enumerate(model.fac_vars) if (chosen.value() or 0) > 0.5]
-    found = figure(matrix[opened].min(axis=0).max()) if opened else "none"
-    proven = model.problem.sol_status == pulp.LpSolutionOptimal
-    yield ("250 nodes, K = 10", "Radius", "Proven", "Seconds", "÷ ours")
-    yield ("optimal", str(placed.radius), str(placed.optimal), figure(ours_s), "1")
-    yield ("spopt PCenter (CBC)", found, str(proven), figure(peer_s), figure(peer_s / ours_s))
+    model = PCenter.from_cost_matrix(matrix, p_facilities=count)
+    try:
+        model.solve(pulp.PULP_CBC_CMD(msg=False), results=False)
+        radius = model.problem.objective.value()
+    except pulp.PulpSolverError:
+        radius = None
+    return radius, sum(os.times()[:4]) - started_s
 
 
 PARTS = {part.__name__: part for part in (table2, hard, large, spopt)}
