@@ -63,13 +63,23 @@ def running(out: Path | None) -> Iterator[None]:
 
 def show(study: "Findings", out: Path | None, as_json: bool, succeeded: bool) -> None:
     if as_json:
-        json.dump(
-            study.to_dict(), sys.stdout, indent=2, allow_nan=False
-        )  # streamed: it can be long
-        print()
+        _print_json(study)
     elif out is None:
         print(f"{study!r}\nAdd --out DIR for tables and a report.")
     else:
         print(f"{study!r}\nReport: {out / 'report.html'}")
     if not succeeded:
         raise typer.Exit(options.UNSUCCESSFUL)
+
+
+def _print_json(study: "Findings") -> None:
+    """`to_dict()`, with a row to a line and never all of them in memory."""
+    print("{")
+    for key, value in study._without_rows().items():
+        print(f'"{key}": ', end="")
+        json.dump(value, sys.stdout, indent=2, allow_nan=False)
+        print(",")
+    print('"rows": [', end="")
+    for number, row in enumerate(study._rows()):
+        print("," if number else "", json.dumps(row, allow_nan=False), sep="\n  ", end="")
+    print("\n]\n}")

@@ -157,7 +157,7 @@ def draw_curve(
 
 
 def mark_unfinished(axes: Axes, variants: Sequence[Variant], x: Any, y: Any) -> None:
-    partial = np.array([each.count(COMPLETE) < len(each.runs) for each in variants])
+    partial = np.array([each.count(COMPLETE) < len(each.runs) for each in variants], bool)
     partial &= np.isfinite(x) & np.isfinite(y)
     if partial.any():
         axes.plot(x[partial], y[partial], "x", color=style.INK, ms=8, zorder=4, label=_UNFINISHED)

@@ -26,8 +26,8 @@ def plan_page(plan: Plan) -> Page:
     answer, *explanation = plan_answer(plan)
     failures = words.failures(trial.variant for trial in plan.details.trials)
     caption = (
-        f"Means, with 95 % confidence intervals from {RUNS_FOR_AN_INTERVAL} runs up. A candidate is "
-        "dropped at its first miss, so some rest on one run."
+        f"Means, with 95 % confidence intervals from {RUNS_FOR_AN_INTERVAL} runs up. A candidate "
+        "is dropped at its first miss, so some rest on one run."
     )
     stations = f"Stations: {listed(plan.stations, _MOST_STATIONS)}"
     return Page(

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 LEVEL = 0.95
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Estimate:
     """One value has no interval, and equal values have one of no width."""
 

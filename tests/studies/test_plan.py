@@ -177,3 +177,18 @@ def test_no_run_beats_the_bounds_that_prune(protocol):
         if run.status == "complete":
             assert 0 < least_time_ns(campaign) / 1e9 <= run.completion_time_s
             assert 0 < least_node_energy_j(campaign) <= run.worst_node_energy_j
+
+
+@pytest.mark.parametrize(
+    ("scenario", "feasible"),
+    [
+        (line(1), True),
+        (line(radio={"loss": 1}, stall_limit="1 s"), False),
+        (line(faults=[{"kind": "crash", "nodes": ["0", "1", "2", "3"]}]), False),
+    ],
+)
+def test_a_plan_with_nothing_to_draw_still_draws(scenario, feasible):
+    plan = beltsim.plan(scenario, deadline="1 min", confidence=0.5, jobs=1)
+    assert plan.feasible == feasible
+    assert ("The nearest is" in repr(plan)) != feasible
+    assert plan.plot().axes[0].get_xlabel() == "Stations"
