@@ -4,6 +4,9 @@ from typing import Final
 
 NOBODY: Final = -1
 
+_DOUBTS_TO_SWITCH: Final = 3
+_SILENT_PAGES_TO_SWITCH: Final = 4
+
 
 class Parent:
     __slots__ = (
@@ -38,6 +41,13 @@ class Parent:
         """Weigh the last request by the count of packets still `missing`, as the next goes out."""
         self.doubts = self.doubts + 1 if 2 * missing > self._asked_for > 0 else 0
         self._asked_for = missing
+
+    def disappoints(self, wanted_page: int, now_ns: int, page_ns: int) -> bool:
+        """Whether it answers poorly, or has long had nothing to give."""
+        if self.address == NOBODY or self.doubts >= _DOUBTS_TO_SWITCH:
+            return True
+        silent_ns = now_ns - self.heard_ns
+        return self.pages <= wanted_page and silent_ns > _SILENT_PAGES_TO_SWITCH * page_ns
 
     def delivered(self) -> None:
         """A page is complete."""

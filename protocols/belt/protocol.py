@@ -17,8 +17,6 @@ from simulator.node import Node
 from simulator.protocol import Protocol
 
 _HERALDED_PAGES: Final = 2  # a node without children calls after each of its first pages
-_DOUBTS_TO_SWITCH: Final = 3
-_SILENT_PAGES_TO_SWITCH: Final = 4
 _MOST_REQUEST_DOUBLINGS: Final = 6
 _SHORT_BURST_FRAMES: Final = 8  # not worth interrupting
 _SECOND_CHANCE: Final = 0.1  # that a frame from a dropped parent makes it the parent again
@@ -240,16 +238,9 @@ class Belt(Protocol):
             self.turns.pause(0, 4 * self.times.beat_ns)
 
     def would_switch_to(self, sender: int) -> bool:
-        parent = self.parent
         if sender == self.dropped_parent and self.node.random.random() > _SECOND_CHANCE:
             return False
-        if parent.address == NOBODY or parent.doubts >= _DOUBTS_TO_SWITCH:
-            return True
-        silent_ns = self.node.now_ns - parent.heard_ns
-        return (
-            parent.pages <= self.pages.complete
-            and silent_ns > _SILENT_PAGES_TO_SWITCH * self.times.page_ns
-        )
+        return self.parent.disappoints(self.pages.complete, self.node.now_ns, self.times.page_ns)
 
     def adopt(self, sender: int, pages: int) -> None:
         self.parent = Parent(sender, pages, self.node.now_ns)
@@ -321,7 +312,7 @@ class Belt(Protocol):
 
     def on_servable(self) -> None:
         """Wake the nodes ahead, unless they are known to be awake."""
-        if self.pages.whole and (self.children or self.pages.total > _HERALDED_PAGES):
+        if self.pages.whole and self.pages.total > _HERALDED_PAGES:
             self.calls.relax()
         else:
             self.calls.hasten()
@@ -333,6 +324,8 @@ class Belt(Protocol):
     def on_call(self, sender: int, call: Call) -> None:
         self.notice(sender, call.pages)
         beat_ns = self.times.beat_ns
+        if call.pages == self.pages.servable:
+            self.calls.heard_equal(sender)
         if self.calls.under_way:
             self.turns.pause(beat_ns // 2, 3 * beat_ns)  # callers share the air
             return

@@ -33,6 +33,7 @@ class BeltSettings(Settings):
     nap_listen_ns: int = parameter(14 * MILLISECOND, "Listening between two naps")
     call_low_ns: int = parameter(2 * SECOND, "The shortest gap between calls", MILLISECOND)
     call_high_ns: int = parameter(30 * SECOND, "The longest gap between calls", MILLISECOND)
+    redundancy: int = parameter(3, "Equal callers that make a node skip its call", 1, 16)
     doze: bool = parameter(True, "Switch the radio off through a neighbour's transfer")
 
     @classmethod
@@ -41,9 +42,9 @@ class BeltSettings(Settings):
             return -(-count * beat_ns(phy) // MILLISECOND) * MILLISECOND
 
         return {
-            "nap_ns": beats(36),
+            "nap_ns": min(beats(36), max(beats(16), 200 * MILLISECOND)),
             "nap_listen_ns": beats(4),
-            "call_low_ns": beats(600),
+            "call_low_ns": max(2 * SECOND, beats(150)),
             "call_high_ns": max(30 * SECOND, beats(1200)),
         }
 
