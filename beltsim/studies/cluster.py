@@ -13,6 +13,7 @@ from scenarios.errors import InputError, warn
 try:
     import dask.config
     from distributed import Client, KilledWorker
+    from distributed.comm import get_address_host_port
 except ImportError:
     raise InputError('--scheduler needs Dask: pip install "beltsim[cluster]".') from None
 
@@ -78,8 +79,8 @@ class Cluster(Workers):
 
     def _connect(self) -> Client:
         try:
-            if not self._address.strip():
-                raise ValueError("the address is empty")  # Dask would start a cluster of its own
+            # Given no address, Dask starts a cluster. Given a bad one, it is slow to give up.
+            get_address_host_port(self._address)
             return Client(self._address, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             raise InputError(

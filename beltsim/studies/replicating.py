@@ -83,6 +83,7 @@ def _replicate(grid: Grid, quota: Quota, runner: Runner) -> list[Variant]:
 
     while True:
         runner.bar.total = sum(wanted)
+        runner.bar.refresh()
         runner.run(batches())
         variants = [variant(number, point) for number, point in enumerate(grid.points())]
         if quota.precision is None:

@@ -140,3 +140,10 @@ def test_an_absent_scheduler_is_bad_input(tmp_path, monkeypatch):
         deaf.bind(("127.0.0.1", 0))
         sweep(scheduler=f"tcp://127.0.0.1:{deaf.getsockname()[1]}", out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize("address", ["", "nonsense://127.0.0.1:1", "127.0.0.1:port"])
+def test_a_malformed_address_never_reaches_dask(address, monkeypatch):
+    monkeypatch.setattr(cluster, "Client", lambda *_, **__: pytest.fail("it tried to connect"))
+    with pytest.raises(beltsim.InputError, match="cannot connect"):
+        sweep(scheduler=address)
