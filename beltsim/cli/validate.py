@@ -15,7 +15,7 @@ def command(
         ),
     ] = None,
     full: Annotated[
-        bool, typer.Option("--full", help="Redo the paper's tables and figures: about 10 minutes.")
+        bool, typer.Option("--full", help="Redo the paper's tables and figures: about 5 minutes.")
     ] = False,
     seed: options.SeedOption = None,
     out: options.OutOption = None,

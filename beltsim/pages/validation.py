@@ -12,7 +12,6 @@ from beltsim.theory.validating import CLAIMS
 from beltsim.wording import counted
 
 _TONES = {"holds": True, "holds with conditions": None, "fails": False}
-_MOST_CASES_IN_VIEW = 10
 
 
 def saved_page(folder: Path) -> Page:
@@ -47,19 +46,26 @@ def validation_page(validation: Validation) -> Page:
 
 def _overview(claims: list[Finding]) -> Section:
     rows: list[list[str | Badge]] = [
-        [each.source, each.statement, Badge(each.verdict, _TONES[each.verdict]), each.agreement]
+        [
+            f"{each.source}: {each.statement}",
+            amount(each.predicted, each.unit),
+            amount(each.measured, each.unit),
+            Badge(each.verdict, _TONES[each.verdict]),
+            each.agreement,
+        ]
         for each in claims
     ]
-    return Section("Verdicts", [Table(["Source", "Claim", "Verdict", "Cases that agree"], rows)])
+    header = ["Claim", "Predicted", "Measured", "Verdict", "Agree"]
+    caption = "The figures are those of the first case that disagrees, or else of the first case."
+    return Section("Verdicts", [Table(header, rows, caption)])
 
 
 def _section(finding: Finding) -> Section:
     cases = Table(["Case", "Predicted", "Measured", "Result"], list(map(_row, finding.cases)))
-    many = len(finding.cases) > _MOST_CASES_IN_VIEW
     blocks: list[Block] = [
         Text(finding.statement),
         Text(f"{finding.method} {finding.rule}", quiet=True),
-        Folded(f"The cases: {finding.agreement} agree", [cases]) if many else cases,
+        cases,
         *(Chart(draw(plot, titled=False), plot.title) for plot in finding.plots),
         *(Folded(each.title, [Table(each.header, each.rows)]) for each in finding.tables),
     ]

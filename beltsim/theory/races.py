@@ -56,7 +56,7 @@ def _readings(races: list[_Race], small_nodes: int) -> list[Reading]:
     for rival, band in product(_RIVALS, bands):
         if group := [race for race in bands[band] if race.decided(rival)]:
             ratio = geometric_mean(race.mean_s("omss") / race.mean_s(rival) for race in group)
-            limited = any(race.limited(rival) for race in group)
+            limited = any(race.limited(rival) for race in bands[band])
             readings.append(Reading(f"against {rival}, {band}", 1, ratio, limited=limited))
     return readings
 
@@ -121,7 +121,7 @@ CLAIMS = (
     Claim(
         "fig11-large-layouts",
         "Figures 11–12",
-        "OMSS is faster than they are for 2 and 5 stations on large layouts.",
+        "OMSS is faster than Binary, CIK and SAA for 2 and 5 stations on large layouts.",
         f"{_RATIO}, on random belts with a loop for every 1,000 nodes. {_CAVEAT}",
         Rule(Relation.AT_MOST),
         at_scale,
