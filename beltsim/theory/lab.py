@@ -11,7 +11,7 @@ from beltsim.theory.effort import Effort
 from placement import Graph, Request, diameter, place
 from scenarios.campaign import build_campaign
 from scenarios.layouts import Network
-from scenarios.loading import load_scenario
+from scenarios.loading import bundled_scenarios, load_scenario
 from scenarios.scenario import Scenario
 from scenarios.site import Surveyor
 from simulator.accounts import ENERGY_STATES
@@ -133,7 +133,9 @@ class Lab:
         if radius_m is not None:
             keys["radio.radius"] = f"{radius_m} m"
         if shape == MINE:
-            return load_scenario("mine", keys)
+            return load_scenario(
+                bundled_scenarios()["mine"], keys
+            )  # not a user's file of that name
         layout = {"generator": shape.kind, "nodes": shape.nodes, "spacing": f"{shape.spacing_m} m"}
         if shape.kind == "belt":
             seed = Streams(self.seed, shape.draw).integer("layout") % 2**32

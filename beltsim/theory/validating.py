@@ -39,7 +39,10 @@ def validate(
     """
     started_s = time.perf_counter()
     chosen = _chosen(claims)
-    lab = Lab(load_scenario("mine", {"seed": seed}).seed, FULL if full else QUICK)
+    lab = Lab(
+        load_scenario({"layout": {"generator": "line"}}, {"seed": seed}).seed,
+        FULL if full else QUICK,
+    )
     with ExitStack() as stack:
         # The folder comes first, so that a bad one is found before the wait.
         stage = None if out is None else stack.enter_context(validation_folder(Path(out), CLAIMS))

@@ -98,3 +98,10 @@ def test_a_campaigns_folder_is_left_alone(tmp_path):
     with pytest.raises(beltsim.InputError, match="Choose another folder"):
         beltsim.validate(out=tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["result.json"]
+
+
+def test_a_users_own_file_called_mine_is_not_taken_for_ours(tmp_path, monkeypatch):
+    for name in ("mine", "mine.toml"):
+        (tmp_path / name).write_text("something else")
+    monkeypatch.chdir(tmp_path)
+    assert beltsim.validate("mine-stand-in").claims[0].measured == 225
