@@ -13,7 +13,7 @@ from scenarios.errors import InputError, warn
 try:
     import dask.config
     from distributed import Client, KilledWorker
-    from distributed.comm import get_address_host_port
+    from distributed.comm.addressing import get_address_host_port
 except ImportError:
     raise InputError('--scheduler needs Dask: pip install "beltsim[cluster]".') from None
 

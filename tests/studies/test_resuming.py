@@ -27,6 +27,21 @@ on_unix = pytest.mark.skipif(sys.platform == "win32", reason="it needs Unix's si
 
 VARY = {"radio.loss": [0, 0.2]}
 
+# So that the study is still under way when the test stops it.
+SLOW_IN_WORKERS = """
+import multiprocessing
+import time
+
+from protocols.deluge import Deluge
+
+
+class Slow(Deluge):
+    def start(self):
+        if multiprocessing.parent_process():
+            time.sleep(0.01)
+        super().start()
+"""
+
 
 def sweep(out, scenario=None, **changes):
     options = {"vary": VARY, "replications": 3, "jobs": 1, "out": out} | changes
@@ -57,8 +72,9 @@ def test_a_sweep_stopped_in_every_way_ends_as_an_unbroken_one(tmp_path, simulate
     import resource
 
     scenario, out = tmp_path / "line.toml", tmp_path / "broken"
-    scenario.write_text(LINE_TOML)
-    words = ["sweep", scenario, "--vary", "radio.loss=0,0.2", "--replications", 150, "--jobs", 2]
+    scenario.write_text(LINE_TOML + '[protocol]\nname = "slow:Slow"\n')
+    (tmp_path / "slow.py").write_text(SLOW_IN_WORKERS)
+    words = ["sweep", scenario, "--vary", "radio.loss=0,0.2", "--replications", 60, "--jobs", 2]
     words += ["--out", out]
 
     def fill_the_disk():
@@ -72,7 +88,7 @@ def test_a_sweep_stopped_in_every_way_ends_as_an_unbroken_one(tmp_path, simulate
 
     chance = random.Random(1)
     for stop in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
-        target = journal_length(out) + chance.randint(1, 25)
+        target = journal_length(out) + chance.randint(1, 10)
         process = start(*words, start_new_session=True)
         wait_until(lambda target=target: journal_length(out) >= target)
         workers = psutil.Process(process.pid).children()
@@ -84,10 +100,10 @@ def test_a_sweep_stopped_in_every_way_ends_as_an_unbroken_one(tmp_path, simulate
         wait_until(lambda workers=workers: not any(map(is_running, workers)), 20)
 
     saved = journal_length(out)
-    assert saved - 4 <= len(table(out / "runs.csv")) < 300
-    sweep(out, scenario, replications=150)
-    assert len(simulated) <= 300 - saved + 4  # each stop may have cut one line
-    sweep(tmp_path / "whole", scenario, replications=150)
+    assert saved - 4 <= len(table(out / "runs.csv")) < 120
+    sweep(out, scenario, replications=60)
+    assert len(simulated) <= 120 - saved + 4  # each stop may have cut one line
+    sweep(tmp_path / "whole", scenario, replications=60)
     assert results(out) == results(tmp_path / "whole")
 
 
