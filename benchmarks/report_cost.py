@@ -4,6 +4,7 @@ The campaigns are `ideal` on generated belts. Times are CPU time. The last colum
 and Playwright, and is the browser's main thread for each frame while the report plays.
 """
 
+import gc
 import shutil
 import sys
 import tempfile
@@ -47,6 +48,7 @@ def measure(nodes: int, folder: Path) -> tuple[str, ...]:
         "protocol": {"name": "ideal"},
     }
     result = beltsim.run(scenario)
+    gc.collect()  # or clearing away the simulation is charged to the pictures
     started_s = time.process_time()
     result.plot_overview().savefig(folder / "overview.png")
     campaign_page(result).write(folder)

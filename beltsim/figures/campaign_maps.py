@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.collections import PathCollection
+from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -60,21 +61,27 @@ def paint_progress(plan: maps.Map, details: Details, now_s: float) -> PathCollec
 
 
 def _paint_completion(plan: maps.Map, details: Details, _: float) -> PathCollection:
-    times_s = details.completion_time_s
-    low_s, high_s, ends = _scale_of(times_s[~details.is_station])
-    unit, worth_s = style.time_unit(high_s)
-    limits = (low_s / worth_s, high_s / worth_s)
-    label = f"Updated after ({unit})"
-    return plan.by_value(times_s / worth_s, label, style.TIME_COLOURS, limits, ends)
+    colours, times_s = style.TIME_COLOURS, details.completion_time_s
+    return _paint_amounts(plan, details, times_s, "Updated after", style.time_unit, colours)
 
 
 def _paint_energy(plan: maps.Map, details: Details, _: float) -> PathCollection:
-    spent_j = details.total_energy_j
-    low_j, high_j, ends = _scale_of(spent_j[~details.is_station])
-    unit, worth_j = style.energy_unit(high_j)
-    limits = (low_j / worth_j, high_j / worth_j)
-    label = f"Energy spent ({unit})"
-    return plan.by_value(spent_j / worth_j, label, style.ENERGY_COLOURS, limits, ends)
+    colours, spent_j = style.ENERGY_COLOURS, details.total_energy_j
+    return _paint_amounts(plan, details, spent_j, "Energy spent", style.energy_unit, colours)
+
+
+def _paint_amounts(
+    plan: maps.Map,
+    details: Details,
+    values: Floats,
+    name: str,
+    unit_for: Callable[[float], tuple[str, float]],
+    colours: Colormap,
+) -> PathCollection:
+    low, high, ends = _scale_of(values[~details.is_station])
+    unit, worth = unit_for(high)
+    limits = (low / worth, high / worth)
+    return plan.by_value(values / worth, f"{name} ({unit})", colours, limits, ends)
 
 
 def _paint_stations(plan: maps.Map, details: Details, _: float) -> PathCollection:

@@ -74,7 +74,8 @@ def label_sides(places: Floats, obstacles: Floats) -> Integers:
     steps = reach * _COMPASS / np.hypot(*_COMPASS.T)[:, None]
     sides = []
     for place in places:
-        room = [np.hypot(*(obstacles - spot).T).min() for spot in place + steps]
+        others = obstacles[(obstacles != place).any(axis=1)]
+        room = [np.hypot(*(others - spot).T).min(initial=1.5 * reach) for spot in place + steps]
         best = int(np.argmax(np.array(room) >= 0.9 * max(room)))  # the first that is good enough
         sides.append(_COMPASS[best])
         obstacles = np.vstack([obstacles, place + steps[best]])

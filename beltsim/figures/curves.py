@@ -19,15 +19,15 @@ _MOST_DOTS, _STRAGGLERS = 800, 50
 _IDS_TO_SUGGEST_FROM = 5000
 
 
-def progress_figure(result: Result, width_in: float = 7.0) -> Figure:
-    figure = style.new_figure(width_in)
+def progress_figure(result: Result) -> Figure:
+    figure = style.new_figure()
     draw_progress(figure.add_subplot(), result)
     style.add_legend(figure, columns=2)
     return figure
 
 
-def distance_time_figure(result: Result, width_in: float = 7.0) -> Figure:
-    figure = style.new_figure(width_in)
+def distance_time_figure(result: Result) -> Figure:
+    figure = style.new_figure()
     draw_distance_time(figure.add_subplot(), result)
     style.add_legend(figure, columns=2)
     return figure

@@ -59,9 +59,8 @@ def end_s(details: Details) -> float:
 
 
 def horizon_s(details: Details) -> float:
-    """Where a time axis should stop: at the end, unless that came after a long idle wait."""
-    events_s = np.concatenate([details.milestones_s.ravel(), details.incident_times_s])
-    last_s = float(np.nanmax(events_s, initial=0.0))
+    """Where a time axis should stop: at the end, unless nothing had arrived for long before it."""
+    last_s = float(np.nanmax(details.milestones_s, initial=0.0))
     return 1.1 * last_s if 0 < last_s < _IDLE_SHARE * end_s(details) else end_s(details)
 
 

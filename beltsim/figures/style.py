@@ -130,7 +130,9 @@ def plain(text: str, most: int = 60) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    return printable(text if len(text) <= most else text[: most - 1] + "…")
+    """Cut in the middle, since ids tend to differ at their ends."""
+    tail = most // 3
+    return printable(text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}")
 
 
 def colour_of(index: int) -> str:

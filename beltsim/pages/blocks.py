@@ -33,7 +33,7 @@ class Code:
     text: str
 
     def html(self) -> Html:
-        return tag("pre", self.text, tabindex="0")
+        return tag("pre", self.text)
 
 
 @dataclass(frozen=True)
@@ -126,8 +126,9 @@ class Chart:
     figure: Figure
     caption: str = ""
 
-    def html(self) -> Html:
-        return tag("figure", picture_of(self.figure, self.caption), _caption(self.caption))
+    def html(self, in_half_card: bool = False) -> Html:
+        picture = picture_of(self.figure, self.caption, in_half_card)
+        return tag("figure", picture, _caption(self.caption))
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,9 @@ class Section:
     half: bool = False
 
     def html(self) -> Html:
-        content = (block.html() for block in self.blocks)
+        content = (
+            each.html(self.half) if isinstance(each, Chart) else each.html() for each in self.blocks
+        )
         kind = "card half" if self.half else "card"
         return tag("section", tag("h2", self.heading), *content, class_=kind)
 

@@ -27,7 +27,6 @@ from beltsim.pages.page import Page
 from beltsim.result import Result
 from beltsim.wording import WHY_MISSED, counted, duration, figure, joules, listed
 
-_HALF_PAGE_IN = 5.6
 _MOST_NAMES = 40
 
 
@@ -99,7 +98,7 @@ def _progress(result: Result) -> Section:
             caption += f" {whose} had it within {duration(time_s)}."
     if moments.horizon_s(result.details) < result.elapsed_s:
         caption += f" Nothing more arrived before the end, at {duration(result.elapsed_s)}."
-    chart = Chart(curves.progress_figure(result, _HALF_PAGE_IN), caption)
+    chart = Chart(curves.progress_figure(result), caption)
     return Section("Progress", [chart], half=True)
 
 
@@ -108,7 +107,7 @@ def _pipeline(result: Result) -> Section:
         "Each line shows when half of the nodes at a distance held that much of the image. "
         "A steep line is a fast wave; lines that climb at the same time are a pipeline."
     )
-    chart = Chart(curves.distance_time_figure(result, _HALF_PAGE_IN), caption)
+    chart = Chart(curves.distance_time_figure(result), caption)
     return Section("Distance against time", [chart], half=True)
 
 
@@ -167,4 +166,4 @@ def _settings(result: Result) -> Section:
     if parameters := result.protocol_settings:
         lines = (f"{key} = {json.dumps(value)}" for key, value in parameters.items())
         blocks.append(Folded("The protocol's parameters", [Code("\n".join(lines))]))
-    return Section("Settings", blocks, half=True)
+    return Section("Settings", blocks, half=result.worst_node is not None)  # beside the theory

@@ -112,7 +112,8 @@ def test_spells_of_trouble_are_the_scripted_faults(troubled):
 
 
 def test_a_long_idle_wait_does_not_squeeze_the_wave():
-    result = run(faults=[{"kind": "jam", "nodes": ["4"], "loss": 0.999999}])
+    late_crash = {"kind": "crash", "nodes": ["1"], "at": "50 min", "duration": "1 s"}
+    result = run(faults=[{"kind": "jam", "nodes": ["4"], "loss": 0.999999}, late_crash])
     last_s = np.nanmax(result.details.milestones_s)
     assert result.elapsed_s > 3600
     assert last_s < result.plot_progress().axes[0].get_xlim()[1] < 1.5 * last_s

@@ -31,7 +31,7 @@ MIDDLE_ROW = """canvas => {
     return Array.from({length: canvas.width}, (_, x) => "#" + hex(4 * x));
 }"""
 CLIPPED = """() => [...document.querySelectorAll("body *")].filter(each =>
-    !each.closest("pre, svg") && each.checkVisibility() && each.clientWidth &&
+    !each.closest("svg") && each.checkVisibility() && each.clientWidth &&
     (each.scrollWidth > each.clientWidth + 1 || each.getBoundingClientRect().right > innerWidth)
 ).map(each => each.outerHTML.slice(0, 80))"""
 

@@ -26,7 +26,13 @@ function joules(energyJ, digits = 3) {
 
 const percent = (share) => `${Math.floor(100 * share + 1e-4)} %`;
 const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
-const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+
+// Cut in the middle, since ids tend to differ at their ends.
+function shortened(text, most) {
+  const [letters, tail] = [[...text], Math.floor(most / 3)];
+  if (letters.length > most) letters.splice(most - tail - 1, letters.length - most + 1, "…");
+  return letters.join("");
+}
 
 // Strings become text nodes, so that a name from a file is never read as markup.
 function element(name, properties = {}, ...children) {
