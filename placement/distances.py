@@ -8,11 +8,14 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from placement.skeleton import Skeleton
+
 Nodes = NDArray[np.intp]
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 _SMALL_NODES = 400  # up to here the whole matrix costs less than a few dozen separate searches
+_SKELETON_NODES = 30_000
 
 
 class Distances:
@@ -43,8 +46,10 @@ class Distances:
             found = dijkstra(self.links, indices=nodes, limit=limit, min_only=True)
         return found
 
-    def ball(self, node: int, radius: float) -> tuple[Nodes, Floats]:
-        """The nodes within `radius` of `node`, and how far each is."""
+    def ball(self, node: int, radius: int) -> tuple[Nodes, Floats]:
+        """The nodes within `radius` of `node`, in no order, and how far each is."""
+        if self._skeleton is not None:
+            return self._skeleton.ball(node, radius)
         row = self.row(node, radius)
         inside = (row <= radius).nonzero()[0]
         return inside, row[inside]
@@ -90,6 +95,15 @@ class Distances:
 
     def best_of_each_piece(self, score: Floats) -> Nodes:
         return best_of_each(self.piece, score)
+
+    @cached_property
+    def _skeleton(self) -> Skeleton | None:
+        """Only where it pays: on large layouts that are mostly chains."""
+        if self.node_count < _SKELETON_NODES or not self.in_hops:
+            return None
+        is_joint = self.degree != 2
+        is_joint[self.best_of_each_piece(is_joint.astype(float))] = True
+        return Skeleton(self.links, is_joint) if 0.001 < is_joint.mean() < 0.25 else None
 
     @cached_property
     def _matrix(self) -> Floats:
