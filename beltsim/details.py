@@ -1,8 +1,8 @@
 """A campaign node by node and moment by moment: what tables and pictures are made from."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,6 +28,18 @@ class Drawing:
     positions: Floats
     line_points: Floats
     line_ends: Integers  # where each line stops in `line_points`
+
+    @classmethod
+    def of(cls, layout: Mappable) -> Self:
+        lines = layout.map_lines()
+        points = np.concatenate(lines) if lines else np.empty((0, 2))
+        ends = np.cumsum([len(line) for line in lines], dtype=np.int64)
+        return cls(layout.to_scale, layout.map_positions(), points, ends)
+
+    @classmethod
+    def read(cls, saved: Mapping[str, Any]) -> Self:
+        """From an archive that holds its fields as arrays."""
+        return cls(*(saved[field.name][()] for field in fields(cls)))
 
     def map_positions(self) -> Floats:
         return self.positions

@@ -13,6 +13,7 @@ from beltsim.version import __version__
 from beltsim.wording import aligned, counted, figure
 from scenarios.layouts import Network, build_layout, link_sensors
 from scenarios.loading import Source
+from scenarios.overrides import input_files
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -92,7 +93,7 @@ def layout(
         _network=network,
     )
     if out is not None:
-        inputs = [path for path in (loaded.layout.file, loaded.layout.links) if path]
+        inputs = input_files(loaded.to_dict())
         write_layout(Path(out), network, result.to_dict(), result.map(), inputs)
     return result
 

@@ -16,6 +16,7 @@ from beltsim.placed import CurvePoint, PlacementResult, PlacementTiming
 from scenarios.errors import InputError
 from scenarios.layouts import Network
 from scenarios.loading import Source
+from scenarios.overrides import input_files
 from scenarios.scenario import Scenario
 from scenarios.site import Surveyor
 from scenarios.stations import place_stations
@@ -68,7 +69,8 @@ def place(
     may_switch = "placement.method" not in (overrides or {})
     scenario = load(scenario, _changes(scenario, keys, may_switch))
     with ExitStack() as stack:
-        stage = None if out is None else stack.enter_context(stations_folder(Path(out)))
+        inputs = input_files(scenario.to_dict())
+        stage = None if out is None else stack.enter_context(stations_folder(Path(out), inputs))
         network = Surveyor().coverage(scenario).network if graph is None else graph.network
         started_s = time.perf_counter()
         placed = place_stations(scenario.placement, network, scenario.seed)

@@ -51,7 +51,7 @@ class Theory:
     hop_time_s: float  # Δt: in `ideal` as set, else the image's airtime plus `hop_delay`
     time_s: float  # the paper's Eq. 7: hops × Δt
     tx_energy_j: float  # the paper's Eq. 5: bits × N × α
-    pipeline_time_s: float  # the image's airtime on a third of the link, or on all or half of it
+    pipeline_time_s: float  # airtime alone, with pages three hops apart
 
 
 @dataclass(frozen=True)

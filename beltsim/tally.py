@@ -14,6 +14,7 @@ from simulator.clock import SECOND
 from simulator.progress import NOT_REACHED
 from simulator.simulation import Outcome
 
+_PAGE_BYTES = 1104  # Deluge's
 _HOPS_BETWEEN_SENDERS = 3  # any nearer, and they collide at the node between them
 
 
@@ -82,12 +83,13 @@ def predict(campaign: Campaign) -> summary.Theory:
     if network.radius_m and spacing_m:
         covered = 2 * max(1, math.floor(network.radius_m / spacing_m + 1e-9))
     alphas = campaign.scenario.radio.eps_amp * network.send_radius_m**2 / covered  # Eq. 3
-    turns = min(campaign.max_hops, _HOPS_BETWEEN_SENDERS)
+    pages, hops = math.ceil(len(campaign.image) / _PAGE_BYTES), campaign.max_hops
+    page_turns = min(hops * pages, hops + _HOPS_BETWEEN_SENDERS * (pages - 1))  # Hui and Culler
     return summary.Theory(
         hop_time_s=hop_ns / SECOND,
         time_s=campaign.max_hops * hop_ns / SECOND,
         tx_energy_j=8 * len(campaign.image) * float(alphas.sum()),
-        pipeline_time_s=turns * campaign.image_airtime_ns / SECOND,
+        pipeline_time_s=page_turns * campaign.image_airtime_ns / pages / SECOND,
     )
 
 

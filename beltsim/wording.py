@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from beltsim.summary import Summary
+from scenarios.text import counted as counted
 from scenarios.units import SIZE
 
 WHY_MISSED = {
@@ -41,10 +42,6 @@ def joules(energy_j: float) -> str:
         if abs(energy_j) >= worth:
             return f"{figure(energy_j / worth)} {unit}"
     return f"{figure(energy_j * 1e9)} nJ" if energy_j else "0 J"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(ids: Sequence[str], most: int = 8) -> str:

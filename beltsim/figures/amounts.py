@@ -64,7 +64,7 @@ def predictions(result: Summary) -> list[Prediction]:
     theory, time_s = result.theory, result.completion_time_s
     by_hops = f"hops × Δt = {result.max_hops:,} × {duration(theory.hop_time_s)} (Eq. 7)"
     by_bits = "bits × nodes × α, in the amplifier only (Eq. 5)"
-    by_airtime = "the image's airtime alone, with neighbours taking turns"
+    by_airtime = "airtime alone, for pages that travel three hops apart (Hui and Culler)"
     found = [
         Prediction("Time, hop by hop", by_hops, theory.time_s, time_s, duration),
         Prediction("Energy for sending", by_bits, theory.tx_energy_j, result.energy_j.tx, joules),

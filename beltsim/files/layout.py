@@ -1,12 +1,12 @@
 """The folder of `beltsim layout`. Its two tables read back to the same network."""
 
-import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from beltsim.files.documents import write_document
 from beltsim.files.folder import staged
 from beltsim.files.geojson import write_geojson
 from beltsim.files.tables import write_columns
@@ -34,8 +34,7 @@ def write_layout(
             "Choose another folder with --out."
         )
     with staged(folder, stale=[_GEOJSON_FILE], inputs=inputs) as stage:
-        text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
-        (stage / "layout.json").write_text(text + "\n", encoding="utf-8")
+        write_document(stage / "layout.json", summary)
         write_columns(stage / "nodes.csv", node_table(network))
         write_columns(stage / "links.csv", link_table(network))
         write_geojson(stage / _GEOJSON_FILE, network.layout, _connections(network))

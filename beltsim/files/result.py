@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import TypeAdapter, ValidationError
 
 from beltsim.details import Details, Drawing
+from beltsim.files.documents import read_document, write_document
 from beltsim.files.folder import staged
 from beltsim.files.geojson import write_geojson
 from beltsim.files.tables import write_columns
@@ -24,13 +24,13 @@ from scenarios.errors import InputError
 from scenarios.layouts import Layout
 from scenarios.loading import RESULT_FILE
 from scenarios.overrides import input_files
-from scenarios.text import read_text
 
 DETAILS_FILE = "details.npz"
 GEOJSON_FILE = "nodes.geojson"
 OVERVIEW_FILE = "overview.png"
 ANIMATION_FILE = "wave.gif"
 
+_MOST_GEOJSON_NODES = 200_000  # beyond this it outweighs all the other files, and a GIS reads CSV
 _TEXT_FIELDS = ("ids", "coordinate_names", "incident_changes")
 _ARRAY_FIELDS = tuple(
     field.name for field in fields(Details) if field.name not in (*_TEXT_FIELDS, "layout")
@@ -46,11 +46,10 @@ def result_folder(folder: Path, scenario: Mapping[str, Any]) -> AbstractContextM
 
 
 def write_result(result: Result, folder: Path) -> None:
-    text = json.dumps(result.to_dict(), indent=2, ensure_ascii=False, allow_nan=False)
-    (folder / RESULT_FILE).write_text(text + "\n", encoding="utf-8")
+    write_document(folder / RESULT_FILE, result.to_dict())
     nodes = result.node_table()
     write_columns(folder / "nodes.csv", nodes)
-    if isinstance(result.details.layout, Layout):
+    if isinstance(result.details.layout, Layout) and result.nodes <= _MOST_GEOJSON_NODES:
         columns = {key: nodes[key] for key in nodes if key not in result.details.coordinate_names}
         write_geojson(folder / GEOJSON_FILE, result.details.layout, columns)
     write_columns(folder / "timeline.csv", result.timeline_table())
@@ -63,7 +62,7 @@ def read_result(folder: Path) -> Result:
     for name in (RESULT_FILE, DETAILS_FILE):
         if not (folder / name).is_file():
             raise InputError(f"{folder}: there is no {name}. Name a folder that `run --out` wrote.")
-    summary = _read_summary(folder / RESULT_FILE)
+    summary = read_document(folder / RESULT_FILE, Summary, SCHEMA)
     details = _read_details(folder / DETAILS_FILE)
     if len(details.ids) != summary.nodes:
         raise InputError(f"{folder}: {RESULT_FILE} and {DETAILS_FILE} come from different runs.")
@@ -78,38 +77,19 @@ def _write_pictures(result: Result, folder: Path) -> None:
 
 
 def _write_details(path: Path, details: Details) -> None:
-    lines = details.layout.map_lines()
     texts = {name: list(getattr(details, name)) for name in _TEXT_FIELDS}
     np.savez_compressed(
         path,
         **{name: getattr(details, name) for name in _ARRAY_FIELDS},
         texts=np.frombuffer(json.dumps(texts).encode(), np.uint8),
-        to_scale=np.array(details.layout.to_scale),
-        positions=details.layout.map_positions(),
-        line_points=np.concatenate(lines) if lines else np.empty((0, 2)),
-        line_ends=np.cumsum([len(line) for line in lines], dtype=np.int64),
+        **vars(Drawing.of(details.layout)),
     )
-
-
-def _read_summary(path: Path) -> Summary:
-    try:
-        saved = json.loads(read_text(path))
-        if saved["schema"] > SCHEMA:
-            raise InputError(f"{path}: a newer beltsim wrote it. Install {saved['version']}.")
-        return TypeAdapter(Summary).validate_python(saved)
-    except (json.JSONDecodeError, ValidationError, KeyError, TypeError, RecursionError):
-        raise InputError(f"{path}: this is not a whole result. Run the campaign again.") from None
 
 
 def _read_details(path: Path) -> Details:
     try:
         with np.load(path, allow_pickle=False) as saved:
-            drawing = Drawing(
-                bool(saved["to_scale"]),
-                saved["positions"],
-                saved["line_points"],
-                saved["line_ends"],
-            )
+            drawing = Drawing.read(saved)
             arrays = {name: saved[name] for name in _ARRAY_FIELDS}
             return Details(layout=drawing, **arrays, **json.loads(saved["texts"].tobytes()))
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):

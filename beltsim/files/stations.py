@@ -1,11 +1,12 @@
 """The result folder of one placement."""
 
-import json
+from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from pathlib import Path
 
 import numpy as np
 
+from beltsim.files.documents import write_document
 from beltsim.files.folder import staged
 from beltsim.files.geojson import write_geojson
 from beltsim.files.tables import write_csv
@@ -17,8 +18,8 @@ _GEOJSON_FILE = "stations.geojson"
 _CURVE_TABLE, _CURVE_PICTURE = "curve.csv", "curve.png"
 
 
-def stations_folder(folder: Path) -> AbstractContextManager[Path]:
-    return staged(folder, stale=(_GEOJSON_FILE, _CURVE_TABLE, _CURVE_PICTURE))
+def stations_folder(folder: Path, inputs: Iterable[Path]) -> AbstractContextManager[Path]:
+    return staged(folder, stale=(_GEOJSON_FILE, _CURVE_TABLE, _CURVE_PICTURE), inputs=inputs)
 
 
 def write_stations(
@@ -26,8 +27,7 @@ def write_stations(
 ) -> None:
     from beltsim.figures.stations import curve_chart, territory_map  # Matplotlib is slow to import
 
-    text = json.dumps(result.to_dict(), indent=2, ensure_ascii=False, allow_nan=False)
-    (folder / "placement.json").write_text(text + "\n", encoding="utf-8")
+    write_document(folder / "placement.json", result.to_dict())
     _write_tables(
         placed, network.layout, "hops" if result.metric == "hops" else "distance_m", folder
     )
@@ -48,10 +48,7 @@ def _write_tables(placed: Placement, layout: Layout, unit: str, folder: Path) ->
     territory = {"nodes": served, f"max_{unit}": farthest}
     write_geojson(folder / _GEOJSON_FILE, layout, territory, placed.stations)
 
-    coordinates = layout.input_coordinates()
-    axes = ("lon", "lat", "z") if layout.frame.in_degrees else ("x", "y", "z")
-    position = {} if coordinates is None else dict(zip(axes, coordinates.T, strict=False))
-    columns = position | territory
+    columns = layout.position_columns() | territory
     rows = (
         [ids[at], *(column[at].item() for column in columns.values())] for at in placed.stations
     )

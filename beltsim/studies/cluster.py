@@ -15,7 +15,7 @@ try:
     from distributed import Client, KilledWorker
     from distributed.comm.addressing import get_address_host_port
 except ImportError:
-    raise InputError('--scheduler needs Dask: pip install "beltsim[cluster]".') from None
+    raise InputError('--scheduler needs Dask: pip install "dask[distributed]".') from None
 
 _RECOUNT_AFTER_S = 2.0
 _DASK_SETTINGS = {

@@ -14,6 +14,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from beltsim.details import Drawing
+from beltsim.files.documents import read_document, write_document
 from beltsim.files.tables import restore_cell, write_csv
 from beltsim.studies import names
 from beltsim.studies.findings import Findings
@@ -24,7 +25,6 @@ from beltsim.studies.runs import RUN_COLUMNS, Row, Run
 from beltsim.studies.study import Study
 from beltsim.studies.variants import Variant
 from scenarios.errors import InputError
-from scenarios.text import read_text
 
 _DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, csv.Error, zipfile.BadZipFile)
 
@@ -33,9 +33,7 @@ def write_study(study: Findings, folder: Path) -> None:
     from beltsim.pages.studies import page_of
 
     saved = study._without_rows()
-    with (folder / names.STUDY_FILE).open("w", encoding="utf-8") as file:
-        json.dump(saved, file, indent=2, allow_nan=False)
-        file.write("\n")
+    write_document(folder / names.STUDY_FILE, saved)
     _write_rows(folder / names.RUNS_FILE, study._rows())
     _write_rows(folder / names.SUMMARY_FILE, saved["summary"])
     if saved.get("differences"):
@@ -53,9 +51,7 @@ def read_study(folder: Path) -> Study | Plan:
     if not path.is_file():
         raise InputError(f"{folder}: the study is unfinished. Repeat its command, and it goes on.")
     try:
-        saved = json.loads(read_text(path))
-        if saved["schema"] > names.SCHEMA:
-            raise InputError(f"{path}: a newer beltsim wrote it. Install {saved['version']}.")
+        saved = read_document(path, dict, names.SCHEMA)
         common = {field.name: saved[field.name] for field in fields(Findings)}
         if saved["kind"] == PLAN:
             return Plan(**common, details=_plan_details(folder, saved))
@@ -107,7 +103,7 @@ def _plan_details(folder: Path, saved: Mapping[str, Any]) -> PlanDetails:
     ]
     goal = Goal(*(saved[field.name] for field in fields(Goal)))
     with np.load(folder / names.MAP_FILE, allow_pickle=False) as arrays:
-        drawing = Drawing(*(arrays[field.name][()] for field in fields(Drawing)))
+        drawing = Drawing.read(arrays)
         nodes = arrays["nodes"]
     chosen = next(trial for trial in trials if trial.variant.number == saved["variant"])
     return PlanDetails(goal, trials, chosen, saved["max_stations"], drawing, nodes)

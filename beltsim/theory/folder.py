@@ -1,20 +1,17 @@
 """The result folder of a validation."""
 
-import json
 import os
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import astuple, fields
 from pathlib import Path
 
-from pydantic import TypeAdapter, ValidationError
-
+from beltsim.files.documents import read_document, write_document
 from beltsim.files.folder import staged
 from beltsim.files.tables import write_csv
 from beltsim.pages.rebuilding import PAGE_MAKERS
 from beltsim.theory.findings import SCHEMA, Case, Validation
 from scenarios.errors import InputError
-from scenarios.text import read_text
 
 VALIDATION_FILE = "validation.json"
 _MOST_PLOTS = 3  # of one claim
@@ -36,8 +33,7 @@ def write_validation(validation: Validation, folder: Path) -> None:
     from beltsim.figures.theory import draw  # Matplotlib is slow to import
     from beltsim.pages.validation import validation_page
 
-    text = json.dumps(validation.to_dict(), indent=2, ensure_ascii=False, allow_nan=False)
-    (folder / VALIDATION_FILE).write_text(text + "\n", encoding="utf-8")
+    write_document(folder / VALIDATION_FILE, validation.to_dict())
     write_csv(
         folder / "cases.csv",
         ["claim", "verdict", *(field.name for field in fields(Case))],
@@ -54,14 +50,7 @@ def write_validation(validation: Validation, folder: Path) -> None:
 
 
 def read_validation(folder: Path) -> Validation:
-    path = folder / VALIDATION_FILE
-    try:
-        saved = json.loads(read_text(path))
-        if saved["schema"] > SCHEMA:
-            raise InputError(f"{path}: a newer beltsim wrote it. Install {saved['version']}.")
-        return TypeAdapter(Validation).validate_python(saved)
-    except (json.JSONDecodeError, ValidationError, KeyError, TypeError, RecursionError):
-        raise InputError(f"{path}: the file is damaged. Run `beltsim validate` again.") from None
+    return read_document(folder / VALIDATION_FILE, Validation, SCHEMA)
 
 
 def _picture(claim_id: str, number: int) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from beltsim.details import Drawing, Mappable
+from beltsim.details import Drawing
 from beltsim.studies.arguments import (
     Folder,
     fixed_changes,
@@ -171,14 +171,7 @@ def _search(goal: Goal, families: list[Family], bench: Bench, workshop: Workshop
         trials=[trials[each] for family in families for each in family.made() if each in trials],
         chosen=trials[chosen],
         max_stations=max(family.most for family in families),
-        drawing=_drawing(workshop.surveyor.site(scenario).layout),
+        drawing=Drawing.of(workshop.surveyor.site(scenario).layout),
         nodes=np.array(chosen.nodes, np.int64),
     )
     return Plan(PLAN, __version__, scenario.source, scenario.seed, scenario.to_dict(), details)
-
-
-def _drawing(layout: Mappable) -> Drawing:
-    lines = layout.map_lines()
-    ends = np.cumsum([len(line) for line in lines], dtype=np.int64)
-    points = np.concatenate([np.empty((0, 2)), *lines])
-    return Drawing(layout.to_scale, layout.map_positions(), points, ends)
