@@ -29,9 +29,7 @@ class Belt(Protocol):
     def __init__(self, node: Node, settings: BeltSettings) -> None:
         super().__init__(node, settings)
         self.times = Times(settings, node.phy)
-        self.pages = Pages(
-            node, settings.payload_bytes, settings.packets_per_page, self.on_servable
-        )
+        self.pages = Pages(node, settings.payload_bytes, settings.page_packets, self.on_servable)
         self.turns = Turns(node, settings, self.times, self.take_turn)
         self.calls = Calls(node, settings, self.times.call_ns)
         self.children = Children(settings.children)
@@ -182,7 +180,7 @@ class Belt(Protocol):
         self.node.send(self.make_request(packets))
 
     def make_request(self, packets: int) -> Request:
-        per_page = self.settings.packets_per_page
+        per_page = self.settings.page_packets
         return Request(self.parent.address, self.pages.complete, packets, per_page)
 
     def on_data(self, sender: int, data: Data) -> None:
@@ -214,7 +212,7 @@ class Belt(Protocol):
             self.parent.burst_ends_ns = self.node.now_ns + data.left * self.times.packet_ns
         elif (
             self.pages.missing >> data.packet & 1
-            and 2 * self.rival.count(sender, data.page) > self.settings.packets_per_page
+            and 2 * self.rival.count(sender, data.page) > self.settings.page_packets
         ):
             self.adopt(sender, data.page + 1)
         if self.pages.store(data.page, data.packet, data.data):

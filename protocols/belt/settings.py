@@ -10,6 +10,7 @@ from simulator.phy import Phy
 from simulator.protocol import Settings, parameter
 
 _BEAT_BYTES: Final = 22  # the longest request at the default page size
+_MOST_PAGE_BYTES: Final = 3072
 _LEAST_LISTEN_BEATS: Final = 2  # any less may fall between two frames of a call
 
 
@@ -23,7 +24,9 @@ class BeltSettings(Settings):
     """The durations here suit 250 kbit/s; `suited_to` makes them follow the radio."""
 
     payload_bytes: int = parameter(23, "Image bytes in a packet", least=1)
-    packets_per_page: int = parameter(128, "Packets in a page", least=1, most=256)
+    packets_per_page: int | None = parameter(
+        None, "Packets in a page; by default 128, or as many as fit in 3 KiB", least=1, most=256
+    )
     guard_packets: int = parameter(5, "Packet times of silence that end a transfer", least=2)
     children: int = parameter(4, "The most children that a node keeps track of", least=1)
     polls: int = parameter(16, "Unanswered polls before a child is dropped", least=1)
@@ -35,6 +38,11 @@ class BeltSettings(Settings):
     call_high_ns: int = parameter(30 * SECOND, "The longest gap between calls", MILLISECOND)
     redundancy: int = parameter(3, "Equal callers that make a node skip its call", 1, 16)
     doze: bool = parameter(True, "Switch the radio off through a neighbour's transfer")
+
+    @property
+    def page_packets(self) -> int:
+        """Long pages would leave little to pipeline."""
+        return self.packets_per_page or min(128, _MOST_PAGE_BYTES // self.payload_bytes)
 
     @classmethod
     def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
@@ -55,7 +63,7 @@ class BeltSettings(Settings):
         if self.nap_listen_ns < least_ms * MILLISECOND:
             raise ValueError(f"nap_listen is too short to catch a call: the least is {least_ms} ms")
         check_fits(phy, "payload", Data.header_bytes + self.payload_bytes)
-        request_bytes = Request.header_bytes + bitmap_bytes(self.packets_per_page)
+        request_bytes = Request.header_bytes + bitmap_bytes(self.page_packets)
         check_fits(phy, "packets_per_page", request_bytes)
 
 
@@ -65,7 +73,7 @@ class Times:
     def __init__(self, settings: BeltSettings, phy: Phy) -> None:
         self.beat_ns = beat_ns(phy)
         self.packet_ns = phy.frame_period_ns(Data.header_bytes + settings.payload_bytes)
-        self.page_ns = settings.packets_per_page * self.packet_ns
+        self.page_ns = settings.page_packets * self.packet_ns
         self.guard_ns = settings.guard_packets * max(self.beat_ns, self.packet_ns)
         self.call_ns = settings.nap_ns + settings.nap_listen_ns + phy.wake_ns
         self.linger_ns = settings.linger_pages * max(self.page_ns, self.call_ns)
