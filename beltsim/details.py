@@ -39,7 +39,7 @@ class Drawing:
     @classmethod
     def read(cls, saved: Mapping[str, Any]) -> Self:
         """From an archive that holds its fields as arrays."""
-        return cls(*(saved[field.name][()] for field in fields(cls)))
+        return cls(bool(saved["to_scale"]), *(saved[field.name] for field in fields(cls)[1:]))
 
     def map_positions(self) -> Floats:
         return self.positions

@@ -22,7 +22,7 @@ def has_examples(page):
     return any(language in ("sh", "python") for language, _ in BLOCK.findall(page.read_text()))
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     """A block that begins with `# NAME.ext` is a file for the blocks after it."""
     monkeypatch.chdir(tmp_path)
