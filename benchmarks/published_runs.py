@@ -119,6 +119,39 @@ def tossim_grids() -> Iterator[Comparison]:
             yield Comparison(name, time_s, mean_time_s(results))
 
 
+def dense_field() -> Iterator[Comparison]:
+    """Hui and Culler: in a dense grid, hidden terminals slow the diagonal."""
+    field = Grid(21, 21, 10, interference_ft=TOSSIM_INTERFERENCE_FT)
+    corner = field.run(5 * DELUGE_PAGE_BYTES, PAPER_DELUGE)
+    centre = field.run(5 * DELUGE_PAGE_BYTES, PAPER_DELUGE | {"placement.at": "10_10"})
+    saved = 100 * (1 - mean_time_s(centre) / mean_time_s(corner))
+    yield Comparison("Deluge 21 × 21, time saved by a central source: %", 25, saved)
+
+    def speed(start: tuple[int, int], end: tuple[int, int]) -> float:
+        first_s, last_s = (
+            statistics.fmean(first_page_s(each, "{}_{}".format(*place)) for each in corner)
+            for place in (start, end)
+        )
+        return math.dist(start, end) / (last_s - first_s)
+
+    slowed = 100 * speed((5, 5), (15, 15)) / speed((5, 0), (20, 0))
+    yield Comparison("  speed along the diagonal: % of the edge's", 20, slowed)
+
+
+def first_page_s(result: beltsim.Result, node: str) -> float:
+    return result.details.milestones_s[result.details.ids.index(node), 0]
+
+
+def page_size() -> Iterator[Comparison]:
+    """Dong et al.: on a strip of 48 × 2, pages of 24 packets beat those of 48."""
+    strip = Grid(48, 2, 10, interference_ft=TOSSIM_INTERFERENCE_FT)
+    half_s, whole_s = (
+        mean_time_s(strip.run(7 * DELUGE_PAGE_BYTES, MICA2 | {"protocol.packets_per_page": count}))
+        for count in (24, 48)
+    )
+    yield Comparison("Deluge 48 × 2, time with 24 packets a page ÷ 48", 0.834, half_s / whole_s)
+
+
 def mnp_grid() -> Iterator[Comparison]:
     """Kulkarni and Wang: about 14 KB. The size of their grid is in doubt, so both are run."""
     for side in (10, 20):
@@ -132,7 +165,8 @@ def mnp_grid() -> Iterator[Comparison]:
 
 def main() -> None:
     rows = [("Setting", "Published", "Ours", "Ours ÷ published", "Within 2 ×")]
-    for group in (office_testbed, long_strip, line_model, telos_testbed, tossim_grids, mnp_grid):
+    hui_and_culler = (office_testbed, long_strip, line_model, dense_field)
+    for group in (*hui_and_culler, telos_testbed, tossim_grids, page_size, mnp_grid):
         for each in group():
             ratio = each.ours / each.published
             figures = (figure(each.published), figure(each.ours), f"{ratio:.2f}")
