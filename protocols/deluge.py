@@ -113,7 +113,7 @@ class Deluge(Protocol):
         self.request_timer = node.timer(self.request)
         packet_ns = node.phy.frame_period_ns(Data.header_bytes + settings.payload_bytes)
         self.silence_ns = settings.silence_packets * packet_ns
-        self.heard_request_ns = _LONG_AGO_NS  # for a page that this node has
+        self.heard_request_ns = _LONG_AGO_NS  # for a page that this node can serve
         self.heard_data_ns = _LONG_AGO_NS  # of such a page, or of the next
         self.source = 0
         self.asked_for = 0
@@ -165,7 +165,7 @@ class Deluge(Protocol):
 
     def on_request(self, request: Request) -> None:
         self.trickle.reset()  # M.2
-        if request.page < self.pages.complete:
+        if request.page < self.pages.servable:
             self.heard_request_ns = self.node.now_ns
         if self.state is State.RX:
             self.await_silence()  # R.1
@@ -180,7 +180,7 @@ class Deluge(Protocol):
 
     def on_data(self, data: Data) -> None:
         self.trickle.reset()  # M.2
-        if data.page <= self.pages.complete:
+        if data.page <= self.pages.servable:
             self.heard_data_ns = self.node.now_ns
         finished = self.store(data)
         if self.state is State.RX:
