@@ -118,6 +118,8 @@ def _saved_result(path: Path) -> Table | None:
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"{path.name}: this is not whole JSON: {error}.") from None
     has_scenario = isinstance(result, dict) and isinstance(result.get("scenario"), dict)
+    if not has_scenario and isinstance(result, dict) and {"schema", "version"} <= result.keys():
+        raise InputError(f"{path.name}: it holds no scenario. Name the {RESULT_FILE} of a run.")
     return result if has_scenario else None
 
 
@@ -156,6 +158,10 @@ def _explain(error: ErrorDetails) -> str:
         problem = str(cause)
     elif error["type"] in ("model_type", "dict_type"):
         problem = "this is a table of keys, not a value"
+        if steps == ["protocol"]:
+            problem += ". Set protocol.name"
+    elif error["type"] == "tuple_type":
+        problem = "expected a list, in square brackets"
     else:
         expected = error["msg"].removeprefix("Input ").split(", unable")[0]
         problem = f"{expected[0].lower()}{expected[1:]}, not {str(error['input'])[:60]!r}"

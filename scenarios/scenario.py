@@ -94,12 +94,16 @@ class Scenario(Section):
         }
         if not radio.is_chip and radio.channel != SINR:
             reasons["margin_db"] = reasons["propagation"] = 'it needs a chip, or channel = "sinr"'
-        if not radio.loss and self.layout.file is None and self.layout.links is None:
-            reasons["burst_ns"] = "radio.loss is 0"
+        if self.layout.file is None and self.layout.links is None:
+            reasons["usable_loss"] = radio.channel != SINR and "all links are alike"
+            if not radio.loss:
+                reasons["burst_ns"] = "radio.loss is 0"
         for name, reason in reasons.items():
             field = RadioSettings.model_fields[name]
             if reason and getattr(radio, name) != field.get_default(call_default_factory=True):
                 yield f"[radio] {field.alias or name} has no effect: {reason}."
+        if self.image.previous is None and self.image.page_bytes != ImageSettings().page_bytes:
+            yield "[image] page has no effect without `previous`. A protocol has its own page size."
         if ideal and radio.hop_delay_ns == 0:
             yield '[radio] hop_delay: in "ideal" a hop takes time, so 0 means the image\'s airtime.'
         if ideal and any(JAM in (fault.kind, fault.effect) for fault in self.faults):

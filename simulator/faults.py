@@ -9,6 +9,8 @@ from simulator.clock import SECOND, Timer
 from simulator.radio import Link
 from simulator.world import World
 
+_FOR_EVER_S = 1e12
+
 
 @dataclass(frozen=True)
 class Crash:
@@ -147,7 +149,8 @@ class _RandomStrikes:
         faults = self._faults
         rate_per_s = faults.rate_per_s * faults.places
         if rate_per_s > 0:
-            delay_ns = first_ns + round(self._random.expovariate(rate_per_s) * SECOND)
+            wait_s = min(self._random.expovariate(rate_per_s), _FOR_EVER_S)
+            delay_ns = first_ns + round(wait_s * SECOND)
             if faults.until_ns is None or self._clock.now_ns + delay_ns <= faults.until_ns:
                 self._timer.start(delay_ns)
 

@@ -17,8 +17,8 @@ from beltsim.files.folder import staged
 from beltsim.files.geojson import write_geojson
 from beltsim.files.tables import write_columns
 from beltsim.files.traces import EVENTS_FILE, PCAP_FILE
+from beltsim.pages.rebuilding import require_no_other_report
 from beltsim.result import Result
-from beltsim.studies.names import require_no_study
 from beltsim.summary import SCHEMA, Summary
 from scenarios.errors import InputError
 from scenarios.layouts import Layout
@@ -39,7 +39,7 @@ _ARRAY_FIELDS = tuple(
 
 def result_folder(folder: Path, scenario: Mapping[str, Any]) -> AbstractContextManager[Path]:
     """A stage for `write_result`. An earlier run's optional files would mislead, so they go."""
-    require_no_study(folder)
+    require_no_other_report(folder, RESULT_FILE)
     optional = (EVENTS_FILE, PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE)
     stale = optional if os.path.isfile(folder / RESULT_FILE) else ()
     return staged(folder, stale, input_files(scenario))

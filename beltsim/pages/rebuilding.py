@@ -16,6 +16,15 @@ PAGE_MAKERS = {
 }
 
 
+def require_no_other_report(folder: Path, own_marker: str) -> None:
+    for name in PAGE_MAKERS:
+        if name != own_marker and os.path.exists(folder / name):
+            raise InputError(
+                f"{folder}: it holds {name}, whose report would be replaced. "
+                "Choose another folder with --out."
+            )
+
+
 def report(folder: str | os.PathLike[str]) -> Path:
     """Write `report.html` again from the results in `folder`, and return its path."""
     from beltsim.pages.page import REPORT_FILE

@@ -1,6 +1,5 @@
 """The result folder of a validation."""
 
-import os
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from dataclasses import astuple, fields
@@ -9,9 +8,8 @@ from pathlib import Path
 from beltsim.files.documents import read_document, write_document
 from beltsim.files.folder import staged
 from beltsim.files.tables import write_csv
-from beltsim.pages.rebuilding import PAGE_MAKERS
+from beltsim.pages.rebuilding import require_no_other_report
 from beltsim.theory.findings import SCHEMA, Case, Validation
-from scenarios.errors import InputError
 
 VALIDATION_FILE = "validation.json"
 _MOST_PLOTS = 3  # of one claim
@@ -19,12 +17,7 @@ _MOST_PLOTS = 3  # of one claim
 
 def validation_folder(folder: Path, claim_ids: Iterable[str]) -> AbstractContextManager[Path]:
     """A stage for `write_validation`. Pictures of claims that it leaves out would mislead."""
-    for name in PAGE_MAKERS:
-        if name != VALIDATION_FILE and os.path.exists(folder / name):
-            raise InputError(
-                f"{folder}: it holds {name}, whose report would be replaced. "
-                "Choose another folder with --out."
-            )
+    require_no_other_report(folder, VALIDATION_FILE)
     pictures = [_picture(each, number) for each in claim_ids for number in range(_MOST_PLOTS)]
     return staged(folder, stale=pictures)
 

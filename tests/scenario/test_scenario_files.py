@@ -157,6 +157,8 @@ def test_set_displaces_the_keys_that_it_rivals(load_text):
         ["radio.profile=paper", "radio.e_elec=1 nJ/bit"],
         ["protocol.name=ideal", "radio.loss=0.1"],
         ["radio.capture=6 dB"],
+        ["image.page=512 B"],
+        ["layout.generator=ring", "radio.usable_loss=0.5"],
         ["radio.propagation.exponent=3"],
     ],
 )

@@ -78,6 +78,10 @@ def test_random_faults_come_at_their_rate_and_are_the_same_for_every_protocol():
     assert sum(each.change == "crash" for each in deluge) == approx(600, abs=75)
 
 
+def test_a_vanishing_rate_brings_no_fault():
+    assert not outcome(faults=[{"kind": "random", "rate": "1e-300 /h"}]).incidents
+
+
 def test_batteries_that_run_out_are_named():
     result = run(nodes=30, battery__capacity="0.2 J")
     assert set(result.missed) <= {"battery_empty", "unreachable"}
