@@ -57,9 +57,14 @@ def run_whole(scenario: dict[str, Any]) -> tuple[float, float]:
     return time.perf_counter() - started_s, peak_memory_mb()
 
 
-def median_cost(scenario: dict[str, Any], trace: bool = False) -> Cost:
-    costs = [Cost(*call(COMPILED, simulate, scenario, trace)) for _ in range(REPEATS)]
-    return sorted(costs, key=lambda cost: cost.cpu_s)[REPEATS // 2]
+def median_costs(scenarios: list[dict[str, Any]], trace: bool) -> list[Cost]:
+    """They take turns, so that a slow spell of the machine falls on all of them."""
+    rounds = [
+        [Cost(*call(COMPILED, simulate, scenario, trace)) for scenario in scenarios]
+        for _ in range(REPEATS)
+    ]
+    ranked = (sorted(each, key=lambda cost: cost.cpu_s) for each in zip(*rounds, strict=True))
+    return [each[REPEATS // 2] for each in ranked]
 
 
 def tenfold() -> str:
@@ -70,7 +75,7 @@ def tenfold() -> str:
         ("10 pages, traced", "100 pages, traced"): (belt_of(100, 10), belt_of(100, 100), True),
     }
     for names, (small, large, trace) in pairs.items():
-        costs = median_cost(small, trace), median_cost(large, trace)
+        costs = median_costs([small, large], trace)
         ratio = costs[1].frame_us / costs[0].frame_us
         verdicts = ("", ""), (f"{ratio:.2f}", f"1.5 × {judged(ratio <= 1.5)}")
         for name, cost, verdict in zip(names, costs, verdicts, strict=True):

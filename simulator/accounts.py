@@ -11,34 +11,31 @@ from numpy.typing import NDArray
 from simulator.blueprint import Floats
 from simulator.clock import SECOND, Timer
 from simulator.device import Device
-from simulator.radio import LISTEN, OFF, STATE_COUNT, TURNAROUND, WAKING
+from simulator.radio import LISTEN, OFF, RX, SLEEP, TX
 from simulator.world import World
 
 TIME_STATES: Final = ("tx", "rx", "listen", "sleep", "off")
 ENERGY_STATES: Final = ("tx", "rx", "listen", "sleep", "flash")
 
+_COLUMNS: Final = [TX, RX, LISTEN, SLEEP, OFF]
 _MOST_NODES_FOLLOWED: Final = 20_000
 
 
 class Accounts:
     def __init__(self, devices: Sequence[Device]) -> None:
         self._devices = devices
-        watts = chain.from_iterable(each.battery.power.by_state_w[:OFF] for each in devices)
-        self._watts = np.fromiter(watts, np.float64).reshape(-1, OFF)
+        watts = chain.from_iterable(each.battery.power.by_state_w for each in devices)
+        self._watts = np.fromiter(watts, np.float64).reshape(len(devices), -1)[:, _COLUMNS[:-1]]
 
     def time_ns(self) -> NDArray[np.int64]:
         """A row for each node, and a column for each of `TIME_STATES`."""
-        for device in self._devices:
-            device.radio.book()
-        booked = chain.from_iterable([device.radio.time_ns for device in self._devices])
-        time_ns = np.fromiter(booked, np.int64).reshape(-1, STATE_COUNT)
-        time_ns[:, LISTEN] += time_ns[:, TURNAROUND] + time_ns[:, WAKING]
-        return time_ns[:, : len(TIME_STATES)]
+        times_ns = chain.from_iterable(device.radio.times_ns() for device in self._devices)
+        return np.fromiter(times_ns, np.int64).reshape(len(self._devices), -1)[:, _COLUMNS].copy()
 
     def energy_j(self, time_ns: NDArray[np.int64]) -> Floats:
         """A row for each node, and a column for each of `ENERGY_STATES`."""
         flash_j = [device.battery.flash_j for device in self._devices]
-        return np.column_stack([time_ns[:, :OFF] * self._watts / SECOND, flash_j])
+        return np.column_stack([time_ns[:, :-1] * self._watts / SECOND, flash_j])
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Final
 
 from simulator.clock import SECOND, Timer
-from simulator.radio import Radio
+from simulator.radio import LISTEN, Radio
 
 _NEAR_END_NS: Final = SECOND
 _FOR_EVER_NS: Final = 2**61
@@ -26,9 +26,8 @@ class Power:
 
     @cached_property
     def by_state_w(self) -> tuple[float, ...]:
-        """Indexed by radio state."""
-        listen_w = self.listen_w
-        return (self.tx_w, self.rx_w, listen_w, self.sleep_w, 0.0, listen_w, listen_w)
+        """In the order of `Radio.times_ns`."""
+        return (self.tx_w, self.rx_w, self.sleep_w, 0.0, self.listen_w)
 
 
 class Battery:
@@ -60,8 +59,7 @@ class Battery:
         self.flash_j = 0.0
 
     def left_j(self) -> float:
-        self._radio.book()
-        states = zip(self._radio.time_ns, self.power.by_state_w, strict=True)
+        states = zip(self._radio.times_ns(), self.power.by_state_w, strict=True)
         radio_j = sum(time_ns * watts for time_ns, watts in states) / SECOND
         return self.charge_j - radio_j - self.flash_j
 
@@ -101,7 +99,7 @@ class Battery:
             self._on_empty()
 
     def _ends_in_ns(self, left_j: float) -> int:
-        return _lasts_ns(left_j, self.power.by_state_w[self._radio.state])
+        return _lasts_ns(left_j, self.power.by_state_w[min(self._radio.state, LISTEN)])
 
 
 def _lasts_ns(energy_j: float, watts: float) -> int:

@@ -14,9 +14,9 @@ from simulator.trace import Observer
 CAUSE_BY_STATE: Final = (
     trace.HALF_DUPLEX,
     trace.COLLISION,
-    trace.COLLISION,
     trace.ASLEEP,
     trace.DOWN,
+    trace.COLLISION,
     trace.HALF_DUPLEX,
     trace.ASLEEP,
 )

@@ -4,10 +4,12 @@ Events of one instant run urgent timers first, then in the order they were queue
 """
 
 from collections.abc import Callable
-from typing import Final, SupportsInt
+from typing import Any, Final, SupportsInt
 
-from simpy import Environment, Event
+from simpy import Environment
 from simpy.events import NORMAL, URGENT
+
+from simulator.alarm import Alarm
 
 MICROSECOND: Final = 1_000
 MILLISECOND: Final = 1_000_000
@@ -46,7 +48,6 @@ class Timer:
         "_clock",
         "_due_ns",
         "_event",
-        "_hooks",
         "_priority",
         "_queued_ns",
     )
@@ -57,10 +58,9 @@ class Timer:
         self._priority = URGENT if urgent else NORMAL
         self._due_ns = _NEVER
         self._queued_ns = _NEVER
-        self._hooks: list[Callable[[Event], None]] = [self._come_up]
-        self._event = Event(clock.env)
-        self._event._ok = True  # as SimPy's own Timeout does
-        self._event.callbacks = self._hooks
+        self._event = Alarm(clock.env)
+        self._event.timer = self
+        self._event.callbacks = _HOOKS
 
     @property
     def running(self) -> bool:
@@ -82,20 +82,25 @@ class Timer:
     def cancel(self) -> None:
         self._due_ns = _NEVER
 
-    def _come_up(self, event: Event) -> None:
-        event.callbacks = self._hooks  # SimPy has just cleared them
-        clock = self._clock
-        now_ns: int = clock.env._now  # type: ignore[assignment]
-        if now_ns != self._queued_ns:
-            return  # left over from before the timer was moved earlier
-        if now_ns == self._due_ns:
-            clock.now_ns = now_ns
-            self._queued_ns = self._due_ns = _NEVER
-            self._callback()
-        else:
-            self._queued_ns = self._due_ns
-            if self._due_ns != _NEVER:
-                clock.env.schedule(event, self._priority, self._due_ns - now_ns)
+
+def _come_up(event: Alarm) -> None:
+    event.callbacks = _HOOKS  # SimPy has just cleared them
+    timer = event.timer
+    clock = timer._clock
+    now_ns: int = clock.env._now  # type: ignore[assignment]
+    if now_ns != timer._queued_ns:
+        return  # left over from before the timer was moved earlier
+    if now_ns == timer._due_ns:
+        clock.now_ns = now_ns
+        timer._queued_ns = timer._due_ns = _NEVER
+        timer._callback()
+    else:
+        timer._queued_ns = timer._due_ns
+        if timer._due_ns != _NEVER:
+            clock.env.schedule(event, timer._priority, timer._due_ns - now_ns)
+
+
+_HOOKS: Final[list[Any]] = [_come_up]  # shared by all timers, and never changed
 
 
 class DriftingTimer(Timer):

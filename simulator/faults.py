@@ -105,8 +105,7 @@ class Saboteur:
         for link in self._links_between(cut.pairs):
             link.cuts += 1 if begins else -1
             link.severed = link.severed or for_good
-            # A new list, since a frame on the air keeps the links that it set out on.
-            link.sender.links = [each for each in link.sender.all_links if not each.cuts]
+            link.sender.links = tuple(each for each in link.sender.all_links if not each.cuts)
             if not link.cuts:
                 self._world.driver.reconnect(self._world.devices[link.sender.index])
         for node in cut.nodes:

@@ -13,7 +13,7 @@ class Firmware(Driver):
         self._protocol = protocol
         self._settings = settings
         self._random = world.streams.scalars("protocol")
-        backoffs = world.streams.scalars("mac")
+        backoffs = world.streams.scalars("mac").getrandbits
         self._macs = [
             Mac(device.radio, world.channel, world.blueprint.phy, backoffs)
             for device in world.devices

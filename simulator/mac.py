@@ -1,6 +1,6 @@
 """IEEE 802.15.4 unslotted CSMA-CA for broadcasts: no acknowledgements and no retries."""
 
-from random import Random
+from collections.abc import Callable
 
 from simulator.channel import Channel
 from simulator.clock import Timer
@@ -26,12 +26,14 @@ class Mac:
         "queue",
     )
 
-    def __init__(self, radio: Radio, channel: Channel, phy: Phy, random: Random) -> None:
+    def __init__(
+        self, radio: Radio, channel: Channel, phy: Phy, random_bits: Callable[[int], int]
+    ) -> None:
         self._radio = radio
         self._channel = channel
         self._clock = radio.clock
         self._phy = phy
-        self._random_bits = random.getrandbits
+        self._random_bits = random_bits
         self._backoffs = 0  # the standard's NB
         self._ready_ns = 0
         self._sleep_next = False

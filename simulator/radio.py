@@ -13,12 +13,11 @@ if TYPE_CHECKING:
 
 TX: Final = 0
 RX: Final = 1
-LISTEN: Final = 2
-SLEEP: Final = 3
-OFF: Final = 4
+SLEEP: Final = 2
+OFF: Final = 3
+LISTEN: Final = 4
 TURNAROUND: Final = 5  # about to send: deaf, at the power of listening
 WAKING: Final = 6  # likewise, after sleep
-STATE_COUNT: Final = 7
 
 _SILENCE: Final = Message()
 _LONG_AGO_NS: Final = -(2**60)
@@ -70,15 +69,19 @@ class Radio:
         "jam_mw",
         "links",
         "links_on_air",
+        "listen_ns",
         "locked",
         "message",
         "message_bytes",
+        "off_ns",
         "on_change",
         "protocol",
         "quiet_since_ns",
+        "rx_ns",
         "signals",
+        "sleep_ns",
         "state",
-        "time_ns",
+        "tx_ns",
     )
 
     def __init__(self, index: int, clock: Clock) -> None:
@@ -89,11 +92,11 @@ class Radio:
 
         self.state = LISTEN
         self.booked_ns = 0
-        self.time_ns = [0] * STATE_COUNT
+        self.tx_ns = self.rx_ns = self.listen_ns = self.sleep_ns = self.off_ns = 0
 
-        self.all_links: list[Link] = []
-        self.links = self.all_links  # those that are not cut
-        self.links_on_air = self.links  # those that the frame now being sent set out on
+        self.all_links: tuple[Link, ...] = ()
+        self.links: tuple[Link, ...] = ()  # those that are not cut
+        self.links_on_air: tuple[Link, ...] = ()  # those that the frame on the air set out on
         self.message = _SILENCE
         self.message_bytes = 0
 
@@ -113,15 +116,24 @@ class Radio:
 
     def enter(self, state: int) -> None:
         """The one way to change state, so that no time goes unbooked."""
-        now_ns = self.clock.now_ns
-        self.time_ns[self.state] += now_ns - self.booked_ns
+        now_ns, left = self.clock.now_ns, self.state
+        if left == RX:
+            self.rx_ns += now_ns - self.booked_ns
+        elif left >= LISTEN:
+            self.listen_ns += now_ns - self.booked_ns
+        elif left == TX:
+            self.tx_ns += now_ns - self.booked_ns
+        elif left == SLEEP:
+            self.sleep_ns += now_ns - self.booked_ns
+        else:
+            self.off_ns += now_ns - self.booked_ns
         self.booked_ns = now_ns
         self.state = state
         if self.on_change is not None:
             self.on_change()
 
-    def book(self) -> None:
-        """Bring `time_ns` up to now."""
-        now_ns = self.clock.now_ns
-        self.time_ns[self.state] += now_ns - self.booked_ns
-        self.booked_ns = now_ns
+    def times_ns(self) -> list[int]:
+        """Up to now, in the states from TX to LISTEN."""
+        times_ns = [self.tx_ns, self.rx_ns, self.sleep_ns, self.off_ns, self.listen_ns]
+        times_ns[min(self.state, LISTEN)] += self.clock.now_ns - self.booked_ns
+        return times_ns

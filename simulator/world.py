@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import groupby
 
 from simulator.blueprint import Blueprint
 from simulator.channel import Channel
@@ -105,8 +106,9 @@ class World:
             table.senders.tolist(), table.receivers.tolist(), table.loss.tolist(), strict=True
         )
         links = [Link(radios[sender], radios[receiver], loss) for sender, receiver, loss in rows]
-        for link in links:
-            link.sender.all_links.append(link)
+        by_sender = sorted(links, key=lambda link: link.sender.index)
+        for sender, outgoing in groupby(by_sender, key=lambda link: link.sender):
+            sender.all_links = sender.links = tuple(outgoing)
 
         chance = self.streams.scalars("channel")
         if blueprint.receiver is None or table.power_dbm is None:
