@@ -43,10 +43,6 @@ def nodes_named(ids: list[str], most: int) -> str:
     return f"{'node' if len(ids) == 1 else 'nodes'} {listed(ids, most)}"
 
 
-def percent(share: float) -> str:
-    return f"{figure(100 * share)} %"
-
-
 def _service_time(days: float) -> str:
     return f"{figure(days)} days" if days >= 2 else duration(days * _DAY_S)
 

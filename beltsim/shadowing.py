@@ -3,12 +3,12 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-_INNER_PACKAGES = ("scenarios", "protocols", "simulator", "placement")
+INNER_PACKAGES = ("scenarios", "protocols", "simulator", "placement")
 
 
 def refuse_shadowed_packages() -> None:
     home = Path(__file__).resolve().parents[1]
-    for name in _INNER_PACKAGES:
+    for name in INNER_PACKAGES:
         spec = find_spec(name)
         if spec is None or spec.origin is None or Path(spec.origin).resolve().parent == home / name:
             continue

@@ -7,6 +7,7 @@ from beltsim.summary import Summary
 from scenarios.text import counted as counted
 from scenarios.units import SIZE
 
+ENERGY_UNITS = {"MJ": 1e6, "kJ": 1e3, "J": 1.0, "mJ": 1e-3, "µJ": 1e-6}  # largest first
 WHY_MISSED = {
     "battery_empty": "the battery ran out",
     "crashed": "crashed",
@@ -37,8 +38,12 @@ def duration(seconds: float) -> str:
     return f"{hours:,} h {minutes} min" if minutes else f"{hours:,} h"
 
 
+def percent(share: float) -> str:
+    return f"{figure(100 * share)} %"
+
+
 def joules(energy_j: float) -> str:
-    for unit, worth in (("MJ", 1e6), ("kJ", 1e3), ("J", 1), ("mJ", 1e-3), ("µJ", 1e-6)):
+    for unit, worth in ENERGY_UNITS.items():
         if abs(energy_j) >= worth:
             return f"{figure(energy_j / worth)} {unit}"
     return f"{figure(energy_j * 1e9)} nJ" if energy_j else "0 J"
@@ -73,7 +78,7 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
         ("Energy", _energy(result)),
     ]
     if worst := result.worst_node:
-        cost = f"{figure(100 * worst.battery_share)} % of its battery"
+        cost = f"{percent(worst.battery_share)} of its battery"
         days = f"{figure(worst.service_days)} days of service"
         rows.append(("Worst node", f"{worst.id}: {joules(worst.energy_j)}, {cost}, {days}"))
     frames = result.frames

@@ -12,19 +12,24 @@ from scenarios.errors import InputError
 from scenarios.protocol_lookup import find_protocol
 from scenarios.protocol_parameters import parameters_of
 from scenarios.settings.base import BUNDLED_PREFIX
-from scenarios.settings.layout import LayoutSettings
+from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
 from scenarios.settings.protocol import ProtocolSettings
 from simulator.protocol import Settings
 
 Table = dict[str, Any]
 
-_PATHS = ("layout.file", "layout.links", "image.file", "image.previous", "protocol.file")
-_GENERATOR_KEYS = ("generator", "nodes", "mean_degree", "seed")
-_FILE_KEYS = tuple(set(LayoutSettings.keys()) - {*_GENERATOR_KEYS, "spacing", "keep"})
+PATH_KEYS = (
+    ("layout", "file"),
+    ("layout", "links"),
+    ("image", "file"),
+    ("image", "previous"),
+    ("protocol", "file"),
+)
+_FILE_KEYS = tuple(set(LayoutSettings.keys()) - {*GENERATOR_KEYS, *SHARED_KEYS})
 # Setting the key on the left takes the scenario's own rivals to it away.
 _DISPLACES = {
-    "layout.file": _GENERATOR_KEYS,
-    "layout.links": _GENERATOR_KEYS,
+    "layout.file": GENERATOR_KEYS,
+    "layout.links": GENERATOR_KEYS,
     "layout.generator": _FILE_KEYS,
     "image.size": ("file", "previous"),
     "image.file": ("size",),
@@ -37,7 +42,7 @@ _DISPLACES = {
 
 def input_files(table: Mapping[str, Any]) -> list[Path]:
     """The files that a resolved scenario reads."""
-    named = (table.get(section, {}).get(key) for section, key in (k.split(".") for k in _PATHS))
+    named = (table.get(section, {}).get(key) for section, key in PATH_KEYS)
     return [Path(name) for name in named if name is not None]
 
 
@@ -81,7 +86,7 @@ def apply_overrides(table: Table, overrides: Mapping[str, Any], folder: Path) ->
     if changes.get("protocol.name") is not None and isinstance(table.get("protocol"), dict):
         _keep_shared_parameters(table["protocol"], changes["protocol.name"], folder)
     for key, value in changes.items():
-        is_path = key in _PATHS and isinstance(value, str | Path)
+        is_path = tuple(key.split(".")) in PATH_KEYS and isinstance(value, str | Path)
         if is_path and not str(value).startswith(BUNDLED_PREFIX):
             value = str(Path(value).expanduser().absolute())
         _assign(table, key, value)

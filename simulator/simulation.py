@@ -50,7 +50,7 @@ def simulate(
     on_progress: Callable[[float], None] | None = None,
 ) -> Outcome:
     """`expected_ns`, a low guess at the campaign's length, asks for its history."""
-    with _collector_paused():
+    with collector_paused():
         world = World(blueprint, streams, observer)
         driver = make_driver(world)
         accounts = Accounts(world.devices)
@@ -93,7 +93,7 @@ def _outcome(
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
+def collector_paused() -> Iterator[None]:
     """A world's objects all live to its end, so looking for cycles among them is wasted."""
     was_enabled = gc.isenabled()
     gc.disable()

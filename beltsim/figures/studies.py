@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from beltsim.figures import style
 from beltsim.studies.runs import COMPLETE, Label
@@ -63,19 +63,10 @@ class Scale:
 
     def apply(self, axes: Axes, which: str) -> None:
         if self.is_log:
-            use_log_scale(axes, which)
+            style.use_log_scale(axes, which)
         else:
             end = getattr(axes, f"get_{which}lim")()[1]
             axes.set(**{f"{which}lim": (0, 1.04 * end)})
-
-
-def use_log_scale(axes: Axes, which: str) -> None:
-    axes.set(**{f"{which}scale": "log"})
-    axis = getattr(axes, f"{which}axis")
-    low, high = getattr(axes, f"get_{which}lim")()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    axis.set_minor_formatter(NullFormatter())
 
 
 def study_figure(study: Study, measure: str) -> Figure:
@@ -125,7 +116,7 @@ def _curves(study: Study, scale: Scale, key: str, unit: str, places: dict[Label,
         x = np.array([places[variant.settings[key]] for variant in variants])
         draw_curve(axes, scale, x, variants, index, name)
     if _spans_decades(list(places.values())) and not _evenly_spaced(list(places.values())):
-        use_log_scale(axes, "x")
+        style.use_log_scale(axes, "x")
     elif _fit_as_ticks(list(places.values())):
         axes.set_xticks(list(places.values()), [f"{place:,.10g}" for place in places.values()])
     elif all(place == int(place) for place in places.values()):

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from beltsim.figures import style
 from beltsim.figures.maps import new_map
-from beltsim.figures.studies import Scale, draw_curve, use_log_scale
+from beltsim.figures.studies import Scale, draw_curve
 from beltsim.studies.planning.result import RUNS_FOR_AN_INTERVAL, Plan, Trial
 from beltsim.studies.planning.words import family_name
 from beltsim.studies.runs import COMPLETE
@@ -39,7 +39,7 @@ def trade_off(plan: Plan, measure: str) -> Figure:
         axes.plot(*place, "o", color=style.INK, fillstyle="none", ms=13, zorder=5, label=name)
     counts = [len(trial.stations) for trial in details.trials]
     if max(counts) >= _LOG_FROM_STATIONS * min(counts):
-        use_log_scale(axes, "x")
+        style.use_log_scale(axes, "x")
         axes.set_xlabel("Stations (log scale)")
     else:
         axes.set_xlim(min(counts) - 0.7, max(counts) + 0.7)

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Literal
 
@@ -14,8 +14,9 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.legend import Legend
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
-from beltsim.wording import printable
+from beltsim.wording import ENERGY_UNITS, printable
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
@@ -143,6 +144,18 @@ def marker_of(index: int) -> str:
     return MARKERS[index % len(MARKERS)]
 
 
+def use_log_scale(
+    axes: Axes, which: str, written: Callable[[float], str] = "{:,.10g}".format
+) -> None:
+    """On the axis "x" or "y", with plain numbers in place of powers of ten."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = getattr(axes, f"{which}axis")
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: written(value)))
+    axis.set_minor_formatter(NullFormatter())
+
+
 def time_unit(longest_s: float) -> tuple[str, float]:
     """The unit for an axis that reaches this far, and its worth in seconds."""
     for unit, worth_s, from_s in (("h", 3600.0, 3 * 3600), ("min", 60.0, 300), ("s", 1.0, 1)):
@@ -153,7 +166,7 @@ def time_unit(longest_s: float) -> tuple[str, float]:
 
 def energy_unit(largest_j: float) -> tuple[str, float]:
     """The unit for an axis that reaches this far, and its worth in joules."""
-    for unit, worth_j in (("MJ", 1e6), ("kJ", 1e3), ("J", 1.0), ("mJ", 1e-3)):
+    for unit, worth_j in ENERGY_UNITS.items():
         if largest_j >= worth_j:
             return unit, worth_j
     return ("µJ", 1e-6) if largest_j > 0 else ("J", 1.0)

@@ -1,9 +1,8 @@
 """The plots behind the verdicts on the paper's claims."""
 
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from beltsim.figures import style
 from beltsim.theory.findings import Curve, Plot
@@ -49,19 +48,10 @@ def _ring_limited(axes: Axes, curves: list[Curve]) -> None:
 
 def _set_scales(axes: Axes, plot: Plot) -> None:
     if "y" in plot.log:
-        axes.set_yscale("log")
-        _label_plainly(axes.yaxis)
+        style.use_log_scale(axes, "y", in_figures)
     elif min(y for curve in plot.curves for y in curve.y) < 0.5 * axes.get_ylim()[1]:
         axes.set_ylim(bottom=0)
     if "x" in plot.log:
-        axes.set_xscale("log")
-        _label_plainly(axes.xaxis)
+        style.use_log_scale(axes, "x", in_figures)
     elif all(x == round(x) for curve in plot.curves for x in curve.x):
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
-
-
-def _label_plainly(axis: Axis) -> None:
-    low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-    axis.set_major_formatter(FuncFormatter(lambda value, _: in_figures(value)))
-    axis.set_minor_formatter(NullFormatter())

@@ -15,15 +15,14 @@ def write_geojson(
     layout: Layout,
     properties: Mapping[str, Iterable[object]],
     nodes: Iterable[int] | None = None,
-) -> bool:
+) -> None:
     """Write a point for each sensor, or for each of `nodes`, with its id and properties.
 
-    Each property has a value for every sensor. A layout without coordinates writes no file
-    and gives False.
+    Each property has a value for every sensor. A layout without coordinates writes no file.
     """
     coordinates = layout.input_coordinates()
     if coordinates is None:
-        return False
+        return
     columns = {"id": list[object](layout.ids)} | {
         name: _listed(values) for name, values in properties.items()
     }
@@ -33,7 +32,6 @@ def write_geojson(
         for count, feature in enumerate(_features(coordinates.tolist(), columns, chosen)):
             file.write((",\n" if count else "\n") + json.dumps(feature, ensure_ascii=False))
         file.write("\n]}\n")
-    return True
 
 
 def _heading(layout: Layout) -> dict[str, object]:

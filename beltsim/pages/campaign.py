@@ -25,7 +25,7 @@ from beltsim.pages.blocks import (
 from beltsim.pages.markup import unbroken
 from beltsim.pages.page import Page
 from beltsim.result import Result
-from beltsim.wording import WHY_MISSED, counted, duration, figure, joules, listed
+from beltsim.wording import WHY_MISSED, counted, duration, figure, joules, listed, percent
 
 _MOST_NAMES = 40
 
@@ -67,7 +67,7 @@ def _tiles(result: Result) -> list[Tile]:
         Tile("Energy, all nodes", joules(total_j), f"{joules(total_j / result.nodes)} a node"),
     ]
     if worst := result.worst_node:
-        share = f"{narrative.percent(worst.battery_share)} of its battery"
+        share = f"{percent(worst.battery_share)} of its battery"
         tiles.append(Tile("Most spent by a node", joules(worst.energy_j), share))
     return tiles
 
@@ -114,7 +114,7 @@ def _pipeline(result: Result) -> Section:
 def _totals(result: Result) -> list[Section]:
     frames = result.frames
     radios = (
-        f"The sensors' radios were on for {narrative.percent(result.radio_on_share)} of the time. "
+        f"The sensors' radios were on for {percent(result.radio_on_share)} of the time. "
         f"The total of {joules(result.energy_j.total)} includes the stations, which run on mains."
     )
     energy: list[Block] = [Text(unbroken(radios)), Bars(amounts.energy_by_state(result))]

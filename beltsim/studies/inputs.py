@@ -8,9 +8,9 @@ from typing import Any
 
 from beltsim.studies.user_code import typed_code, user_modules
 from scenarios.errors import InputError
+from scenarios.overrides import PATH_KEYS
 from scenarios.scenario import Scenario
 
-_PATH_KEYS = {"layout": ("file", "links"), "image": ("file", "previous"), "protocol": ("file",)}
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 
@@ -31,9 +31,8 @@ class Inputs:
     def fingerprint(self, scenario: Scenario) -> str:
         """The same wherever the files lie, and however the values were written."""
         table = scenario.to_dict()
-        for section, keys in _PATH_KEYS.items():
-            for key in keys:
-                table[section].pop(key, None)
+        for section, key in PATH_KEYS:
+            table[section].pop(key, None)
         protocol, _ = scenario.chosen_protocol()
         code: list[str | None] = [] if protocol is None else list(typed_code(protocol))
         code += [_file_digest(Path(str(module.__file__))) for module in user_modules(protocol)]
@@ -58,8 +57,8 @@ class Inputs:
 
 
 def _files(scenario: Scenario) -> Iterator[Path]:
-    for section, keys in _PATH_KEYS.items():
-        for path in filter(None, (getattr(getattr(scenario, section), key) for key in keys)):
+    for section, key in PATH_KEYS:
+        if path := getattr(getattr(scenario, section), key):
             yield path
             if path.suffix.lower() == ".shp":
                 for part in _SHAPEFILE_PARTS:

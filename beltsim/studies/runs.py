@@ -12,6 +12,7 @@ from beltsim.wording import printable
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from simulator.protocol import Settings
+from simulator.simulation import collector_paused
 
 COMPLETE, INCOMPLETE, FAILED = "complete", "incomplete", "failed"
 
@@ -66,16 +67,13 @@ def simulate_run(campaign: Campaign, replication: int) -> Run:
     """Whatever a protocol raises becomes a failed run."""
     # A finished world is cyclic garbage. With the collector held back until now it is all in the
     # youngest generation, where freeing it is quick.
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        return _measure(campaign, replication)
-    except (Exception, SystemExit) as error:
-        return Run.failed(replication, error)
-    finally:
-        gc.collect(0)
-        if was_enabled:
-            gc.enable()
+    with collector_paused():
+        try:
+            return _measure(campaign, replication)
+        except (Exception, SystemExit) as error:
+            return Run.failed(replication, error)
+        finally:
+            gc.collect(0)
 
 
 def _measure(campaign: Campaign, replication: int) -> Run:

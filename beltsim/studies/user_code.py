@@ -7,7 +7,9 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-_OUR_PACKAGES = ("beltsim", "scenarios", "protocols", "simulator", "placement")
+from beltsim.shadowing import INNER_PACKAGES
+
+_OUR_PACKAGES = ("beltsim", *INNER_PACKAGES)
 _INSTALLED = {"site-packages", "dist-packages"}
 _NOT_BEHAVIOUR = ("__doc__", "__firstlineno__", "__slotnames__")
 

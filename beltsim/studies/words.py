@@ -16,7 +16,7 @@ from beltsim.studies.variants import (
     Difference,
     Variant,
 )
-from beltsim.wording import counted, duration, figure, joules, listed
+from beltsim.wording import ENERGY_UNITS, counted, duration, figure, joules, listed, percent
 
 NOTHING = "–"
 WRITERS: Mapping[str, Callable[[float], str]] = {
@@ -27,11 +27,7 @@ WRITERS: Mapping[str, Callable[[float], str]] = {
 TITLES = {TIME: "Completion time", ENERGY: "Total energy", WORST_ENERGY: "Worst node's energy"}
 HEADINGS = {TIME: "Time", ENERGY: "Energy", WORST_ENERGY: "Worst node"}
 _ERRORS_SHOWN = 3
-_WORTH = {"ms": 1e-3, "s": 1, "µJ": 1e-6, "mJ": 1e-3, "J": 1, "kJ": 1e3, "MJ": 1e6}
-
-
-def percent(share: float) -> str:
-    return f"{figure(100 * share)} %"
+_WORTH = {"ms": 1e-3, "s": 1, **ENERGY_UNITS}
 
 
 def label_text(label: Label) -> str:

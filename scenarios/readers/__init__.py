@@ -37,11 +37,6 @@ FORMATS = (
 )
 
 
-def is_layout_file(path: Path) -> bool:
-    """Whether the file's name is that of a layout format."""
-    return _format_of(path) is not None
-
-
 def read_survey(settings: LayoutSettings) -> "Survey":
     """What `file` and `links` hold between them."""
     from scenarios.layouts.survey import Graph

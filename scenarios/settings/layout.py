@@ -19,8 +19,8 @@ METRES_PER_UNIT = {
     name: LENGTH.units[name] for name in ("m", "km", "cm", "mm", "ft", "in", "yd", "mi")
 } | {"us-ft": 1200 / 3937}
 
-_GENERATOR_KEYS = ("generator", "nodes", "mean_degree", "seed")
-_SHARED_KEYS = ("spacing", "keep")
+GENERATOR_KEYS = ("generator", "nodes", "mean_degree", "seed")
+SHARED_KEYS = ("spacing", "keep")
 
 
 def _unit(*choices: str) -> BeforeValidator:
@@ -152,9 +152,9 @@ class LayoutSettings(Section):
     def _one_source(self) -> Self:
         from_files = self.file is not None or self.links is not None
         for key in self.changed_keys():
-            if from_files and key in _GENERATOR_KEYS:
+            if from_files and key in GENERATOR_KEYS:
                 raise KeyedError(key, "is for generated layouts, but a file is given. Remove one")
-            if not from_files and key not in _GENERATOR_KEYS + _SHARED_KEYS:
+            if not from_files and key not in GENERATOR_KEYS + SHARED_KEYS:
                 raise KeyedError(key, "is for layouts read from a file. Remove it, or set `file`")
             if key in ("mean_degree", "seed") and self.generator != "belt":
                 raise KeyedError(key, 'shapes only a belt. Remove it, or set generator = "belt"')

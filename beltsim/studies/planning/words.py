@@ -4,8 +4,8 @@ from beltsim.studies.planning.goal import FALSE_PLAN_CHANCE, Goal
 from beltsim.studies.planning.result import RULED_OUT, RUNS_FOR_AN_INTERVAL, Plan, Trial
 from beltsim.studies.runs import COMPLETE, INCOMPLETE
 from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
-from beltsim.studies.words import NOTHING, amount, failures, interval, percent
-from beltsim.wording import counted, duration, figure, joules, listed
+from beltsim.studies.words import NOTHING, amount, failures, interval
+from beltsim.wording import counted, duration, figure, joules, listed, percent
 
 
 def radius_text(trial: Trial) -> str:
