@@ -32,8 +32,8 @@ if TYPE_CHECKING:
     from scenarios.scenario import Scenario as Scenario
     from simulator.message import Message as Message
     from simulator.protocol import Protocol as Protocol
-    from simulator.protocol import Settings as Settings
-    from simulator.protocol import parameter as parameter
+    from simulator.settings import Settings as Settings
+    from simulator.settings import parameter as parameter
 
 # Each name is imported on first use, so that the command line starts at once.
 _HOMES = {
@@ -60,8 +60,8 @@ _HOMES = {
     "Scenario": "scenarios.scenario",
     "Message": "simulator.message",
     "Protocol": "simulator.protocol",
-    "Settings": "simulator.protocol",
-    "parameter": "simulator.protocol",
+    "Settings": "simulator.settings",
+    "parameter": "simulator.settings",
 }
 __all__ = sorted(_HOMES)
 

@@ -17,7 +17,7 @@ from scenarios.campaign import Campaign, build_campaign
 from scenarios.chips import chip_for
 from scenarios.errors import InputError
 from simulator.clock import SECOND
-from simulator.referee import COMPLETE
+from simulator.stop_condition import COMPLETE
 
 LOSS = 0.1
 PAYLOAD_BYTES = 23

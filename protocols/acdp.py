@@ -11,7 +11,7 @@ from protocols.coding import Decoder, coefficients, combine
 from protocols.deluge import Deluge, DelugeSettings, State
 from simulator.node import Node
 from simulator.phy import Phy
-from simulator.protocol import parameter
+from simulator.settings import parameter
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from protocols.deluge import Data, Deluge, DelugeSettings, State
 from protocols.pages import bitmap_bytes, check_fits, lowest
 from simulator.node import Node
 from simulator.phy import Phy
-from simulator.protocol import parameter
+from simulator.settings import parameter
 
 PRIOR_FRAMES: Final = 4  # an untried link counts as having carried these without loss
 

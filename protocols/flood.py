@@ -10,7 +10,8 @@ from simulator.clock import MILLISECOND
 from simulator.message import Message
 from simulator.node import Node
 from simulator.phy import Phy
-from simulator.protocol import Protocol, Settings, parameter
+from simulator.protocol import Protocol
+from simulator.settings import Settings, parameter
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ from simulator.clock import MILLISECOND, SECOND
 from simulator.message import Message
 from simulator.node import Node
 from simulator.phy import Phy
-from simulator.protocol import Protocol, Settings, parameter
+from simulator.protocol import Protocol
+from simulator.settings import Settings, parameter
 
 
 @dataclass(frozen=True, slots=True)

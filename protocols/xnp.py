@@ -9,7 +9,8 @@ from simulator.clock import MILLISECOND
 from simulator.message import Message
 from simulator.node import Node
 from simulator.phy import Phy, mica2
-from simulator.protocol import Protocol, Settings, parameter
+from simulator.protocol import Protocol
+from simulator.settings import Settings, parameter
 
 ANYONE: Final = -1
 START_REPEATS: Final = 3

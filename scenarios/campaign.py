@@ -19,8 +19,10 @@ from scenarios.site import Site, Surveyor
 from scenarios.transmitters import Transmitters
 from simulator.blueprint import Blueprint, Floats, Links
 from simulator.device import Driver
-from simulator.firmware import Firmware
-from simulator.protocol import Protocol, ProtocolError, Settings
+from simulator.errors import ProtocolError
+from simulator.protocol import Protocol
+from simulator.protocol_driver import ProtocolDriver
+from simulator.settings import Settings
 from simulator.simulation import Outcome, simulate
 from simulator.streams import Streams
 from simulator.trace import Observer
@@ -69,7 +71,7 @@ class Campaign:
         streams = Streams(self.scenario.seed, replication)
         make_driver: Callable[[World], Driver] = Ideal
         if self.protocol is not None:
-            make_driver = partial(Firmware, protocol=self.protocol, settings=self.settings)
+            make_driver = partial(ProtocolDriver, protocol=self.protocol, settings=self.settings)
         least_ns = self.max_hops * self.hop_delay_ns + 3 * self.image_airtime_ns
         try:
             return simulate(

@@ -14,7 +14,7 @@ from scenarios.protocol_parameters import parameters_of
 from scenarios.settings.base import BUNDLED_PREFIX
 from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
 from scenarios.settings.protocol import ProtocolSettings
-from simulator.protocol import Settings
+from simulator.settings import Settings
 
 Table = dict[str, Any]
 

@@ -14,7 +14,7 @@ from scenarios.errors import InputError, suggestion
 from scenarios.settings.base import KeyedError, UnknownKey
 from scenarios.settings.protocol import ProtocolSettings
 from simulator.phy import Phy
-from simulator.protocol import Settings
+from simulator.settings import Settings
 
 _DIMENSION_BY_SUFFIX = {"_ns": units.DURATION, "_bytes": units.SIZE}
 

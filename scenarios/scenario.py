@@ -19,7 +19,8 @@ from scenarios.settings.placement import PlacementSettings
 from scenarios.settings.protocol import ProtocolSettings
 from scenarios.settings.radio import FIRST_ORDER, SINR, RadioSettings
 from simulator.clock import SECOND
-from simulator.protocol import Protocol, Settings
+from simulator.protocol import Protocol
+from simulator.settings import Settings
 
 FORMAT = 1
 

@@ -21,7 +21,7 @@ _COLUMNS: Final = [TX, RX, LISTEN, SLEEP, OFF]
 _MOST_NODES_FOLLOWED: Final = 20_000
 
 
-class Accounts:
+class EnergyAccounts:
     def __init__(self, devices: Sequence[Device]) -> None:
         self._devices = devices
         watts = chain.from_iterable(each.battery.power.by_state_w for each in devices)
@@ -45,10 +45,10 @@ class History:
     node_energy_j: Floats | None  # a row for each time, a column for each node; None if too many
 
 
-class Historian:
+class EnergyRecorder:
     """Samples the accounts at steps that grow with the time elapsed, so memory stays small."""
 
-    def __init__(self, world: World, accounts: Accounts, expected_ns: int) -> None:
+    def __init__(self, world: World, accounts: EnergyAccounts, expected_ns: int) -> None:
         self._clock = world.clock
         self._accounts = accounts
         self._expected_ns = expected_ns

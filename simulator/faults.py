@@ -52,7 +52,7 @@ class RandomFaults:
     duration_ns: int | None
 
 
-class Saboteur:
+class FaultInjector:
     """Does each harm at its time, and undoes it. Harms may overlap."""
 
     def __init__(self, world: World, faults: Sequence[Fault | RandomFaults]) -> None:
@@ -136,8 +136,10 @@ class Saboteur:
 class _RandomStrikes:
     """Draws from a stream of its own, so that compared protocols meet the same faults."""
 
-    def __init__(self, saboteur: Saboteur, world: World, faults: RandomFaults, name: str) -> None:
-        self._saboteur = saboteur
+    def __init__(
+        self, injector: FaultInjector, world: World, faults: RandomFaults, name: str
+    ) -> None:
+        self._injector = injector
         self._clock = world.clock
         self._faults = faults
         self._random = world.streams.scalars(name)
@@ -156,5 +158,5 @@ class _RandomStrikes:
     def _strike(self) -> None:
         faults = self._faults
         harm = faults.harm_at(self._random.randrange(faults.places))
-        self._saboteur.strike(harm, faults.duration_ns)
+        self._injector.strike(harm, faults.duration_ns)
         self._wait(0)

@@ -1,8 +1,8 @@
 """A node's copy of the image, which survives a crash."""
 
 from simulator.battery import Battery
+from simulator.errors import ProtocolError
 from simulator.progress import Progress
-from simulator.protocol import ProtocolError
 from simulator.radio import Radio
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from simulator.channel import Channel
 from simulator.clock import Timer
+from simulator.errors import ProtocolError
 from simulator.message import Message
 from simulator.phy import MAC_MAX_BE, MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
-from simulator.protocol import ProtocolError
 from simulator.radio import LISTEN, OFF, SLEEP, TURNAROUND, TX, WAKING, Radio
 
 

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Final
+from typing import Final
 
 from simulator.clock import Clock
+from simulator.listener import Listener
 from simulator.message import Message
-
-if TYPE_CHECKING:
-    from simulator.protocol import Protocol
 
 TX: Final = 0
 RX: Final = 1
@@ -87,7 +85,7 @@ class Radio:
     def __init__(self, index: int, clock: Clock) -> None:
         self.index = index
         self.clock = clock
-        self.protocol: Protocol | None = None
+        self.protocol: Listener | None = None
         self.on_change: Callable[[], None] | None = None
 
         self.state = LISTEN

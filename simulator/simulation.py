@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.accounts import Accounts, Historian, History
+from simulator.accounts import EnergyAccounts, EnergyRecorder, History
 from simulator.blueprint import Blueprint, Floats
 from simulator.device import Driver
-from simulator.faults import Fault, RandomFaults, Saboteur
+from simulator.faults import Fault, FaultInjector, RandomFaults
 from simulator.radio import TX
-from simulator.referee import Referee
+from simulator.stop_condition import StopCondition
 from simulator.streams import Streams
 from simulator.trace import Observer
 from simulator.world import Incident, World
@@ -23,7 +23,7 @@ from simulator.world import Incident, World
 class Outcome:
     """Arrays have a row for each node."""
 
-    ending: str  # one of the referee's
+    ending: str  # as `StopCondition` names it
     elapsed_ns: int
     missed: dict[int, str]
     milestones_ns: NDArray[np.int64]  # the last column is the time of completion
@@ -53,19 +53,22 @@ def simulate(
     with collector_paused():
         world = World(blueprint, streams, observer)
         driver = make_driver(world)
-        accounts = Accounts(world.devices)
-        historian = None if expected_ns is None else Historian(world, accounts, expected_ns)
-        referee = Referee(world, Saboteur(world, faults), on_progress)
+        accounts = EnergyAccounts(world.devices)
+        recorder = None if expected_ns is None else EnergyRecorder(world, accounts, expected_ns)
+        stop_condition = StopCondition(world, FaultInjector(world, faults), on_progress)
         world.start(driver)
         world.clock.run()
         for device in world.devices:
             if device.radio.state == TX and device.radio.protocol is not None:
                 world.channel.end(device.radio, False)
-        return _outcome(world, referee, accounts, historian)
+        return _outcome(world, stop_condition, accounts, recorder)
 
 
 def _outcome(
-    world: World, referee: Referee, accounts: Accounts, historian: Historian | None
+    world: World,
+    stop_condition: StopCondition,
+    accounts: EnergyAccounts,
+    recorder: EnergyRecorder | None,
 ) -> Outcome:
     devices, channel = world.devices, world.channel
     time_ns = accounts.time_ns()
@@ -74,9 +77,9 @@ def _outcome(
     # An empty battery keeps less than a nanosecond's worth.
     left_j[[device.emptied_ns is not None for device in devices]] = 0.0
     return Outcome(
-        ending=referee.ending,
+        ending=stop_condition.ending,
         elapsed_ns=world.clock.now_ns,
-        missed=referee.missed(),
+        missed=stop_condition.missed(),
         milestones_ns=world.progress.milestones_ns,
         time_ns=time_ns,
         energy_j=energy_j,
@@ -88,7 +91,7 @@ def _outcome(
         lost_by_cause=channel.lost_by_cause,
         frames_dropped=channel.dropped,
         incidents=world.incidents,
-        history=None if historian is None else historian.close(energy_j),
+        history=None if recorder is None else recorder.close(energy_j),
     )
 
 

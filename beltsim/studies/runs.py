@@ -11,7 +11,7 @@ from beltsim.tally import summarise
 from beltsim.wording import printable
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
-from simulator.protocol import Settings
+from simulator.settings import Settings
 from simulator.simulation import collector_paused
 
 COMPLETE, INCOMPLETE, FAILED = "complete", "incomplete", "failed"

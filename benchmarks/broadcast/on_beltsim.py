@@ -1,4 +1,4 @@
-"""The workload on our simulator, with its MAC, channel, batteries and referee all at work."""
+"""The workload on our simulator, with its MAC, channel, batteries and stop condition all at work."""
 
 import time
 from dataclasses import dataclass
@@ -12,10 +12,11 @@ from simulator.battery import Power
 from simulator.blueprint import Blueprint, Links
 from simulator.clock import SECOND
 from simulator.error_curves import oqpsk
-from simulator.firmware import Firmware
 from simulator.message import Message
 from simulator.phy import DISPATCH_BYTES, ieee_802_15_4
-from simulator.protocol import Protocol, Settings
+from simulator.protocol import Protocol
+from simulator.protocol_driver import ProtocolDriver
+from simulator.settings import Settings
 from simulator.simulation import simulate
 from simulator.sinr import Receiver
 from simulator.streams import Streams
@@ -68,7 +69,9 @@ def on_beltsim(workload: Workload, channel: str = "disk") -> Measurement:
         receiver=_NS3_RECEIVER if channel == "sinr" else None,
         time_limit_ns=round(workload.seconds * SECOND),
     )
-    firmware = partial(Firmware, protocol=Chatter, settings=ChatterSettings(workload.rate / SECOND))
+    firmware = partial(
+        ProtocolDriver, protocol=Chatter, settings=ChatterSettings(workload.rate / SECOND)
+    )
     near = _NextNeighbours() if workload.path_loss else None
     started_s = time.process_time()
     outcome = simulate(blueprint, firmware, Streams(workload.seed), observer=near)

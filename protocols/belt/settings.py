@@ -7,7 +7,7 @@ from protocols.belt.messages import Data, Request
 from protocols.pages import bitmap_bytes, check_fits
 from simulator.clock import MILLISECOND, SECOND
 from simulator.phy import Phy
-from simulator.protocol import Settings, parameter
+from simulator.settings import Settings, parameter
 
 _BEAT_BYTES: Final = 22  # the longest request at the default page size
 _MOST_PAGE_BYTES: Final = 3072

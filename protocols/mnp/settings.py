@@ -8,7 +8,7 @@ from protocols.pages import bitmap_bytes, check_fits
 from protocols.timing import TICK_NS, mote_scale
 from simulator.clock import MILLISECOND
 from simulator.phy import Phy, mica2
-from simulator.protocol import Settings, parameter
+from simulator.settings import Settings, parameter
 
 _PAPER_WITHDRAWAL_NS = 40_000 * TICK_NS
 

@@ -8,10 +8,11 @@ import numpy as np
 from simulator.battery import Power
 from simulator.blueprint import Blueprint, Links
 from simulator.clock import SECOND, Timer
-from simulator.firmware import Firmware
 from simulator.message import Message
 from simulator.phy import ieee_802_15_4
-from simulator.protocol import Protocol, Settings
+from simulator.protocol import Protocol
+from simulator.protocol_driver import ProtocolDriver
+from simulator.settings import Settings
 from simulator.streams import Streams
 from simulator.trace import Observer
 from simulator.world import World
@@ -63,7 +64,7 @@ class Bench:
         )
         self.log = Log()
         self.world = World(blueprint, Streams(seed), self.log)
-        self.world.start(Firmware(self.world, Protocol, Settings()))
+        self.world.start(ProtocolDriver(self.world, Protocol, Settings()))
         self.nodes = [device.radio.protocol.node for device in self.world.devices]
 
     def at(self, time_ns, action, *arguments):

@@ -8,8 +8,8 @@ import pytest
 from pytest import approx
 
 from simulator.clock import MICROSECOND, MILLISECOND, SECOND
+from simulator.errors import ProtocolError
 from simulator.phy import ieee_802_15_4, mica2
-from simulator.protocol import ProtocolError
 from tests.simulator.bench import PHY, Bench, Filler
 
 NO_BACKOFF = replace(PHY, backoff_period_ns=0)

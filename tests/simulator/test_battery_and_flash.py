@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from simulator.clock import MICROSECOND, MILLISECOND, SECOND
-from simulator.protocol import ProtocolError
+from simulator.errors import ProtocolError
 from tests.simulator.bench import IMAGE, PHY, POWER, Bench
 
 

@@ -3,11 +3,12 @@
 from simulator.device import Device, Driver
 from simulator.mac import Mac
 from simulator.node import Node, cancel_timers, has_plans
-from simulator.protocol import Protocol, Settings
+from simulator.protocol import Protocol
+from simulator.settings import Settings
 from simulator.world import World
 
 
-class Firmware(Driver):
+class ProtocolDriver(Driver):
     def __init__(self, world: World, protocol: type[Protocol], settings: Settings) -> None:
         self._world = world
         self._protocol = protocol

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from simulator.clock import MILLISECOND, Timer
-from simulator.faults import Saboteur
+from simulator.faults import FaultInjector
 from simulator.world import World
 
 # How a campaign ends.
@@ -23,12 +23,12 @@ _SHORTEST_ROUND_NS: Final = 100 * MILLISECOND
 _ROUNDS_PER_ELAPSED_TIME: Final = 100
 
 
-class Referee:
+class StopCondition:
     def __init__(
-        self, world: World, saboteur: Saboteur, on_progress: Callable[[float], None] | None
+        self, world: World, injector: FaultInjector, on_progress: Callable[[float], None] | None
     ) -> None:
         self._world = world
-        self._saboteur = saboteur
+        self._injector = injector
         self._on_progress = on_progress
         self._updated = len(set(world.blueprint.stations))
         self._harm_seen = 0
@@ -70,10 +70,10 @@ class Referee:
         if world.lasting_harm != self._harm_seen:
             self._harm_seen = world.lasting_harm
             self._awaited = self._within_reach()
-        active_ns = max(world.progress.last_gain_ns, self._saboteur.scripted_repairs_due_ns)
+        active_ns = max(world.progress.last_gain_ns, self._injector.scripted_repairs_due_ns)
         if not self._awaited:
             self._end(BEYOND_REACH)
-        elif now_ns >= self._saboteur.repairs_due_ns and not world.driver.has_plans():
+        elif now_ns >= self._injector.repairs_due_ns and not world.driver.has_plans():
             self._end(PROTOCOL_STOPPED)
         elif now_ns - active_ns > world.blueprint.stall_limit_ns:
             self._end(STALLED)

@@ -1,0 +1,29 @@
+"""A protocol's parameters."""
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+from simulator.phy import Phy
+
+
+def parameter(default: Any, about: str, least: float = 0, most: float | None = None) -> Any:
+    """A field of `Settings`, with its description and its range."""
+    return field(default=default, metadata={"about": about, "least": least, "most": most})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A protocol's parameters. Subclass this as a frozen dataclass, with defaults.
+
+    A scenario writes `wait_ns` as `wait = "2 s"`, and `payload_bytes` as `payload = "23 B"`.
+    """
+
+    presets: ClassVar[tuple[str, ...]] = ()
+
+    @classmethod
+    def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
+        """The fields whose defaults depend on the radio, or on one of `presets`."""
+        return {}
+
+    def check(self, phy: Phy) -> None:
+        """Raise `ValueError` if the values do not fit each other or the radio."""
