@@ -8,7 +8,7 @@ from simulator.settings import Settings
 
 
 class Protocol(Listener):
-    """Override `start`, `on_message` and `on_sent`.
+    """The program of one node. Override `start`, `on_message` and `on_sent`.
 
     A reboot makes a new instance: only flash survives.
     """
