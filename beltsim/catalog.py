@@ -2,9 +2,9 @@
 
 from placement import METHODS
 from protocols.registry import FRAME_LEVEL, IDEAL, IDEAL_SUMMARY
-from scenarios.chips import CHIPS
 from scenarios.loading import bundled_scenarios
-from scenarios.protocol_lookup import installed_protocols
+from scenarios.protocol.lookup import installed_protocols
+from scenarios.radio.chips import CHIPS
 
 
 def catalogue() -> dict[str, dict[str, str]]:

@@ -11,9 +11,10 @@ from beltsim.api import load
 from beltsim.files.layout import link_table, node_table, write_layout
 from beltsim.version import __version__
 from beltsim.wording import aligned, counted, figure
-from scenarios.layouts import Network, build_layout, link_sensors
+from scenarios.layouts import Network, link_sensors
 from scenarios.loading import Source
 from scenarios.overrides import input_files
+from scenarios.site.layout import build_layout
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

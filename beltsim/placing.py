@@ -18,8 +18,8 @@ from scenarios.layouts import Network
 from scenarios.loading import Source
 from scenarios.overrides import input_files
 from scenarios.scenario import Scenario
-from scenarios.site import Surveyor
-from scenarios.stations import place_stations
+from scenarios.site.cache import SiteCache
+from scenarios.site.stations import place_stations
 
 if TYPE_CHECKING:
     import networkx
@@ -71,7 +71,7 @@ def place(
     with ExitStack() as stack:
         inputs = input_files(scenario.to_dict())
         stage = None if out is None else stack.enter_context(stations_folder(Path(out), inputs))
-        network = Surveyor().coverage(scenario).network if graph is None else graph.network
+        network = SiteCache().coverage(scenario).network if graph is None else graph.network
         started_s = time.perf_counter()
         placed = place_stations(scenario.placement, network, scenario.seed)
         timing = PlacementTiming(time.perf_counter() - started_s)

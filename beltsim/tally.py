@@ -8,7 +8,7 @@ from beltsim import summary
 from beltsim.details import Details
 from beltsim.version import __version__
 from scenarios.campaign import Campaign
-from scenarios.protocol_parameters import written_settings
+from scenarios.protocol.parameters import written_settings
 from simulator.accounts import TIME_STATES
 from simulator.clock import SECOND
 from simulator.progress import NOT_REACHED

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from beltsim.summary import Summary
-from scenarios.text import counted as counted
+from scenarios.text.phrases import counted as counted
 from scenarios.units import SIZE
 
 ENERGY_UNITS = {"MJ": 1e6, "kJ": 1e3, "J": 1.0, "mJ": 1e-3, "µJ": 1e-6}  # largest first

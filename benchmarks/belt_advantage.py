@@ -14,8 +14,8 @@ import beltsim
 from beltsim.wording import aligned
 from protocols.belt.messages import Data
 from scenarios.campaign import Campaign, build_campaign
-from scenarios.chips import chip_for
 from scenarios.errors import InputError
+from scenarios.radio.chips import chip_for
 from simulator.clock import SECOND
 from simulator.stop_condition import COMPLETE
 

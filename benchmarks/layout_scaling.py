@@ -15,8 +15,9 @@ from pathlib import Path
 import numpy as np
 
 from beltsim.files.tables import write_columns
-from scenarios.layouts import Layout, build_layout, link_sensors
+from scenarios.layouts import Layout, link_sensors
 from scenarios.settings.layout import LayoutSettings
+from scenarios.site.layout import build_layout
 
 SIZES = (100_000, 1_000_000)
 WARM_UP = 1000

@@ -20,8 +20,9 @@ import numpy as np
 from beltsim.wording import aligned, figure
 from placement import Graph, Placement, Request, place
 from placement.distances import Floats
-from scenarios.layouts import build_layout, link_sensors
+from scenarios.layouts import link_sensors
 from scenarios.settings.layout import LayoutSettings
+from scenarios.site.layout import build_layout
 
 Rows = Iterator[tuple[str, ...]]
 

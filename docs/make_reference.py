@@ -11,7 +11,7 @@ import typer
 import beltsim
 from beltsim.cli import app
 from protocols.registry import FRAME_LEVEL
-from scenarios.protocol_parameters import parameters_of, written_settings
+from scenarios.protocol.parameters import parameters_of, written_settings
 from scenarios.settings.base import Section
 from scenarios.settings.faults import FaultSettings
 

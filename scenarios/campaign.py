@@ -8,15 +8,15 @@ import numpy as np
 
 from placement import Graph, assess
 from protocols.ideal import Ideal, image_airtime_ns
-from scenarios.chips import chip_for
-from scenarios.coverage import both_ways
 from scenarios.errors import InputError
-from scenarios.fault_sites import locate_faults
+from scenarios.image.payload import load_image
+from scenarios.radio.chips import chip_for
+from scenarios.radio.links import both_ways
+from scenarios.radio.power_levels import Transmitters
 from scenarios.scenario import Scenario
-from scenarios.settings.image import ImageSettings
 from scenarios.settings.radio import SINR
-from scenarios.site import Site, Surveyor
-from scenarios.transmitters import Transmitters
+from scenarios.site.cache import Site, SiteCache
+from scenarios.site.faults import locate_faults
 from simulator.blueprint import Blueprint, Floats, Links
 from simulator.device import Driver
 from simulator.errors import ProtocolError
@@ -127,23 +127,9 @@ class Campaign:
 
 
 def build_campaign(
-    scenario: Scenario, replication: int = 0, surveyor: Surveyor | None = None
+    scenario: Scenario, replication: int = 0, sites: SiteCache | None = None
 ) -> Campaign:
-    """Pass one `surveyor` to many calls, and they share their layouts and placements."""
+    """Calls that are given the same `sites` share their layouts and placements."""
     image = load_image(scenario.image)
-    site = (surveyor or Surveyor()).site(scenario, replication)
+    site = (sites or SiteCache()).site(scenario, replication)
     return Campaign(scenario, site, image, *scenario.chosen_protocol())
-
-
-def load_image(settings: ImageSettings) -> bytes:
-    """Without a file, random bytes: a node can then come by them only through frames."""
-    if settings.file is None:
-        return np.random.default_rng(0).bytes(settings.size_bytes or 0)
-    from scenarios.firmware import changed_pages, read_firmware
-
-    if settings.previous is None:
-        return read_firmware(settings.file)
-    changes = changed_pages(settings.file, settings.previous, settings.page_bytes)
-    if not changes:
-        raise InputError(f"{settings.file.name} equals {settings.previous.name}: nothing to send.")
-    return changes

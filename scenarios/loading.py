@@ -16,8 +16,8 @@ from scenarios.overrides import Table, apply_overrides
 from scenarios.scenario import Scenario
 from scenarios.settings.base import BUNDLED_FOLDER, KeyedError
 from scenarios.settings.protocol import ClassName
-from scenarios.text import read_text
-from scenarios.toml_text import parse_toml
+from scenarios.text.decoding import read_text
+from scenarios.text.toml import parse_toml
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 

@@ -9,8 +9,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from scenarios.errors import InputError
-from scenarios.protocol_lookup import find_protocol
-from scenarios.protocol_parameters import parameters_of
+from scenarios.protocol.lookup import find_protocol
+from scenarios.protocol.parameters import parameters_of
 from scenarios.settings.base import BUNDLED_PREFIX
 from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
 from scenarios.settings.protocol import ProtocolSettings

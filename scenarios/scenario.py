@@ -6,10 +6,10 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
 from protocols.registry import IDEAL
-from scenarios.chips import chip_for
 from scenarios.errors import InputError
-from scenarios.protocol_lookup import find_protocol
-from scenarios.protocol_parameters import resolve_settings
+from scenarios.protocol.lookup import find_protocol
+from scenarios.protocol.parameters import resolve_settings
+from scenarios.radio.chips import chip_for
 from scenarios.settings.base import Duration, KeyedError, Section
 from scenarios.settings.battery import BatterySettings
 from scenarios.settings.faults import JAM, FaultSettings

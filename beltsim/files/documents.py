@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from scenarios.errors import InputError
-from scenarios.text import read_text
+from scenarios.text.decoding import read_text
 
 Shape = TypeVar("Shape")
 

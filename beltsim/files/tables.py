@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from scenarios.cells import restore_cell, safe_cell
+from scenarios.text.cells import restore_cell, safe_cell
 
 __all__ = ["restore_cell", "safe_cell", "write_columns", "write_csv"]
 

@@ -15,9 +15,9 @@ from beltsim.studies.pools import Pool, WorkerDied, open_pool
 from beltsim.studies.runs import Run
 from scenarios.campaign import Campaign, build_campaign
 from scenarios.errors import InputError
-from scenarios.fault_sites import locate_faults
 from scenarios.scenario import Scenario
-from scenarios.site import Surveyor
+from scenarios.site.cache import SiteCache
+from scenarios.site.faults import locate_faults
 from simulator.streams import Streams
 
 _PATIENCE_S = 1.0
@@ -58,18 +58,18 @@ class Workshop:
 
     def __init__(self) -> None:
         self.inputs = Inputs()
-        self.surveyor = Surveyor()
+        self.sites = SiteCache()
 
     def campaign(self, scenario: Scenario) -> Campaign:
         """Raises here whatever bad input would otherwise fail every run."""
         self.inputs.require_unchanged(scenario)
-        campaign = build_campaign(scenario, 0, self.surveyor)
+        campaign = build_campaign(scenario, 0, self.sites)
         campaign.blueprint(Streams(scenario.seed))
         locate_faults(scenario, campaign.site)
         return campaign
 
     def for_replication(self, campaign: Campaign, replication: int) -> Campaign:
-        site = self.surveyor.site(campaign.scenario, replication)
+        site = self.sites.site(campaign.scenario, replication)
         return campaign if site is campaign.site else replace(campaign, site=site)
 
 

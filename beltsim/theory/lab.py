@@ -13,7 +13,7 @@ from scenarios.campaign import build_campaign
 from scenarios.layouts import Network
 from scenarios.loading import bundled_scenarios, load_scenario
 from scenarios.scenario import Scenario
-from scenarios.site import Surveyor
+from scenarios.site.cache import SiteCache
 from simulator.accounts import ENERGY_STATES
 from simulator.clock import SECOND
 from simulator.streams import Streams
@@ -68,7 +68,7 @@ class Lab:
     def __init__(self, seed: int, effort: Effort) -> None:
         self.seed = seed
         self.effort = effort
-        self._surveyor = Surveyor()
+        self._sites = SiteCache()
         self._costs: dict[Trial, Cost] = {}
         self._sitings: dict[tuple[Shape, Request], Siting] = {}
         self._warmed: set[str] = set()
@@ -88,7 +88,7 @@ class Lab:
         return self._sitings[key]
 
     def network(self, shape: Shape, radius_m: float | None = None) -> Network:
-        return self._surveyor.coverage(self._scenario(shape, radius_m, {})).network
+        return self._sites.coverage(self._scenario(shape, radius_m, {})).network
 
     def diameter(self, shape: Shape) -> int:
         return diameter(self._graph(shape))
@@ -118,7 +118,7 @@ class Lab:
             "placement.at": [ids[node] for node in trial.stations],
         }
         scenario = self._scenario(trial.shape, trial.radius_m, keys)
-        campaign = build_campaign(scenario, surveyor=self._surveyor)
+        campaign = build_campaign(scenario, sites=self._sites)
         count = 1 if campaign.protocol is None else trial.replications
         outcomes = [campaign.simulate(replication) for replication in range(count)]
         if any(outcome.missed for outcome in outcomes):

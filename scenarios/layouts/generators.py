@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from scenarios.layouts.belt import belt_tunnels
-from scenarios.layouts.cutting import stand_sensors
 from scenarios.layouts.graphs import Floats
 from scenarios.layouts.layout import Layout, numbered
+from scenarios.layouts.sensors import stand_sensors
 from scenarios.settings.layout import (
     DEFAULT_MEAN_DEGREE,
     DEFAULT_NODES,

@@ -3,14 +3,11 @@
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from scenarios.errors import InputError, warn
+from scenarios.layouts.survey import Graph, Survey
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import check_file
-
-if TYPE_CHECKING:
-    from scenarios.layouts.survey import Survey
+from scenarios.text.decoding import check_file
 
 
 @dataclass(frozen=True)
@@ -37,10 +34,8 @@ FORMATS = (
 )
 
 
-def read_survey(settings: LayoutSettings) -> "Survey":
+def read_survey(settings: LayoutSettings) -> Survey:
     """What `file` and `links` hold between them."""
-    from scenarios.layouts.survey import Graph
-
     paths = [path for path in (settings.file, settings.links) if path]
     formats = [_checked_format(path) for path in paths]
     for key in settings.changed_keys():

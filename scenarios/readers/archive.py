@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from scenarios.errors import InputError
-from scenarios.text import check_size
+from scenarios.text.decoding import check_size
 
 # An encrypted member or an unknown method raises RuntimeError.
 _DAMAGE = (

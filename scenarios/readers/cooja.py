@@ -5,12 +5,12 @@ from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Graph, Links, Survey
-from scenarios.readers.headings import Column
-from scenarios.readers.markup import Element, parse_xml
-from scenarios.readers.table import Table
-from scenarios.readers.tabular import links_of, nodes_of
+from scenarios.readers.tables.headings import Column
+from scenarios.readers.tables.survey import links_of, nodes_of
+from scenarios.readers.tables.table import Table
+from scenarios.readers.xml_tree import Element, parse_xml
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import read_bytes
+from scenarios.text.decoding import read_bytes
 
 
 def read(path: Path, settings: LayoutSettings) -> Survey:

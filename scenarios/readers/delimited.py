@@ -11,11 +11,11 @@ from pathlib import Path
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Survey
 from scenarios.limits import MAX_INPUT_BYTES, MAX_LINKS, MAX_NODES
-from scenarios.readers.rows import ROWS_TO_SEARCH, Sheet, find_table, header_index, role_of
-from scenarios.readers.table import Table
-from scenarios.readers.tabular import survey_of
+from scenarios.readers.tables.sheet import ROWS_TO_SEARCH, Sheet, find_table, header_index, role_of
+from scenarios.readers.tables.survey import survey_of
+from scenarios.readers.tables.table import Table
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import read_noted
+from scenarios.text.decoding import read_noted
 
 _SEPARATORS = "\t;|, "
 _SAMPLE_CHARACTERS = 200_000

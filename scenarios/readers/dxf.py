@@ -15,7 +15,7 @@ from scenarios.readers.features import Features, said
 from scenarios.readers.geometries import add_geometries
 from scenarios.readers.gis import read_layers
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import check_size, decode, read_bytes
+from scenarios.text.decoding import check_size, decode, read_bytes
 
 Record = list[tuple[int, str]]  # group codes and values, from one code 0 to the next
 

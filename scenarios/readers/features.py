@@ -11,7 +11,7 @@ from scenarios.errors import InputError, suggestion
 from scenarios.layouts.graphs import Floats
 from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Nodes, Survey
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import counted
+from scenarios.text.phrases import counted
 
 Properties = Mapping[str, object]
 _ID_PROPERTIES = ("id", "node_id", "node", "name", "label")

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.layouts.measuring import LARGEST_VALUE
+from scenarios.layouts.coordinates import LARGEST_VALUE
 from scenarios.layouts.survey import Coordinates, Survey
 from scenarios.limits import MAX_NESTING
 from scenarios.readers.features import Features, Properties, said
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import read_noted
+from scenarios.text.decoding import read_noted
 
 _STRINGS = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?')
 _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")

@@ -15,7 +15,7 @@ from scenarios.readers.archive import members, opened_zip
 from scenarios.readers.features import Features, Properties, said
 from scenarios.readers.geometries import add_geometries
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import read_bytes
+from scenarios.text.decoding import read_bytes
 
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _SHAPEFILE_START = b"\x00\x00\x27\x0a"

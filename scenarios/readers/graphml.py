@@ -5,12 +5,12 @@ from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Graph, Nodes, Survey
-from scenarios.readers.headings import Column
-from scenarios.readers.markup import Element, parse_xml
-from scenarios.readers.table import Table, check_named_columns, roles_of
-from scenarios.readers.tabular import links_of, nodes_of
+from scenarios.readers.tables.headings import Column
+from scenarios.readers.tables.survey import links_of, nodes_of
+from scenarios.readers.tables.table import Table, check_named_columns, roles_of
+from scenarios.readers.xml_tree import Element, parse_xml
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import read_bytes
+from scenarios.text.decoding import read_bytes
 
 _GEPHI_LOOKS = {"r", "g", "b", "size"}
 _NODE_ROLES = ("id", "x", "y", "z", "lon", "lat")

@@ -8,16 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.errors import InputError, warn
+from scenarios.layouts.coordinates import looks_like_degrees
 from scenarios.layouts.graphs import Floats
-from scenarios.layouts.listed import drawn_lengths_m, link_ends
-from scenarios.layouts.measuring import looks_like_degrees
+from scenarios.layouts.listed_links import drawn_lengths_m, link_ends
 from scenarios.layouts.shapes import NO_BENDS, Bends
 from scenarios.layouts.survey import Coordinates, Graph, Nodes, Survey
-from scenarios.readers.headings import Column
-from scenarios.readers.table import Table
-from scenarios.readers.tabular import coordinates_of, links_of, nodes_of
+from scenarios.readers.tables.headings import Column
+from scenarios.readers.tables.survey import coordinates_of, links_of, nodes_of
+from scenarios.readers.tables.table import Table
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
-from scenarios.text import counted, read_noted
+from scenarios.text.decoding import read_noted
+from scenarios.text.phrases import counted
 
 _NODE_SECTIONS = ("JUNCTIONS", "RESERVOIRS", "TANKS", "OUTFALLS", "DIVIDERS", "STORAGE")
 _PIPE_SECTIONS = ("PIPES", "CONDUITS")

@@ -6,13 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.layouts.listed import means
+from scenarios.layouts.listed_links import means
 from scenarios.layouts.survey import Graph, Links, Survey
 from scenarios.readers.delimited import parse_table
 from scenarios.readers.geojson import parse_json
-from scenarios.readers.tabular import links_of
+from scenarios.readers.tables.survey import links_of
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import counted, read_noted
+from scenarios.text.decoding import read_noted
+from scenarios.text.phrases import counted
 
 
 def read(path: Path, settings: LayoutSettings) -> Survey:

@@ -10,9 +10,9 @@ from scenarios.layouts.survey import Survey
 from scenarios.readers.archive import members, opened_zip
 from scenarios.readers.features import Features, said
 from scenarios.readers.geojson import position
-from scenarios.readers.markup import Element, parse_xml
+from scenarios.readers.xml_tree import Element, parse_xml
 from scenarios.settings.layout import DEGREES, LayoutSettings
-from scenarios.text import read_bytes
+from scenarios.text.decoding import read_bytes
 
 _PASSED_OVER = {
     "Polygon": "polygon",

@@ -11,10 +11,10 @@ from scenarios.layouts.survey import Survey
 from scenarios.limits import MAX_LINKS
 from scenarios.readers.archive import opened_zip
 from scenarios.readers.features import as_text, check_layers, is_chosen
-from scenarios.readers.rows import Sheet, find_table, header_index, role_of
-from scenarios.readers.tabular import survey_of
+from scenarios.readers.tables.sheet import Sheet, find_table, header_index, role_of
+from scenarios.readers.tables.survey import survey_of
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import read_bytes
+from scenarios.text.decoding import read_bytes
 
 
 def read(path: Path, settings: LayoutSettings) -> Survey:

@@ -7,8 +7,8 @@ from pytest import approx
 import beltsim
 from beltsim.cli import main
 from beltsim.files.tables import write_columns
-from tests.layouts import samples
-from tests.layouts.making import geojson, save
+from tests.scenarios import samples
+from tests.scenarios.making import geojson, save
 
 
 def command(capsys, *arguments):

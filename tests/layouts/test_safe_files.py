@@ -11,9 +11,9 @@ from beltsim.files.folder import staged
 from beltsim.files.geojson import write_geojson
 from beltsim.files.tables import restore_cell, safe_cell, write_csv
 from scenarios.errors import InputError
-from scenarios.text import read_text
-from tests.layouts import samples
-from tests.layouts.making import build, save
+from scenarios.text.decoding import read_text
+from tests.scenarios import samples
+from tests.scenarios.making import build, save
 
 
 def contents(folder):

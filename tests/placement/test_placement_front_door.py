@@ -13,8 +13,8 @@ import beltsim
 from beltsim.cli import main
 from beltsim.figures.stations import territory_colours
 from scenarios.settings.placement import PlacementSettings
-from scenarios.site import Surveyor
-from scenarios.stations import place_stations
+from scenarios.site.cache import SiteCache
+from scenarios.site.stations import place_stations
 
 LINE = {"layout": {"generator": "line", "nodes": 21}}
 
@@ -128,7 +128,7 @@ def test_settings_read_back_as_they_were_written(table):
 
 
 def test_only_usable_links_are_planned_on():
-    network = Surveyor().coverage(beltsim.load(LINE)).network
+    network = SiteCache().coverage(beltsim.load(LINE)).network
     usable = np.arange(20) != 2  # cuts off the nodes 0, 1 and 2
     assert len(place_stations(PlacementSettings(), network, 1, usable).stations) == 2
     with pytest.raises(beltsim.InputError, match=r"2 separate pieces but 1 station.*radio\.radius"):
@@ -168,7 +168,7 @@ def test_the_command_writes_stations_territories_and_the_curve(tmp_path, capsys)
 
 
 def test_territories_that_touch_differ_in_colour():
-    site = Surveyor().site(beltsim.load("mine", {"placement.stations": 30}))
+    site = SiteCache().site(beltsim.load("mine", {"placement.stations": 30}))
     colour = territory_colours(site.placement, site.network)[site.network.link_ends]
     station = site.placement.nearest[site.network.link_ends]
     assert ((colour[:, 0] == colour[:, 1]) == (station[:, 0] == station[:, 1])).all()

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 import beltsim
-import scenarios.site
 from beltsim.studies.axes import Axis, read_values
 from beltsim.studies.runs import simulate_run
 from scenarios.campaign import build_campaign
 from scenarios.overrides import parse_value
+from scenarios.site import cache
 from tests.studies.small import LINE_TOML, command, line, table
 
 
@@ -79,9 +79,9 @@ def test_unfinished_runs_stay_in_view_and_do_not_win():
 def test_layouts_and_placements_are_made_once(monkeypatch):
     calls = []
     for name in ("build_layout", "place_stations"):
-        real = getattr(scenarios.site, name)
+        real = getattr(cache, name)
         monkeypatch.setattr(
-            scenarios.site, name, lambda *a, name=name, real=real: calls.append(name) or real(*a)
+            cache, name, lambda *a, name=name, real=real: calls.append(name) or real(*a)
         )
     # More placements than are remembered at once, on the axis that changes fastest.
     vary = {"image.size": [10, 20], "placement.stations": "1..36"}

@@ -8,8 +8,8 @@ from beltsim.studies.runner import Workshop
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.loading import load_scenario
+from scenarios.radio.power_levels import Transmitters
 from scenarios.scenario import Scenario
-from scenarios.transmitters import Transmitters
 from scenarios.units import DURATION
 from simulator.clock import SECOND
 
@@ -42,7 +42,7 @@ class Family:
         self._scenario = scenario
         self._workshop = workshop
         self._made: dict[int, Candidate] = {}
-        site = workshop.surveyor.site(scenario)  # with no number given, it has the fewest
+        site = workshop.sites.site(scenario)  # with no number given, it has the fewest
         self.least = len(site.placement.stations)
         self.most = _most_stations(scenario, site.layout.node_count, max_stations)
         if self.least > self.most:
@@ -62,7 +62,7 @@ class Family:
 
     def _build(self, count: int) -> Candidate:
         placing = load_scenario(self._scenario, {"placement.stations": count})
-        site = self._workshop.surveyor.site(placing)
+        site = self._workshop.sites.site(placing)
         stations = [site.layout.ids[node] for node in site.placement.stations]
         campaign = self._workshop.campaign(load_scenario(placing, _pinned(placing, stations)))
         return Candidate(

@@ -171,7 +171,7 @@ def _search(goal: Goal, families: list[Family], bench: Bench, workshop: Workshop
         trials=[trials[each] for family in families for each in family.made() if each in trials],
         chosen=trials[chosen],
         max_stations=max(family.most for family in families),
-        drawing=Drawing.of(workshop.surveyor.site(scenario).layout),
+        drawing=Drawing.of(workshop.sites.site(scenario).layout),
         nodes=np.array(chosen.nodes, np.int64),
     )
     return Plan(PLAN, __version__, scenario.source, scenario.seed, scenario.to_dict(), details)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from scenarios.chips import chip_for
 from scenarios.errors import InputError
-from scenarios.propagation import propagation_for
+from scenarios.radio.chips import chip_for
+from scenarios.radio.propagation import propagation_for
 from scenarios.settings.radio import FIRST_ORDER, SINR, RadioSettings
 from simulator.battery import Power
 from simulator.blueprint import Floats

@@ -4,7 +4,7 @@ from pyproj import Geod, Transformer
 from pytest import approx
 
 from scenarios.errors import InputError, InputWarning
-from tests.layouts.making import build, drawn, geojson, save
+from tests.scenarios.making import build, drawn, geojson, save
 
 ROAD = [[0, 0], [400, 0]]
 

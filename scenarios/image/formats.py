@@ -5,7 +5,7 @@ from pathlib import Path
 
 from scenarios.errors import InputError, warn
 from scenarios.limits import MAX_IMAGE_BYTES
-from scenarios.text import check_file, decode, read_bytes
+from scenarios.text.decoding import check_file, decode, read_bytes
 
 _INTEL_HEX, _S_RECORD, _TI_TXT = "Intel HEX", "S-record", "TI-TXT"
 _BY_SUFFIX = dict.fromkeys((".hex", ".ihex", ".ihx", ".a43"), _INTEL_HEX) | dict.fromkeys(
@@ -38,13 +38,6 @@ def read_firmware(path: Path) -> bytes:
     if not image:
         raise InputError(f"{path.name}: holds no firmware bytes. Build it again.")
     return image
-
-
-def changed_pages(new: Path, previous: Path, page_bytes: int) -> bytes:
-    """The pages of `new` that a node running `previous` lacks, joined. Empty if none differs."""
-    image, old = read_firmware(new), read_firmware(previous)
-    pages = ((at, image[at : at + page_bytes]) for at in range(0, len(image), page_bytes))
-    return b"".join(page for at, page in pages if page != old[at : at + len(page)])
 
 
 def _check_size(size_bytes: int, source: str) -> None:

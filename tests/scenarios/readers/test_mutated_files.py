@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scenarios.errors import InputError
-from scenarios.firmware import read_firmware
+from scenarios.image.formats import read_firmware
 from scenarios.layouts import link_sensors
-from tests.layouts.making import build, save
-from tests.layouts.samples import INTEL_HEX, LAYOUT_FILES, S_RECORD
+from tests.scenarios.making import build, save
+from tests.scenarios.samples import INTEL_HEX, LAYOUT_FILES, S_RECORD
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::scenarios.errors.InputWarning")
 

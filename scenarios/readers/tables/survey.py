@@ -11,9 +11,10 @@ from scenarios.layouts.graphs import Floats
 from scenarios.layouts.shapes import NO_BENDS, Bends
 from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Links, Nodes, Survey
 from scenarios.readers.features import Features, said
-from scenarios.readers.geometries import add_geometries, from_wkt, inner_points
-from scenarios.readers.headings import name_and_unit
-from scenarios.readers.table import Table, check_named_columns
+from scenarios.readers.geometries import add_geometries
+from scenarios.readers.tables.headings import name_and_unit
+from scenarios.readers.tables.table import Table, check_named_columns
+from scenarios.readers.tables.wkt import from_wkt, inner_points
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
 
 

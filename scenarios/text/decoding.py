@@ -96,11 +96,6 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> tuple[str, st
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), guess
 
 
-def counted(count: int, noun: str) -> str:
-    """The count with its noun, in the plural where needed."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def _unmarked_utf16(data: bytes) -> str | None:
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
     if max(even, odd) <= len(data[:400]) // 8:

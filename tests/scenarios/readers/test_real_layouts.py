@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from scenarios.layouts import link_sensors
-from tests.layouts.making import build
+from tests.scenarios.making import build
 
 
 @pytest.mark.parametrize(

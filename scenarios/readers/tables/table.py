@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from scenarios.cells import restore_cell
 from scenarios.errors import InputError, suggestion
+from scenarios.layouts.coordinates import LARGEST_VALUE
 from scenarios.layouts.graphs import Floats
-from scenarios.layouts.measuring import LARGEST_VALUE
-from scenarios.readers.headings import UNITS, Column, name_and_unit, recognise
+from scenarios.readers.tables.headings import UNITS, Column, name_and_unit, recognise
 from scenarios.settings.layout import LayoutSettings
+from scenarios.text.cells import restore_cell
 
 _MISSING = frozenset(("", "-", "na", "n/a", "null", "none"))
 _NOT_IDS = frozenset(

@@ -12,8 +12,8 @@ from pytest import approx
 
 from scenarios.errors import InputError, InputWarning
 from scenarios.layouts import link_sensors
-from tests.layouts import samples
-from tests.layouts.making import build, link_lengths, save
+from tests.scenarios import samples
+from tests.scenarios.making import build, link_lengths, save
 
 EQUATOR_MILLIDEGREE_M = 6378137 * math.radians(0.001)
 
@@ -227,7 +227,7 @@ def test_bad_files_are_refused_with_the_place(tmp_path, name, content, message):
 
 
 def test_packed_files_are_measured_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr("scenarios.text.MAX_INPUT_BYTES", 10**6)
+    monkeypatch.setattr("scenarios.text.decoding.MAX_INPUT_BYTES", 10**6)
     blanks = b" " * 2 * 10**6
     packed = save(tmp_path, "a.k7.gz", gzip.compress(blanks))
     for path in packed, zipped(tmp_path / "a.kmz", {"doc.kml": blanks}):

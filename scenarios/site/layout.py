@@ -5,22 +5,22 @@ from dataclasses import replace
 import numpy as np
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts import listed
-from scenarios.layouts.cutting import stand_sensors
+from scenarios.layouts import listed_links
+from scenarios.layouts.coordinates import measure
 from scenarios.layouts.frame import Frame
 from scenarios.layouts.gaps import connecting_radius_m
 from scenarios.layouts.generators import generate
-from scenarios.layouts.joining import join_crossings, join_near_misses, weld
+from scenarios.layouts.junctions import join_crossings, join_near_misses, weld
 from scenarios.layouts.layout import Layout
-from scenarios.layouts.measuring import measure
 from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
+from scenarios.layouts.sensors import stand_sensors
 from scenarios.layouts.shapes import NO_BENDS, Bends
 from scenarios.layouts.survey import CentreLines, Graph, Links
 from scenarios.layouts.tunnels import Tunnels
 from scenarios.limits import MAX_NODES
 from scenarios.readers import read_survey
 from scenarios.settings.layout import DEFAULT_SPACING_M, LayoutSettings
-from scenarios.text import counted
+from scenarios.text.phrases import counted
 
 
 def build_layout(settings: LayoutSettings, seed: int) -> Layout:
@@ -75,7 +75,7 @@ def _along(tunnels: Tunnels, settings: LayoutSettings, source: str, notes: list[
 
 def _from_graph(graph: Graph, settings: LayoutSettings, source: str, notes: list[str]) -> Layout:
     _warn_of_idle(settings, source, "is not a drawing", "snap", "join_crossings")
-    ids = listed.node_ids(graph.nodes, graph.links, settings, notes)
+    ids = listed_links.node_ids(graph.nodes, graph.links, settings, notes)
     if not ids:
         raise InputError(f"{source}: holds no nodes. Check that it was saved whole.")
     if len(ids) > MAX_NODES:
@@ -91,9 +91,11 @@ def _from_graph(graph: Graph, settings: LayoutSettings, source: str, notes: list
         return _from_positions(sensors, graph.range_m, settings, notes)
     as_listed = _with_links(sensors, graph.links, settings, notes)
     if graph.is_pipework or settings.spacing_m:
-        layout = _along(listed.as_tunnels(as_listed, graph.links, notes), settings, source, notes)
+        layout = _along(
+            listed_links.as_tunnels(as_listed, graph.links, notes), settings, source, notes
+        )
     else:
-        layout = listed.radio_links(as_listed, graph.links, notes)
+        layout = listed_links.radio_links(as_listed, graph.links, notes)
         notes.append("The links are radio links (layout.spacing makes them tunnels).")
         if settings.keep == "largest":
             layout = layout.largest_piece(layout.span_ends)
@@ -123,7 +125,7 @@ def _with_links(
     sensors: Layout, links: Links, settings: LayoutSettings, notes: list[str]
 ) -> Layout:
     """The links just as they were listed, in metres."""
-    ends = listed.link_ends(links, sensors.ids, notes)
+    ends = listed_links.link_ends(links, sensors.ids, notes)
     bends, drawn_m = NO_BENDS, None
     if sensors.positions_m is not None:
         if len(links.bends.edge):
@@ -131,8 +133,8 @@ def _with_links(
             if not np.isfinite(bends.points).all():
                 raise InputError(f"{links.source}: a bend lies off the map. Set layout.units.")
             bends = bends.fitted(sensors.positions_m, ends)
-        drawn_m = listed.drawn_lengths_m(sensors.positions_m, ends, bends)
-    length_m = listed.stated_lengths_m(links, sensors.frame, drawn_m, settings, notes)
+        drawn_m = listed_links.drawn_lengths_m(sensors.positions_m, ends, bends)
+    length_m = listed_links.stated_lengths_m(links, sensors.frame, drawn_m, settings, notes)
     return replace(sensors, kind="links", span_ends=ends, span_length_m=length_m, bends=bends)
 
 

@@ -21,7 +21,7 @@ from scenarios.layouts.shapes import Bends, Shapes
 from scenarios.layouts.survey import Links, Nodes
 from scenarios.layouts.tunnels import Tunnels
 from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
-from scenarios.text import counted
+from scenarios.text.phrases import counted
 
 _LIKELY_LENGTH_RATIOS = (0.5, 3.0)  # of stated to drawn; feet for metres falls outside
 

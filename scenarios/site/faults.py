@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.settings.faults import CRASH, CUT, JAM, RANDOM, STATION, FaultSettings
-from scenarios.site import Site
+from scenarios.site.cache import Site
 from simulator.faults import Crash, Cut, Fault, Harm, Jam, RandomFaults
 from simulator.sinr import milliwatts
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from placement import Placement
-from scenarios.coverage import Coverage, survey_coverage
-from scenarios.layouts import Layout, Network, build_layout
+from scenarios.layouts import Layout, Network
+from scenarios.radio.links import Coverage, radio_coverage
 from scenarios.scenario import Scenario
-from scenarios.stations import place_stations
+from scenarios.site.layout import build_layout
+from scenarios.site.stations import place_stations
 from simulator.streams import Streams
 
 Made = TypeVar("Made")
@@ -32,7 +33,7 @@ class Site:
         return self.coverage.network.layout
 
 
-class Surveyor:
+class SiteCache:
     """Builds sites, and remembers each step for later scenarios that share it."""
 
     def __init__(self) -> None:
@@ -45,7 +46,10 @@ class Surveyor:
 
     def coverage(self, scenario: Scenario) -> Coverage:
         return self._once(
-            _coverage_key(scenario), lambda: survey_coverage(scenario, self.layout(scenario))
+            _coverage_key(scenario),
+            lambda: radio_coverage(
+                self.layout(scenario), scenario.radio, scenario.seed, scenario.source
+            ),
         )
 
     def site(self, scenario: Scenario, replication: int = 0) -> Site:

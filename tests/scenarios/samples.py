@@ -1,6 +1,6 @@
 """One small valid file of each format that we parse ourselves."""
 
-from tests.layouts.making import geojson
+from tests.scenarios.making import geojson
 
 NODES = "id,x,y,z\n007,0,0,0\nSüd,100.5,0,0\nC,100.5,1200.25,-30\n"
 LINKS = "from,to,length,pdr\n007,Süd,100.5,0.9\nSüd,C,1200.25,0.75\n"

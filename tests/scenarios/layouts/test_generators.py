@@ -12,7 +12,7 @@ from scenarios.errors import InputError
 from scenarios.layouts import link_sensors
 from scenarios.layouts.graphs import straight_lengths
 from scenarios.settings.layout import LayoutSettings
-from tests.layouts.making import build
+from tests.scenarios.making import build
 
 
 def test_the_default_is_a_line_of_101_nodes_100_m_apart():

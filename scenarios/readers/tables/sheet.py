@@ -7,10 +7,10 @@ from pathlib import Path
 
 from scenarios.errors import InputError, suggestion
 from scenarios.readers.features import same_value
-from scenarios.readers.headings import UNITS, Column, is_complete
-from scenarios.readers.table import Table, is_number, plain_ids, roles_of, with_numbered
+from scenarios.readers.tables.headings import UNITS, Column, is_complete
+from scenarios.readers.tables.table import Table, is_number, plain_ids, roles_of, with_numbered
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text import counted
+from scenarios.text.phrases import counted
 
 ROWS_TO_SEARCH = 60
 Row = Sequence[str]

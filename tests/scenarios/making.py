@@ -2,8 +2,8 @@
 
 import json
 
-from scenarios.layouts import build_layout
 from scenarios.settings.layout import LayoutSettings
+from scenarios.site.layout import build_layout
 
 
 def build(file=None, **keys):

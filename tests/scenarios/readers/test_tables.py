@@ -5,8 +5,8 @@ from pytest import approx
 
 from scenarios.errors import InputError, InputWarning
 from scenarios.layouts import link_sensors
-from tests.layouts.making import build, link_lengths, save
-from tests.layouts.samples import LINKS, NODES
+from tests.scenarios.making import build, link_lengths, save
+from tests.scenarios.samples import LINKS, NODES
 
 PLACES = [[0, 0, 0], [100.5, 0, 0], [100.5, 1200.25, -30]]
 LENGTHS = {("007", "Süd"): 100.5, ("C", "Süd"): 1200.25}

@@ -7,14 +7,13 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
-from scenarios.chips import Chip
 from scenarios.errors import warn
 from scenarios.layouts import Layout, Network, Pairs, link_sensors
 from scenarios.layouts.graphs import piece_labels
 from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
-from scenarios.scenario import Scenario
-from scenarios.settings.radio import SINR
-from scenarios.transmitters import Transmitters
+from scenarios.radio.chips import Chip, chip_for
+from scenarios.radio.power_levels import Transmitters
+from scenarios.settings.radio import SINR, RadioSettings
 from simulator.blueprint import Floats, Links
 from simulator.error_curves import ERROR_CURVES
 from simulator.streams import Streams
@@ -31,21 +30,20 @@ class Coverage:
     reach_m: float  # no link is longer
 
 
-def survey_coverage(scenario: Scenario, layout: Layout) -> Coverage:
-    network = link_sensors(layout, scenario.radio.radius_m)
-    transmitters = Transmitters(scenario.radio, scenario.source)
+def radio_coverage(layout: Layout, radio: RadioSettings, seed: int, source: str) -> Coverage:
+    network = link_sensors(layout, radio.radius_m)
     measured = np.zeros((len(network.link_ends), 2))
     if network.link_loss is not None:
         measured = np.nan_to_num(network.link_loss)
-    if scenario.radio.channel == SINR:
-        return _sinr_coverage(scenario, network, transmitters, measured)
+    if radio.channel == SINR:
+        return _sinr_coverage(network, measured, radio, seed, source)
     if network.link_rssi_dbm is not None:
         known = ~np.isnan(network.link_rssi_dbm)
         if network.link_loss is not None:
             known &= np.isnan(network.link_loss)
-        measured[known] = _frame_loss(transmitters.chip, network.link_rssi_dbm[known])
+        measured[known] = _frame_loss(chip_for(radio), network.link_rssi_dbm[known])
     links = both_ways(network.link_ends, measured, None, measured < 1)
-    return Coverage(_plannable(network, measured, scenario), links, network.radius_m or 0.0)
+    return Coverage(_plannable(network, measured, radio, source), links, network.radius_m or 0.0)
 
 
 def both_ways(
@@ -57,8 +55,9 @@ def both_ways(
 
 
 def _sinr_coverage(
-    scenario: Scenario, network: Network, transmitters: Transmitters, measured: Floats
+    network: Network, measured: Floats, radio: RadioSettings, seed: int, source: str
 ) -> Coverage:
+    transmitters = Transmitters(radio, source)
     chip, propagation = transmitters.chip, transmitters.propagation
     level_dbm = transmitters.levels_dbm(network.send_radius_m)
     floor_dbm = min(chip.noise_dbm - _NEGLIGIBLE_BELOW_NOISE_DB, chip.sensitivity_dbm)
@@ -71,7 +70,7 @@ def _sinr_coverage(
         measured = np.zeros((len(pairs.ends), 2))
 
     # Shadowing belongs to the site, so all replications share it.
-    random = Streams(scenario.seed).arrays("shadowing")
+    random = Streams(seed).arrays("shadowing")
     length_m = np.nan_to_num(pairs.length_m, nan=UNKNOWN_LENGTH_RADIUS_M)
     loss_db = propagation.loss_db(length_m, 0.0 if pairs.turns is None else pairs.turns)
     loss_db += random.normal(0, propagation.shadowing_db, len(loss_db))
@@ -83,7 +82,7 @@ def _sinr_coverage(
     links = both_ways(pairs.ends, measured, power_dbm, (power_dbm >= floor_dbm) & (measured < 1))
     expected_loss = 1 - (1 - measured) * (1 - _frame_loss(chip, power_dbm))
     heard = replace(network, link_ends=pairs.ends, link_length_m=pairs.length_m)
-    return Coverage(_plannable(heard, expected_loss, scenario), links, reach_m)
+    return Coverage(_plannable(heard, expected_loss, radio, source), links, reach_m)
 
 
 def _frame_loss(chip: Chip, power_dbm: Floats) -> Floats:
@@ -95,10 +94,10 @@ def _frame_loss(chip: Chip, power_dbm: Floats) -> Floats:
     return np.where(power_dbm < chip.sensitivity_dbm, 1.0, loss)
 
 
-def _plannable(network: Network, loss: Floats, scenario: Scenario) -> Network:
+def _plannable(network: Network, loss: Floats, radio: RadioSettings, source: str) -> Network:
     """The good links, and the best of the weak ones where nothing else joins two parts."""
     worse = loss.max(axis=1, initial=0.0)
-    usable = (worse <= scenario.radio.usable_loss) & (worse < 1)
+    usable = (worse <= radio.usable_loss) & (worse < 1)
     if usable.all():
         return network
     piece = piece_labels(network.node_count, network.link_ends[usable])
@@ -108,7 +107,7 @@ def _plannable(network: Network, loss: Floats, scenario: Scenario) -> Network:
         bridges = _best_forest(first[weak], second[weak], worse[weak], network.node_count)
         usable[weak[bridges]] = True
         warn(
-            f"{scenario.source}: the plan leans on {len(bridges)} weak link(s), losing up to "
+            f"{source}: the plan leans on {len(bridges)} weak link(s), losing up to "
             f"{worse[weak[bridges]].max():.0%} of frames, since nothing better joins their ends."
         )
     return replace(

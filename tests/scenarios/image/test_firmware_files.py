@@ -1,9 +1,10 @@
 import pytest
 
 from scenarios.errors import InputError
-from scenarios.firmware import changed_pages, read_firmware
-from tests.layouts.making import save
-from tests.layouts.samples import INTEL_HEX, S_RECORD
+from scenarios.image.formats import read_firmware
+from scenarios.image.payload import changed_pages
+from tests.scenarios.making import save
+from tests.scenarios.samples import INTEL_HEX, S_RECORD
 
 
 @pytest.mark.parametrize(

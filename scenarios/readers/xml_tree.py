@@ -7,7 +7,7 @@ from xml.parsers import expat
 
 from scenarios.errors import InputError
 from scenarios.limits import MAX_NESTING
-from scenarios.text import decode
+from scenarios.text.decoding import decode
 
 _DECLARATION = re.compile(r"^(\s*)<\?xml[^>]*\?>")
 _DECLARED_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")

@@ -11,7 +11,7 @@ from scenarios.errors import InputError
 from scenarios.layouts import link_sensors
 from scenarios.layouts.gaps import connecting_radius_m
 from scenarios.layouts.reach import pairs_along
-from tests.layouts.making import build, drawn, save
+from tests.scenarios.making import build, drawn, save
 
 EDGES = st.lists(st.tuples(st.integers(0, 11), st.integers(0, 11), st.integers(0, 9)), max_size=25)
 

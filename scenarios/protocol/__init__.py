@@ -1,0 +1,1 @@
+"""From the [protocol] section to a protocol's class and its settings."""

@@ -1,0 +1,1 @@
+"""The radio: chips, path loss, power levels, and the links that they give."""
