@@ -11,7 +11,7 @@ from statistics import fmean, stdev
 from typing import Any
 
 import beltsim
-from beltsim.wording import aligned
+from beltsim.output.tables import aligned
 from protocols.belt.messages import Data
 from scenarios.campaign import Campaign, build_campaign
 from scenarios.errors import InputError

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from beltsim.files.tables import write_columns
+from beltsim.output.tables import write_columns
 from scenarios.layouts import Layout, link_sensors
 from scenarios.settings.layout import LayoutSettings
 from scenarios.site.layout import build_layout

@@ -1,6 +1,6 @@
 """Our delivery ratio beside ns-3's: `python -m benchmarks.ns3_agreement`."""
 
-from beltsim.wording import aligned
+from beltsim.output.tables import aligned
 from benchmarks.broadcast.on_beltsim import on_beltsim
 from benchmarks.broadcast.on_ns3 import on_ns3
 from benchmarks.broadcast.workload import Workload

@@ -17,7 +17,8 @@ from multiprocessing import get_context
 
 import numpy as np
 
-from beltsim.wording import aligned, figure
+from beltsim.output.quantities import figure
+from beltsim.output.tables import aligned
 from placement import Graph, Placement, Request, place
 from placement.distances import Floats
 from scenarios.layouts import link_sensors

@@ -15,7 +15,8 @@ from pathlib import Path
 from typing import Any
 
 import beltsim
-from beltsim.wording import aligned, figure
+from beltsim.output.quantities import figure
+from beltsim.output.tables import aligned
 
 SEEDS = (1, 2, 3)
 DELUGE_PAGE_BYTES = 1104

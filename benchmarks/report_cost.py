@@ -12,8 +12,9 @@ import time
 from pathlib import Path
 
 import beltsim
-from beltsim.pages.campaign import campaign_page
-from beltsim.wording import aligned, figure
+from beltsim.campaigns.page import campaign_page
+from beltsim.output.quantities import figure
+from beltsim.output.tables import aligned
 
 NODES = (225, 10_000, 20_000)
 NODES_PER_STATION = 100

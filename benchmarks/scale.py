@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import beltsim
-from beltsim.files.traces import open_traces
-from beltsim.wording import aligned, figure
+from beltsim.campaigns.traces import open_traces
+from beltsim.output.quantities import figure
+from beltsim.output.tables import aligned
 from benchmarks.builds import COMPILED, call, judged, peak_memory_mb
 from scenarios.campaign import build_campaign
 

@@ -13,7 +13,8 @@ from functools import partial
 from pathlib import Path
 
 import beltsim
-from beltsim.wording import aligned, figure
+from beltsim.output.quantities import figure
+from beltsim.output.tables import aligned
 from benchmarks.broadcast.on_beltsim import on_beltsim
 from benchmarks.broadcast.on_ns3 import on_ns3
 from benchmarks.broadcast.on_wsnsimpy import on_wsnsimpy

@@ -35,6 +35,21 @@ class Draft:
     folder: Path
 
 
+def load(
+    scenario: Source = "mine",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    seed: int | None = None,
+) -> Scenario:
+    """A validated scenario from a bundled name, a TOML file, a layout file, a result or a dict.
+
+    `overrides` changes it by dotted key, as in `{"radio.loss": 0.1}`. None removes a key.
+    """
+    return load_scenario(
+        scenario, {**(overrides or {}), **({} if seed is None else {"seed": seed})}
+    )
+
+
 def bundled_scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted(BUNDLED_FOLDER.glob("*.toml"))}
 

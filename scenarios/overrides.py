@@ -13,18 +13,12 @@ from scenarios.protocol.lookup import find_protocol
 from scenarios.protocol.parameters import parameters_of
 from scenarios.settings.base import BUNDLED_PREFIX
 from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
+from scenarios.settings.paths import PATH_KEYS
 from scenarios.settings.protocol import ProtocolSettings
 from simulator.settings import Settings
 
 Table = dict[str, Any]
 
-PATH_KEYS = (
-    ("layout", "file"),
-    ("layout", "links"),
-    ("image", "file"),
-    ("image", "previous"),
-    ("protocol", "file"),
-)
 _FILE_KEYS = tuple(set(LayoutSettings.keys()) - {*GENERATOR_KEYS, *SHARED_KEYS})
 # Setting the key on the left takes the scenario's own rivals to it away.
 _DISPLACES = {
@@ -38,12 +32,6 @@ _DISPLACES = {
     "placement.radius": ("at", "stations"),
     "protocol.name": ("file",),
 }
-
-
-def input_files(table: Mapping[str, Any]) -> list[Path]:
-    """The files that a resolved scenario reads."""
-    named = (table.get(section, {}).get(key) for section, key in PATH_KEYS)
-    return [Path(name) for name in named if name is not None]
 
 
 def parse_assignments(assignments: Iterable[str]) -> Table:

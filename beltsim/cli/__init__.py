@@ -64,6 +64,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
 
 
 def _say(message: str) -> None:
-    from beltsim.wording import printable
+    from scenarios.text.phrases import printable
 
     print("\n".join(map(printable, message.splitlines())), file=sys.stderr)

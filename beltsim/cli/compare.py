@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from beltsim.cli import options, studying
+from beltsim.cli import options, study_options
 
 
 def command(
@@ -13,26 +13,26 @@ def command(
         list[str] | None,
         typer.Option(metavar="A,B", help="Placement methods. Default: the scenario's own."),
     ] = None,
-    protocol: studying.ProtocolOption = None,
-    replications: studying.ReplicationsOption = 10,
-    precision: studying.PrecisionOption = None,
-    max_replications: studying.MaxReplicationsOption = None,
+    protocol: study_options.ProtocolOption = None,
+    replications: study_options.ReplicationsOption = 10,
+    precision: study_options.PrecisionOption = None,
+    max_replications: study_options.MaxReplicationsOption = None,
     assignments: options.SetOption = None,
     seed: options.SeedOption = None,
-    jobs: studying.JobsOption = None,
-    scheduler: studying.SchedulerOption = None,
+    jobs: study_options.JobsOption = None,
+    scheduler: study_options.SchedulerOption = None,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Compare placement methods and protocols on the same seeds."""
-    with studying.running(out):
-        from beltsim.studies.comparing import compare
+    with study_options.running(out):
+        from beltsim.studies.compare import compare
 
         study = compare(
             scenario,
             options.overrides_from(assignments),
-            placement=studying.joined(placement),
-            protocol=studying.joined(protocol),
+            placement=study_options.joined(placement),
+            protocol=study_options.joined(protocol),
             replications=replications,
             precision=precision,
             max_replications=max_replications,
@@ -42,4 +42,4 @@ def command(
             out=out,
             progress=options.on_a_terminal(),
         )
-    studying.show(study, out, as_json, succeeded=not study.failed)
+    study_options.show(study, out, as_json, succeeded=not study.failed)

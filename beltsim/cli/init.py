@@ -15,7 +15,7 @@ def command(
     ] = None,
 ) -> None:
     """Write a commented scenario to start from."""
-    from beltsim.starter import init, starter_text
+    from beltsim.starter.init import init, starter_text
 
     if str(path) == "-":
         print(starter_text(layout, Path.cwd()), end="")

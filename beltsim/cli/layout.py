@@ -11,7 +11,8 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Show what was understood of a layout."""
-    from beltsim.inspecting import layout, layout_rows
+    from beltsim.layouts.layout import layout
+    from beltsim.layouts.text import layout_rows
 
     result = layout(scenario, options.overrides_from(assignments), seed=seed, out=out)
     if as_json:

@@ -44,6 +44,6 @@ def print_json(content: Mapping[str, Any]) -> None:
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
-    from beltsim.wording import aligned
+    from beltsim.output.tables import aligned
 
     print(aligned(rows))

@@ -24,8 +24,8 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Choose where the base stations stand."""
-    from beltsim.placed import curve_rows, placement_rows
-    from beltsim.placing import place
+    from beltsim.stations.place import place
+    from beltsim.stations.text import curve_rows, placement_rows
 
     overrides = options.overrides_from(assignments)
     result = place(

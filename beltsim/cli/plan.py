@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from beltsim.cli import options, studying
+from beltsim.cli import options, study_options
 
 
 def command(
@@ -20,7 +20,7 @@ def command(
     confidence: Annotated[
         str, typer.Option(metavar="SHARE", help="How many of all campaigns must succeed.")
     ] = "90%",
-    protocol: studying.ProtocolOption = None,
+    protocol: study_options.ProtocolOption = None,
     radius: Annotated[
         list[str] | None,
         typer.Option(
@@ -39,14 +39,14 @@ def command(
     ] = None,
     assignments: options.SetOption = None,
     seed: options.SeedOption = None,
-    jobs: studying.JobsOption = None,
-    scheduler: studying.SchedulerOption = None,
+    jobs: study_options.JobsOption = None,
+    scheduler: study_options.SchedulerOption = None,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Find the fewest stations that meet a deadline."""
-    with studying.running(out):
-        from beltsim.studies.planning.planner import plan
+    with study_options.running(out):
+        from beltsim.plans.plan import plan
 
         result = plan(
             scenario,
@@ -54,10 +54,10 @@ def command(
             deadline=deadline,
             max_node_energy=max_node_energy,
             confidence=confidence,
-            protocol=studying.joined(protocol),
-            radius=studying.joined(radius),
-            placement=studying.joined(placement),
-            candidates=studying.joined(candidates),
+            protocol=study_options.joined(protocol),
+            radius=study_options.joined(radius),
+            placement=study_options.joined(placement),
+            candidates=study_options.joined(candidates),
             max_stations=max_stations,
             seed=seed,
             jobs=jobs,
@@ -65,4 +65,4 @@ def command(
             out=out,
             progress=options.on_a_terminal(),
         )
-    studying.show(result, out, as_json, succeeded=result.feasible)
+    study_options.show(result, out, as_json, succeeded=result.feasible)

@@ -10,6 +10,6 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
 ) -> None:
     """Make report.html again from saved results."""
-    from beltsim.pages.rebuilding import report
+    from beltsim.saved import report
 
     print(f"Wrote {report(folder)}.")

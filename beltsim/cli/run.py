@@ -23,8 +23,8 @@ def command(
     ] = None,
 ) -> None:
     """Simulate one update campaign."""
-    from beltsim.api import run
-    from beltsim.wording import result_rows
+    from beltsim.campaigns.run import run
+    from beltsim.campaigns.text import result_rows
 
     with redirect_stdout(sys.stderr):  # a user's protocol may print
         result = run(

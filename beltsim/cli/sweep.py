@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from beltsim.cli import options, studying
+from beltsim.cli import options, study_options
 
 
 def command(
@@ -13,20 +13,20 @@ def command(
         list[str] | None,
         typer.Option(metavar="KEY=A,B,C", help="A key and its values; 1..8 counts. Repeatable."),
     ] = None,
-    replications: studying.ReplicationsOption = 5,
-    precision: studying.PrecisionOption = None,
-    max_replications: studying.MaxReplicationsOption = None,
+    replications: study_options.ReplicationsOption = 5,
+    precision: study_options.PrecisionOption = None,
+    max_replications: study_options.MaxReplicationsOption = None,
     assignments: options.SetOption = None,
     seed: options.SeedOption = None,
-    jobs: studying.JobsOption = None,
-    scheduler: studying.SchedulerOption = None,
+    jobs: study_options.JobsOption = None,
+    scheduler: study_options.SchedulerOption = None,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Run every combination of some settings. With --out, it resumes where it stopped."""
-    with studying.running(out):
+    with study_options.running(out):
         from beltsim.studies.axes import parse_vary
-        from beltsim.studies.comparing import sweep
+        from beltsim.studies.sweep import sweep
 
         study = sweep(
             scenario,
@@ -41,4 +41,4 @@ def command(
             out=out,
             progress=options.on_a_terminal(),
         )
-    studying.show(study, out, as_json, succeeded=not study.failed)
+    study_options.show(study, out, as_json, succeeded=not study.failed)

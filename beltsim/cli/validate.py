@@ -22,7 +22,7 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Test the paper's claims by simulation, in about a minute."""
-    from beltsim.theory.validating import validate
+    from beltsim.theory.validate import validate
 
     validation = validate(
         claims or None,

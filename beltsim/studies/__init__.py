@@ -1,1 +1,1 @@
-"""Many runs that answer one question: `compare`, `sweep` and `plan`."""
+"""`compare` and `sweep`: which settings do best, over many runs?"""

@@ -1,16 +1,20 @@
 """Checks on what a study is asked, with messages that name the command's options."""
 
 import numbers
-import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from beltsim.studies.runner import Effort
+from beltsim.execution.runner import RunOptions
+from beltsim.output.folder import Folder
+from beltsim.studies.replications import Quota
 from scenarios.errors import InputError
 from scenarios.units import SHARE, Dimension
+from simulator.protocol import Protocol
 
-Folder = str | os.PathLike[str]
+Protocols = str | type[Protocol] | Iterable[str | type[Protocol]]
+
+_MOST_REPLICATIONS = 200
 
 
 def fixed_changes(overrides: Mapping[str, Any] | None, seed: int | None) -> dict[str, Any]:
@@ -49,8 +53,20 @@ def read_share(option: str, given: object, least: float, most: float) -> float:
     return share
 
 
-def read_effort(
+def read_run_options(
     jobs: int | None, scheduler: str | None, out: Folder | None, progress: bool
-) -> Effort:
+) -> RunOptions:
     count = None if jobs is None else read_count("--jobs", jobs)
-    return Effort(count, scheduler, None if out is None else Path(out), progress)
+    return RunOptions(count, scheduler, None if out is None else Path(out), progress)
+
+
+def read_quota(replications: int, precision: float | str | None, most: int | None) -> Quota:
+    if precision is None:
+        if most is not None:
+            raise InputError("--max-replications does nothing without --precision.")
+        first = read_count("--replications", replications)
+        return Quota(first, first)
+    first = read_count("With --precision, --replications", replications, least=2)
+    most = max(first, _MOST_REPLICATIONS) if most is None else most
+    share = read_share("--precision", precision, 0.0001, 0.5)
+    return Quota(first, read_count("--max-replications", most, least=first), share)

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from beltsim.studies.runs import Label
+from beltsim.execution.runs import Label
 from scenarios.errors import InputError
 from scenarios.limits import MAX_RUNS
 from scenarios.overrides import parse_value

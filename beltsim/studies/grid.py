@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice, product
 from typing import Any
 
+from beltsim.execution.fingerprints import Inputs, digest
+from beltsim.execution.runs import Label
 from beltsim.studies.axes import Axis
-from beltsim.studies.inputs import Inputs, digest
-from beltsim.studies.runs import Label
 from scenarios.errors import InputError
 from scenarios.loading import Draft, load_scenario
 from scenarios.scenario import Scenario

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from beltsim.execution.runs import COMPLETE, FAILED, INCOMPLETE, Label, Row, Run
 from beltsim.studies.estimates import Estimate, estimate, percentile
-from beltsim.studies.runs import COMPLETE, FAILED, INCOMPLETE, Label, Row, Run
 
 TIME, ENERGY, WORST_ENERGY = MEASURES = "completion_time_s", "energy_j", "worst_node_energy_j"
 

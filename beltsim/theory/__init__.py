@@ -1,1 +1,1 @@
-"""The paper's claims (Duan et al., IEEE Access 7, 2019), each put to the test."""
+"""`validate`: do the paper's claims hold (Duan et al., IEEE Access 7, 2019)?"""

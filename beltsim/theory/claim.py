@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 
-from beltsim.theory.findings import Case, Finding, Listing, Plot, Verdict
-from beltsim.theory.lab import Lab
+from beltsim.theory.experiments import Experiments
+from beltsim.theory.record import Case, Finding, Listing, Plot, Verdict
 
 _ROUNDING = 1e-9
 
@@ -55,7 +55,7 @@ class Claim:
     statement: str
     method: str
     rule: Rule
-    examine: Callable[[Lab], Evidence]
+    examine: Callable[[Experiments], Evidence]
     timed: bool = False
 
     def judge(self, evidence: Evidence) -> Finding:

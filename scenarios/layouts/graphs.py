@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_array
 
 Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 

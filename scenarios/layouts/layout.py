@@ -7,15 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from scenarios.errors import InputError, suggestion
+from scenarios.errors import InputError
 from scenarios.layouts import gaps
 from scenarios.layouts.frame import Frame
 from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
+from scenarios.layouts.names import NodeNames
 from scenarios.layouts.reach import Pairs, TooManyLinks, pairs_along, pairs_in_sight
 from scenarios.layouts.shapes import NO_BENDS, Bends, Shapes, Turning
 from scenarios.layouts.sketch import sketch
-
-IDS_TO_SUGGEST_FROM = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +60,7 @@ class Layout:
         return int(self._piece_of.max()) + 1
 
     def index_of(self, node_id: str) -> int:
-        if node_id not in self._indices:
-            hint = suggestion(node_id, self.ids[:IDS_TO_SUGGEST_FROM])
-            raise InputError(f'{self.source} has no node "{node_id}". {hint}')
-        return self._indices[node_id]
+        return self._names.index_of(node_id)
 
     def map_positions(self) -> Floats:
         """(n, 2) places on a map: metres if `to_scale`, else a sketch."""
@@ -147,8 +143,8 @@ class Layout:
         return Turning(every.within_span[spans], every.leaving[spans])
 
     @cached_property
-    def _indices(self) -> dict[str, int]:
-        return {node_id: index for index, node_id in enumerate(self.ids)}
+    def _names(self) -> NodeNames:
+        return NodeNames(self.ids, self.source)
 
     @cached_property
     def _piece_of(self) -> Indices:

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from scenarios.errors import InputError, suggestion, warn
+from scenarios.errors import InputError, warn
 from scenarios.layouts.frame import Frame
 from scenarios.layouts.graphs import (
     Floats,
@@ -16,7 +16,8 @@ from scenarios.layouts.graphs import (
     spread,
     straight_lengths,
 )
-from scenarios.layouts.layout import IDS_TO_SUGGEST_FROM, Layout, numbered
+from scenarios.layouts.layout import Layout, numbered
+from scenarios.layouts.names import NodeNames, loosely
 from scenarios.layouts.shapes import Bends, Shapes
 from scenarios.layouts.survey import Links, Nodes
 from scenarios.layouts.tunnels import Tunnels
@@ -47,14 +48,14 @@ def _ids_in(links: Links) -> tuple[str, ...]:
     ids = tuple(dict.fromkeys(chain.from_iterable(zip(links.first, links.second, strict=True))))
     seen: dict[str, str] = {}
     for name in ids:
-        if (twin := seen.setdefault(_loosely(name), name)) != name:
+        if (twin := seen.setdefault(loosely(name), name)) != name:
             warn(f'{links.source}: "{twin}" and "{name}" are read as two nodes. Check the ids.')
             break
     return ids
 
 
 def _first_row_number(links: Links, count: int) -> int:
-    used = {_loosely(name) for name in chain(links.first, links.second)}
+    used = {loosely(name) for name in chain(links.first, links.second)}
     if "" in used:  # that is, "0"
         return 0
     if str(count) in used or not all(map(str.isdigit, used)):
@@ -65,32 +66,22 @@ def _first_row_number(links: Links, count: int) -> int:
     )
 
 
-def _loosely(name: str) -> str:
-    """An id without what spreadsheets and typists change."""
-    return name.casefold().removesuffix(".0").lstrip("0")
-
-
 def link_ends(links: Links, ids: Sequence[str], notes: list[str]) -> Indices:
-    index = {name: node for node, name in enumerate(ids)}
-    ends = np.array(
-        [[index.get(name, -1) for name in side] for side in (links.first, links.second)]
-    )
-    ends = ends.T.astype(np.intp)
-    if not (unknown := np.argwhere(ends < 0).tolist()):
+    names, sides = NodeNames(ids, links.source), (links.first, links.second)
+    exact = np.array([list(map(names.find, side)) for side in sides], float).T  # None becomes NaN
+    ends: Indices = np.nan_to_num(exact).astype(np.intp)
+    if not (unknown := np.argwhere(np.isnan(exact)).tolist()):
         return ends
-    alike: dict[str, list[int]] = {}
-    for node, name in enumerate(ids):
-        alike.setdefault(_loosely(name), []).append(node)
     for link, side in unknown:
-        name = (links.first, links.second)[side][link]
-        if len(found := alike.get(_loosely(name), [])) != 1:
+        name = sides[side][link]
+        if (node := names.find_loosely(name)) is None:
             raise InputError(
                 f'{links.source}: line {links.lines[link]}: the link names "{name}", which is not '
-                f"a node. {suggestion(name, ids[:IDS_TO_SUGGEST_FROM])}"
+                f"a node. {names.hint(name)}"
             )
-        ends[link, side] = found[0]
+        ends[link, side] = node
     notes.append(
-        f'Matched ids despite letter case or leading zeros: "{name}" is "{ids[found[0]]}".'
+        f'Matched ids despite letter case or leading zeros: "{name}" is "{ids[ends[link, side]]}".'
     )
     return ends
 

@@ -15,9 +15,10 @@ from scenarios.readers.archive import members, opened_zip
 from scenarios.readers.features import Features, Properties, said
 from scenarios.readers.geometries import add_geometries
 from scenarios.settings.layout import LayoutSettings
+from scenarios.settings.paths import SHAPEFILE_COMPANIONS
 from scenarios.text.decoding import read_bytes
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_SHAPEFILE_PARTS = (".shp", *SHAPEFILE_COMPANIONS)
 _SHAPEFILE_START = b"\x00\x00\x27\x0a"
 _GEOPACKAGE_START = b"SQLite format 3\x00"
 

@@ -90,9 +90,15 @@ def _listed(written: object) -> object:
     return [written] if isinstance(written, int | float) else written
 
 
+def bundled_path(name: str) -> Path | None:
+    """The file that a name such as "bundled:mine.geojson" stands for."""
+    is_bundled = name.startswith(BUNDLED_PREFIX)
+    return BUNDLED_FOLDER / name.removeprefix(BUNDLED_PREFIX) if is_bundled else None
+
+
 def _beside_the_scenario(path: Path, info: ValidationInfo) -> Path:
-    if str(path).startswith(BUNDLED_PREFIX):
-        return BUNDLED_FOLDER / str(path).removeprefix(BUNDLED_PREFIX)
+    if bundled := bundled_path(str(path)):
+        return bundled
     folder = (info.context or {}).get("folder", Path.cwd())
     found: Path = folder / path.expanduser()
     if "\\" in str(path) and not found.exists():

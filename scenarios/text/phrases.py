@@ -1,6 +1,18 @@
 """Counts and names inside a sentence."""
 
+from collections.abc import Sequence
+
 
 def counted(count: int, noun: str) -> str:
     """The count with its noun, in the plural where needed."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(ids: Sequence[str], most: int = 8) -> str:
+    more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
+    return ", ".join(ids[:most]) + more
+
+
+def printable(text: str) -> str:
+    """Names from a file must not steer the terminal."""
+    return "".join(each if each.isprintable() else "?" for each in text)

@@ -1,0 +1,1 @@
+"""`run`: what happens in one update campaign?"""

@@ -1,0 +1,82 @@
+"""A campaign as it stood at each moment."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from beltsim.campaigns.record import Details
+from beltsim.output.figures import style
+from scenarios.layouts.graphs import Floats, Integers
+
+
+@dataclass(frozen=True)
+class Trouble:
+    name: str
+    marker: str
+    colour: str
+    ended_by: str | None = None
+
+
+# By the change that begins each.
+TROUBLES = {
+    "jam": Trouble("Jammed", "s", style.PINK, "unjam"),
+    "cut": Trouble("Roof fall", "D", style.RED, "mend"),
+    "crash": Trouble("Crashed", "x", style.RED, "reboot"),
+    "battery_empty": Trouble("Battery empty", "x", style.INK),
+}
+_BEGUN_BY = {trouble.ended_by: change for change, trouble in TROUBLES.items()}
+_IDLE_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Spell:
+    """One node's time in one kind of trouble."""
+
+    change: str
+    node: int
+    from_s: float
+    until_s: float  # infinite if it never ended
+
+
+def spells(details: Details) -> list[Spell]:
+    """In order of their beginning."""
+    found = []
+    begun: dict[tuple[str, int], list[float]] = defaultdict(list)
+    times_s, nodes = details.incident_times_s.tolist(), details.incident_nodes.tolist()
+    for time_s, node, change in zip(times_s, nodes, details.incident_changes, strict=True):
+        if change in TROUBLES:
+            begun[change, node].append(time_s)
+        elif starts_s := begun[_BEGUN_BY[change], node]:
+            found.append(Spell(_BEGUN_BY[change], node, starts_s.pop(0), time_s))
+    for (change, node), starts_s in begun.items():
+        found += [Spell(change, node, from_s, math.inf) for from_s in starts_s]
+    return sorted(found, key=lambda spell: spell.from_s)
+
+
+def end_s(details: Details) -> float:
+    return float(details.sample_times_s[-1])
+
+
+def horizon_s(details: Details) -> float:
+    """Where a time axis should stop: at the end, unless nothing had arrived for long before it."""
+    last_s = float(np.nanmax(details.milestones_s, initial=0.0))
+    return 1.1 * last_s if 0 < last_s < _IDLE_SHARE * end_s(details) else end_s(details)
+
+
+def held_at(details: Details, time_s: float) -> Floats:
+    """The share of the image that each node held, rounded down to a milestone before the end."""
+    if time_s >= end_s(details):
+        return details.held_share
+    share: Floats = (details.milestones_s <= time_s).mean(axis=1)
+    return share
+
+
+def updated_steps(details: Details, most: int) -> tuple[Floats, Integers]:
+    """When the count of updated nodes rose, and to what: every time, if `most` allows."""
+    done_s = details.completion_time_s
+    times_s = np.unique(np.append(done_s[np.isfinite(done_s)], 0.0))
+    if len(times_s) > most:
+        times_s = np.linspace(0, times_s[-1], most)
+    return times_s, details.updated_by(times_s)

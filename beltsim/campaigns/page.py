@@ -1,0 +1,166 @@
+"""The report of one campaign."""
+
+import json
+import math
+
+import numpy as np
+
+from beltsim.campaigns import player, text
+from beltsim.campaigns.figures import amounts, curves, moments
+from beltsim.campaigns.record import CampaignRecord
+from beltsim.campaigns.text import WHY_MISSED
+from beltsim.output.html.blocks import (
+    Badge,
+    Bars,
+    Block,
+    Chart,
+    Code,
+    Folded,
+    Section,
+    Table,
+    Text,
+    Tile,
+    provenance,
+)
+from beltsim.output.html.markup import unbroken
+from beltsim.output.html.page import Page
+from beltsim.output.quantities import NOTHING, duration, figure, joules, percent, quantity
+from scenarios.text.phrases import counted, listed
+
+_MOST_NAMES = 40
+
+
+def campaign_page(result: CampaignRecord) -> Page:
+    sections: list[Block] = [player.Player(result), *_mishaps(result)]
+    if result.worst_node is not None:  # or else all nodes are stations, and nothing happened
+        sections += [_progress(result), _pipeline(result), *_totals(result), _theory(result)]
+    repeat = provenance(result.scenario, result.seed, result.version, "beltsim run result.json")
+    return Page(
+        kind="Update campaign",
+        title=result.name,
+        verdict=Badge(result.status.capitalize(), not result.missed),
+        answer=text.headline(result),
+        explanation=[unbroken(each) for each in text.explanation(result)],
+        tiles=_tiles(result),
+        sections=[*sections, _settings(result), repeat],
+        styles=player.styles(),
+        scripts=player.scripts(),
+    )
+
+
+def _tiles(result: CampaignRecord) -> list[Tile]:
+    updated = f"{result.updated:,} of {result.nodes:,}"
+    time = Tile("Ended after", duration(result.elapsed_s), "without finishing")
+    if result.completion_time_s is not None:
+        farthest = f"over up to {counted(result.max_hops, 'hop')}"
+        time = Tile("Time to finish", duration(result.completion_time_s), farthest)
+    total_j = result.energy_j.total
+    tiles = [
+        Tile("Nodes updated", updated, f"including {counted(len(result.stations), 'station')}"),
+        time,
+        Tile("Energy, all nodes", joules(total_j), f"{joules(total_j / result.nodes)} a node"),
+    ]
+    if worst := result.worst_node:
+        share = f"{percent(worst.battery_share)} of its battery"
+        tiles.append(Tile("Most spent by a node", joules(worst.energy_j), share))
+    return tiles
+
+
+def _mishaps(result: CampaignRecord) -> list[Section]:
+    rows = [
+        (f"{len(ids):,} missed: {WHY_MISSED[reason]}", text.nodes_named(ids, _MOST_NAMES))
+        for reason, ids in result.missed.items()
+    ]
+    spells, ids = moments.spells(result.details), result.details.ids
+    for change, trouble in moments.TROUBLES.items():
+        struck = [spell for spell in spells if spell.change == change]
+        if names := list(dict.fromkeys(ids[spell.node] for spell in struck)):
+            what = (
+                f"{trouble.name}: {counted(len(names), 'node')}, from {duration(struck[0].from_s)}"
+            )
+            rows.append((what, text.nodes_named(names, _MOST_NAMES)))
+    table = Table(("What happened", "To whom"), rows)
+    return [Section("What went wrong", [table])] if rows else []
+
+
+def _progress(result: CampaignRecord) -> Section:
+    caption = "Stations hold the image from the start."
+    in_order_s = np.sort(result.details.completion_time_s[~result.details.is_station])
+    for share, whose in ((0.5, "Half of the other nodes"), (0.99, "99 %")):
+        time_s = in_order_s[math.ceil(share * len(in_order_s)) - 1]
+        if time_s < result.elapsed_s:
+            caption += f" {whose} had it within {duration(time_s)}."
+    if moments.horizon_s(result.details) < result.elapsed_s:
+        caption += f" Nothing more arrived before the end, at {duration(result.elapsed_s)}."
+    chart = Chart(curves.progress_figure(result), caption)
+    return Section("Progress", [chart], half=True)
+
+
+def _pipeline(result: CampaignRecord) -> Section:
+    caption = (
+        "Each line shows when half of the nodes at a distance held that much of the image. "
+        "A steep line is a fast wave; lines that climb at the same time are a pipeline."
+    )
+    chart = Chart(curves.distance_time_figure(result), caption)
+    return Section("Distance against time", [chart], half=True)
+
+
+def _totals(result: CampaignRecord) -> list[Section]:
+    frames = result.frames
+    radios = (
+        f"The sensors' radios were on for {percent(result.radio_on_share)} of the time. "
+        f"The total of {joules(result.energy_j.total)} includes the stations, which run on mains."
+    )
+    energy: list[Block] = [Text(unbroken(radios)), Bars(amounts.energy_by_state(result))]
+    traffic: list[Block] = [Text("No frames were sent.")]
+    if frames.sent:
+        lost = sum(frames.lost.values())
+        account = (
+            f"{frames.sent:,} were sent. Counting each node in range, {frames.received:,} were "
+            f"received and {lost:,} lost."
+        )
+        if frames.dropped:
+            account += f" A busy channel kept another {frames.dropped:,} from being sent."
+        both = amounts.frames_by_type(result), amounts.losses_by_cause(result)
+        traffic = [Text(account), *(Bars(each) for each in both if each.parts)]
+    return [Section("Energy", energy, half=True), Section("Frames", traffic, half=True)]
+
+
+def _theory(result: CampaignRecord) -> Section:
+    rows = []
+    predictions = amounts.predictions(result)
+    for each in predictions:
+        ratio = NOTHING
+        if each.simulated is not None and each.predicted:
+            ratio = f"× {figure(each.simulated / each.predicted)}"
+        predicted, simulated = (
+            quantity(each.predicted, each.unit),
+            quantity(each.simulated, each.unit),
+        )
+        rows.append((each.name, predicted, simulated, ratio))
+    caption = (
+        "The equations are those of Duan et al. (IEEE Access, 2019). They leave out headers, "
+        "control frames, waiting and loss. Eq. 5 also counts the nodes behind a sender as served, "
+        "which halves the cost on a line."
+    )
+    table = Table(("Quantity", "Theory", "Simulated", "Ratio"), rows)
+    rules = (Text(f"{each.name}: {each.basis}.", quiet=True) for each in predictions)
+    return Section(
+        "Theory beside simulation", [table, *rules, Text(caption, quiet=True)], half=True
+    )
+
+
+def _settings(result: CampaignRecord) -> Section:
+    placed, radio = result.placement, result.scenario["radio"]
+    chosen = "fixed" if placed.method == "at" else f"placed by {placed.method}"
+    reach = "" if result.radius_m is None else f", radius {quantity(result.radius_m, 'm')}"
+    rows = [
+        ("Stations", f"{listed(result.stations, _MOST_NAMES)} ({chosen})"),
+        ("Radio", f"{radio['profile']}, {radio['channel']} channel{reach}"),
+        ("Protocol", result.protocol),
+    ]
+    blocks: list[Block] = [Table(("Part", "As simulated"), rows)]
+    if parameters := result.protocol_settings:
+        lines = (f"{key} = {json.dumps(value)}" for key, value in parameters.items())
+        blocks.append(Folded("The protocol's parameters", [Code("\n".join(lines))]))
+    return Section("Settings", blocks, half=result.worst_node is not None)  # beside the theory

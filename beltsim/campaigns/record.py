@@ -1,0 +1,191 @@
+"""One campaign as plain data: the figures of `result.json`, and the details of each node."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields, is_dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.layouts.drawing import Mappable
+from scenarios.layouts.graphs import Floats, Integers
+from simulator.accounts import ENERGY_STATES, TIME_STATES
+
+SCHEMA = 1
+
+
+@dataclass(frozen=True)
+class Energy:
+    """Joules, over all nodes, stations included."""
+
+    total: float
+    tx: float
+    rx: float
+    listen: float
+    sleep: float
+    flash: float
+
+
+@dataclass(frozen=True)
+class Frames:
+    sent: int
+    received: int  # once for each node that heard it
+    dropped: int  # given up on a busy channel, and so not sent
+    by_kind: dict[str, int]
+    lost: dict[str, int]  # by cause, once for each node in range
+
+
+@dataclass(frozen=True)
+class StationChoice:
+    method: str
+    metric: str
+    radius: int | float
+    lower_bound: int | float
+    optimal: bool
+
+
+@dataclass(frozen=True)
+class WorstNode:
+    """The battery-powered node that spent the most."""
+
+    id: str
+    energy_j: float
+    battery_share: float  # of a full battery
+    service_days: float  # of normal service that the same energy would have paid for
+
+
+@dataclass(frozen=True)
+class Theory:
+    hop_time_s: float  # Δt: in `ideal` as set, else the image's airtime plus `hop_delay`
+    time_s: float  # the paper's Eq. 7: hops × Δt
+    tx_energy_j: float  # the paper's Eq. 5: bits × N × α
+    pipeline_time_s: float  # airtime alone, with pages three hops apart
+
+
+@dataclass(frozen=True)
+class Timing:
+    prepare_s: float
+    simulate_s: float
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """All that `result.json` holds."""
+
+    schema: int
+    version: str
+    name: str
+    status: str  # "complete" or "incomplete"
+    ending: str
+    nodes: int
+    updated: int
+    stations: list[str]
+    max_hops: int
+    completion_time_s: float | None
+    elapsed_s: float
+    energy_j: Energy
+    radio_on_share: float  # of the time, over the battery-powered nodes
+    frames: Frames
+    last_node: str | None
+    worst_node: WorstNode | None
+    emptied: list[str]  # nodes whose battery ran out, first to last
+    missed: dict[str, list[str]]  # node ids, by reason
+    protocol: str
+    protocol_settings: dict[str, Any]
+    image_bytes: int
+    radius_m: float | None
+    placement: StationChoice
+    theory: Theory
+    seed: int
+    replication: int
+    scenario: dict[str, Any]
+    timing: Timing
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """Arrays have a row for each node unless they say otherwise. NaN means never, or none."""
+
+    layout: Mappable
+    ids: Sequence[str]
+    coordinates: Floats  # degrees or metres: no columns, two, or three
+    coordinate_names: Sequence[str]
+    is_station: NDArray[np.bool_]
+    station: Integers  # the nearest, or -1
+    hops: Floats
+    milestones_s: Floats  # when it held each further equal share of the image; the last is all
+    held_share: Floats
+    time_s: Floats  # by `TIME_STATES`
+    energy_j: Floats  # by `ENERGY_STATES`
+    battery_left_j: Floats
+    frames_sent: Integers
+    frames_received: Integers
+    sample_times_s: Floats
+    sample_energy_j: Floats  # a row for each sample, by `ENERGY_STATES`
+    sample_node_energy_j: Floats  # a row for each sample, a column for each node (none if many)
+    incident_times_s: Floats
+    incident_nodes: Integers
+    incident_changes: Sequence[str]  # battery_empty, crash, reboot, cut, mend, jam or unjam
+
+    @property
+    def completion_time_s(self) -> Floats:
+        return self.milestones_s[:, -1]
+
+    @property
+    def total_energy_j(self) -> Floats:
+        total_j: Floats = self.energy_j.sum(axis=1)
+        return total_j
+
+    def updated_by(self, times_s: Floats) -> Integers:
+        """How many nodes held the whole image at each time."""
+        return np.searchsorted(np.sort(self.completion_time_s), times_s, side="right")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CampaignRecord(Summary):
+    details: Details
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `result.json` holds."""
+        values = {field.name: getattr(self, field.name) for field in fields(Summary)}
+        return {
+            name: asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
+            for name, value in values.items()
+        }
+
+    def node_table(self) -> dict[str, Any]:
+        """The columns of `nodes.csv`. `pandas.DataFrame` takes them as they are."""
+        details = self.details
+        ids = details.ids
+        reasons = {node: reason for reason, nodes in self.missed.items() for node in nodes}
+        return {
+            "id": list(ids),
+            **dict(zip(details.coordinate_names, details.coordinates.T, strict=True)),
+            "is_station": details.is_station,
+            "station": [ids[node] if node >= 0 else None for node in details.station.tolist()],
+            "hops": [None if hops != hops else int(hops) for hops in details.hops.tolist()],
+            "updated": ~np.isnan(details.completion_time_s),
+            "completion_time_s": details.completion_time_s,
+            "image_share": details.held_share,
+            "missed_because": [reasons.get(node) for node in ids],
+            "energy_j": details.total_energy_j,
+            **_by_state("energy_{}_j", ENERGY_STATES, details.energy_j),
+            "battery_left_j": details.battery_left_j,
+            **_by_state("time_{}_s", TIME_STATES, details.time_s),
+            "frames_sent": details.frames_sent,
+            "frames_received": details.frames_received,
+        }
+
+    def timeline_table(self) -> dict[str, Any]:
+        """The columns of `timeline.csv`."""
+        details = self.details
+        return {
+            "time_s": details.sample_times_s,
+            "updated": details.updated_by(details.sample_times_s),
+            "energy_j": details.sample_energy_j.sum(axis=1),
+            **_by_state("energy_{}_j", ENERGY_STATES, details.sample_energy_j),
+        }
+
+
+def _by_state(pattern: str, states: tuple[str, ...], table: Any) -> dict[str, Any]:
+    return {pattern.format(state): column for state, column in zip(states, table.T, strict=True)}

@@ -1,0 +1,101 @@
+"""What `run` returns. Its methods import the figures, since Matplotlib is slow to import."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from beltsim.campaigns.folder import FOLDER, write_campaign
+from beltsim.campaigns.record import CampaignRecord
+from beltsim.campaigns.text import result_rows
+from beltsim.output.folder import staged
+from beltsim.output.html.markup import notebook_table
+from beltsim.output.tables import aligned, data_frame
+from scenarios.errors import InputError
+from scenarios.settings.paths import input_files
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(CampaignRecord):
+    """Each key of `result.json` is an attribute. `details` is inner, and may change."""
+
+    def to_pandas(self, table: str = "nodes") -> "DataFrame":
+        """The table "nodes", indexed by id, or "timeline", indexed by time."""
+        tables = {"nodes": self.node_table, "timeline": self.timeline_table}
+        if table not in tables:
+            raise InputError(f'a result has no table "{table}". Choose from {", ".join(tables)}.')
+        frame = data_frame(tables[table]())
+        return frame.set_index(frame.columns[0])
+
+    def plot_overview(self) -> "Figure":
+        """`overview.png`. Each figure saves itself with `savefig`, as PNG, SVG or PDF."""
+        from beltsim.campaigns.figures.overview import overview_figure
+
+        return overview_figure(self)
+
+    def plot_map(self, by: str = "completion_time", time_s: float | None = None) -> "Figure":
+        """The map by "completion_time", "energy", "station", or "progress" at `time_s`."""
+        from beltsim.campaigns.figures.campaign_maps import map_figure
+
+        return map_figure(self, by, time_s)
+
+    def plot_progress(self) -> "Figure":
+        """The count of updated nodes over time."""
+        from beltsim.campaigns.figures.curves import progress_figure
+
+        return progress_figure(self)
+
+    def plot_distance_time(self) -> "Figure":
+        """Each part of the image as it moves away from the stations."""
+        from beltsim.campaigns.figures.curves import distance_time_figure
+
+        return distance_time_figure(self)
+
+    def plot_node(self, node_id: str) -> "Figure":
+        """One node's progress and energy over time."""
+        from beltsim.campaigns.figures.curves import node_figure
+
+        return node_figure(self, str(node_id))
+
+    def plot_energy(self) -> "Figure":
+        """Energy by state."""
+        from beltsim.campaigns.figures.bars import energy_figure
+
+        return energy_figure(self)
+
+    def plot_frames(self) -> "Figure":
+        """Frames by type, and losses by cause."""
+        from beltsim.campaigns.figures.bars import frames_figure
+
+        return frames_figure(self)
+
+    def plot_theory(self) -> "Figure":
+        """The theory's predictions beside the simulated values."""
+        from beltsim.campaigns.figures.bars import theory_figure
+
+        return theory_figure(self)
+
+    def save_gif(self, path: str | os.PathLike[str]) -> None:
+        """Write an animation of the wave."""
+        from beltsim.campaigns.figures.animation import write_gif
+
+        target = Path(path)
+        if target.suffix.lower() != ".gif":
+            raise InputError(f"{target}: the animation is a GIF, so end its name with .gif.")
+        with staged(target.parent) as stage:
+            write_gif(self, stage / target.name)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the tables, the picture and the report, as `--out` does."""
+        with FOLDER.staged(folder, input_files(self.scenario)) as stage:
+            write_campaign(self, stage)
+
+    def __repr__(self) -> str:
+        return aligned(result_rows(self))
+
+    def _repr_html_(self) -> str:
+        return notebook_table(result_rows(self))

@@ -1,0 +1,67 @@
+"""`run`: simulating one campaign."""
+
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from beltsim.campaigns.folder import ANIMATION_FILE, FOLDER, write_campaign
+from beltsim.campaigns.metrics import detail, summarise
+from beltsim.campaigns.record import Timing
+from beltsim.campaigns.result import Result
+from beltsim.campaigns.traces import open_traces
+from scenarios.campaign import build_campaign
+from scenarios.errors import InputError
+from scenarios.loading import Source, load, saved_replication
+from scenarios.settings.paths import input_files
+
+
+def run(
+    scenario: Source = "mine",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    seed: int | None = None,
+    replication: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    trace: bool = False,
+    pcap: bool = False,
+    gif: bool = False,
+    progress: bool = False,
+) -> Result:
+    """Simulate one campaign. One that cannot finish returns too, with its `status` saying so.
+
+    `replication` repeats that run of a study. `trace`, `pcap` and `gif` add files to `out`.
+    """
+    started_s = time.perf_counter()
+    if out is None and (trace or pcap or gif):
+        raise InputError("--trace, --pcap and --gif write files: say where with --out DIR.")
+    if replication is None:
+        replication = saved_replication(scenario)
+    if replication < 0:
+        raise InputError("replications are numbered from 0.")
+    campaign = build_campaign(load(scenario, overrides, seed=seed), replication)
+    with FOLDER.staged_if_given(out, input_files(campaign.scenario.to_dict())) as stage:
+        prepared_s = time.perf_counter()
+        with open_traces(campaign, stage, trace, pcap) as observer, _bar(progress) as on_progress:
+            outcome = campaign.simulate(replication, observer, True, on_progress)
+        timing = Timing(prepared_s - started_s, time.perf_counter() - prepared_s)
+        summary = summarise(campaign, outcome, replication, timing)
+        result = Result(**vars(summary), details=detail(campaign, outcome))
+        if stage is not None:
+            write_campaign(result, stage)
+            if gif:
+                result.save_gif(stage / ANIMATION_FILE)
+    return result
+
+
+@contextmanager
+def _bar(shown: bool) -> Iterator[Callable[[float], None] | None]:
+    if not shown:
+        yield None
+        return
+    from tqdm import tqdm
+
+    shape = "Image delivered {percentage:3.0f}% |{bar}| {elapsed}"
+    with tqdm(total=1.0, bar_format=shape, leave=False, miniters=0) as bar:
+        yield lambda share: bar.update(share - bar.n)

@@ -1,0 +1,105 @@
+"""A campaign in words: rows for the terminal and notebooks, and sentences for the report."""
+
+from beltsim.campaigns.record import Summary, WorstNode
+from beltsim.output.quantities import duration, figure, joules, percent
+from scenarios.text.phrases import counted, listed
+from scenarios.units import SIZE
+
+WHY_MISSED = {
+    "battery_empty": "the battery ran out",
+    "crashed": "crashed",
+    "unreachable": "no working path from a node with the image",
+    "protocol_stopped": "the protocol stopped sending",
+    "stalled": "nothing arrived within stall_limit",
+    "time_limit": "time_limit was reached",
+}
+
+_DAY_S = 86_400
+_NAMES_IN_A_SENTENCE = 4
+
+
+def result_rows(result: Summary) -> list[tuple[str, str]]:
+    image = SIZE.format(result.image_bytes)
+    chosen = "fixed" if result.placement.method == "at" else f"by {result.placement.method}"
+    rows = [
+        ("Campaign", f"{result.name}: {image} by {result.protocol}, seed {result.seed}"),
+        ("Stations", f"{listed(result.stations)} ({chosen})"),
+        ("Farthest node", counted(result.max_hops, "hop")),
+        ("Updated", f"{result.updated:,} of {counted(result.nodes, 'node')}: {result.status}"),
+        ("Time", _time(result)),
+        ("Energy", _energy(result)),
+    ]
+    if worst := result.worst_node:
+        cost = f"{percent(worst.battery_share)} of its battery"
+        days = f"{figure(worst.service_days)} days of service"
+        rows.append(("Worst node", f"{worst.id}: {joules(worst.energy_j)}, {cost}, {days}"))
+    frames = result.frames
+    lost = sum(frames.lost.values())
+    rows.append(("Frames", f"{frames.sent:,} sent; {frames.received:,} received, {lost:,} lost"))
+    if result.emptied:
+        rows.append(("Empty batteries", f"{len(result.emptied):,}: {listed(result.emptied)}"))
+    for reason, ids in result.missed.items():
+        rows.append(("Missed", f"{counted(len(ids), 'node')}, {WHY_MISSED[reason]}: {listed(ids)}"))
+    return rows
+
+
+def headline(result: Summary) -> str:
+    if result.completion_time_s is None:
+        missed = result.nodes - result.updated
+        verb = "was" if missed == 1 else "were"
+        return f"The update did not finish: {missed:,} of {result.nodes:,} nodes {verb} missed."
+    if result.worst_node is None:
+        return "There was nothing to send: every node is a station."
+    time, energy = duration(result.completion_time_s), joules(result.energy_j.total)
+    return f"All {result.nodes:,} nodes were updated in {time}, using {energy}."
+
+
+def setting(result: Summary) -> str:
+    image, stations = SIZE.format(result.image_bytes), counted(len(result.stations), "station")
+    return f"{image} of firmware, sent by {result.protocol} from {stations}."
+
+
+def explanation(result: Summary) -> list[str]:
+    """Short paragraphs: who was missed and why, then the campaign."""
+    if result.worst_node is None:
+        return []
+    sentences = [setting(result)]
+    if result.last_node is not None:
+        sentences.append(f"Node {result.last_node} was updated last.")
+    if result.worst_node.energy_j:
+        sentences.append(_cost(result.worst_node))
+    if result.emptied:
+        sentences.append(f"The battery ran out in {counted(len(result.emptied), 'node')}.")
+    missed = "; ".join(_missed(reason, ids) for reason, ids in result.missed.items())
+    return [*([f"Missed: {missed}."] if missed else []), " ".join(sentences)]
+
+
+def nodes_named(ids: list[str], most: int) -> str:
+    return f"{'node' if len(ids) == 1 else 'nodes'} {listed(ids, most)}"
+
+
+def _service_time(days: float) -> str:
+    return f"{figure(days)} days" if days >= 2 else duration(days * _DAY_S)
+
+
+def _cost(worst: WorstNode) -> str:
+    service = _service_time(worst.service_days)
+    return f"Node {worst.id} paid most: {joules(worst.energy_j)}, worth {service} of battery life."
+
+
+def _missed(reason: str, ids: list[str]) -> str:
+    return f"{nodes_named(ids, _NAMES_IN_A_SENTENCE)} ({WHY_MISSED[reason]})"
+
+
+def _time(result: Summary) -> str:
+    if result.completion_time_s is None:
+        return f"ended after {duration(result.elapsed_s)}"
+    last = "" if result.last_node is None else f"; the last node was {result.last_node}"
+    return duration(result.completion_time_s) + last
+
+
+def _energy(result: Summary) -> str:
+    by_state = {state: spent for state, spent in vars(result.energy_j).items() if spent}
+    total = joules(by_state.pop("total", 0.0))
+    parts = ", ".join(f"{state} {joules(spent)}" for state, spent in by_state.items())
+    return f"{total} ({parts})" if parts else total

@@ -1,0 +1,74 @@
+"""Traces that are written as the campaign runs, so that memory stays flat."""
+
+import csv
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from beltsim.campaigns.pcap import PcapWriter
+from scenarios.campaign import Campaign
+from scenarios.errors import InputError
+from scenarios.text.cells import safe_cell
+from simulator.clock import SECOND
+from simulator.message import Message, numbers_in
+from simulator.trace import Observer, Observers
+
+EVENTS_FILE = "events.csv"
+PCAP_FILE = "frames.pcap"
+
+
+class EventWriter(Observer):
+    def __init__(self, file: TextIO, ids: Sequence[str]) -> None:
+        self._ids = [safe_cell(node) for node in ids]
+        self._write = csv.writer(file, lineterminator="\n").writerow
+        self._write(("time_s", "node", "event", "kind", "sender", "bytes", "detail"))
+
+    def sent(self, now_ns: int, node: int, message: Message) -> None:
+        self._frame(now_ns, node, "sent", node, message, _contents(message))
+
+    def dropped(self, now_ns: int, node: int, message: Message) -> None:
+        self._frame(now_ns, node, "dropped", node, message, _contents(message))
+
+    def received(self, now_ns: int, node: int, sender: int, message: Message) -> None:
+        self._frame(now_ns, node, "received", sender, message, "")
+
+    def lost(self, now_ns: int, node: int, sender: int, message: Message, cause: str) -> None:
+        self._frame(now_ns, node, "lost", sender, message, cause)
+
+    def changed(self, now_ns: int, node: int, change: str) -> None:
+        self._write((_seconds(now_ns), self._ids[node], change, "", "", "", ""))
+
+    def _frame(
+        self, now_ns: int, node: int, event: str, sender: int, message: Message, detail: str
+    ) -> None:
+        ids, kind = self._ids, safe_cell(message.kind)
+        self._write(
+            (_seconds(now_ns), ids[node], event, kind, ids[sender], message.size_bytes(), detail)
+        )
+
+
+@contextmanager
+def open_traces(
+    campaign: Campaign, folder: Path | None, events: bool, pcap: bool
+) -> Iterator[Observer | None]:
+    if pcap and campaign.protocol is None:
+        raise InputError('--pcap: "ideal" sends no frames. Choose another protocol.')
+    with ExitStack() as stack:
+        observers: list[Observer] = []
+        if folder is not None and events:
+            text = stack.enter_context(
+                (folder / EVENTS_FILE).open("w", encoding="utf-8", newline="")
+            )
+            observers.append(EventWriter(text, campaign.site.layout.ids))
+        if folder is not None and pcap:
+            observers.append(PcapWriter(stack.enter_context((folder / PCAP_FILE).open("wb"))))
+        yield Observers(observers) if len(observers) > 1 else next(iter(observers), None)
+
+
+def _seconds(time_ns: int) -> str:
+    return f"{time_ns // SECOND}.{time_ns % SECOND:09d}"
+
+
+def _contents(message: Message) -> str:
+    return " ".join(f"{name}={value}" for name, value in numbers_in(message).items())

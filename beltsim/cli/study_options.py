@@ -1,0 +1,85 @@
+"""The options and output that `compare`, `sweep` and `plan` share."""
+
+import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from beltsim.cli import options
+
+if TYPE_CHECKING:
+    from beltsim.studies.record import StudyRecord
+
+INTERRUPTED = 130
+
+ProtocolOption = Annotated[
+    list[str] | None,
+    typer.Option("--protocol", metavar="A,B", help="Protocols. Default: the scenario's own."),
+]
+ReplicationsOption = Annotated[
+    int, typer.Option("--replications", metavar="N", help="Runs of each variant.")
+]
+PrecisionOption = Annotated[
+    str | None,
+    typer.Option(
+        "--precision",
+        metavar="SHARE",
+        help="Add runs until mean time and energy are known to within this, such as 2%.",
+    ),
+]
+MaxReplicationsOption = Annotated[
+    int | None,
+    typer.Option("--max-replications", metavar="N", help="Where --precision stops. Default: 200."),
+]
+JobsOption = Annotated[
+    int | None, typer.Option("--jobs", metavar="N", help="Runs at once. Default: all cores.")
+]
+SchedulerOption = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
+]
+
+
+def joined(lists: list[str] | None) -> str | None:
+    """An option's values, whether it was given once with commas or several times."""
+    return ",".join(lists) if lists else None
+
+
+@contextmanager
+def running(out: Path | None) -> Iterator[None]:
+    try:
+        with redirect_stdout(sys.stderr):  # a user's protocol may print
+            yield
+    except KeyboardInterrupt:
+        resumable = f"Finished runs are saved in {out}: the same command goes on from there."
+        hint = "With --out DIR, a study keeps its runs and can be resumed."
+        print(f"Stopped. {hint if out is None else resumable}", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
+
+
+def show(study: "StudyRecord", out: Path | None, as_json: bool, succeeded: bool) -> None:
+    if as_json:
+        _print_json(study)
+    elif out is None:
+        print(f"{study!r}\nAdd --out DIR for tables and a report.")
+    else:
+        print(f"{study!r}\nReport: {out / 'report.html'}")
+    if not succeeded:
+        raise typer.Exit(options.UNSUCCESSFUL)
+
+
+def _print_json(study: "StudyRecord") -> None:
+    """`to_dict()`, with a row to a line and never all of them in memory."""
+    print("{")
+    for key, value in study._without_rows().items():
+        print(f'"{key}": ', end="")
+        json.dump(value, sys.stdout, indent=2, allow_nan=False)
+        print(",")
+    print('"rows": [', end="")
+    for number, row in enumerate(study._rows()):
+        print("," if number else "", json.dumps(row, allow_nan=False), sep="\n  ", end="")
+    print("\n]\n}")

@@ -1,0 +1,71 @@
+"""What makes a study itself: its settings, and the content of the files that they name."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from beltsim.execution.user_code import typed_code, user_modules
+from scenarios.errors import InputError
+from scenarios.scenario import Scenario
+from scenarios.settings.paths import PATH_KEYS, input_files
+
+
+class InputChanged(InputError):
+    """Runs from before and after the change must not be mixed."""
+
+
+def digest(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True, default=str).encode()).hexdigest()
+
+
+class Inputs:
+    """Remembers each file as the study first saw it."""
+
+    def __init__(self) -> None:
+        self._seen: dict[Path, tuple[tuple[int, int] | None, str | None]] = {}
+
+    def fingerprint(self, scenario: Scenario) -> str:
+        """The same wherever the files lie, and however the values were written."""
+        table = scenario.to_dict()
+        contents = [self._content(path) for path in input_files(table)]
+        for section, key in PATH_KEYS:
+            table[section].pop(key, None)
+        protocol, _ = scenario.chosen_protocol()
+        code: list[str | None] = [] if protocol is None else list(typed_code(protocol))
+        code += [_file_digest(Path(str(module.__file__))) for module in user_modules(protocol)]
+        return digest([table, code, contents])
+
+    def require_unchanged(self, scenario: Scenario) -> None:
+        for path in input_files(scenario.to_dict()):
+            self._content(path)
+
+    def _content(self, path: Path) -> str | None:
+        stamp = _stamp(path)
+        if path in self._seen and self._seen[path][0] == stamp:
+            return self._seen[path][1]
+        content = None if stamp is None else _file_digest(path)
+        if path in self._seen and self._seen[path][1] != content:
+            raise InputChanged(
+                f"{path} changed while the study ran. Put it back and repeat the command, or "
+                "start again with another --out."
+            )
+        self._seen[path] = stamp, content
+        return content
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    """None where there is no file to read, which the reader will say in its own words."""
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return (status.st_size, status.st_mtime_ns) if path.is_file() else None
+
+
+def _file_digest(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None

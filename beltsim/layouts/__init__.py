@@ -1,0 +1,1 @@
+"""`layout`: what was understood of the user's tunnels?"""

@@ -1,0 +1,42 @@
+"""`layout`: reading a layout and linking its sensors, without running a campaign."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from beltsim.layouts.folder import FOLDER, write_layout
+from beltsim.layouts.result import LayoutResult
+from scenarios.layouts import link_sensors
+from scenarios.loading import Source, load
+from scenarios.settings.paths import input_files
+from scenarios.site.layout import build_layout
+
+
+def layout(
+    scenario: Source = "mine",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> LayoutResult:
+    """Read or generate a scenario's layout and link its sensors. `out` gets tables and a map."""
+    loaded = load(scenario, overrides, seed=seed)
+    network = link_sensors(build_layout(loaded.layout, loaded.seed), loaded.radio.radius_m)
+    sensors, links = network.layout, len(network.link_ends)
+    result = LayoutResult(
+        name=loaded.source,
+        kind=sensors.kind,
+        nodes=network.node_count,
+        links=links,
+        pieces=network.pieces,
+        mean_degree=2 * links / network.node_count,
+        tunnel_length_m=sensors.tunnel_length_m,
+        radius_m=network.radius_m,
+        nearest_gap_m=sensors.nearest_gap_m() if network.pieces > 1 else None,
+        notes=list(sensors.notes),
+        _network=network,
+    )
+    if out is not None:
+        with FOLDER.staged(out, input_files(loaded.to_dict())) as stage:
+            write_layout(result, network, stage)
+    return result

@@ -1,0 +1,83 @@
+"""What to show on a map, and where: shared by the figures and the report."""
+
+import math
+
+import numpy as np
+
+from scenarios.layouts.drawing import Mappable
+from scenarios.layouts.graphs import Floats, Integers
+
+MOST_NODES_DRAWN = 20_000
+MOST_NAMES = 12
+_MOST_LINE_POINTS = 300_000
+_MOST_GROUPS_KEPT_APART = 2000
+_COMPASS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_LABEL_REACH = 0.035  # of the map's longer side
+
+
+def thinned(positions: Floats, most: int = MOST_NODES_DRAWN) -> Integers:
+    """Up to `most` nodes that still show the whole layout: one from each cell of a fine grid."""
+    if len(positions) <= most:
+        return np.arange(len(positions))
+    shares = (positions - positions.min(axis=0)) / (np.ptp(positions, axis=0).max() or 1.0)
+    kept, cells = np.arange(len(positions)), 2048.0
+    while len(kept) > most:
+        column, row = (shares[kept] * cells).astype(np.int64).T
+        kept = kept[np.unique(column * 4096 + row, return_index=True)[1]]
+        cells /= math.sqrt(2)
+    return np.sort(kept)
+
+
+def tunnel_trace(layout: Mappable) -> Floats:
+    """All tunnels as one polyline, with a row of NaN wherever the pen lifts.
+
+    It is empty where there are so many that the nodes alone show them better.
+    """
+    lines = layout.map_lines() if len(layout.map_positions()) <= MOST_NODES_DRAWN else []
+    if not lines or 2 * len(lines) > _MOST_LINE_POINTS:
+        return np.empty((0, 2))
+    bends = sum(map(len, lines)) - 2 * len(lines)
+    if bends > _MOST_LINE_POINTS:
+        step = math.ceil(bends / _MOST_LINE_POINTS)
+        lines = [np.concatenate([line[:-1:step], line[-1:]]) for line in lines]
+    ends = np.cumsum([len(line) for line in lines])
+    return np.insert(np.concatenate(lines).astype(float), ends, np.nan, axis=0)
+
+
+def usual_gap(positions: Floats) -> float:
+    """The median distance from a node to the nearest other, or 0 if all stand at one place."""
+    places = np.unique(positions, axis=0)
+    if len(places) < 2:
+        return 0.0
+    some = places[:: math.ceil(len(places) / 100)]
+    return float(np.median([np.partition(np.hypot(*(places - each).T), 1)[1] for each in some]))
+
+
+def group_colours(positions: Floats, groups: Integers, colours: int) -> Integers:
+    """A colour number for each node, such that like groups lie far apart. No group gives -1."""
+    grouped = groups >= 0
+    names, group = np.unique(groups[grouped], return_inverse=True)
+    chosen = np.arange(len(names)) % colours
+    if colours < len(names) <= _MOST_GROUPS_KEPT_APART:
+        x, y = (np.bincount(group, axis) / np.bincount(group) for axis in positions[grouped].T)
+        clearance = np.full((colours, len(names)), np.inf)
+        for each in range(len(names)):
+            colour = chosen[each] = clearance[:, each].argmax()
+            clearance[colour] = np.minimum(clearance[colour], np.hypot(x - x[each], y - y[each]))
+    numbers = np.full(len(groups), -1)
+    numbers[grouped] = chosen[group]
+    return numbers
+
+
+def label_sides(places: Floats, obstacles: Floats) -> Integers:
+    """For each place, the side with most room for a name: -1, 0 or 1 across and upwards."""
+    reach = _LABEL_REACH * float(np.ptp(obstacles, axis=0).max())
+    steps = reach * _COMPASS / np.hypot(*_COMPASS.T)[:, None]
+    sides = []
+    for place in places:
+        others = obstacles[(obstacles != place).any(axis=1)]
+        room = [np.hypot(*(others - spot).T).min(initial=1.5 * reach) for spot in place + steps]
+        best = int(np.argmax(np.array(room) >= 0.9 * max(room)))  # the first that is good enough
+        sides.append(_COMPASS[best])
+        obstacles = np.vstack([obstacles, place + steps[best]])
+    return np.array(sides, np.int64).reshape(-1, 2)

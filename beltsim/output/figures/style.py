@@ -1,0 +1,163 @@
+"""The look that all figures share."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, Literal
+
+import matplotlib
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.colors import Colormap, ListedColormap
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.legend import Legend
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from scenarios.text.phrases import printable
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+PINK, SKY, YELLOW = "#cc79a7", "#56b4e9", "#f0e442"
+INK, MUTED, FAINT, GRID = "#1b2430", "#566170", "#b9c1cb", "#e6e9ee"
+WAITING, UPDATED = "#ccd2da", "#2c3a8c"  # a node with none of the image, and with all of it
+PALETTE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, MUTED, YELLOW)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")  # seven against eight colours, so pairs differ
+
+SMALL_PT, TEXT_PT, TITLE_PT = 9, 10, 11
+_DPI = 150
+
+
+def _part_of(name: str, first: float, last: float) -> Colormap:
+    return ListedColormap(matplotlib.colormaps[name](np.linspace(first, last, 256)), name)
+
+
+# Each leaves out its palest end, which would vanish on white.
+TIME_COLOURS = _part_of("viridis", 0.94, 0.0)
+ENERGY_COLOURS = _part_of("magma", 0.9, 0.2)
+PROGRESS_COLOURS = _part_of("viridis", 0.98, 0.42).with_extremes(under=WAITING, over=UPDATED)
+
+
+class Picture(Figure):
+    """A figure that shows itself in Jupyter, and is quiet about letters that its font lacks."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with _quiet():
+            super().draw(renderer)
+
+    def draw_artist(self, a: Artist) -> None:
+        with _quiet():
+            super().draw_artist(a)
+
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        with _quiet():
+            super().savefig(*arguments, **options)
+
+    def _repr_png_(self) -> bytes:
+        png = io.BytesIO()
+        self.savefig(png, format="png", dpi=100)
+        return png.getvalue()
+
+
+def new_figure(width_in: float = 7.0, height_in: float = 3.8) -> Figure:
+    return Picture((width_in, height_in), dpi=_DPI, facecolor="white", layout="constrained")
+
+
+def new_chart(
+    x_label: str = "",
+    y_label: str = "",
+    title: str = "",
+    *,
+    height_in: float = 3.8,
+    grid: Literal["x", "y", "both"] = "y",
+) -> tuple[Figure, Axes]:
+    """A figure of one panel."""
+    figure = new_figure(height_in=height_in)
+    return figure, dress(figure.add_subplot(), x_label, y_label, title, grid=grid)
+
+
+def dress(
+    axes: Axes,
+    x_label: str = "",
+    y_label: str = "",
+    title: str = "",
+    *,
+    grid: Literal["x", "y", "both"] = "y",
+) -> Axes:
+    """Label a panel, and give it the palette, light rules and no box."""
+    axes.set_facecolor("white")
+    axes.set_prop_cycle(color=PALETTE)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set_color(FAINT)
+    axes.tick_params(which="both", color=FAINT, labelcolor=MUTED, labelsize=SMALL_PT)
+    axes.grid(axis=grid, color=GRID, linewidth=0.8)
+    axes.set_axisbelow(True)
+    axes.set_xlabel(x_label, color=INK, fontsize=TEXT_PT, parse_math=False)
+    axes.set_ylabel(y_label, color=INK, fontsize=TEXT_PT, parse_math=False)
+    set_title(axes, title)
+    return axes
+
+
+def set_title(axes: Axes, title: str) -> None:
+    axes.set_title(title, loc="left", color=INK, fontsize=TITLE_PT, weight="bold", parse_math=False)
+
+
+def add_legend(figure: Figure | SubFigure, columns: int = 3) -> Legend | None:
+    """One key to every labelled artist, under the panels, where it can hide no data."""
+    handles = {
+        label: handle
+        for axes in figure.get_axes()
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    if not handles:
+        return None
+    return figure.legend(
+        handles.values(),
+        handles.keys(),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        fontsize=SMALL_PT,
+        labelcolor=INK,
+    )
+
+
+def plain(text: str, most: int = 60) -> str:
+    """A user's text as a label: shortened, never read as mathematics, never hidden by a legend."""
+    text = shortened(text, most)
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def shortened(text: str, most: int) -> str:
+    """Cut in the middle, since ids tend to differ at their ends."""
+    tail = most // 3
+    return printable(text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}")
+
+
+def colour_of(index: int) -> str:
+    return PALETTE[index % len(PALETTE)]
+
+
+def marker_of(index: int) -> str:
+    return MARKERS[index % len(MARKERS)]
+
+
+def use_log_scale(
+    axes: Axes, which: str, written: Callable[[float], str] = "{:,.10g}".format
+) -> None:
+    """On the axis "x" or "y", with plain numbers in place of powers of ten."""
+    axes.set(**{f"{which}scale": "log"})
+    axis = getattr(axes, f"{which}axis")
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter(FuncFormatter(lambda value, _: written(value)))
+    axis.set_minor_formatter(NullFormatter())
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not")
+        yield

@@ -1,0 +1,59 @@
+"""Matplotlib figures inside a page, with lettering that stays readable at any window width."""
+
+import base64
+import io
+
+import matplotlib
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+
+from beltsim.output.html.markup import Html, tag
+
+_HALF_CARD_IN, _NARROW_IN = 5.6, 4.0
+_NARROW_WINDOW = "(max-width: 600px)"
+_PX_PER_IN = 96
+_LEAST_ZOOM, _MOST_ZOOM = 0.75, 1.15
+# Each of these is narrower than the font that the figure was laid out for.
+_PAGE_FONT = b'text{font-family:-apple-system,"Segoe UI",Roboto,Arial,sans-serif!important}'
+
+
+def picture_of(figure: Figure, description: str, in_half_card: bool) -> Html:
+    places = [axes.get_subplotspec() for axes in figure.axes]
+    side_by_side = any(place and place.get_gridspec().ncols > 1 for place in places)
+    width_in = figure.get_figwidth()
+    if in_half_card and not side_by_side:
+        width_in = min(width_in, _HALF_CARD_IN)
+    sizing = f"max-width:{_MOST_ZOOM * width_in * _PX_PER_IN:.0f}px"
+    if side_by_side:
+        sizing += f";min-width:{_LEAST_ZOOM * width_in * _PX_PER_IN:.0f}px"
+    image = tag("img", src=_laid_out(figure, width_in), alt=description or "Chart", style=sizing)
+    if side_by_side:
+        return tag("div", image, class_="scroll", tabindex="0")
+    narrow = _laid_out(figure, min(width_in, _NARROW_IN))
+    return tag("picture", tag("source", media=_NARROW_WINDOW, srcset=narrow), image)
+
+
+def _laid_out(figure: Figure, width_in: float) -> str:
+    """The figure at another width. A chart keeps its height, and a map nearly its shape."""
+    own_width_in, own_height_in = figure.get_size_inches()
+    maps = [axes for axes in figure.axes if axes.get_aspect() == 1]
+    dots = [each for axes in maps for each in axes.collections if isinstance(each, PathCollection)]
+    areas, ratio = [each.get_sizes() for each in dots], width_in / own_width_in
+    figure.set_size_inches(width_in, own_height_in * (ratio**0.7 if maps else 1.0))
+    for each, area in zip(dots, areas, strict=True):
+        each.set_sizes(area * ratio**2)
+    try:
+        return _data_address(figure)
+    finally:
+        figure.set_size_inches(own_width_in, own_height_in)
+        for each, area in zip(dots, areas, strict=True):
+            each.set_sizes(area)
+
+
+def _data_address(figure: Figure) -> str:
+    svg = io.BytesIO()
+    # The browser sets the text, since it knows more scripts. The salt makes the bytes repeatable.
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "beltsim"}):
+        figure.savefig(svg, format="svg", metadata={"Date": None}, bbox_inches="tight")
+    restyled = svg.getvalue().replace(b"</style>", _PAGE_FONT + b"</style>", 1)
+    return "data:image/svg+xml;base64," + base64.b64encode(restyled).decode()

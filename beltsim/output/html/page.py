@@ -1,0 +1,48 @@
+"""A whole report: the answer first, then its sections."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+
+from beltsim.output.folder import REPORT_FILE
+from beltsim.output.html.blocks import Badge, Block, Tile
+from beltsim.output.html.markup import Html, joined, tag
+
+_PACKAGE = "beltsim.output.html"
+
+
+@dataclass(frozen=True)
+class Page:
+    kind: str  # such as "Comparison"
+    title: str  # the scenario's name
+    answer: str  # one sentence that a newcomer understands
+    sections: Sequence[Block]
+    explanation: Sequence[str] = ()  # further sentences, under the answer
+    verdict: Badge | None = None
+    tiles: Sequence[Tile] = ()
+    styles: Sequence[Html] = ()  # each from `asset`
+    scripts: Sequence[Html] = ()
+
+    def html(self) -> str:
+        tiles = (tile.html() for tile in self.tiles)
+        return Template(asset(_PACKAGE, "page.html")).substitute(
+            kind=joined(self.kind),
+            title=joined(self.title),
+            verdict=self.verdict.html() if self.verdict else "",
+            answer=joined(self.answer),
+            explanation=joined(*(tag("p", text) for text in self.explanation)),
+            tiles=tag("dl", *tiles, class_="tiles") if self.tiles else "",
+            sections="\n".join(section.html() for section in self.sections),
+            style="\n".join([asset(_PACKAGE, "page.css"), *self.styles]),
+            script=tag("script", *self.scripts, type="module") if self.scripts else "",
+        )
+
+    def write(self, folder: Path) -> None:
+        (folder / REPORT_FILE).write_text(self.html(), encoding="utf-8", errors="replace")
+
+
+def asset(package: str, name: str) -> Html:
+    """A file from the package's `assets` folder."""
+    return Html((files(package) / "assets" / name).read_text(encoding="utf-8"))

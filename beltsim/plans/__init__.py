@@ -1,0 +1,1 @@
+"""`plan`: what are the fewest stations that meet a deadline?"""

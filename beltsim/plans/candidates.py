@@ -1,0 +1,121 @@
+"""The campaigns that a plan chooses between, and what is known of one without simulating it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from beltsim.execution.runner import CampaignBuilder
+from scenarios.campaign import Campaign
+from scenarios.errors import InputError
+from scenarios.loading import load_scenario
+from scenarios.radio.power_levels import Transmitters
+from scenarios.scenario import Scenario
+from scenarios.units import DURATION
+from simulator.clock import SECOND
+
+_ROUNDING = 1 - 1e-9  # keeps a bound below a sum of floats that equals it
+
+
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    scenario: Scenario  # with its stations fixed
+    placement: str
+    radius_m: float | None
+    nodes: tuple[int, ...]  # the stations' indices
+    max_hops: int
+    least_time_s: float
+    least_node_energy_j: float
+    is_exact: bool  # whether all its runs are the same
+
+    @property
+    def stations(self) -> list[str]:
+        return list(self.scenario.placement.at or ())
+
+    def until(self, time_limit_ns: int) -> Scenario:
+        return load_scenario(self.scenario, {"time_limit": DURATION.format(time_limit_ns)})
+
+
+class Family:
+    """One protocol, radius and placement method, with any number of stations."""
+
+    def __init__(
+        self, scenario: Scenario, builder: CampaignBuilder, max_stations: int | None
+    ) -> None:
+        self._scenario = scenario
+        self._builder = builder
+        self._made: dict[int, Candidate] = {}
+        site = builder.sites.site(scenario)  # with no number given, it has the fewest
+        self.least = len(site.placement.stations)
+        self.most = _most_stations(scenario, site.layout.node_count, max_stations)
+        if self.least > self.most:
+            raise InputError(
+                f"{scenario.source}: reaching every node takes {self.least:,} stations, and the "
+                f"search stops at {self.most:,}. Raise --max-stations or the radio's radius."
+            )
+
+    def candidate(self, count: int) -> Candidate:
+        if count not in self._made:
+            self._made[count] = self._build(count)
+        return self._made[count]
+
+    def made(self) -> list[Candidate]:
+        """Those asked for so far, from the fewest stations up."""
+        return [candidate for _, candidate in sorted(self._made.items())]
+
+    def _build(self, count: int) -> Candidate:
+        placing = load_scenario(self._scenario, {"placement.stations": count})
+        site = self._builder.sites.site(placing)
+        stations = [site.layout.ids[node] for node in site.placement.stations]
+        campaign = self._builder.campaign(load_scenario(placing, _pinned(placing, stations)))
+        return Candidate(
+            scenario=campaign.scenario,
+            placement=placing.placement.method,
+            radius_m=site.network.radius_m,
+            nodes=site.placement.stations,
+            max_hops=campaign.max_hops,
+            least_time_s=least_time_ns(campaign) / SECOND,
+            least_node_energy_j=least_node_energy_j(campaign),
+            is_exact=_is_exact(campaign),
+        )
+
+
+def least_time_ns(campaign: Campaign) -> int:
+    """No run is quicker.
+
+    In `ideal` each hop takes Δt. A real protocol may pipeline, overhear distant nodes and ignore
+    `hop_delay`, so all that is sure is that a node must hear the whole image.
+    """
+    if campaign.protocol is None:
+        return campaign.max_hops * campaign.hop_delay_ns
+    return campaign.image_airtime_ns if campaign.max_hops else 0
+
+
+def least_node_energy_j(campaign: Campaign) -> float:
+    """What it costs any node to hear the whole image once."""
+    if not campaign.max_hops:
+        return 0.0
+    transmitters = Transmitters(campaign.scenario.radio, campaign.scenario.source)
+    (power,) = transmitters.powers(campaign.site.network.send_radius_m[:1])
+    return _ROUNDING * power.rx_w * campaign.image_airtime_ns / SECOND
+
+
+def _is_exact(campaign: Campaign) -> bool:
+    scenario = campaign.scenario
+    by_chance = scenario.battery.least_charge < 1 or any(f.rate_per_h for f in scenario.faults)
+    return campaign.protocol is None and not by_chance
+
+
+def _most_stations(scenario: Scenario, node_count: int, asked: int | None) -> int:
+    """By default half the nodes, which is enough to put a station beside every other node."""
+    existing, candidates = set(scenario.placement.existing), scenario.placement.candidates
+    if candidates is not None:
+        return min(len(existing.union(candidates)), asked or node_count)
+    return min(node_count, asked or max(1, node_count // 2) + len(existing))
+
+
+def _pinned(scenario: Scenario, stations: list[str]) -> Mapping[str, Any]:
+    """The changes that keep these stations and this layout under any seed."""
+    changes: dict[str, Any] = {"placement": {"at": stations, "metric": scenario.placement.metric}}
+    if scenario.layout.generator == "belt" and scenario.layout.seed is None:
+        changes["layout.seed"] = scenario.seed
+    return changes

@@ -1,0 +1,71 @@
+"""What a plan must achieve, and the tests that decide whether it does."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from beltsim.execution.runs import Run
+from beltsim.studies.estimates import likely_most
+
+FALSE_PLAN_CHANCE = 0.05
+
+_RUNS_BEFORE_A_GUESS = 4
+_MISSES_FORGIVEN = 1
+
+
+@dataclass(frozen=True)
+class Goal:
+    deadline_s: float
+    max_node_energy_j: float | None
+    confidence: float  # the least share of campaigns that must meet both
+
+    def met_by(self, run: Run) -> bool:
+        if run.completion_time_s is None or run.worst_node_energy_j is None:
+            return False
+        return self.allows(run.completion_time_s, run.worst_node_energy_j)
+
+    def allows(self, time_s: float, node_energy_j: float) -> bool:
+        return time_s <= self.deadline_s and node_energy_j <= (self.max_node_energy_j or math.inf)
+
+    def overshoot(self, time_s: float, node_energy_j: float) -> float:
+        """The worse of the two, as a multiple of what is allowed."""
+        return max(time_s / self.deadline_s, node_energy_j / (self.max_node_energy_j or math.inf))
+
+    def screening_runs(self, attempt: int) -> int:
+        """Each failed confirmation shows that the screen was too coarse, and doubles it."""
+        return math.ceil(round(min(1.2 * 2 ** (attempt - 1), 5) / (1 - self.confidence), 6))
+
+    def looks_met(self, runs: Iterable[Run]) -> bool:
+        """A quick guess that steers the search. The promise rests on `is_confirmed` alone."""
+        times_s: list[float] = []
+        energies_j: list[float] = []
+        chance = 1 - (1 - self.confidence) / 8
+        for run in runs:
+            if not self.met_by(run):
+                return False
+            times_s.append(run.completion_time_s or 0.0)
+            energies_j.append(run.worst_node_energy_j or 0.0)
+            if len(times_s) >= _RUNS_BEFORE_A_GUESS and self.allows(
+                likely_most(times_s, chance), likely_most(energies_j, chance)
+            ):
+                break
+        return True
+
+    def is_confirmed(self, runs: Iterable[Run], attempt: int) -> bool:
+        """Wald's sequential test, against a candidate that misses a tenth as often as allowed.
+
+        If the chance of meeting the goal is `confidence` or less, the likelihood ratio is a
+        supermartingale from 1, and by Ville's inequality it ever reaches 1/α with a chance of at
+        most α. Attempts 1, 2, … get α = 2.5 %, 1.25 %, …, which sum to `FALSE_PLAN_CHANCE`.
+        """
+        needed = attempt * math.log(2) - math.log(FALSE_PLAN_CHANCE)
+        for_a_hit = math.log((1 - (1 - self.confidence) / 10) / self.confidence)
+        hits = misses = 0
+        for run in runs:
+            met = self.met_by(run)
+            hits, misses = hits + met, misses + (not met)
+            if misses > _MISSES_FORGIVEN:
+                return False
+            if hits * for_a_hit - misses * math.log(10) >= needed:
+                return True
+        return False

@@ -1,0 +1,181 @@
+"""`plan`: from the user's question to the search, and from its answer to a `Plan`."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from beltsim.execution.fingerprints import digest
+from beltsim.execution.runner import CampaignBuilder
+from beltsim.output.folder import Folder
+from beltsim.plans.candidates import Family
+from beltsim.plans.folder import write_plan
+from beltsim.plans.goal import Goal
+from beltsim.plans.record import PLAN, PlanDetails
+from beltsim.plans.result import Plan
+from beltsim.plans.search import Search
+from beltsim.plans.trials import TrialRunner
+from beltsim.studies.arguments import (
+    Protocols,
+    fixed_changes,
+    read_count,
+    read_quantity,
+    read_run_options,
+    read_share,
+    refuse_clash,
+)
+from beltsim.studies.axes import Axis, read_values
+from beltsim.studies.grid import Grid
+from beltsim.studies.simulation import open_study
+from beltsim.version import __version__
+from scenarios import units
+from scenarios.errors import InputError, warn
+from scenarios.layouts.drawing import Drawing
+from scenarios.limits import MAX_RUNS
+from scenarios.loading import Source, read_draft
+from scenarios.scenario import Scenario
+from scenarios.settings.placement import PlacementSettings
+from simulator.clock import SECOND
+
+_MOST_FAMILIES = 1000
+_PLACING_TIME = "10 s"  # for each number of stations
+# Past the deadline a run only shows by how much it misses, which the trade-off wants to know.
+_DEADLINES_SIMULATED = 2
+
+
+def plan(
+    scenario: Source = "mine",
+    overrides: Mapping[str, Any] | None = None,
+    *,
+    deadline: str,
+    max_node_energy: str | None = None,
+    confidence: float | str = 0.9,
+    protocol: Protocols | None = None,
+    radius: str | Iterable[str] | None = None,
+    placement: str | Iterable[str] | None = None,
+    candidates: str | Iterable[str] | None = None,
+    max_stations: int | None = None,
+    seed: int | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    out: Folder | None = None,
+    progress: bool = False,
+) -> Plan:
+    """Find the fewest stations that update every node by the `deadline`, such as "10 min".
+
+    At least `confidence` of all campaigns must do so, with no node spending more than
+    `max_node_energy`. The chance of returning a feasible plan that falls short is at most 5 %.
+    """
+    deadline_ns = int(read_quantity("--deadline", deadline, units.DURATION))
+    goal = Goal(
+        deadline_ns / SECOND,
+        None
+        if max_node_energy is None
+        else read_quantity("--max-node-energy", max_node_energy, units.ENERGY),
+        read_share("--confidence", confidence, 0.5, 0.999),
+    )
+    most = None if max_stations is None else read_count("--max-stations", max_stations)
+    options = read_run_options(jobs, scheduler, out, progress)
+    fixed = fixed_changes(overrides, seed)
+    if candidates is not None:
+        refuse_clash("--candidates", "placement.candidates", fixed)
+        fixed["placement.candidates"] = candidates if isinstance(candidates, str) else [*candidates]
+    grid = _grid(scenario, fixed, protocol, radius, placement, deadline_ns)
+    builder = CampaignBuilder()
+    identity = digest([PLAN, __version__, vars(goal), most, grid.fingerprint(builder.inputs)])
+    families = _families(grid, builder, most)
+    own_limit_ns = families[0].candidate(families[0].least).scenario.time_limit_ns
+    with open_study(builder, options, identity, MAX_RUNS) as runner:
+        trial_runner = TrialRunner(runner, min(_DEADLINES_SIMULATED * deadline_ns, own_limit_ns))
+        result = _search(goal, families, trial_runner, builder)
+        runner.stop()
+        runner.journal.finish(partial(write_plan, result))
+    return result
+
+
+def _grid(
+    source: Source,
+    fixed: dict[str, Any],
+    protocol: Protocols | None,
+    radius: str | Iterable[str] | None,
+    placement: str | Iterable[str] | None,
+    deadline_ns: int,
+) -> Grid:
+    """A family of candidates at each point."""
+    axes = []
+    for option, key, given in (
+        ("--protocol", "protocol.name", protocol),
+        ("--radius", "radio.radius", radius),
+        ("--placement", "placement.method", placement),
+    ):
+        if given is not None:
+            refuse_clash(option, key, fixed)
+            axes.append(Axis(key, key, read_values(option, key, given)))
+    draft = read_draft(source)
+    own = Grid(draft, fixed, axes).scenario((0,) * len(axes))
+    changes = fixed | _freed(own, fixed)
+    if placement is None:
+        is_chosen = (
+            "placement.method" in fixed or own.placement.method != PlacementSettings().method
+        )
+        method = own.placement.method if is_chosen else "optimal"
+        axes.append(Axis("placement.method", "placement.method", [method]))
+        if not is_chosen and own.placement.time_limit_ns == PlacementSettings().time_limit_ns:
+            changes["placement.time_limit"] = _PLACING_TIME
+    if own.time_limit_ns < deadline_ns:
+        changes["time_limit"] = units.DURATION.format(deadline_ns)
+    return Grid(draft, changes, axes)
+
+
+def _freed(own: Scenario, fixed: Mapping[str, Any]) -> dict[str, None]:
+    """The changes that leave the stations to the search."""
+    keys = ("placement.at", "placement.radius", "placement.stations")
+    if own.placement.at is not None:
+        warn(
+            f"{own.source}: plan chooses the stations, and sets placement.at aside. List those "
+            "that must stay in placement.existing."
+        )
+    for key in keys[1:]:
+        if fixed.get(key) is not None:
+            warn(f"{key} has no effect: plan finds the number of stations. See --max-stations.")
+    return dict.fromkeys(keys)
+
+
+def _families(grid: Grid, builder: CampaignBuilder, max_stations: int | None) -> list[Family]:
+    """One that cannot work at all, such as a radius beyond the chip's reach, is passed over."""
+    if grid.size > _MOST_FAMILIES:
+        raise InputError(
+            f"plan searches at most {_MOST_FAMILIES:,} combinations of protocol, radius and "
+            f"placement, not {grid.size:,}. List fewer."
+        )
+    families, refusals = [], []
+    for point in grid.points():
+        try:
+            family = Family(grid.scenario(point), builder, max_stations)
+            family.candidate(family.least)
+            families.append(family)
+        except InputError as error:
+            refusals.append((grid.settings(point), error))
+    if not families:
+        raise refusals[0][1]
+    for settings, reason in refusals:
+        warn(f"passing over {', '.join(map(str, settings.values()))}: {reason}")
+    return families
+
+
+def _search(
+    goal: Goal, families: list[Family], trial_runner: TrialRunner, builder: CampaignBuilder
+) -> Plan:
+    search = Search(goal, families, trial_runner)
+    chosen = search.choose()
+    trials, scenario = search.trials(), chosen.scenario
+    details = PlanDetails(
+        goal=goal,
+        trials=[trials[each] for family in families for each in family.made() if each in trials],
+        chosen=trials[chosen],
+        max_stations=max(family.most for family in families),
+        drawing=Drawing.of(builder.sites.site(scenario).layout),
+        nodes=np.array(chosen.nodes, np.int64),
+    )
+    return Plan(PLAN, __version__, scenario.source, scenario.seed, scenario.to_dict(), details)

@@ -1,0 +1,38 @@
+"""What `plan` returns. Its methods import the figures, since Matplotlib is slow to import."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from beltsim.plans.folder import write_plan
+from beltsim.plans.record import PlanRecord
+from beltsim.plans.text import plan_sentences, plan_table
+from beltsim.studies.result import StudyResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Plan(PlanRecord, StudyResult):
+    """The plan or, unless `feasible`, what came nearest. `beltsim.run` takes its `scenario`.
+
+    `details` is inner, and may change.
+    """
+
+    def plot_stations(self) -> "Figure":
+        """A map of the stations."""
+        from beltsim.plans.figures import station_map
+
+        return station_map(self)
+
+    def _plot(self, measure: str) -> "Figure":
+        from beltsim.plans.figures import trade_off
+
+        return trade_off(self, measure)
+
+    def _in_words(self, most_rows: int) -> tuple[list[list[str]], list[str]]:
+        return plan_table(self, most_rows), plan_sentences(self)
+
+    def _write(self, folder: Path) -> None:
+        write_plan(self, folder)

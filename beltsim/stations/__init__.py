@@ -1,0 +1,1 @@
+"""`place`: where should the base stations stand?"""

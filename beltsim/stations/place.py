@@ -1,0 +1,135 @@
+"""`place`: choosing the base stations, without running a campaign."""
+
+import os
+import time
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from beltsim.stations.folder import FOLDER, write_stations
+from beltsim.stations.record import CurvePoint, PlacementResult, PlacementTiming
+from scenarios.errors import InputError
+from scenarios.layouts import Network
+from scenarios.loading import Source, load
+from scenarios.readers.networkx_graph import NamedGraph, is_graph
+from scenarios.scenario import Scenario
+from scenarios.settings.paths import input_files
+from scenarios.site.cache import SiteCache
+from scenarios.site.stations import place_stations
+
+if TYPE_CHECKING:
+    import networkx
+
+_MOST_CURVE_POINTS = 40
+_CONSTRAINTS = ("candidates", "existing", "radius", "redundancy")
+
+
+def place(
+    source: "Source | networkx.Graph" = "mine",
+    k: int | None = None,
+    *,
+    method: str | None = None,
+    metric: str | None = None,
+    candidates: Iterable[Hashable] | None = None,
+    existing: Iterable[Hashable] | None = None,
+    radius: float | str | None = None,
+    redundancy: int | None = None,
+    time_limit: float | str | None = None,
+    curve: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+) -> PlacementResult:
+    """Choose `k` stations for a scenario or a NetworkX graph, and bound how good they are.
+
+    The keywords set the [placement] keys of the same names; bare numbers are seconds, and hops or
+    metres as `metric` says. A constraint with no method named means "optimal", as OMSS has none.
+    `curve=N` also finds the radius for 1 to N stations.
+    """
+    if k is not None and radius is not None:
+        raise InputError("give a number of stations or a radius, not both.")
+    if curve is not None and (not isinstance(curve, int | np.integer) or curve < 1):
+        raise InputError(f"the curve must run to a whole number of stations from 1, not {curve}.")
+    graph = NamedGraph.of(source) if is_graph(source) else None
+    if graph is not None:
+        _require_placement_keys(overrides or {})
+    scenario = load(source if graph is None else {}, overrides, seed=seed)
+    keys = {
+        "stations": k,
+        "method": method,
+        "metric": metric,
+        "candidates": _ids(candidates, graph),
+        "existing": _ids(existing, graph),
+        "radius": radius,
+        "redundancy": redundancy,
+        "time_limit": _with_unit(time_limit, "s"),
+    }
+    may_switch = "placement.method" not in (overrides or {})
+    scenario = load(scenario, _changes(scenario, keys, may_switch))
+    with FOLDER.staged_if_given(out, input_files(scenario.to_dict())) as stage:
+        network = SiteCache().coverage(scenario).network if graph is None else graph.network
+        started_s = time.perf_counter()
+        placed = place_stations(scenario.placement, network, scenario.seed)
+        timing = PlacementTiming(time.perf_counter() - started_s)
+        points = () if curve is None else tuple(_curve(network, scenario, curve))
+        nodes = network.layout.ids if graph is None else graph.nodes
+        result = PlacementResult.of(placed, nodes, scenario.placement, timing, points)
+        if stage is not None:
+            write_stations(result, placed, network, stage)
+    return result
+
+
+def _require_placement_keys(overrides: Mapping[str, Any]) -> None:
+    for key in overrides:
+        if key.split(".")[0] not in ("placement", "seed"):
+            raise InputError(f'"{key}" has no effect on a graph. Only placement keys do.')
+
+
+def _ids(nodes: Iterable[Hashable] | None, graph: NamedGraph | None) -> object:
+    if nodes is None or (graph is None and isinstance(nodes, str | int)):
+        return nodes
+    if graph is None:
+        return [str(node) for node in nodes]
+    return graph.ids(nodes)
+
+
+def _with_unit(value: float | str | None, unit: str) -> str | None:
+    return value if value is None or isinstance(value, str) else f"{value} {unit}"
+
+
+def _changes(scenario: Scenario, keys: Mapping[str, Any], may_switch: bool) -> dict[str, Any]:
+    """The keywords as overrides. Like any others, they displace their rivals when loaded."""
+    own = scenario.placement
+    given = {key: value for key, value in keys.items() if value is not None}
+    constrained = any(key in given for key in _CONSTRAINTS)
+    if may_switch and own.method == "omss" and (constrained or given.get("metric") == "length"):
+        given.setdefault("method", "optimal")
+    if constrained:
+        given.setdefault("method", own.method)  # a constraint asks for a choice, not fixed stations
+    if "radius" in given:
+        if given.get("metric", own.metric) == "length":
+            given["radius"] = _with_unit(given["radius"], "m")
+        else:
+            given.setdefault("metric", None)  # the radius's unit decides
+    return {f"placement.{key}": value for key, value in given.items()}
+
+
+def _curve(network: Network, scenario: Scenario, most: int) -> Iterator[CurvePoint]:
+    """Counts that cannot be placed, such as fewer than the pieces, are left out."""
+    most = min(most, network.node_count)
+    spread = np.geomspace(1, most, _MOST_CURVE_POINTS).round()
+    counts = range(1, most + 1) if most <= _MOST_CURVE_POINTS else sorted(set(map(int, spread)))
+    refusals = []
+    for count in counts:
+        settings = scenario.placement.model_copy(
+            update={"stations": count, "at": None, "radius": None}
+        )
+        try:
+            placed = place_stations(settings, network, scenario.seed)
+        except InputError as error:
+            refusals.append(error)
+        else:
+            yield CurvePoint(count, placed.radius, placed.lower_bound, placed.mean_distance)
+    if len(refusals) == len(counts):
+        raise InputError(f"the curve up to {most} would be empty. {refusals[-1]}")

@@ -1,0 +1,46 @@
+"""A placement in words, for the terminal."""
+
+from dataclasses import astuple
+
+from beltsim.output.quantities import figure, quantity
+from beltsim.stations.record import PlacementResult
+from scenarios.text.phrases import counted, listed
+
+
+def distance_unit(result: PlacementResult) -> str:
+    return "m" if result.metric == "length" else "hops"
+
+
+def placement_rows(result: PlacementResult) -> list[tuple[str, str]]:
+    ids = [str(station) for station in result.stations]
+    cut_short = ", stopped by its time limit" if result.timed_out else ""
+    rows = [
+        ("Method", "fixed stations" if result.method == "at" else result.method + cut_short),
+        ("Stations", f"{len(ids):,}: {listed(ids, most=20)}"),
+        ("Radius", f"{quantity(result.radius, distance_unit(result))}; {_verdict(result)}"),
+        ("Mean distance", quantity(result.mean_distance, distance_unit(result))),
+    ]
+    if result.redundancy > 1:
+        rows.append(("Redundancy", f"each node has {result.redundancy} stations within the radius"))
+    if result.stations_lower_bound is not None:
+        fewest = counted(result.stations_lower_bound, "station")
+        rows.append(("Fewest", f"fewer than {fewest} cannot reach the radius asked for"))
+    if result.unreached:
+        rows.append(
+            ("Unreached", f"{counted(result.unreached, 'node')}, in pieces with no station")
+        )
+    return rows
+
+
+def curve_rows(result: PlacementResult) -> list[tuple[str, ...]]:
+    unit = distance_unit(result)
+    return [
+        ("Stations", f"Radius ({unit})", "Lower bound", "Mean distance"),
+        *(tuple(map(figure, astuple(point))) for point in result.curve),
+    ]
+
+
+def _verdict(result: PlacementResult) -> str:
+    if result.lower_bound >= result.radius:
+        return f"the least possible with {counted(len(result.stations), 'station')}"
+    return f"the least possible is {quantity(result.lower_bound, distance_unit(result))} or more"

@@ -1,1 +1,0 @@
-"""The search for the fewest stations that meet a deadline."""

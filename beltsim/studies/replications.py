@@ -1,0 +1,116 @@
+"""Runs a grid: each variant a fixed number of times, or until its means are known well enough."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+from beltsim.execution.fingerprints import digest
+from beltsim.execution.journal import Journal
+from beltsim.execution.runner import Batch, CampaignBuilder, Runner, RunOptions
+from beltsim.studies.axes import too_many_runs
+from beltsim.studies.folder import write_grid
+from beltsim.studies.grid import Grid, Point
+from beltsim.studies.result import Study
+from beltsim.studies.simulation import open_study
+from beltsim.studies.variants import Variant
+from beltsim.version import __version__
+from scenarios.errors import InputError
+from scenarios.limits import MAX_RUNS
+from scenarios.scenario import Scenario
+
+_VARIANTS_TRIED = 20
+
+
+@dataclass(frozen=True)
+class Quota:
+    """How many runs each variant gets. Without a precision, `most` is `first`."""
+
+    first: int
+    most: int
+    precision: float | None = None
+
+    def next_count(self, variant: Variant) -> int:
+        """From the runs so far alone, so that no interruption or worker count can change it."""
+        count, width = len(variant.runs), variant.relative_width
+        if self.precision is None or width is None or width <= self.precision:
+            return count
+        enough = count * (width / self.precision) ** 2  # an interval narrows as 1 / √n
+        return math.ceil(min(max(enough, count + 1), 2 * count, self.most))
+
+
+def run_grid(kind: str, grid: Grid, quota: Quota, options: RunOptions) -> Study:
+    most_runs = grid.size * quota.most
+    if most_runs > MAX_RUNS:
+        raise too_many_runs(f"{grid.size:,} variants × {quota.most:,} replications are more")
+    builder = CampaignBuilder()
+    # A plain study may be repeated with more replications. It then adds to its own runs.
+    rule = None if quota.precision is None else vars(quota)
+    identity = digest([kind, __version__, rule, grid.fingerprint(builder.inputs)])
+    first = _first_that_works(grid, builder)
+    with open_study(builder, options, identity, most_runs) as runner:
+        _refuse_to_shrink(runner.journal, quota, options)
+        variants = _replicate(grid, quota, runner)
+        runner.stop()
+        study = Study(
+            kind=kind,
+            version=__version__,
+            name=first.source,
+            seed=first.seed,
+            scenario=first.to_dict(),
+            replications=quota.first,
+            precision=quota.precision,
+            variants=variants,
+        )
+        runner.journal.finish(partial(write_grid, study))
+    return study
+
+
+def _replicate(grid: Grid, quota: Quota, runner: Runner) -> list[Variant]:
+    had = [0] * grid.size
+    wanted = [quota.first] * grid.size
+
+    def batches() -> Iterator[Batch]:
+        for point in grid.points_by_site():
+            number = grid.number(point)
+            settings = {"variant": number, **grid.settings(point)}
+            replications = range(had[number], wanted[number])
+            yield Batch(str(number), settings, partial(grid.scenario, point), replications)
+
+    def variant(number: int, point: Point) -> Variant:
+        runs = runner.journal.runs[str(number)]
+        return Variant(number, grid.settings(point), [runs[each] for each in range(wanted[number])])
+
+    while True:
+        runner.bar.total = sum(wanted)
+        runner.bar.refresh()
+        runner.run(batches())
+        variants = [variant(number, point) for number, point in enumerate(grid.points())]
+        if quota.precision is None:
+            return variants
+        had, wanted = wanted, [quota.next_count(each) for each in variants]
+        if had == wanted:
+            return variants
+
+
+def _first_that_works(grid: Grid, builder: CampaignBuilder) -> Scenario:
+    """A fault that all variants share is bad input, not a table of failed runs."""
+    errors = []
+    step = -(-grid.size // _VARIANTS_TRIED)
+    last = tuple(len(axis.values) - 1 for axis in grid.axes)
+    for point in dict.fromkeys([*islice(grid.points(), 0, None, step), last]):
+        try:
+            return builder.campaign(grid.scenario(point)).scenario
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
+
+
+def _refuse_to_shrink(journal: Journal, quota: Quota, options: RunOptions) -> None:
+    held = 1 + max((max(runs) for runs in journal.runs.values()), default=-1)
+    if held > quota.most:
+        raise InputError(
+            f"{options.folder} holds this study with {held:,} replications. Ask for at least as "
+            "many, or choose another folder with --out."
+        )

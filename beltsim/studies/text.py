@@ -1,0 +1,155 @@
+"""A comparison or sweep in words, for the terminal, notebooks and the report."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from beltsim.execution.runs import COMPLETE, FAILED, INCOMPLETE, Label
+from beltsim.output.quantities import (
+    percent,
+    quantity,
+    with_margin,
+)
+from beltsim.studies.estimates import Estimate
+from beltsim.studies.record import COMPARE, GridRecord
+from beltsim.studies.variants import (
+    ALIKE,
+    ENERGY,
+    MEASURES,
+    SAME,
+    TIME,
+    WORST_ENERGY,
+    Difference,
+    Variant,
+)
+from scenarios.text.phrases import counted, listed
+
+UNITS = {TIME: "s", ENERGY: "J", WORST_ENERGY: "J"}
+TITLES = {TIME: "Completion time", ENERGY: "Total energy", WORST_ENERGY: "Worst node's energy"}
+HEADINGS = {TIME: "Time", ENERGY: "Energy", WORST_ENERGY: "Worst node"}
+_ERRORS_SHOWN = 3
+
+
+def label_text(label: Label) -> str:
+    return "default" if label is None else str(label)
+
+
+def amount(measure: str, value: float | None) -> str:
+    return quantity(value, UNITS[measure])
+
+
+def interval(measure: str, value: Estimate) -> str:
+    return with_margin(value.mean, value.half_width, UNITS[measure])
+
+
+def telling_keys(study: GridRecord) -> list[str]:
+    """The columns that differ between variants, or all where none does."""
+    keys = [key for key in study.varied if len({each.settings[key] for each in study.variants}) > 1]
+    return keys or study.varied
+
+
+def variant_name(variant: Variant, keys: Sequence[str]) -> str:
+    if "protocol" in variant.settings and "placement" in variant.settings:
+        return " with ".join(label_text(variant.settings[key]) for key in reversed(keys))
+    return ", ".join(f"{key} = {label_text(variant.settings[key])}" for key in keys)
+
+
+def finished_cell(variant: Variant) -> str:
+    failed = variant.count(FAILED)
+    done = f"{variant.count(COMPLETE):,} of {len(variant.runs):,}"
+    return done + (f", {failed:,} failed" if failed else "")
+
+
+def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
+    keys = [key.capitalize() if study.kind == COMPARE else key for key in study.varied]
+    table = [[*keys, "Finished", "Time", "95th percentile", "Energy", "Worst node"]]
+    for variant in study.variants[:most_rows]:
+        time, *energies = (interval(each, variant.estimates[each]) for each in MEASURES)
+        p95 = amount(TIME, variant.time_p95_s)
+        labels = map(label_text, variant.settings.values())
+        table.append([*labels, finished_cell(variant), time, p95, *energies])
+    return table
+
+
+def best_of(study: GridRecord, measure: str) -> Variant | None:
+    """The lowest mean, among the variants that finish most often."""
+    able = [variant for variant in study.variants if variant.count(COMPLETE)]
+    return min(
+        able,
+        key=lambda each: (-each.count(COMPLETE) / len(each.runs), each.estimates[measure].mean),
+        default=None,
+    )
+
+
+def study_sentences(study: GridRecord) -> list[str]:
+    """The answer first, then what qualifies it."""
+    sentences = _verdicts(study)
+    if unfinished := sum(variant.count(INCOMPLETE) for variant in study.variants):
+        sentences.append(
+            f"{counted(unfinished, 'run')} did not finish. Mean times leave them out, and "
+            "energies include them."
+        )
+    sentences += failures(study.variants)
+    if study.precision is not None:
+        rough = sum(not variant.is_precise(study.precision) for variant in study.variants)
+        reached = f"{counted(rough, 'variant')} did not reach" if rough else "All variants reached"
+        sentences.append(f"{reached} the precision of {percent(study.precision)}.")
+    return sentences
+
+
+def interval_note(study: GridRecord) -> str:
+    if all(len(variant.runs) == 1 for variant in study.variants):
+        return "One run gives no interval: ask for more --replications."
+    return "± is the 95 % confidence interval of a mean, given where runs differ."
+
+
+def failures(variants: Iterable[Variant]) -> list[str]:
+    errors = Counter(run.error for variant in variants for run in variant.runs if run.error)
+    sentences = [
+        f"{counted(count, 'run')} failed: {error}"
+        for error, count in errors.most_common(_ERRORS_SHOWN)
+    ]
+    if len(errors) > _ERRORS_SHOWN:
+        sentences.append("The column `error` of runs.csv has the other failures.")
+    return sentences
+
+
+def _verdicts(study: GridRecord) -> list[str]:
+    if best_of(study, TIME) is None:
+        return ["No run updated every node."]
+    if len(study.variants) == 1:
+        (only,) = study.variants
+        time, energy = (interval(each, only.estimates[each]) for each in (TIME, ENERGY))
+        return [f"A campaign takes {time} and uses {energy}."]
+    if study.kind != COMPARE:
+        return [_extent(study, TIME), _extent(study, ENERGY)]
+    return [*_winner(study, TIME, "Fastest"), *_winner(study, ENERGY, "Least energy")]
+
+
+def _extent(study: GridRecord, measure: str) -> str:
+    keys = telling_keys(study)
+    means = {
+        variant_name(variant, keys): variant.estimates[measure].mean or 0.0
+        for variant in study.variants
+        if variant.count(COMPLETE)
+    }
+    least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
+    low, high = amount(measure, means[least]), amount(measure, means[most])
+    if low == high:
+        return f"{TITLES[measure]} is {low} in every variant that finishes."
+    return f"{TITLES[measure]} runs from {low} ({least}) to {high} ({most})."
+
+
+def _winner(study: GridRecord, measure: str, title: str) -> list[str]:
+    best, keys = best_of(study, measure), telling_keys(study)
+    assert best is not None
+    mean = best.estimates[measure].mean or 0.0
+    rivals = [each for each in study.variants if each is not best and each.count(COMPLETE)]
+    if any((each.estimates[measure].mean or 0.0) < mean for each in rivals):
+        title += " of those that finish most often"
+    sentences = [f"{title}: {variant_name(best, keys)}, at {amount(measure, mean)}."]
+    verdicts = [(Difference(best, each, measure).verdict, each) for each in rivals]
+    for verdict, words in ((SAME, "Exactly as good"), (ALIKE, "Too close to call")):
+        names = [variant_name(each, keys) for found, each in verdicts if found == verdict]
+        if names:
+            sentences.append(f"{words} on {HEADINGS[measure].lower()}: {listed(names, 4)}.")
+    return sentences

@@ -1,0 +1,9 @@
+"""The claims, in the paper's order. Each module lists its own in `CLAIMS`."""
+
+from beltsim.theory.claims import accuracy, delay, energy, lemmas, mine, speed_large, speed_small
+
+CLAIMS = {
+    claim.id: claim
+    for module in (energy, delay, lemmas, accuracy, speed_small, speed_large, mine)
+    for claim in module.CLAIMS
+}

@@ -1,0 +1,93 @@
+"""The report on the paper's claims."""
+
+from collections import Counter
+
+from beltsim.output.html.blocks import (
+    Badge,
+    Block,
+    Chart,
+    Folded,
+    Section,
+    Table,
+    Text,
+    Tile,
+    provenance,
+)
+from beltsim.output.html.page import Page
+from beltsim.theory.claims import CLAIMS
+from beltsim.theory.figures import draw
+from beltsim.theory.record import Case, Finding, ValidationRecord
+from beltsim.theory.text import side_by_side
+from scenarios.text.phrases import counted
+
+_TONES = {"holds": True, "holds with conditions": None, "fails": False}
+
+
+def validation_page(validation: ValidationRecord) -> Page:
+    claims = validation.claims
+    tally = Counter(each.verdict for each in claims)
+    return Page(
+        kind="Validation",
+        title="The paper's theory, put to the test",
+        answer=f"Of {counted(len(claims), 'claim')}, {tally['holds']} held in every case, "
+        f"{tally['holds with conditions']} in some and {tally['fails']} in none.",
+        explanation=[
+            "The claims are those of Duan et al., “Optimal Multi-Base-Station Selection for "
+            "Belt-Area Wireless Sensor Networks” (IEEE Access 7, 2019), and the rules that we "
+            "offer in place of some. Each was measured in several cases."
+        ],
+        tiles=[
+            Tile("Hold", str(tally["holds"]), "every case agrees"),
+            Tile("Hold with conditions", str(tally["holds with conditions"]), "some cases agree"),
+            Tile("Fail", str(tally["fails"]), "no case agrees"),
+        ],
+        sections=[
+            _overview(claims),
+            *map(_section, claims),
+            provenance(None, validation.seed, validation.version, _command(validation)),
+        ],
+    )
+
+
+def _overview(claims: list[Finding]) -> Section:
+    rows: list[list[str | Badge]] = [
+        [
+            f"{each.source}: {each.statement}",
+            *side_by_side(each),
+            Badge(each.verdict, _TONES[each.verdict]),
+            each.agreement,
+        ]
+        for each in claims
+    ]
+    header = ["Claim", "Predicted", "Measured", "Verdict", "Agree"]
+    caption = "The figures are those of the first case that disagrees, or else of the first case."
+    return Section("Verdicts", [Table(header, rows, caption)])
+
+
+def _section(finding: Finding) -> Section:
+    cases = Table(["Case", "Predicted", "Measured", "Result"], list(map(_row, finding.cases)))
+    blocks: list[Block] = [
+        Text(finding.statement),
+        Text(f"{finding.method} {finding.rule}", quiet=True),
+        cases,
+        *(Chart(draw(plot, titled=False), plot.title) for plot in finding.plots),
+        *(Folded(each.title, [Table(each.header, each.rows)]) for each in finding.tables),
+    ]
+    if finding.timed:
+        note = "These are times of our own code on this machine, and vary from run to run."
+        blocks.append(Text(note, quiet=True))
+    return Section(f"{finding.source} ({finding.id}): {finding.verdict}", blocks)
+
+
+def _row(case: Case) -> list[str | Badge]:
+    return [
+        case.name + " (a time limit struck)" * case.limited,
+        *side_by_side(case),
+        Badge("agrees" if case.agrees else "disagrees", case.agrees),
+    ]
+
+
+def _command(validation: ValidationRecord) -> str:
+    ids = [each.id for each in validation.claims if each.id in CLAIMS]
+    chosen = "" if ids == list(CLAIMS) else f" --claims {','.join(ids)}"
+    return f"beltsim validate --seed {validation.seed}{' --full' * validation.full}{chosen}"

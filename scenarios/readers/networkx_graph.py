@@ -1,0 +1,57 @@
+"""A user's NetworkX graph as a network."""
+
+import math
+import sys
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from scenarios.errors import InputError
+from scenarios.layouts import Layout, Network, link_sensors
+from scenarios.layouts.names import NodeNames
+
+_SOURCE = "the graph"
+
+
+def is_graph(source: object) -> bool:
+    networkx = sys.modules.get("networkx")  # whoever holds a graph has imported it
+    return networkx is not None and isinstance(source, networkx.Graph)
+
+
+@dataclass(frozen=True, eq=False)
+class NamedGraph:
+    nodes: Sequence[Hashable]  # the graph's own, in the network's order
+    network: Network
+
+    @classmethod
+    def of(cls, graph: Any) -> "NamedGraph":
+        if graph.is_directed():
+            raise InputError(
+                "the graph is directed, but links work both ways. Use to_undirected()."
+            )
+        if not len(graph):
+            raise InputError("the graph has no nodes.")
+        number = {node: index for index, node in enumerate(graph)}
+        links = [link for link in graph.edges(data=True) if link[0] != link[1]]
+        ends = np.array([(number[one], number[other]) for one, other, _ in links], dtype=np.intp)
+        lengths = np.array([_length(attributes) for *_, attributes in links], dtype=float)
+        ids = [str(node).strip() for node in graph]
+        if len(set(ids)) < len(ids):  # as with the nodes 1 and "1"
+            ids = [f"{text} #{index}" for index, text in enumerate(ids)]
+        layout = Layout("links", _SOURCE, ids, None, np.sort(ends.reshape(-1, 2)), lengths)
+        return cls(list(graph), link_sensors(layout))
+
+    def ids(self, nodes: Iterable[Hashable]) -> list[str]:
+        if isinstance(nodes, str) or not isinstance(nodes, Iterable):
+            nodes = [nodes]
+        names = NodeNames(self.nodes, _SOURCE)
+        return [self.network.layout.ids[names.index_of(node)] for node in nodes]
+
+
+def _length(attributes: Mapping[str, Any]) -> float:
+    """NaN where there is no number, which only `metric="length"` minds."""
+    length = attributes.get("length", attributes.get("weight"))
+    return float(length) if isinstance(length, Real) else math.nan
