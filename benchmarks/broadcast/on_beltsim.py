@@ -1,4 +1,4 @@
-"""The workload on our simulator, with its MAC, channel, batteries and stop condition all at work."""
+"""The workload on our simulator, with its MAC, channel and batteries all at work."""
 
 import time
 from dataclasses import dataclass
