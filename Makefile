@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Modules that are never imported need no bytecode, which halves the wait.
+INSTALL := $(BIN)/pip install --quiet --no-compile --editable
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run test lint reference bench
+.PHONY: run compile test lint reference bench
 
-run: .venv/.installed
+run: compile
 	$(BIN)/beltsim run mine --out results/mine
 
-test: .venv/.installed-dev
+compile: .venv/.installed
+	@$(BIN)/python -m simulator.compiler
+
+test: .venv/.installed-dev compile
 	$(BIN)/pytest -n auto -q
 
 lint: .venv/.installed-dev
@@ -19,8 +24,9 @@ lint: .venv/.installed-dev
 reference: .venv/.installed
 	$(BIN)/python docs/make_reference.py
 
-bench: .venv/.installed-bench
+bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.ns3_agreement
+	$(BIN)/python -m benchmarks.since_release
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.scale
 
@@ -28,15 +34,15 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.installed: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable .
+	$(INSTALL) ".[compile]"
 	touch $@
 
 .venv/.installed-dev: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(INSTALL) ".[dev]"
 	touch $@ .venv/.installed
 
 .venv/.installed-bench: pyproject.toml | $(BIN)/python
 	test -e /usr/include/ns3/lr-wpan-module.h || { \
 		$(AS_ROOT) apt-get update -qq && $(AS_ROOT) apt-get install -y -qq g++ libns3-dev libgsl-dev; }
-	$(BIN)/pip install --quiet --editable ".[bench]"
+	$(INSTALL) ".[bench]"
 	touch $@ .venv/.installed

@@ -1,9 +1,8 @@
-"""Runs a function in a fresh process, on the plain source or on a compiled install of it."""
+"""Runs a function in a fresh process, on the plain source, compiled, or on the first release."""
 
 import json
 import os
 import resource
-import shutil
 import subprocess
 import sys
 from collections.abc import Callable
@@ -14,18 +13,24 @@ from typing import Any
 
 ROOT = Path(__file__).resolve().parents[1]
 COMPILED, PLAIN = "compiled", "plain"
+RELEASE = "4f96e72"
+
+_COMPILE = "from simulator.compiler import ensure_compiled; ensure_compiled()"
 
 
 @cache
 def home_of(build: str) -> Path:
-    if build == PLAIN:
+    if build == COMPILED:
+        subprocess.run([sys.executable, "-c", _COMPILE], cwd=ROOT, check=True)
+    if build != RELEASE:
         return ROOT
-    target = ROOT / "build" / "compiled"
-    shutil.rmtree(target, ignore_errors=True)
-    install = ["install", "--quiet", "--no-deps", "--target", str(target), str(ROOT)]
-    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+    target = ROOT / "build" / RELEASE
+    if not target.exists():
+        install = ["install", "--quiet", "--no-deps", "--target", str(target)]
+        source = f"git+{ROOT.as_uri()}@{RELEASE}"
+        subprocess.run([sys.executable, "-m", "pip", *install, source], check=True)
     if not list(target.glob("simulator/compiled*")):
-        raise SystemExit("The hot modules did not compile: is there a C compiler?")
+        raise SystemExit(f"The release in {target} is not compiled: is there a C compiler?")
     return target
 
 
@@ -36,7 +41,7 @@ def call(build: str, function: Callable[..., Any], *arguments: Any) -> Any:
     search_path = os.pathsep.join(map(str, (home_of(build), ROOT)))
     printed = subprocess.check_output(
         [sys.executable, "-P", "-m", __spec__.name, task],
-        env=os.environ | {"PYTHONPATH": search_path},
+        env=os.environ | {"PYTHONPATH": search_path, "BELTSIM_PLAIN": str(int(build == PLAIN))},
     )
     return json.loads(printed)
 

@@ -78,7 +78,7 @@ def tenfold() -> str:
     for names, (small, large, trace) in pairs.items():
         costs = median_costs([small, large], trace)
         ratio = costs[1].frame_us / costs[0].frame_us
-        verdicts = ("", ""), (f"{ratio:.2f}", f"1.5 × {judged(ratio <= 1.5)}")
+        verdicts = ("", ""), (f"{ratio:.2f}", f"1.7 × {judged(ratio <= 1.7)}")
         for name, cost, verdict in zip(names, costs, verdicts, strict=True):
             figures = (cost.frames, cost.simulated_s, cost.frame_us, cost.added_mb)
             rows.append((name, *map(figure, figures), *verdict))

@@ -26,10 +26,11 @@ REPEATS = 5
 BUILDS = (COMPILED, PLAIN)
 OUR_FRAMES = 200_000
 MINE_NODES = 225
-# Peer, nodes, our channel, the peer's simulated seconds, and how many times faster we mean to be.
+# Peer, nodes, our channel, the peer's simulated seconds, and how many times faster compiled
+# code is meant to be.
 CONTESTS = (
     ("ns-3", 25, "disk", 100, 2.5),
-    ("ns-3", 225, "disk", 5, 8),
+    ("ns-3", 225, "disk", 5, 40),
     ("ns-3", 2250, "disk", 0.25, 50),
     ("ns-3", 225, "sinr", 5, 4),
     ("wsnsimpy", 225, "disk", 5, 10),
@@ -84,9 +85,13 @@ def against_peers() -> str:
         )
         for build, own in zip(BUILDS, by_build, strict=True):
             ratio = theirs.frame_us / own.frame_us
-            verdict = f"{figure(ratio)} ×", f"{target} × {judged(ratio >= target)}"
+            verdict = f"{figure(ratio)} ×", against(target, ratio, build)
             rows.append((peer, str(nodes), channel, *cost(theirs), build, *cost(own), *verdict))
     return aligned(rows)
+
+
+def against(target: float, ratio: float, build: str) -> str:
+    return f"{target} × {judged(ratio >= target)}" if build == COMPILED else ""
 
 
 def cost(measurement: Measurement) -> tuple[str, str]:
@@ -95,16 +100,16 @@ def cost(measurement: Measurement) -> tuple[str, str]:
 
 def whole_campaigns() -> str:
     protocols = ("deluge", "mnp", "belt")
-    rows = [("On mine", "Build", "Frames", "CPU s", "µs a frame", "÷ broadcast", "")]
+    rows = [("On mine", "Build", "Frames", "CPU s", "µs a frame", "ns-3 ÷ ours", "")]
     for build in BUILDS:
         bare, *campaigns = in_turn(
-            partial(ours, build, broadcast, MINE_NODES, "disk"),
+            partial(on_ns3, Workload(MINE_NODES, 5)),
             *(partial(ours, build, campaign_on_mine, protocol) for protocol in protocols),
         )
         for protocol, run in zip(protocols, campaigns, strict=True):
-            ratio = run.frame_us / bare.frame_us
+            ratio = bare.frame_us / run.frame_us
             figures = map(figure, (run.sent, run.cpu_s, run.frame_us, ratio))
-            rows.append((protocol, build, *figures, f"2 × {judged(ratio <= 2)}"))
+            rows.append((protocol, build, *figures, against(30, ratio, build)))
     return aligned(rows)
 
 

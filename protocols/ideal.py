@@ -1,7 +1,7 @@
 """The paper's model: the whole image moves one hop per Δt, with no frames and no loss."""
 
 import heapq
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import ClassVar
 
@@ -14,10 +14,11 @@ from simulator.radio import LISTEN, RX, TX
 from simulator.world import World
 
 
-@dataclass(frozen=True, slots=True)
 class Image(Message):
     kind: ClassVar[str] = "image"
-    data: bytes
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
 
 
 def image_airtime_ns(phy: Phy, image_bytes: int) -> int:
@@ -63,12 +64,7 @@ class Ideal(Driver):
         for relay, receivers in self._choose_relays():
             image = Image(relay.flash.read(0, relay.flash.image_bytes))
             relay.radio.enter(TX)
-            relay.radio.frames_sent += 1
-            world.channel.sent_by_kind[image.kind] = (
-                world.channel.sent_by_kind.get(image.kind, 0) + 1
-            )
-            if world.observer is not None:
-                world.observer.sent(world.clock.now_ns, relay.radio.index, image)
+            world.channel.note_sent(relay.radio, image)
             for receiver in receivers:
                 receiver.radio.enter(RX)
             self._wave.append((relay, image, receivers))

@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import ClassVar
 
 from protocols.pages import lowest
@@ -12,12 +11,13 @@ from simulator.node import Node
 from simulator.phy import Phy
 
 
-@dataclass(frozen=True, slots=True)
 class Packet(Message):
     kind: ClassVar[str] = "data"
     header_bytes: ClassVar[int] = 5  # version 2, number 3
-    number: int
-    data: bytes
+
+    def __init__(self, number: int, data: bytes) -> None:
+        self.number = number
+        self.data = data
 
 
 def frames_ns(phy: Phy, count: int) -> int:

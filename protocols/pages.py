@@ -1,14 +1,25 @@
 """An image cut into pages of packets, fetched in order. A set of packets is a bitmap."""
 
 from collections.abc import Callable
+from typing import Final
 
 from simulator.node import Node
 from simulator.phy import Phy
+
+MOST_PACKETS_PER_PAGE: Final = 256
+
+_BITS: Final = [1 << packet for packet in range(MOST_PACKETS_PER_PAGE)]  # long shifts are slow
 
 
 def lowest(packets: int) -> int:
     """The lowest packet of a set that is not empty."""
     return (packets & -packets).bit_length() - 1
+
+
+def highest_first(packets: int) -> list[int]:
+    """A set's packets, so that each `pop` gives the lowest."""
+    digits = bin(packets)
+    return [len(digits) - 1 - place for place, digit in enumerate(digits) if digit == "1"]
 
 
 def bitmap_bytes(packets_per_page: int) -> int:
@@ -63,16 +74,20 @@ class Pages:
     def all_packets(self, page: int) -> int:
         return (1 << self.packets_in(page)) - 1
 
+    def lacks(self, packet: int) -> bool:
+        """Whether the next page lacks it."""
+        return self.missing & _BITS[packet] != 0
+
     def read(self, page: int, packet: int) -> bytes:
         offset = page * self._page_bytes + packet * self._payload_bytes
         return self._flash.read(offset, self._payload_bytes)
 
     def store(self, page: int, packet: int, data: bytes) -> bool:
         """Keep a packet if the next page lacks it. True if that finished the page."""
-        if page != self.complete or not self.missing >> packet & 1:
+        if page != self.complete or not self.lacks(packet):
             return False
         self._flash.write(page * self._page_bytes + packet * self._payload_bytes, data)
-        self.missing ^= 1 << packet
+        self.missing ^= _BITS[packet]
         if self.missing:
             return False
         self.complete += 1

@@ -1,9 +1,11 @@
 """How default timers follow the radio."""
 
+from typing import Final
+
 from simulator.clock import SECOND
 from simulator.phy import Phy
 
-TICK_NS = SECOND // 1024  # TinyOS's binary millisecond
+TICK_NS: Final = SECOND // 1024  # TinyOS's binary millisecond
 
 _MICA2_BIT_RATE = 19_200
 

@@ -22,6 +22,13 @@ CAUSE_BY_STATE: Final = (
 )
 
 
+class Count:
+    """Adding to one in place is quicker than replacing a number in a dict."""
+
+    def __init__(self) -> None:
+        self.frames = 0
+
+
 class Channel:
     """The disk model: a frame is heard in full within range, and any overlap destroys it."""
 
@@ -32,9 +39,31 @@ class Channel:
         self.observer = observer
         self.draw = random.random
         self._burst_ns = burst_ns
-        self.sent_by_kind: dict[str, int] = {}
-        self.lost_by_cause = dict.fromkeys(trace.LOSS_CAUSES, 0)
+        self._sent: dict[str, Count] = {}
+        self._lost = {cause: Count() for cause in trace.LOSS_CAUSES}
         self.dropped = 0
+
+    @property
+    def sent_by_kind(self) -> dict[str, int]:
+        return {kind: count.frames for kind, count in self._sent.items()}
+
+    @property
+    def lost_by_cause(self) -> dict[str, int]:
+        return {cause: count.frames for cause, count in self._lost.items()}
+
+    def note_sent(self, sender: Radio, message: Message) -> None:
+        sender.frames_sent += 1
+        count = self._sent.get(message.kind)
+        if count is None:
+            count = self._sent[message.kind] = Count()
+        count.frames += 1
+        if self.observer is not None:
+            self.observer.sent(self.clock.now_ns, sender.index, message)
+
+    def note_dropped(self, sender: Radio, message: Message) -> None:
+        self.dropped += 1
+        if self.observer is not None:
+            self.observer.dropped(self.clock.now_ns, sender.index, message)
 
     def begin(self, sender: Radio) -> None:
         """`sender.message` goes on the air."""
@@ -89,7 +118,7 @@ class Channel:
                 receiver.protocol.on_message(sender.index, message)
 
     def lose(self, link: Link, cause: str) -> None:
-        self.lost_by_cause[cause] += 1
+        self._lost[cause].frames += 1
         if self.observer is not None:
             sender = link.sender
             self.observer.lost(

@@ -3,64 +3,83 @@
 Events of one instant run urgent timers first, then in the order they were queued.
 """
 
-from collections.abc import Callable
-from typing import Any, Final, SupportsInt
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Final, SupportsInt
 
 from simpy import Environment
 from simpy.events import NORMAL, URGENT
 
-from simulator.alarm import Alarm
+from simulator.event_queue import Entry, pop, push, push_pop
 
 MICROSECOND: Final = 1_000
 MILLISECOND: Final = 1_000_000
 SECOND: Final = 1_000_000_000
+LONG_AGO_NS: Final = -(2**60)
 
 _NEVER: Final = -1
 
 
+def whole(number: SupportsInt) -> int:
+    """`int(number)`, which compiled code reaches only by a slow call."""
+    return number if isinstance(number, int) else int(number)
+
+
 class Clock:
-    __slots__ = ("_stopped", "env", "now_ns")
+    """Timers and SimPy's own events wait in the one queue of `env`, and come up in its order."""
 
     def __init__(self) -> None:
         self.env = Environment(initial_time=0)
         self.now_ns = 0  # a copy of env.now, which as a property is slow to read
-        self._stopped = self.env.event()
+        self._queue: list[Entry] = self.env._queue
+        self._tickets: Iterator[object] = self.env._eid
+        self._newest: Entry | None = None  # goes into the queue as the next entry comes out
+        self._stopped = False
+        self._stopping = Timer(self, self._halt)
 
     def run(self) -> None:
-        """Fire timers until `stop` is called."""
-        self.env.run(until=self._stopped)
+        """Fire timers and SimPy's events until `stop` is called."""
+        queue, env_state = self._queue, vars(self.env)
+        while not self._stopped:
+            newest, self._newest = self._newest, None
+            entry = pop(queue) if newest is None else push_pop(queue, newest)
+            time, item = entry[0], entry[3]
+            if isinstance(item, Timer):
+                env_state["_now"] = time
+                item.come_up(time)
+            else:
+                push(queue, entry)
+                self.now_ns = math.ceil(time)
+                self.env.step()
 
     def stop(self) -> None:
         """End `run` once the events already due at this instant have fired."""
-        if not self._stopped.triggered:
-            self._stopped.succeed()
+        self._stopping.arm(0)
+
+    def schedule(self, timer: Timer, priority: object, due_ns: int) -> None:
+        if self._newest is not None:
+            push(self._queue, self._newest)
+        self._newest = (due_ns, priority, next(self._tickets), timer)
+
+    def _halt(self) -> None:
+        self._stopped = True
 
 
 class Timer:
     """Calls `callback` once each time it is started and runs out.
 
-    One SimPy event serves for the timer's whole life. Cancelling it, or moving it later, only
-    changes `_due_ns`: the queued entry finds that out when it comes up.
+    The timer itself is what waits in the queue. Cancelling it, or moving it later, only changes
+    `_due_ns`: the queued entry finds that out when it comes up.
     """
 
-    __slots__ = (
-        "_callback",
-        "_clock",
-        "_due_ns",
-        "_event",
-        "_priority",
-        "_queued_ns",
-    )
-
-    def __init__(self, clock: Clock, callback: Callable[[], None], urgent: bool = False) -> None:
+    def __init__(self, clock: Clock, callback: Callable[[], object], urgent: bool = False) -> None:
         self._clock = clock
         self._callback = callback
-        self._priority = URGENT if urgent else NORMAL
+        self._priority: object = URGENT if urgent else NORMAL
         self._due_ns = _NEVER
         self._queued_ns = _NEVER
-        self._event = Alarm(clock.env)
-        self._event.timer = self
-        self._event.callbacks = _HOOKS
 
     @property
     def running(self) -> bool:
@@ -68,7 +87,7 @@ class Timer:
 
     def start(self, delay_ns: SupportsInt) -> None:
         """Run out `delay_ns` from now, in place of any earlier setting. Fractions are dropped."""
-        self.arm(int(delay_ns))
+        self.arm(whole(delay_ns))
 
     def arm(self, delay_ns: int) -> None:
         """`start` for the simulator's own use: whole numbers, and no drift."""
@@ -77,40 +96,30 @@ class Timer:
         self._due_ns = due_ns = self._clock.now_ns + delay_ns
         if self._queued_ns == _NEVER or due_ns < self._queued_ns:
             self._queued_ns = due_ns
-            self._clock.env.schedule(self._event, self._priority, delay_ns)
+            self._clock.schedule(self, self._priority, due_ns)
 
     def cancel(self) -> None:
         self._due_ns = _NEVER
 
-
-def _come_up(event: Alarm) -> None:
-    event.callbacks = _HOOKS  # SimPy has just cleared them
-    timer = event.timer
-    clock = timer._clock
-    now_ns: int = clock.env._now  # type: ignore[assignment]
-    if now_ns != timer._queued_ns:
-        return  # left over from before the timer was moved earlier
-    if now_ns == timer._due_ns:
-        clock.now_ns = now_ns
-        timer._queued_ns = timer._due_ns = _NEVER
-        timer._callback()
-    else:
-        timer._queued_ns = timer._due_ns
-        if timer._due_ns != _NEVER:
-            clock.env.schedule(event, timer._priority, timer._due_ns - now_ns)
-
-
-_HOOKS: Final[list[Any]] = [_come_up]  # shared by all timers, and never changed
+    def come_up(self, now_ns: int) -> None:
+        if now_ns != self._queued_ns:
+            return  # left over from before the timer was moved earlier
+        if now_ns == self._due_ns:
+            self._clock.now_ns = now_ns
+            self._queued_ns = self._due_ns = _NEVER
+            self._callback()
+        else:
+            self._queued_ns = self._due_ns
+            if self._due_ns != _NEVER:
+                self._clock.schedule(self, self._priority, self._due_ns)
 
 
 class DriftingTimer(Timer):
     """A timer on a crystal whose second lasts `stretch` true seconds."""
 
-    __slots__ = ("_stretch",)
-
-    def __init__(self, clock: Clock, callback: Callable[[], None], stretch: float) -> None:
+    def __init__(self, clock: Clock, callback: Callable[[], object], stretch: float) -> None:
         super().__init__(clock, callback)
         self._stretch = stretch
 
     def start(self, delay_ns: SupportsInt) -> None:
-        self.arm(round(int(delay_ns) * self._stretch))
+        self.arm(round(whole(delay_ns) * self._stretch))

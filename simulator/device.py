@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from mypy_extensions import mypyc_attr
+
 from simulator.battery import Battery, Power
 from simulator.flash import Flash
 from simulator.progress import Progress
@@ -51,6 +53,7 @@ class Device:
         self._on_empty(self)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Driver:
     """Makes the devices act: a protocol on each, or a model that stands above them all."""
 

@@ -60,7 +60,8 @@ class Flash:
         return data
 
     def write(self, offset: int, data: bytes | bytearray) -> None:
-        if offset < 0 or not (data is self._image or self._image.startswith(data, offset)):
+        data = data if isinstance(data, bytes) else bytes(data)
+        if offset < 0 or data != self._image[offset : offset + len(data)]:
             raise ProtocolError(f"wrote bytes at {offset} that are not the image's")
         cost_j = self._battery.power.flash_write_j_per_byte
         if cost_j and not self._battery.pay_flash(cost_j * len(data)):

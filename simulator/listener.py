@@ -1,11 +1,16 @@
 """What a radio and its MAC tell the layer above them."""
 
+from mypy_extensions import mypyc_attr
+
 from simulator.message import Message
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Listener:
-    def on_message(self, sender: int, message: Message) -> None:
+    """Whatever its methods return is ignored."""
+
+    def on_message(self, sender: int, message: Message) -> object:
         """A frame has arrived from the node whose address is `sender`."""
 
-    def on_sent(self, message: Message, aired: bool) -> None:
+    def on_sent(self, message: Message, aired: bool) -> object:
         """The MAC has sent `message`, or given it up on a busy channel."""

@@ -23,7 +23,8 @@ class Mac:
         "_ready_ns",
         "_sleep_next",
         "_switch",
-        "queue",
+        "_waiting",
+        "current",
     )
 
     def __init__(
@@ -41,23 +42,27 @@ class Mac:
         self._switch = Timer(radio.clock, self._switched)
         # Urgent, so that a frame which ends as another begins does not overlap it.
         self._airtime = Timer(radio.clock, self._sent, urgent=True)
-        self.queue: list[Message] = []  # the first is in backoff or on the air
+        self.current: Message | None = None  # in backoff or on the air
+        self._waiting: list[Message] = []
 
     def send(self, message: Message) -> None:
         if self._radio.state == SLEEP or self._sleep_next:
             raise ProtocolError(f"sent {message.kind} while asleep: call wake() first")
-        self.queue.append(message)
-        if len(self.queue) == 1:
-            self._contend()
+        if self.current is None:
+            self._contend(message)
+        else:
+            self._waiting.append(message)
 
     def withdraw(self) -> None:
         """Forget every frame that has not yet won the channel."""
         self._backoff.cancel()
-        del self.queue[1 if self._radio.state in (TURNAROUND, TX) else 0 :]
+        self._waiting.clear()
+        if self._radio.state not in (TURNAROUND, TX):
+            self.current = None
 
     def sleep(self) -> None:
         self.withdraw()
-        if self.queue:
+        if self.current is not None:
             self._sleep_next = True
         elif self._radio.state != SLEEP:
             self._switch.cancel()
@@ -80,12 +85,14 @@ class Mac:
         if self._radio.state == TX:
             self._channel.end(self._radio, False)
         self._channel.deafen(self._radio, OFF)
-        self.queue.clear()
+        self.current = None
+        self._waiting.clear()
         self._sleep_next = False
         for timer in (self._backoff, self._switch, self._airtime):
             timer.cancel()
 
-    def _contend(self) -> None:
+    def _contend(self, message: Message) -> None:
+        self.current = message
         self._backoffs = 0
         phy = self._phy
         delay_ns = self._random_bits(MAC_MIN_BE) * phy.backoff_period_ns + phy.cca_ns
@@ -102,10 +109,9 @@ class Mac:
             exponent = min(MAC_MIN_BE + self._backoffs, MAC_MAX_BE)
             self._backoff.arm(self._random_bits(exponent) * phy.backoff_period_ns + phy.cca_ns)
         else:
-            self._channel.dropped += 1
-            if self._channel.observer is not None:
-                self._channel.observer.dropped(self._clock.now_ns, self._radio.index, self.queue[0])
-            self._next(False)
+            assert self.current is not None
+            self._channel.note_dropped(self._radio, self.current)
+            self._next(self.current, False)
 
     def _switched(self) -> None:
         """The radio has turned round to send, or has woken."""
@@ -113,7 +119,8 @@ class Mac:
         if radio.state == WAKING:
             radio.enter(LISTEN)
             return
-        radio.message = message = self.queue[0]
+        assert self.current is not None
+        radio.message = message = self.current
         radio.message_bytes = size = message.size_bytes()
         if size > phy.max_message_bytes:
             raise ProtocolError(
@@ -121,10 +128,7 @@ class Mac:
                 f"{phy.max_message_bytes} B"
             )
         radio.enter(TX)
-        radio.frames_sent += 1
-        channel.sent_by_kind[message.kind] = channel.sent_by_kind.get(message.kind, 0) + 1
-        if channel.observer is not None:
-            channel.observer.sent(self._clock.now_ns, radio.index, message)
+        channel.note_sent(radio, message)
         channel.begin(radio)
         self._airtime.arm(phy.airtime_ns(size))
 
@@ -133,12 +137,12 @@ class Mac:
         radio.enter(LISTEN)
         self._ready_ns = self._clock.now_ns + self._phy.gap_ns(radio.message_bytes)
         self._channel.end(radio, True)
-        self._next(True)
+        self._next(radio.message, True)
 
-    def _next(self, aired: bool) -> None:
-        message = self.queue.pop(0)
-        if self.queue:
-            self._contend()
+    def _next(self, message: Message, aired: bool) -> None:
+        self.current = None
+        if self._waiting:
+            self._contend(self._waiting.pop(0))
         elif self._sleep_next:
             self._sleep_next = False
             self.sleep()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from random import Random
 from typing import SupportsInt
 
-from simulator.clock import DriftingTimer, Timer
+from simulator.clock import DriftingTimer, Timer, whole
 from simulator.device import Device
 from simulator.mac import Mac
 from simulator.message import Message
@@ -15,6 +15,7 @@ class Node:
     __slots__ = (
         "_battery",
         "_clock",
+        "_draw",
         "_full_j",
         "_mac",
         "_stretch",
@@ -42,6 +43,7 @@ class Node:
         self.phy = phy
         self.hop_delay_ns = hop_delay_ns  # from finishing a page until it may be served
         self.random = random
+        self._draw = random.random
 
     @property
     def now_ns(self) -> int:
@@ -57,9 +59,9 @@ class Node:
     @property
     def sending(self) -> bool:
         """Whether a frame is queued or on the air."""
-        return bool(self._mac.queue)
+        return self._mac.current is not None
 
-    def timer(self, callback: Callable[[], None]) -> Timer:
+    def timer(self, callback: Callable[[], object]) -> Timer:
         """A new timer. It lasts until the node goes down, so make few and reuse them."""
         if self._stretch == 1.0:
             timer = Timer(self._clock, callback)
@@ -70,8 +72,8 @@ class Node:
 
     def uniform_ns(self, least_ns: SupportsInt, most_ns: SupportsInt) -> int:
         """A random delay of at least `least_ns`, and less than `most_ns`."""
-        start_ns = int(least_ns)
-        return start_ns + int(self.random.random() * (int(most_ns) - start_ns))
+        start_ns = whole(least_ns)
+        return start_ns + int(self._draw() * (whole(most_ns) - start_ns))
 
     def send(self, message: Message) -> None:
         """Queue a broadcast. `Protocol.on_sent` follows, unless it is withdrawn."""

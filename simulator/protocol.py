@@ -2,11 +2,14 @@
 
 from typing import Any, ClassVar
 
+from mypy_extensions import mypyc_attr
+
 from simulator.listener import Listener
 from simulator.node import Node
 from simulator.settings import Settings
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Protocol(Listener):
     """The program of one node. Override `start`, `on_message` and `on_sent`.
 
@@ -19,5 +22,5 @@ class Protocol(Listener):
         self.node = node
         self.settings = settings
 
-    def start(self) -> None:
+    def start(self) -> object:
         """The node has booted, and its radio is listening."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from simulator.clock import Clock
+from simulator.clock import LONG_AGO_NS, Clock
 from simulator.listener import Listener
 from simulator.message import Message
 
@@ -18,7 +18,6 @@ TURNAROUND: Final = 5  # about to send: deaf, at the power of listening
 WAKING: Final = 6  # likewise, after sleep
 
 _SILENCE: Final = Message()
-_LONG_AGO_NS: Final = -(2**60)
 
 
 class Link:
@@ -45,7 +44,7 @@ class Link:
         self.cuts = 0
         self.severed = False  # cut for good
         self.faded = False  # whether a burst of loss was on, when last looked at
-        self.faded_at_ns = _LONG_AGO_NS
+        self.faded_at_ns = LONG_AGO_NS
         self.power_mw = 0.0
         self.hazard_per_ns = 0.0  # of a bit error, with noise alone
 
@@ -101,7 +100,7 @@ class Radio:
         self.locked: Link | None = None  # the link whose frame is being received
         self.garbled = False  # whether another frame has overlapped that one
         self.signals = 0
-        self.quiet_since_ns = _LONG_AGO_NS
+        self.quiet_since_ns = LONG_AGO_NS
         self.jam_loss = 0.0
         self.jam_mw = 0.0
         self.air_mw = 0.0

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from simulator.message import Message
 
 COLLISION: Final = "collision"
@@ -15,6 +17,7 @@ CUT_SHORT: Final = "cut_short"  # the sender stopped, or the campaign ended, in 
 LOSS_CAUSES: Final = (COLLISION, NOISE, JAMMED, HALF_DUPLEX, ASLEEP, DOWN, CUT_SHORT)
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Observer:
     """Override the points of interest. Nodes are given by index."""
 

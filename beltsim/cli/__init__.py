@@ -34,7 +34,9 @@ app.command("list")(listing.command)
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"beltsim {__version__}")
+        from simulator.builds import is_compiled
+
+        print(f"beltsim {__version__} ({'compiled' if is_compiled() else 'plain Python'})")
         raise typer.Exit
 
 
@@ -42,7 +44,12 @@ def _show_version(asked: bool) -> None:
 def _beltsim(
     version: Annotated[
         bool,
-        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version and the build.",
+        ),
     ] = False,
 ) -> None:
     """Plan and simulate over-the-air firmware updates in mines, tunnels and pipe corridors."""

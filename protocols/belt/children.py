@@ -47,9 +47,12 @@ class Children:
 
     def hindmost(self, pages: int) -> list[Child]:
         """Those that lack the earliest page, if it is one of the first `pages`."""
-        children = self._by_address.values()
-        page = min([child.page for child in children], default=pages)
-        return [child for child in children if child.page == page] if page < pages else []
+        page = pages
+        for child in self._by_address.values():
+            page = min(page, child.page)
+        if page == pages:
+            return []
+        return [child for child in self._by_address.values() if child.page == page]
 
     def next_to_poll(self, hindmost: list[Child]) -> Child | None:
         """A new page waits for them all, so that one burst feeds every branch. Repairs do not."""

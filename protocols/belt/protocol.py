@@ -3,18 +3,22 @@
 A node passes a page on before it fetches the next, and keeps still while its child does the same.
 """
 
-from typing import Final
+from typing import ClassVar, Final
+
+from mypy_extensions import mypyc_attr
 
 from protocols.belt.calls import Calls
 from protocols.belt.children import Child, Children
 from protocols.belt.messages import Call, Claim, Data, Poll, Request
 from protocols.belt.parent import NOBODY, Parent, Rival
-from protocols.belt.settings import BeltSettings, Times
+from protocols.belt.settings import BeltSettings
+from protocols.belt.times import Times
 from protocols.belt.turns import Turns
-from protocols.pages import Pages, lowest
+from protocols.pages import Pages, highest_first
 from simulator.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
+from simulator.settings import Settings
 
 _HERALDED_PAGES: Final = 2  # a node without children calls after each of its first pages
 _MOST_REQUEST_DOUBLINGS: Final = 6
@@ -22,8 +26,9 @@ _SHORT_BURST_FRAMES: Final = 8  # not worth interrupting
 _SECOND_CHANCE: Final = 0.1  # that a frame from a dropped parent makes it the parent again
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Belt(Protocol):
-    settings_type = BeltSettings
+    settings_type: ClassVar[type[Settings]] = BeltSettings
     settings: BeltSettings
 
     def __init__(self, node: Node, settings: BeltSettings) -> None:
@@ -39,7 +44,7 @@ class Belt(Protocol):
         self.children_may_nap = True
         self.claim_after_ns = 0
         self.burst_page = 0
-        self.burst = 0
+        self.burst: list[int] = []  # the packets still to send
 
     def start(self) -> None:
         """Call once, as the update may have gone by. A node that knows of none then naps."""
@@ -99,7 +104,8 @@ class Belt(Protocol):
         self.turns.rouse()
         child = self.children.next_to_poll(hindmost)
         if child is None:
-            self.burst_page, self.burst = hindmost[0].page, self.children.take_requests(hindmost)
+            self.burst_page = hindmost[0].page
+            self.burst = highest_first(self.children.take_requests(hindmost))
             self.send_data()
         elif child.misses < self.settings.polls:
             self.node.send(Poll(child.address, child.page, self.times.poll_beats(child.misses)))
@@ -111,10 +117,9 @@ class Belt(Protocol):
             self.take_turn()
 
     def send_data(self) -> None:
-        packet = lowest(self.burst)
-        self.burst ^= 1 << packet
+        packet = self.burst.pop()
         data = self.pages.read(self.burst_page, packet)
-        self.node.send(Data(self.burst_page, packet, self.burst.bit_count(), data))
+        self.node.send(Data(self.burst_page, packet, len(self.burst), data))
 
     def on_request(self, sender: int, request: Request) -> None:
         if request.parent != self.node.address:
@@ -211,7 +216,7 @@ class Belt(Protocol):
         if sender == self.parent.address:
             self.parent.burst_ends_ns = self.node.now_ns + data.left * self.times.packet_ns
         elif (
-            self.pages.missing >> data.packet & 1
+            self.pages.lacks(data.packet)
             and 2 * self.rival.count(sender, data.page) > self.settings.page_packets
         ):
             self.adopt(sender, data.page + 1)
@@ -272,7 +277,7 @@ class Belt(Protocol):
 
     def give_way(self, sender: int, frames: int) -> None:
         """A neighbour is receiving, perhaps from a node that cannot be heard here."""
-        self.burst = 0
+        self.burst.clear()
         self.turns.hold(sender, self.times.burst_ns(frames))
 
     def overhear_data(self, sender: int, data: Data) -> None:

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from protocols.belt.parent import NOBODY
-from protocols.belt.settings import BeltSettings, Times
+from protocols.belt.settings import BeltSettings
+from protocols.belt.times import Times
 from protocols.naps import Naps
 from simulator.node import Node
 

@@ -1,55 +1,64 @@
 """MNP's messages. The authors pad each to TinyOS's 29-byte payload."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Final
 
 from protocols.pages import bitmap_bytes
 from simulator.message import Message
 
-PADDED_BYTES = 29
+PADDED_BYTES: Final = 29
 
 
-@dataclass(frozen=True, slots=True)
 class Advertisement(Message):
     kind: ClassVar[str] = "advert"
     header_bytes: ClassVar[int] = PADDED_BYTES
-    segment: int
-    requesters: int  # ReqCtr
+
+    def __init__(self, segment: int, requesters: int) -> None:
+        self.segment = segment
+        self.requesters = requesters  # ReqCtr
 
 
-@dataclass(frozen=True, slots=True)
 class Request(Message):
     kind: ClassVar[str] = "request"
     header_bytes: ClassVar[int] = 13
-    segment: int
-    source: int
-    requesters: int  # the source's own count, repeated for rivals that cannot hear it
-    missing: int
-    packets_per_segment: int
+
+    def __init__(
+        self, segment: int, source: int, requesters: int, missing: int, packets_per_segment: int
+    ) -> None:
+        self.segment = segment
+        self.source = source
+        self.requesters = requesters  # the source's own count, for rivals that cannot hear it
+        self.missing = missing
+        self.packets_per_segment = packets_per_segment
 
     def size_bytes(self) -> int:
         return max(PADDED_BYTES, self.header_bytes + bitmap_bytes(self.packets_per_segment))
 
 
-@dataclass(frozen=True, slots=True)
 class StartDownload(Message):
     kind: ClassVar[str] = "start"
     header_bytes: ClassVar[int] = PADDED_BYTES
-    segment: int
-    packets: int
+
+    def __init__(self, segment: int, packets: int) -> None:
+        self.segment = segment
+        self.packets = packets
 
 
-@dataclass(frozen=True, slots=True)
 class Data(Message):
     kind: ClassVar[str] = "data"
     header_bytes: ClassVar[int] = 7
-    segment: int
-    packet: int
-    data: bytes
+
+    def __init__(self, segment: int, packet: int, data: bytes) -> None:
+        self.segment = segment
+        self.packet = packet
+        self.data = data
+
+    def size_bytes(self) -> int:
+        return self.header_bytes + len(self.data)
 
 
-@dataclass(frozen=True, slots=True)
 class EndDownload(Message):
     kind: ClassVar[str] = "end"
     header_bytes: ClassVar[int] = PADDED_BYTES
-    segment: int
+
+    def __init__(self, segment: int) -> None:
+        self.segment = segment

@@ -1,22 +1,26 @@
 """MNP's state machine: one sender in a neighbourhood, the one with the most requesters."""
 
 from enum import Enum, auto
+from typing import ClassVar, Final
+
+from mypy_extensions import mypyc_attr
 
 from protocols.mnp.messages import Advertisement, Data, EndDownload, Request, StartDownload
 from protocols.mnp.settings import MnpSettings
 from protocols.naps import Naps
-from protocols.pages import Pages, lowest
+from protocols.pages import Pages, highest_first
 from simulator.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
+from simulator.settings import Settings
 
-START_REPEATS = 3
-END_REPEATS = 2
-MOST_REQUESTERS = 16
-MOST_PAUSE_DOUBLINGS = 5
+START_REPEATS: Final = 3
+END_REPEATS: Final = 2
+MOST_REQUESTERS: Final = 16
+MOST_PAUSE_DOUBLINGS: Final = 5
 # A withdrawal allows this many packet times for the handshake still to come.
-MARGIN_AFTER_ADVERT = 25
-MARGIN_AFTER_START = 10
+MARGIN_AFTER_ADVERT: Final = 25
+MARGIN_AFTER_START: Final = 10
 
 
 class State(Enum):
@@ -28,8 +32,9 @@ class State(Enum):
     DOWNLOAD = auto()
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Mnp(Protocol):
-    settings_type = MnpSettings
+    settings_type: ClassVar[type[Settings]] = MnpSettings
     settings: MnpSettings
 
     def __init__(self, node: Node, settings: MnpSettings) -> None:
@@ -47,12 +52,15 @@ class Mnp(Protocol):
         )
         packet_ns = node.phy.frame_period_ns(Data.header_bytes + settings.payload_bytes)
         self.withdrawal_ns = settings.withdrawal_ns or packet_ns * settings.packets_per_segment
+        self.packets_per_segment = settings.packets_per_segment
+        self.download_timeout_ns = settings.download_timeout_ns
         self.knows_of_more = False  # has heard of a segment that it lacks, since its last one
         self.parent = 0
         self.parent_requesters = 0
         self.offered = 0
         self.requesters: set[int] = set()
         self.forward_vector = 0
+        self.to_forward: list[int] = []
         self.repeats_left = 0
         self.pauses = 0
 
@@ -122,6 +130,7 @@ class Mnp(Protocol):
             self.timer.start(self.node.uniform_ns(0, self.settings.advert_window_ns))
         elif self.requesters:
             self.state = State.FORWARD
+            self.to_forward = highest_first(self.forward_vector)
             self.repeats_left = START_REPEATS
             self.continue_forwarding()
         elif self.offered < self.segments.servable - 1:
@@ -187,14 +196,13 @@ class Mnp(Protocol):
     def continue_forwarding(self) -> None:
         if self.repeats_left:
             self.repeats_left -= 1
-            self.node.send(StartDownload(self.offered, self.forward_vector.bit_count()))
+            self.node.send(StartDownload(self.offered, len(self.to_forward)))
         else:
             self.forward_packet()
 
     def forward_packet(self) -> None:
-        if self.forward_vector:
-            packet = lowest(self.forward_vector)
-            self.forward_vector ^= 1 << packet
+        if self.to_forward:
+            packet = self.to_forward.pop()
             self.node.send(Data(self.offered, packet, self.segments.read(self.offered, packet)))
         else:
             for _ in range(END_REPEATS):
@@ -238,12 +246,12 @@ class Mnp(Protocol):
             if self.state is not State.DOWNLOAD:
                 self.state = State.DOWNLOAD
                 self.parent = sender
-            self.timer.start(self.settings.download_timeout_ns)
+            self.timer.start(self.download_timeout_ns)
         elif self.state in (State.ADVERTISE, State.PAUSE):
             self.withdraw(packets_to_come)
 
     def on_data(self, sender: int, data: Data) -> None:
-        self.on_transfer(sender, data.segment, self.settings.packets_per_segment - data.packet)
+        self.on_transfer(sender, data.segment, self.packets_per_segment - data.packet)
         if self.segments.store(data.segment, data.packet, data.data):
             self.knows_of_more = False
             self.advertise()

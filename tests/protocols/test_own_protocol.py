@@ -1,8 +1,12 @@
 """The example in docs/own-protocol.md, named in each of the three ways."""
 
+import copy
+import pickle
 import re
 import runpy
 import sys
+from abc import ABC
+from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
@@ -64,3 +68,35 @@ def test_what_no_real_node_could_do_is_refused(deed, message):
 
     with pytest.raises(beltsim.InputError, match=message):
         run("line", 2, "1 KiB", Cheat)
+
+
+@dataclass(frozen=True)
+class Note(beltsim.Message):
+    kind = "note"
+    header_bytes = 2
+    number: int
+    data: bytes
+
+
+def test_a_message_can_be_copied_and_pickled():
+    note = Note(7, b"abc")
+    assert copy.copy(note) == copy.deepcopy(note) == pickle.loads(pickle.dumps(note)) == note
+    assert note.size_bytes() == 5
+
+
+def test_a_protocol_may_use_mixins_fractions_and_return_values():
+    heard = []
+
+    class Listening:
+        def on_message(self, source, frame):
+            heard.append((source, frame))
+            return True
+
+    class Loose(Listening, beltsim.Protocol, ABC):
+        def start(self):
+            if self.node.is_station:
+                self.node.timer(lambda: self.node.send(Note(1, b"")) or 1).start(1e6)
+            return self
+
+    assert run("line", 2, "1 KiB", Loose).ending == "protocol_stopped"
+    assert heard == [(0, Note(1, b""))]

@@ -1,53 +1,21 @@
-"""ACDP-like: Deluge with coded pages, served by the neighbour with the most energy left.
+"""What each node does."""
 
-It is rebuilt from an outline of Dong and Yu (Computer Communications, 2015).
-"""
-
-from dataclasses import dataclass
 from typing import ClassVar
 
-from protocols import deluge, pages
+from mypy_extensions import mypyc_attr
+
+from protocols.acdp.messages import Advertisement, Coded, Request
+from protocols.acdp.settings import AcdpSettings
 from protocols.coding import Decoder, coefficients, combine
-from protocols.deluge import Deluge, DelugeSettings, State
+from protocols.deluge import messages as deluge
+from protocols.deluge.protocol import Deluge, State
 from simulator.node import Node
-from simulator.phy import Phy
-from simulator.settings import parameter
+from simulator.settings import Settings
 
 
-@dataclass(frozen=True)
-class AcdpSettings(DelugeSettings):
-    presets: ClassVar[tuple[str, ...]] = ()
-
-    packets_per_page: int = parameter(48, "The packets coded together", least=1, most=255)
-
-    def check(self, phy: Phy) -> None:
-        self.check_timers()
-        pages.check_fits(phy, "payload", Coded.header_bytes + self.payload_bytes)
-
-
-@dataclass(frozen=True, slots=True)
-class Advertisement(deluge.Advertisement):
-    header_bytes: ClassVar[int] = 15
-    energy: int  # in 255ths of a full battery
-
-
-@dataclass(frozen=True, slots=True)
-class Request(deluge.Request):
-    """`packets` is a count: any combinations will do."""
-
-    def size_bytes(self) -> int:
-        return self.header_bytes + 1
-
-
-@dataclass(frozen=True, slots=True)
-class Coded(deluge.Data):
-    """`packet` is the seed of the coefficients."""
-
-    header_bytes: ClassVar[int] = 6  # version 2, page 2, seed 2
-
-
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Acdp(Deluge):
-    settings_type = AcdpSettings
+    settings_type: ClassVar[type[Settings]] = AcdpSettings
 
     def __init__(self, node: Node, settings: AcdpSettings) -> None:
         super().__init__(node, settings)

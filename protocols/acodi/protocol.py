@@ -1,49 +1,19 @@
-"""ACODI-like: Deluge whose receivers ask for the payload size that suits their link.
+"""What each node does."""
 
-It is rebuilt from an outline of Kim, Nam and Kim (IEEE Internet of Things Journal, 2017).
-Deluge's packets are small blocks here, and a frame carries a run of them.
-"""
+from typing import ClassVar, Final
 
-from dataclasses import dataclass
-from typing import Any, ClassVar, Final
+from mypy_extensions import mypyc_attr
 
-from protocols import deluge
-from protocols.deluge import Data, Deluge, DelugeSettings, State
-from protocols.pages import bitmap_bytes, check_fits, lowest
+from protocols.acodi.messages import Request
+from protocols.acodi.settings import AcodiSettings
+from protocols.deluge import messages as deluge
+from protocols.deluge.messages import Data
+from protocols.deluge.protocol import Deluge, State
+from protocols.pages import lowest
 from simulator.node import Node
-from simulator.phy import Phy
-from simulator.settings import parameter
+from simulator.settings import Settings
 
 PRIOR_FRAMES: Final = 4  # an untried link counts as having carried these without loss
-
-
-@dataclass(frozen=True)
-class AcodiSettings(DelugeSettings):
-    presets: ClassVar[tuple[str, ...]] = ()
-
-    payload_bytes: int = parameter(12, "A block: the least payload, and its step", least=1)
-    packets_per_page: int = parameter(92, "Blocks in a page", least=1, most=256)
-    largest_payload_bytes: int = parameter(108, "The most image bytes in a frame", least=1)
-    memory: float = parameter(0.97, "The weight that the link estimate keeps at a frame", most=1)
-
-    @classmethod
-    def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
-        largest_bytes = phy.max_message_bytes - Data.header_bytes
-        return DelugeSettings.suited_to(phy, preset) | {"largest_payload_bytes": largest_bytes}
-
-    def check(self, phy: Phy) -> None:
-        super().check(phy)
-        if self.largest_payload_bytes < self.payload_bytes:
-            raise ValueError("largest_payload is smaller than payload")
-        check_fits(phy, "largest_payload", Data.header_bytes + self.largest_payload_bytes)
-        request_bytes = Request.header_bytes + bitmap_bytes(self.packets_per_page)
-        check_fits(phy, "packets_per_page", request_bytes)
-
-
-@dataclass(frozen=True, slots=True)
-class Request(deluge.Request):
-    header_bytes: ClassVar[int] = 9
-    blocks_per_frame: int
 
 
 class LinkEstimate:
@@ -81,8 +51,9 @@ def first_run(blocks: int, most: int) -> tuple[int, int]:
     return first, min(most, lowest(~(blocks >> first)))
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Acodi(Deluge):
-    settings_type = AcodiSettings
+    settings_type: ClassVar[type[Settings]] = AcodiSettings
 
     def __init__(self, node: Node, settings: AcodiSettings) -> None:
         super().__init__(node, settings)

@@ -1,36 +1,21 @@
-"""Flooding: every node repeats each new packet once. Nothing lost is ever asked for again."""
+"""What each node does."""
 
 from collections import deque
-from dataclasses import dataclass
-from typing import Any
+from typing import ClassVar
 
-from protocols.packets import Packet, Packets, frames_ns
-from protocols.pages import check_fits
-from simulator.clock import MILLISECOND
+from mypy_extensions import mypyc_attr
+
+from protocols.flood.settings import FloodSettings
+from protocols.packets import Packet, Packets
 from simulator.message import Message
 from simulator.node import Node
-from simulator.phy import Phy
 from simulator.protocol import Protocol
-from simulator.settings import Settings, parameter
+from simulator.settings import Settings
 
 
-@dataclass(frozen=True)
-class FloodSettings(Settings):
-    payload_bytes: int = parameter(23, "Image bytes in a packet", least=1)
-    gap_ns: int = parameter(100 * MILLISECOND, "A station's pause between packets")
-    jitter_ns: int = parameter(10 * MILLISECOND, "The longest wait before repeating a packet")
-
-    @classmethod
-    def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
-        """A packet is several hops away before the next one sets out."""
-        return {"gap_ns": frames_ns(phy, 16), "jitter_ns": frames_ns(phy, 1)}
-
-    def check(self, phy: Phy) -> None:
-        check_fits(phy, "payload", Packet.header_bytes + self.payload_bytes)
-
-
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Flood(Protocol):
-    settings_type = FloodSettings
+    settings_type: ClassVar[type[Settings]] = FloodSettings
     settings: FloodSettings
 
     def __init__(self, node: Node, settings: FloodSettings) -> None:

@@ -1,91 +1,19 @@
-"""Deluge (Hui and Culler, SenSys 2004). Comments give the paper's rule numbers.
+"""What each node does. Comments give the paper's rule numbers."""
 
-One version is in flight, so there is no object profile (M.4).
-"""
-
-from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any, ClassVar
+from typing import ClassVar
 
-from protocols.pages import Pages, bitmap_bytes, check_fits, lowest
-from protocols.timing import mote_scale
+from mypy_extensions import mypyc_attr
+
+from protocols.deluge.messages import Advertisement, Data, Request
+from protocols.deluge.settings import DelugeSettings
+from protocols.pages import Pages, lowest
 from protocols.trickle import Trickle
-from simulator.clock import MILLISECOND, SECOND
+from simulator.clock import LONG_AGO_NS
 from simulator.message import Message
 from simulator.node import Node
-from simulator.phy import Phy
 from simulator.protocol import Protocol
-from simulator.settings import Settings, parameter
-
-_LONG_AGO_NS = -(2**60)
-
-
-@dataclass(frozen=True)
-class DelugeSettings(Settings):
-    """The values here are the paper's, and make the preset "paper"."""
-
-    presets: ClassVar[tuple[str, ...]] = ("paper",)
-
-    payload_bytes: int = parameter(23, "Image bytes in a packet", least=1)
-    packets_per_page: int = parameter(48, "N", least=1, most=256)
-    tau_low_ns: int = parameter(2 * SECOND, "τl, the shortest advert round", least=MILLISECOND)
-    tau_high_ns: int = parameter(60 * SECOND, "τh, the longest advert round", least=MILLISECOND)
-    redundancy: int = parameter(1, "k: equal adverts that suppress one's own; 0 for never")
-    tau_request_ns: int = parameter(SECOND // 2, "τr, the random part of a request's wait")
-    silence_packets: int = parameter(8, "ω: packet times of silence before a request", least=1)
-    poor_requests: int = parameter(2, "λ: poorly answered requests before giving up", least=1)
-    poor_share: float = parameter(0.5, "α: a smaller share of answers is poor", least=0.01, most=1)
-    pipelining: bool = parameter(True, "Serve a page before holding the whole image")
-
-    @classmethod
-    def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
-        if preset == "paper":
-            return {}
-        scale = mote_scale(phy)
-        return {
-            "tau_low_ns": round(scale * SECOND),
-            "tau_high_ns": round(max(1.0, scale) * 60 * SECOND),
-            "tau_request_ns": round(scale * SECOND / 2),
-        }
-
-    def check(self, phy: Phy) -> None:
-        self.check_timers()
-        check_fits(phy, "payload", Data.header_bytes + self.payload_bytes)
-        request_bytes = Request.header_bytes + bitmap_bytes(self.packets_per_page)
-        check_fits(phy, "packets_per_page", request_bytes)
-
-    def check_timers(self) -> None:
-        if self.tau_high_ns < self.tau_low_ns:
-            raise ValueError("tau_high is shorter than tau_low")
-
-
-@dataclass(frozen=True, slots=True)
-class Advertisement(Message):
-    kind: ClassVar[str] = "advert"
-    header_bytes: ClassVar[int] = 14  # as in TinyOS 2, with the image's id and size
-    pages: int
-
-
-@dataclass(frozen=True, slots=True)
-class Request(Message):
-    kind: ClassVar[str] = "request"
-    header_bytes: ClassVar[int] = 8
-    source: int
-    page: int
-    packets: int
-    packets_per_page: int
-
-    def size_bytes(self) -> int:
-        return self.header_bytes + bitmap_bytes(self.packets_per_page)
-
-
-@dataclass(frozen=True, slots=True)
-class Data(Message):
-    kind: ClassVar[str] = "data"
-    header_bytes: ClassVar[int] = 5  # version 2, page 2, packet 1
-    page: int
-    packet: int
-    data: bytes
+from simulator.settings import Settings
 
 
 class State(Enum):
@@ -94,8 +22,9 @@ class State(Enum):
     TX = auto()
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Deluge(Protocol):
-    settings_type = DelugeSettings
+    settings_type: ClassVar[type[Settings]] = DelugeSettings
     settings: DelugeSettings
 
     def __init__(self, node: Node, settings: DelugeSettings) -> None:
@@ -114,8 +43,9 @@ class Deluge(Protocol):
         self.request_timer = node.timer(self.request)
         packet_ns = node.phy.frame_period_ns(Data.header_bytes + settings.payload_bytes)
         self.silence_ns = settings.silence_packets * packet_ns
-        self.heard_request_ns = _LONG_AGO_NS  # for a page that this node can serve
-        self.heard_data_ns = _LONG_AGO_NS  # of such a page, or of the next
+        self.tau_request_ns = settings.tau_request_ns
+        self.heard_request_ns = LONG_AGO_NS  # for a page that this node can serve
+        self.heard_data_ns = LONG_AGO_NS  # of such a page, or of the next
         self.source = 0
         self.asked_for = 0
         self.poor_requests = 0
@@ -194,7 +124,7 @@ class Deluge(Protocol):
     # Receive
 
     def await_silence(self) -> None:
-        longest_ns = self.silence_ns + self.settings.tau_request_ns
+        longest_ns = self.silence_ns + self.tau_request_ns
         self.request_timer.start(self.node.uniform_ns(self.silence_ns, longest_ns))
 
     def request(self) -> None:

@@ -1,83 +1,26 @@
-"""MOAP (Stathopoulos, Heidemann and Estrin, 2003): the whole image ripples out hop by hop."""
+"""What each node does."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar, Final
+from typing import ClassVar, Final
 
-from protocols.packets import Packet, Packets, frames_ns
-from protocols.pages import bitmap_bytes, check_fits, lowest
-from protocols.timing import mote_scale
+from mypy_extensions import mypyc_attr
+
+from protocols.moap.messages import Publish, Repair, Subscribe
+from protocols.moap.settings import MoapSettings
+from protocols.packets import Packet, Packets
+from protocols.pages import lowest
 from protocols.trickle import Trickle
-from simulator.clock import MILLISECOND, SECOND
 from simulator.message import Message
 from simulator.node import Node
-from simulator.phy import Phy
 from simulator.protocol import Protocol
-from simulator.settings import Settings, parameter
+from simulator.settings import Settings
 
 ANY_SOURCE: Final = -1
 PUBLISH_DOUBLINGS: Final = 6
 
 
-@dataclass(frozen=True)
-class MoapSettings(Settings):
-    payload_bytes: int = parameter(23, "Image bytes in a segment", least=1)
-    window: int = parameter(16, "Segments in the sliding window", least=1)
-    publish_ns: int = parameter(
-        2 * SECOND, "The shortest time between publishes; doubles 6 times", least=MILLISECOND
-    )
-    subscribe_window_ns: int = parameter(SECOND // 4, "The longest wait before subscribing")
-    gap_ns: int = parameter(30 * MILLISECOND, "The mean pause between segments, left for requests")
-    request_window_ns: int = parameter(SECOND // 10, "The longest wait before asking for a gap")
-    timeout_ns: int = parameter(
-        SECOND // 2, "The silence after which a receiver asks again", least=MILLISECOND
-    )
-    retries: int = parameter(4, "Unanswered requests to the source, and then to anyone", least=1)
-
-    @classmethod
-    def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
-        return {
-            "publish_ns": round(2 * SECOND * mote_scale(phy)),
-            "subscribe_window_ns": frames_ns(phy, 8),
-            "gap_ns": frames_ns(phy, 1),
-            "request_window_ns": frames_ns(phy, 6),
-            "timeout_ns": frames_ns(phy, 12),
-        }
-
-    def check(self, phy: Phy) -> None:
-        check_fits(phy, "payload", Packet.header_bytes + self.payload_bytes)
-        check_fits(phy, "window", Repair.header_bytes + bitmap_bytes(self.window))
-
-
-@dataclass(frozen=True, slots=True)
-class Publish(Message):
-    kind: ClassVar[str] = "advert"
-    header_bytes: ClassVar[int] = 5  # version 2, segments 3
-    segments: int
-
-
-@dataclass(frozen=True, slots=True)
-class Subscribe(Message):
-    kind: ClassVar[str] = "subscribe"
-    header_bytes: ClassVar[int] = 7  # version 2, source 2, first 3
-    source: int
-    first: int
-
-
-@dataclass(frozen=True, slots=True)
-class Repair(Message):
-    kind: ClassVar[str] = "request"
-    header_bytes: ClassVar[int] = 7  # as Subscribe
-    source: int
-    first: int
-    missing: int  # counted from `first`
-    window: int
-
-    def size_bytes(self) -> int:
-        return self.header_bytes + bitmap_bytes(self.window)
-
-
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Moap(Protocol):
-    settings_type = MoapSettings
+    settings_type: ClassVar[type[Settings]] = MoapSettings
     settings: MoapSettings
 
     def __init__(self, node: Node, settings: MoapSettings) -> None:

@@ -1,65 +1,24 @@
-"""XNP, TinyOS 1's network programming: a station updates the nodes in its own range only."""
+"""What each node does."""
 
-from dataclasses import dataclass
-from typing import Any, ClassVar, Final
+from typing import ClassVar, Final
+
+from mypy_extensions import mypyc_attr
 
 from protocols.packets import Packet, Packets, frames_ns
-from protocols.pages import check_fits
-from simulator.clock import MILLISECOND
+from protocols.xnp.messages import Missing, Poll, Start
+from protocols.xnp.settings import XnpSettings
 from simulator.message import Message
 from simulator.node import Node
-from simulator.phy import Phy, mica2
 from simulator.protocol import Protocol
-from simulator.settings import Settings, parameter
+from simulator.settings import Settings
 
 ANYONE: Final = -1
 START_REPEATS: Final = 3
 
 
-@dataclass(frozen=True)
-class XnpSettings(Settings):
-    payload_bytes: int = parameter(16, "Image bytes in a capsule", least=1)
-    gap_ns: int = parameter(120 * MILLISECOND, "From one capsule to the next", least=MILLISECOND)
-    answer_window_ns: int = parameter(
-        100 * MILLISECOND, "The longest wait before answering a poll of all nodes"
-    )
-    polls: int = parameter(10, "Unanswered polls before a node, or the loop, is given up", least=1)
-
-    @classmethod
-    def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
-        """XNP's pace on a Mica2, and the same number of frame times on another radio."""
-        pace = frames_ns(phy, 100) / frames_ns(mica2(), 100)
-        gap_ns = max(1, round(120 * pace)) * MILLISECOND
-        return {"gap_ns": gap_ns, "answer_window_ns": frames_ns(phy, 4)}
-
-    def check(self, phy: Phy) -> None:
-        check_fits(phy, "payload", Packet.header_bytes + self.payload_bytes)
-
-
-@dataclass(frozen=True, slots=True)
-class Start(Message):
-    kind: ClassVar[str] = "start"
-    header_bytes: ClassVar[int] = 5  # version 2, capsules 3
-    capsules: int
-
-
-@dataclass(frozen=True, slots=True)
-class Poll(Message):
-    kind: ClassVar[str] = "poll"
-    header_bytes: ClassVar[int] = 4  # version 2, node 2
-    node: int
-
-
-@dataclass(frozen=True, slots=True)
-class Missing(Message):
-    kind: ClassVar[str] = "request"
-    header_bytes: ClassVar[int] = 7  # version 2, station 2, capsule 3
-    station: int
-    capsule: int
-
-
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Xnp(Protocol):
-    settings_type = XnpSettings
+    settings_type: ClassVar[type[Settings]] = XnpSettings
     settings: XnpSettings
 
     def __init__(self, node: Node, settings: XnpSettings) -> None:

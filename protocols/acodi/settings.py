@@ -1,0 +1,34 @@
+"""The ACODI-like protocol's parameters."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from protocols.acodi.messages import Request
+from protocols.deluge.messages import Data
+from protocols.deluge.settings import DelugeSettings
+from protocols.pages import bitmap_bytes, check_fits
+from simulator.phy import Phy
+from simulator.settings import parameter
+
+
+@dataclass(frozen=True)
+class AcodiSettings(DelugeSettings):
+    presets: ClassVar[tuple[str, ...]] = ()
+
+    payload_bytes: int = parameter(12, "A block: the least payload, and its step", least=1)
+    packets_per_page: int = parameter(92, "Blocks in a page", least=1, most=256)
+    largest_payload_bytes: int = parameter(108, "The most image bytes in a frame", least=1)
+    memory: float = parameter(0.97, "The weight that the link estimate keeps at a frame", most=1)
+
+    @classmethod
+    def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
+        largest_bytes = phy.max_message_bytes - Data.header_bytes
+        return DelugeSettings.suited_to(phy, preset) | {"largest_payload_bytes": largest_bytes}
+
+    def check(self, phy: Phy) -> None:
+        super().check(phy)
+        if self.largest_payload_bytes < self.payload_bytes:
+            raise ValueError("largest_payload is smaller than payload")
+        check_fits(phy, "largest_payload", Data.header_bytes + self.largest_payload_bytes)
+        request_bytes = Request.header_bytes + bitmap_bytes(self.packets_per_page)
+        check_fits(phy, "packets_per_page", request_bytes)

@@ -1,0 +1,25 @@
+"""Flooding's parameters."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from protocols.packets import Packet, frames_ns
+from protocols.pages import check_fits
+from simulator.clock import MILLISECOND
+from simulator.phy import Phy
+from simulator.settings import Settings, parameter
+
+
+@dataclass(frozen=True)
+class FloodSettings(Settings):
+    payload_bytes: int = parameter(23, "Image bytes in a packet", least=1)
+    gap_ns: int = parameter(100 * MILLISECOND, "A station's pause between packets")
+    jitter_ns: int = parameter(10 * MILLISECOND, "The longest wait before repeating a packet")
+
+    @classmethod
+    def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
+        """A packet is several hops away before the next one sets out."""
+        return {"gap_ns": frames_ns(phy, 16), "jitter_ns": frames_ns(phy, 1)}
+
+    def check(self, phy: Phy) -> None:
+        check_fits(phy, "payload", Packet.header_bytes + self.payload_bytes)

@@ -1,0 +1,114 @@
+"""Compiles the simulator and the protocols with mypyc: `python -m simulator.compiler`."""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+from typing import Final
+
+from simulator.builds import COPIES, PACKAGES, ROOT, compiled_copy, plain_is_asked_for, sources
+
+# Settings are subclassed, pickled and read for their annotations, which compiled classes lose.
+_PLAIN_NAMES: Final = ("__init__", "settings")
+# These run once for a campaign, not for each frame, and would only make the compiling slower.
+_PLAIN_MODULES: Final = (
+    "protocols/registry.py",
+    "simulator/accounts.py",
+    "simulator/blueprint.py",
+    "simulator/builds.py",
+    "simulator/compiler.py",
+    "simulator/error_curves.py",
+    "simulator/errors.py",
+    "simulator/faults.py",
+    "simulator/simulation.py",
+    "simulator/streams.py",
+)
+
+_SETUP: Final = """
+import os, sys, sysconfig
+from mypyc.build import mypycify
+from setuptools import setup
+
+library, *stubs = mypycify(
+    ["--config-file=", "--no-site-packages", "--ignore-missing-imports", *sys.argv[1:]],
+    opt_level="2",
+    debug_level="0",
+    group_name="simulator.compiled",
+)
+if "-O2" in library.extra_compile_args:
+    flags = ["-ffp-contract=off"]  # fused arithmetic would round unlike the plain source
+    if "gcc" in os.environ.get("CC", sysconfig.get_config_var("CC")):
+        flags.append("-flto=auto")  # spreads the one large file over the cores
+    library.extra_compile_args = [*library.extra_compile_args, *flags]
+    library.extra_link_args = flags
+steps = ["build_ext", "--inplace", "--parallel", str(os.cpu_count() or 1)]
+setup(name="compiled", packages=[], ext_modules=[library, *stubs], script_args=steps)
+"""
+
+
+class NotCompiled(Exception):
+    """Its text is the reason, in a few words."""
+
+
+def ensure_compiled() -> Path:
+    """The compiled copy of today's sources. It is made only if there is none."""
+    if compiled_copy().is_dir():
+        return compiled_copy()
+    _check_tools()
+    print("Compiling the simulator, once for this version of its source ...", file=sys.stderr)
+    COPIES.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=COPIES.parent) as folder:
+        work = Path(folder) / "work"
+        _compile_in(work)
+        if not compiled_copy().is_dir():  # else another process was quicker
+            for outdated in COPIES.iterdir():
+                shutil.rmtree(outdated, ignore_errors=True)
+            work.rename(compiled_copy())
+    return compiled_copy()
+
+
+def _check_tools() -> None:
+    if plain_is_asked_for():
+        raise NotCompiled("BELTSIM_PLAIN is set")
+    compiler = os.environ.get("CC") or sysconfig.get_config_var("CC")
+    if compiler and not shutil.which(shlex.split(compiler)[0]):
+        raise NotCompiled("there is no C compiler")
+    if not Path(sysconfig.get_path("include"), "Python.h").exists():
+        raise NotCompiled("Python's C headers are not installed")
+
+
+def _compile_in(work: Path) -> None:
+    for package in PACKAGES:
+        ignore = shutil.ignore_patterns("__pycache__")
+        shutil.copytree(ROOT / package, work / package, ignore=ignore)
+    names = (path.relative_to(ROOT) for path in sources() if path.stem not in _PLAIN_NAMES)
+    modules = [name.as_posix() for name in names if name.as_posix() not in _PLAIN_MODULES]
+    imports = "\n".join(f"import {name.removesuffix('.py').replace('/', '.')}" for name in modules)
+    for arguments in ([_SETUP, *modules], [imports]):
+        step = subprocess.run(
+            [sys.executable, "-c", *arguments],
+            cwd=work,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+        )
+        if step.returncode:
+            log = COPIES.with_suffix(".log")
+            log.write_bytes(step.stdout)
+            raise NotCompiled(f"compiling failed, as {log.relative_to(ROOT)} shows")
+    for leftover in ("build", ".mypy_cache"):
+        shutil.rmtree(work / leftover, ignore_errors=True)
+
+
+def fallback_notice(reason: NotCompiled) -> str:
+    return f"beltsim will run as plain Python, several times slower: {reason}."
+
+
+if __name__ == "__main__":
+    try:
+        ensure_compiled()
+    except NotCompiled as reason:
+        print(fallback_notice(reason), file=sys.stderr)
