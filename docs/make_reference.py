@@ -1,5 +1,6 @@
 """Writes reference.md from the scenario's schema, the protocols' settings and the commands."""
 
+import ast
 import inspect
 import json
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +15,7 @@ from protocols.registry import FRAME_LEVEL
 from scenarios.protocol.parameters import parameters_of, written_settings
 from scenarios.settings.base import Section
 from scenarios.settings.faults import FaultSettings
+from simulator.builds import ROOT
 
 PAGE = Path(__file__).with_name("reference.md")
 SHARED_OPTIONS = ("--set", "--seed", "--out", "--json")
@@ -58,6 +60,15 @@ or curly quotes are forgiven. Quantities carry units:
 | Energy | pJ, nJ, uJ, mJ, J, kJ, mWh, Wh; for a battery also mAh, Ah |
 | Share | A number from 0 to 1, or % |
 """
+
+
+def docstring(value):
+    """Compiled classes have none, so theirs is read from the source."""
+    if inspect.getdoc(value):
+        return inspect.getdoc(value)
+    source = (ROOT / f"{value.__module__.replace('.', '/')}.py").read_text(encoding="utf-8")
+    named = {getattr(each, "name", None): each for each in ast.parse(source).body}
+    return ast.get_docstring(named[value.__name__])
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -128,7 +139,7 @@ def python_names() -> Iterator[str]:
     )
     exported = {name: getattr(beltsim, name) for name in beltsim.__all__}
     rows = [
-        (f"`beltsim.{name}`", " ".join(inspect.getdoc(value).split("\n\n")[0].split()))
+        (f"`beltsim.{name}`", " ".join(docstring(value).split("\n\n")[0].split()))
         for name, value in exported.items()
     ]
     yield table(("Name", "Meaning"), rows)

@@ -38,7 +38,8 @@ def interface():
             continue
         found[name] = members(value)
         for member in found[name]:
-            if inspect.isfunction(method := getattr(value, member, None)):
+            method = getattr(value, member, None)
+            if inspect.isroutine(method) and callable(method):
                 found[f"{name}.{member}"] = list(arguments(method))
     for name, command in typer.main.get_command(app).commands.items():
         found[f"beltsim {name}"] = [flag for option in command.params for flag in option.opts]

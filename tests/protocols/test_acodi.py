@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import beltsim
-from protocols.acodi import LinkEstimate, best_blocks
+from protocols.acodi.protocol import LinkEstimate, best_blocks
 from scenarios.campaign import build_campaign
 from tests.protocols.listening import Log, watch
 

@@ -4,7 +4,7 @@ from statistics import correlation, fmean
 
 import pytest
 
-from protocols import deluge
+from protocols.deluge import messages as deluge
 from protocols.mnp import messages as mnp
 from simulator.clock import SECOND
 from simulator.phy import ieee_802_15_4

@@ -8,6 +8,7 @@ from scenarios.campaign import build_campaign
 from simulator.clock import SECOND
 from tests.campaigns import outcome, run, scenario
 from tests.protocols.listening import watch
+from tests.simulator.bench import contents
 
 BEST_EFFORT = ("flood", "xnp")
 RELIABLE = [name for name in FRAME_LEVEL if name not in BEST_EFFORT]
@@ -109,4 +110,4 @@ def test_a_relay_waits_out_the_hop_delay(protocol):
 @pytest.mark.parametrize("protocol", FRAME_LEVEL)
 def test_a_run_leaves_nothing_behind_that_changes_the_next(protocol):
     first, second = (watch("ring", 5, "1 KiB", protocol, radio__loss=0.2)[1] for _ in range(2))
-    assert first.frames == second.frames
+    assert contents(first.frames) == contents(second.frames)

@@ -1,7 +1,7 @@
 import numpy as np
 from pytest import approx
 
-from protocols.xnp import ANYONE
+from protocols.xnp.protocol import ANYONE
 from simulator.clock import SECOND
 from tests.campaigns import outcome
 from tests.protocols.listening import watch

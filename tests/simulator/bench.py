@@ -8,7 +8,7 @@ import numpy as np
 from simulator.battery import Power
 from simulator.blueprint import Blueprint, Links
 from simulator.clock import SECOND, Timer
-from simulator.message import Message
+from simulator.message import Message, numbers_in
 from simulator.phy import ieee_802_15_4
 from simulator.protocol import Protocol
 from simulator.protocol_driver import ProtocolDriver
@@ -26,6 +26,14 @@ IMAGE = bytes(range(200))
 class Filler(Message):
     kind: ClassVar[str] = "filler"
     data: bytes = bytes(100)
+
+
+def contents(entries):
+    """(time, node, message) entries in a form that compares by value."""
+    return [
+        (time_ns, node, type(message), numbers_in(message), getattr(message, "data", None))
+        for time_ns, node, message in entries
+    ]
 
 
 class Log(Observer):

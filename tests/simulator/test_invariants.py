@@ -14,7 +14,7 @@ from scenarios.campaign import build_campaign
 from simulator.clock import SECOND
 from simulator.streams import Streams
 from tests.campaigns import scenario
-from tests.simulator.bench import Log
+from tests.simulator.bench import Log, contents
 
 outages = st.fixed_dictionaries(
     {
@@ -116,5 +116,7 @@ def test_each_frame_in_range_is_received_or_lost_exactly_once(keys):
 @given(campaigns)
 def test_the_same_seed_gives_the_same_trace(keys):
     (_, first, first_log), (_, second, second_log) = simulated(keys), simulated(keys)
+    for log in (first_log, second_log):
+        log.sends = contents(log.sends)
     assert vars(first_log) == vars(second_log)
     assert (first.energy_j == second.energy_j).all()
