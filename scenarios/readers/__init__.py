@@ -26,7 +26,9 @@ FORMATS = (
     Format("Shapefile or GeoPackage", ".shp .gpkg .zip", "gis", "layers where columns encoding"),
     Format("DXF", ".dxf", "dxf", "layers encoding"),
     Format("EPANET or SWMM", ".inp", "inp", "encoding"),
-    Format("text table", ".csv .tsv .txt .dat .tab .xyz .edges .edgelist", "delimited", _TABLE),
+    Format(
+        "text table", ".csv .tsv .txt .dat .tab .xyz .edges .edgelist .out", "delimited", _TABLE
+    ),
     Format("workbook", ".xlsx .xlsm .xls .ods", "workbook", "layers where columns decimal"),
     Format("GraphML", ".graphml", "graphml", "columns decimal encoding"),
     Format("Cooja", ".csc", "cooja", "encoding"),

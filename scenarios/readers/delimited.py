@@ -11,9 +11,11 @@ from pathlib import Path
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Survey
 from scenarios.limits import MAX_INPUT_BYTES, MAX_LINKS, MAX_NODES
+from scenarios.readers.tables.comments import with_plain_header, with_usual_signs
+from scenarios.readers.tables.mixed import find_tables
 from scenarios.readers.tables.sheet import ROWS_TO_SEARCH, Sheet, find_table, header_index, role_of
 from scenarios.readers.tables.survey import survey_of
-from scenarios.readers.tables.table import Table
+from scenarios.readers.tables.table import Row, Table
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.decoding import read_noted
 
@@ -26,30 +28,41 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     notes: list[str] = []
     path_role = role_of(path, settings)
     text = read_noted(path, settings.encoding, notes)
-    table = parse_table(text, path.name, path_role, settings, notes)
-    return survey_of([table], path_role, settings, notes)
+    sheet, separator = _parted(text, path.name, path_role, settings)
+    tables = find_tables(sheet, path_role, settings, notes)
+    tables = [_with_decimal_mark(table, separator, settings) for table in tables]
+    return survey_of(tables, path_role, settings, notes)
 
 
 def parse_table(
     text: str, source: str, path_role: str, settings: LayoutSettings, notes: list[str]
 ) -> Table:
+    """Text that holds one table."""
+    sheet, separator = _parted(text, source, path_role, settings)
+    return _with_decimal_mark(find_table(sheet, path_role, settings, notes), separator, settings)
+
+
+def _parted(text: str, source: str, path_role: str, settings: LayoutSettings) -> tuple[Sheet, str]:
     if declared := re.match(r'(?i)"?sep=(.)"?[,;]*(?=\n)', text):  # Excel's hint
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda sign: _fitness(text, sign, path_role, settings))
     _check_size(text, separator, source, path_role, settings)
-    table = find_table(_sheet(text, separator, source), path_role, settings, notes)
+    return _sheet(text, separator, source, settings), separator
+
+
+def _with_decimal_mark(table: Table, separator: str, settings: LayoutSettings) -> Table:
     return replace(table, decimal=settings.decimal, semicolons=separator == ";")
 
 
-def _sheet(text: str, separator: str, source: str, most_rows: int | None = None) -> Sheet:
-    if separator == " ":
-        text = re.sub(
-            r"(?m)^# *(?=(?:id|node|x|from|source|src|lon|lat)\b)", "", text.expandtabs(1)
-        )
+def _sheet(
+    text: str, separator: str, source: str, settings: LayoutSettings, most_rows: int | None = None
+) -> Sheet:
+    text = with_usual_signs(text.expandtabs(1) if separator == " " else text, separator)
     stream = map(str.strip, io.StringIO(text)) if separator == " " else io.StringIO(text)
     reader = csv.reader(stream, delimiter=separator, skipinitialspace=True)
-    rows, lines = [], []
+    rows: list[Row] = []
+    lines = []
     usual_limit = csv.field_size_limit(MAX_INPUT_BYTES)  # a cell may hold a whole centre line
     try:
         for row in islice(reader, most_rows):
@@ -65,14 +78,14 @@ def _sheet(text: str, separator: str, source: str, most_rows: int | None = None)
     if most_rows is None and rows and text.count('"') % 2 and "\n" in rows[-1][-1]:
         line = lines[-2] + 1 if len(lines) > 1 else 1
         raise InputError(f"{source}: line {line}: a quote is opened and never closed. Close it.")
-    return Sheet(source, rows, lines)
+    return Sheet(source, *with_plain_header(rows, lines, separator, settings), separator == " ")
 
 
 def _fitness(
     text: str, separator: str, path_role: str, settings: LayoutSettings
 ) -> tuple[bool, bool, float]:
     """How well a separator explains the top of the file: by its header, then by even rows."""
-    rows = _sheet(text[:_SAMPLE_CHARACTERS], separator, "", 5 * ROWS_TO_SEARCH).rows
+    rows = _sheet(text[:_SAMPLE_CHARACTERS], separator, "", settings, 5 * ROWS_TO_SEARCH).rows
     widths = Counter(len(row) for row in rows if len(row) > 1)
     width, count = widths.most_common(1)[0] if widths else (1, 0)
     header = header_index(rows, path_role, settings)
@@ -92,7 +105,7 @@ def _check_size(
         return
     top = text[: text.rfind("\n", 0, _SAMPLE_CHARACTERS) + 1]
     unfiltered = settings.model_copy(update={"where": {}})
-    table = find_table(_sheet(top, separator, source, 1000), path_role, unfiltered, [])
+    table = find_table(_sheet(top, separator, source, settings, 1000), path_role, unfiltered, [])
     is_nodes = table.has("x", "y") or table.has("lon", "lat")
     most, things = (MAX_NODES, "nodes") if is_nodes else (MAX_LINKS, "links")
     if text.count("\n") - text.count("\n\n") > most + _SPARE_LINES:

@@ -11,7 +11,8 @@ from scenarios.layouts.survey import Survey
 from scenarios.limits import MAX_LINKS
 from scenarios.readers.archive import opened_zip
 from scenarios.readers.features import as_text, check_layers, is_chosen
-from scenarios.readers.tables.sheet import Sheet, find_table, header_index, role_of
+from scenarios.readers.tables.mixed import find_tables
+from scenarios.readers.tables.sheet import Sheet, header_index, role_of
 from scenarios.readers.tables.survey import survey_of
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.decoding import read_bytes
@@ -26,7 +27,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     headed = [s for s in sheets if header_index(s.rows, path_role, settings) is not None]
     headed = headed or sheets[:1]
     notes += [f"Passed over {sheet.source}." for sheet in sheets if sheet not in headed]
-    tables = [find_table(sheet, path_role, settings, notes) for sheet in headed]
+    tables = [table for sheet in headed for table in find_tables(sheet, path_role, settings, notes)]
     tables = [replace(table, decimal=settings.decimal) for table in tables]
     return survey_of(tables, path_role, settings, notes)
 
@@ -52,9 +53,9 @@ def _sheets(path: Path, settings: LayoutSettings) -> list[Sheet]:
         ) from None
     sheets = []
     for name, grid in grids.items():
-        top = grid.start[0] + 1 if grid.start else 1
-        rows = [tuple(map(as_text, row)) for row in grid.to_python()]
-        lines = [line for line, row in enumerate(rows, top) if any(row)]
+        top, left = grid.start or (0, 0)  # calamine leaves out the empty rows and columns
+        rows = [("",) * left + tuple(map(as_text, row)) for row in grid.to_python()]
+        lines = [line for line, row in enumerate(rows, top + 1) if any(row)]
         sheets.append(Sheet(f"{path.name} [{name}]", list(filter(any, rows)), lines))
     return sheets
 

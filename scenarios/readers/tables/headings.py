@@ -60,6 +60,8 @@ UNITS = (
     | {"dbm": "dBm", "usft": "us-ft", "ftus": "us-ft", "miles": "mi"}
 )
 _NO_UNIT = re.compile(r"(?i)\d|utm|east|north|grid|local|asl|^[enxyz]$")
+_REMARKED = re.compile(r"([^(\[]+)[(\[](.+)[)\]]\s*")
+_LONGEST_HEADING = 200
 _COMPLETE = (("x", "y"), ("lon", "lat"), ("from", "to"), ("x1", "y2"), ("lon1", "lat2"), ("wkt",))
 
 
@@ -67,6 +69,7 @@ _COMPLETE = (("x", "y"), ("lon", "lat"), ("from", "to"), ("x1", "y2"), ("lon1", 
 class Column:
     index: int
     unit: str | None = None
+    units_index: int | None = None  # of a column that gives each row a unit of its own
 
 
 def recognise(headings: Sequence[str]) -> dict[str, Column]:
@@ -86,14 +89,35 @@ def is_complete(roles: Collection[str]) -> bool:
     return any(all(role in roles for role in needed) for needed in _COMPLETE)
 
 
+def role_named(name: str) -> str | None:
+    """The role of a usual heading, given in lower case and without spaces or signs."""
+    return _ROLES[name][0] if name in _ROLES else None
+
+
+def words_and_unit(heading: str) -> tuple[list[str], str | None]:
+    """For example, "RoadwayLength (ft)" is "roadway" and "length", in feet."""
+    words = _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:_LONGEST_HEADING]))
+    if len(words) > 1 and words[-1] in UNITS:
+        return words[: -2 if words[-2] == "in" else -1], UNITS[words[-1]]
+    if remarked := _REMARKED.fullmatch(heading[:_LONGEST_HEADING]):
+        remark = remarked[2].strip()
+        return words_and_unit(remarked[1])[0], None if _NO_UNIT.search(remark) else remark
+    return words, None
+
+
+def _words(heading: str) -> list[str]:
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", heading))
+    return re.findall(r"[^\W_]+|[%°]", plain.casefold())
+
+
 def name_and_unit(heading: str) -> tuple[str, str | None]:
     """For example, "Pipe Length (ft)" is "pipelength" in feet."""
-    plain = unicodedata.normalize("NFKD", re.sub(r"(?<=[a-z])(?=[A-Z][a-z]*$)", " ", heading))
-    words = re.findall(r"[^\W_]+|[%°]", re.sub("[\u0300-\u036f]", "", plain).casefold())
+    heading = heading[:_LONGEST_HEADING].lstrip("% ")
+    words = _words(re.sub(r"(?<=[a-z])(?=[A-Z][a-z]*$)", " ", heading))
     if len(words) > 1 and words[-1] in UNITS and "".join(words) not in _ROLES:
         named = words[:-2] if len(words) > 2 and words[-2] == "in" else words[:-1]
         return "".join(named), UNITS[words[-1]]
-    if remarked := re.fullmatch(r"([^(\[]+)[(\[](.+)[)\]]\s*", heading):
+    if remarked := _REMARKED.fullmatch(heading):
         name, remark = name_and_unit(remarked[1])[0], remarked[2].strip()
         role = _ROLES.get(name, ("", 0))[0]
         if role in ("lon", "lat", "id", "from", "to"):

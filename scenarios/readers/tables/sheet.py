@@ -7,13 +7,16 @@ from pathlib import Path
 
 from scenarios.errors import InputError, suggestion
 from scenarios.readers.features import same_value
-from scenarios.readers.tables.headings import UNITS, Column, is_complete
-from scenarios.readers.tables.table import Table, is_number, plain_ids, roles_of, with_numbered
+from scenarios.readers.tables.comments import is_comment, joined_words, role_of_heading
+from scenarios.readers.tables.guessing import guess_roles
+from scenarios.readers.tables.headings import Column, is_complete
+from scenarios.readers.tables.long_headings import paired_roles, with_long_headings
+from scenarios.readers.tables.table import Row, Table, is_number, roles_of, with_numbered
+from scenarios.readers.tables.units import with_units_columns, with_units_row
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.phrases import counted
 
 ROWS_TO_SEARCH = 60
-Row = Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Sheet:
     source: str
     rows: Sequence[Row]
     lines: Sequence[int]
+    spaced: bool = False  # whether spaces part its cells, so that a heading may be in pieces
 
 
 def role_of(path: Path, settings: LayoutSettings) -> str:
@@ -33,29 +37,41 @@ def role_of(path: Path, settings: LayoutSettings) -> str:
 
 
 def header_index(rows: Sequence[Row], path_role: str, settings: LayoutSettings) -> int | None:
-    needs_only_ids = None
+    """The first row of usual headings, or else of longer ones, or else of ids alone."""
+    longer = only_ids = None
     for index, row in enumerate(rows[:ROWS_TO_SEARCH]):
-        roles = roles_of(row, settings)
+        roles, below = roles_of(row, settings), rows[index + 1 : index + 1000]
+        has_numbers = any(map(is_number, row))
         if is_complete(roles) and not any(is_number(row[c.index]) for c in roles.values()):
-            # "A,B" may as well be the first link of a table without a header.
-            ends = [row[roles[end].index] for end in ("from", "to") if end in roles]
-            if not _appear_below(ends, row, rows[index + 1 : index + 1000]):
+            # "A,B" may as well be a link.
+            ends = [row[roles[end].index].strip() for end in ("from", "to") if end in roles]
+            letters = [end for end in ends if len(end) <= 2]
+            is_link = [end.casefold() for end in ends] == ["a", "b"] and (
+                has_numbers or longer is not None
+            )
+            if not is_link and not _appear_below(letters, row, below):
                 return index
-        elif path_role == "nodes" and "id" in roles and needs_only_ids is None:
-            needs_only_ids = None if is_number(row[roles["id"].index]) else index
-    return needs_only_ids
+        elif longer is None and not has_numbers and not is_comment(row, 0):
+            names = [row[column.index] for column in paired_roles(row, roles, settings).values()]
+            longer = index if names and not _appear_below(names, row, below) else None
+        if path_role == "nodes" and "id" in roles and only_ids is None:
+            only_ids = None if is_number(row[roles["id"].index]) else index
+    return only_ids if longer is None else longer
 
 
 def find_table(sheet: Sheet, path_role: str, settings: LayoutSettings, notes: list[str]) -> Table:
+    sheet, margin = _without_margin(sheet)
+    settings = _counted_from(margin, settings)
     header = header_index(sheet.rows, path_role, settings)
     if header is None:
-        table = _without_header(sheet, path_role, settings)
+        table = _without_header(sheet, margin, path_role, settings)
         meaning = sorted(table.roles, key=lambda role: table.roles[role].index)
         notes.append(f"{sheet.source} has no header; its columns are read as {', '.join(meaning)}.")
     else:
-        headings = [heading.strip() for heading in sheet.rows[header]]
+        headings = _headings(sheet, header)
         table = _body(sheet, header + 1, headings, sheet.rows[header])
-        table = _with_units_row(replace(table, roles=roles_of(headings, settings)))
+        table = replace(table, roles=roles_of(headings, settings))
+        table = with_units_columns(with_units_row(with_long_headings(table, settings, notes)))
         _refuse_twin_columns(table, sheet.lines[header], settings)
     if table.rows and _is_total(table.rows[-1]):
         notes.append(f"Passed over the totals on line {table.lines[-1]}.")
@@ -85,9 +101,53 @@ def filtered(table: Table, settings: LayoutSettings, notes: list[str]) -> Table:
     return replace(table, rows=[table.rows[k] for k in kept], lines=[table.lines[k] for k in kept])
 
 
+def _without_margin(sheet: Sheet) -> tuple[Sheet, int]:
+    """The sheet less the empty columns on its left, and their number. A title may stand there."""
+    top = sheet.rows[:ROWS_TO_SEARCH]
+    wide = (k for k, row in enumerate(top) if sum(bool(cell.strip()) for cell in row) > 1)
+    first, margin = next(wide, 0), len(top[0]) + max(map(len, top)) if top else 0
+    for row in sheet.rows[first:]:
+        margin = next((k for k, cell in enumerate(row[:margin]) if cell.strip()), margin)
+        if not margin:
+            return sheet, 0
+    rows = [row[margin:] for row in sheet.rows[first:]]
+    return replace(sheet, rows=rows, lines=sheet.lines[first:]), margin
+
+
+def _counted_from(margin: int, settings: LayoutSettings) -> LayoutSettings:
+    """Column numbers count the margin, unless one of them would then name an empty column."""
+    numbers = {
+        role: int(name)
+        for role, name in settings.columns
+        if name and name.isdecimal() and len(name) < 6
+    }
+    if not margin or min(numbers.values(), default=0) <= margin:
+        return settings
+    shifted = {role: str(number - margin) for role, number in numbers.items()}
+    return settings.model_copy(update={"columns": settings.columns.model_copy(update=shifted)})
+
+
+def _headings(sheet: Sheet, header: int) -> Row:
+    headings: Row = [heading.strip() for heading in sheet.rows[header]]
+    below = [row for row in sheet.rows[header + 1 :] if sheet.spaced and not is_comment(row, 0)]
+    width = max(map(len, below), default=len(headings))
+    if len(headings) <= width:
+        return headings
+    headings = joined_words(headings, width)
+    known = [role_of_heading(heading) is not None for heading in headings]
+    if len(headings) > width and known != sorted(known, reverse=True):
+        raise InputError(
+            f"{sheet.source}: line {sheet.lines[header]}: has {len(headings)} words above "
+            f"{width} columns. Write each heading as one word, or part the columns with commas."
+        )
+    return headings
+
+
 def _appear_below(names: Sequence[str], header: Row, below: Sequence[Row]) -> bool:
-    letters = {name.strip() for name in names if len(name.strip()) <= 2}
-    return any(row != header and letters & {cell.strip() for cell in row} for row in below)
+    wanted = {name.strip() for name in names}
+    return bool(wanted) and any(
+        row != header and wanted & {cell.strip() for cell in row} for row in below
+    )
 
 
 def _is_total(row: Row) -> bool:
@@ -95,19 +155,12 @@ def _is_total(row: Row) -> bool:
     return label.strip(" :").casefold() in ("total", "totals", "grand total", "sum", "summe")
 
 
-def _is_comment(row: Row, width: int) -> bool:
-    start = row[0].lstrip()
-    return start.startswith(("#", "%", "//")) and (
-        len(row) != width or start.rstrip("#%/")[1:2] in ("", " ") or not any(row[1:])
-    )
-
-
 def _body(sheet: Sheet, first: int, headings: Sequence[str], header: Row | None = None) -> Table:
     width = len(headings)
     rows: list[Row] = []
     lines = []
     for row, line in zip(sheet.rows[first:], sheet.lines[first:], strict=True):
-        if row == header or _is_comment(row, width):
+        if row == header or is_comment(row, width):
             continue
         if len(row) > width and "".join(row[width:]).strip():
             raise InputError(
@@ -128,20 +181,6 @@ def _all_full(sheet: Sheet, first: int, width: int) -> bool:
     return all(len(row) >= width for row in sheet.rows[first:-1])
 
 
-def _with_units_row(table: Table) -> Table:
-    """Take units from a row of them below the header, and drop a row of dashes."""
-    written = [cell.strip("()[] ").casefold() for cell in table.rows[0]] if table.rows else []
-    measured = [c.index for role, c in table.roles.items() if role not in ("id", "from", "to")]
-    is_rule = not "".join(written).strip("-=")
-    if not written or not (is_rule or any(written[index] in UNITS for index in measured)):
-        return table
-    roles = {
-        role: Column(column.index, UNITS.get(written[column.index], column.unit))
-        for role, column in table.roles.items()
-    }
-    return replace(table, rows=table.rows[1:], lines=table.lines[1:], roles=roles)
-
-
 def _refuse_twin_columns(table: Table, line: int, settings: LayoutSettings) -> None:
     counts = Counter(heading.casefold() for heading in table.headings)
     named = settings.columns.model_dump(by_alias=True, exclude_none=True)
@@ -154,25 +193,46 @@ def _refuse_twin_columns(table: Table, line: int, settings: LayoutSettings) -> N
             )
 
 
-def _without_header(sheet: Sheet, path_role: str, settings: LayoutSettings) -> Table:
-    top = [row for row in sheet.rows[:ROWS_TO_SEARCH] if not _is_comment(row, len(row))]
+def _without_header(sheet: Sheet, margin: int, path_role: str, settings: LayoutSettings) -> Table:
+    top = [row for row in sheet.rows[:ROWS_TO_SEARCH] if not is_comment(row, len(row))]
     if not top:
         raise InputError(f"{sheet.source}: is empty. Check that it was saved whole.")
-    width = Counter(map(_filled_width, reversed(top))).most_common(1)[0][0]
-    first = sheet.rows.index(next(row for row in top if _filled_width(row) >= min(width, 2)))
-    headings = [f"column {number}" for number in range(1, width + 1)]
-    table = _body(sheet, first, headings)
-    roles = with_numbered(headings, {}, settings)
-    if width < 2 or not table.rows or _starts_with_headings(table.rows):
+    usual_width = Counter(map(_filled_width, reversed(top))).most_common(1)[0][0]
+    first = sheet.rows.index(next(row for row in top if _filled_width(row) >= min(usual_width, 2)))
+    if usual_width < 2 or _starts_with_headings(top[top.index(sheet.rows[first]) :]):
         raise InputError(
             f"{sheet.source}: line {sheet.lines[first]}: no usual headings (x and y, lon and lat, "
             f"or from and to) are among: {', '.join(sheet.rows[first][:12])[:200]}. Name the "
-            'columns, as in layout.columns = { x = "East", y = "North" }.'
+            'columns, as in layout.columns = { x = "Ost", y = "Nord" }. Degrees go by lon and '
+            "lat, and the ends of links by from and to."
         )
+    sheet, width = _with_sparse_columns(sheet, first, usual_width)
+    headings = [f"column {margin + number}" for number in range(1, width + 1)]
+    table = _body(sheet, first, headings)
+    if not table.rows:
+        raise InputError(f"{sheet.source}: holds only comments. Check that it was saved whole.")
+    roles = with_numbered(headings, {}, settings)
     if not is_complete(roles):
-        guessed = {role: Column(index) for index, role in enumerate(_guess(table, path_role))}
+        guessed = {role: Column(k) for k, role in enumerate(guess_roles(table, path_role))}
         roles = with_numbered(headings, guessed, settings)
     return replace(table, roles=roles)
+
+
+def _with_sparse_columns(sheet: Sheet, first: int, width: int) -> tuple[Sheet, int]:
+    """Allow for last columns that most rows leave empty, and for a remark after the numbers."""
+    rows = sheet.rows[first:]
+    long = [row for row in rows if len(row) > width and not is_comment(row, len(row))]
+    if not any("".join(row[width:]).strip() for row in long):
+        return sheet, width
+    if len({len(row) for row in rows if not is_comment(row, len(row))}) == 1:
+        return sheet, max(map(_filled_width, long))
+    rows = [
+        row[:width]
+        if len(row) > width and is_number(row[width - 1]) and not is_number(row[width])
+        else row
+        for row in rows
+    ]
+    return replace(sheet, rows=[*sheet.rows[:first], *rows]), width
 
 
 def _filled_width(row: Row) -> int:
@@ -187,52 +247,3 @@ def _starts_with_headings(rows: Sequence[Row]) -> bool:
         return True
     # All text: a link shares a node with another link, and headings do not.
     return not {cell.strip() for cell in first[:2]} & {c.strip() for row in rest for c in row[:2]}
-
-
-def _guess(table: Table, path_role: str) -> tuple[str, ...]:
-    """The roles of the leading columns of a table that has no header."""
-    width = len(table.headings)
-    first, second = (plain_ids([row[k].strip() for row in table.rows]) for k in (0, 1))
-    if path_role == "links" or (path_role == "both" and _are_link_ends(first, second)):
-        has_lengths = width > 2 and is_number(table.rows[0][2])
-        return ("from", "to", "length") if has_lengths else ("from", "to")
-    numeric = next((k for k in range(1, width) if not is_number(table.rows[0][k])), width)
-    if numeric <= 2:
-        return ("x", "y")
-    if not _mostly_numbers(first) or _are_serial(first) or any(map(_is_padded, first)):
-        return ("id", "x", "y", "z")[:numeric]
-    places = {(row[1], row[2]) for row in table.rows}
-    could_be_ids = all(map(str.isdecimal, first)) and len(set(first)) == len(first)
-    if numeric == 3 and not (could_be_ids and len(places) == len(first)):
-        return ("x", "y", "z")
-    if numeric == 4 and could_be_ids:
-        return ("id", "x", "y", "z")
-    raise InputError(
-        f"{table.source}: has no header, and its first column could hold ids or x. Add a header, "
-        "or number the columns, as in layout.columns = { id = 1, x = 2, y = 3 }."
-    )
-
-
-def _mostly_numbers(cells: Sequence[str]) -> bool:
-    top = cells[:1000]
-    return 2 * sum(map(is_number, top)) > len(top)
-
-
-def _is_padded(cell: str) -> bool:
-    return len(cell) > 1 and cell.isdecimal() and cell.startswith("0")
-
-
-def _are_serial(cells: Sequence[str]) -> bool:
-    """Whole numbers with few gaps or repeats, as ids are and metres between sensors are not."""
-    if not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
-        return False
-    numbers = set(map(int, cells))
-    return max(numbers) - min(numbers) < 2 * len(numbers) and 2 * len(numbers) > len(cells)
-
-
-def _are_link_ends(first: Sequence[str], second: Sequence[str]) -> bool:
-    if not _mostly_numbers(second):
-        return True
-    loops = sum(one == other for one, other in zip(first, second, strict=True))
-    nodes = list({*first, *second})
-    return _are_serial(nodes) and loops * 20 < len(first) and bool(set(first) & set(second))

@@ -17,6 +17,8 @@ from scenarios.readers.tables.table import Table, check_named_columns
 from scenarios.readers.tables.wkt import from_wkt, inner_points
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
 
+_MEASUREMENT = re.compile(r"(?m)^-\d+[.,]\d+$")
+
 
 def survey_of(
     tables: Sequence[Table], path_role: str, settings: LayoutSettings, notes: list[str]
@@ -98,6 +100,13 @@ def links_of(table: Table, notes: list[str]) -> Links:
         _refuse(table, "rssi", abs(rssi_dbm[:, 0] + 85) > 115, "is not a power in dBm. Correct it")
     bends = Bends(*inner_points(from_wkt(table))) if table.has("wkt") else NO_BENDS
     ends = table.ids("from"), table.ids("to")
+    for role, names in zip(("from", "to"), ends, strict=True):
+        if measurement := _MEASUREMENT.search("\n".join(names)):
+            cure = "Keep rows of one kind, by layout.where or by removing the others"
+            row = "\n".join(names).count("\n", 0, measurement.start())
+            raise table.fault(
+                min(row, len(names) - 1), role, f'"{measurement[0]}" is not an id. {cure}'
+            )
     loss = _loss(table, notes)
     return Links(table.source, table.lines, *ends, length, unit, bends, loss, rssi_dbm)
 

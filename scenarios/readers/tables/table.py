@@ -13,8 +13,10 @@ from scenarios.errors import InputError, suggestion
 from scenarios.layouts.coordinates import LARGEST_VALUE
 from scenarios.layouts.graphs import Floats
 from scenarios.readers.tables.headings import UNITS, Column, name_and_unit, recognise
-from scenarios.settings.layout import LayoutSettings
+from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
 from scenarios.text.cells import restore_cell
+
+Row = Sequence[str]
 
 _MISSING = frozenset(("", "-", "na", "n/a", "null", "none"))
 _NOT_IDS = frozenset(
@@ -36,7 +38,7 @@ _TEXT_ROLES = ("id", "from", "to", "wkt")
 class Table:
     source: str
     headings: Sequence[str]
-    rows: Sequence[Sequence[str]]  # as wide as the headings
+    rows: Sequence[Row]  # as wide as the headings
     lines: Sequence[int]
     roles: Mapping[str, Column]
     decimal: str | None = None  # the mark, where it is certain
@@ -64,6 +66,16 @@ class Table:
 
     def numbers(self, role: str, may_be_empty: bool = False) -> tuple[Floats, str | None]:
         """The column's values, with NaN for empty cells, and its unit if one is written."""
+        values, unit = self._as_written(role, may_be_empty)
+        if (index := self.roles[role].units_index) is not None:
+            for row in np.flatnonzero(~np.isnan(values)).tolist():
+                own = unit_in(self.rows[row][index])
+                if own not in METRES_PER_UNIT:
+                    raise self.fault(row, role, f'its unit "{own}" is not one of m, km or ft')
+                values[row] *= METRES_PER_UNIT[own]
+        return values, unit
+
+    def _as_written(self, role: str, may_be_empty: bool) -> tuple[Floats, str | None]:
         cells, unit = self.cells(role), self.roles[role].unit
         if self.decimal == "." or (self.decimal is None and not self.semicolons):
             values = _plain_numbers(cells)
@@ -71,7 +83,7 @@ class Table:
                 return values, unit
         values = np.full(len(cells), np.nan)
         for row, cell in enumerate(cells):
-            if cell.casefold() not in _MISSING:
+            if not is_missing(cell):
                 values[row], written = self._number(cell, row, role)
                 if written and unit not in (None, written):
                     raise self.fault(row, role, f'"{cell}" is not in {unit}. Use one unit')
@@ -171,6 +183,15 @@ def plain_ids(cells: list[str]) -> list[str]:
         restore_cell(unicodedata.normalize("NFKC" if cell.isdecimal() else "NFC", cell))
         for cell in cells
     ]
+
+
+def unit_in(cell: str) -> str:
+    """The short name of the unit that a cell names, or else the cell."""
+    return UNITS.get(cell.strip("()[]. ").casefold(), cell.strip())
+
+
+def is_missing(cell: str) -> bool:
+    return cell.casefold() in _MISSING
 
 
 def is_number(cell: str) -> bool:

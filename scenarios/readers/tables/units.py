@@ -1,0 +1,72 @@
+"""Units that stand apart from the headings: in a row below them, or in a column of their own."""
+
+from dataclasses import replace
+
+from scenarios.errors import warn
+from scenarios.readers.tables.headings import UNITS, Column, role_named, words_and_unit
+from scenarios.readers.tables.table import Table, is_number, unit_in
+from scenarios.settings.layout import DEGREES, METRES_PER_UNIT
+
+_UNIT_WORDS = frozenset(("unit", "units", "uom", "einheit", "unite", "unidad"))
+_FILLERS = frozenset(("of", "measure", "measurement"))
+_MEASURED = ("length", "x", "y", "z", "x1", "y1", "z1", "x2", "y2", "z2")
+_PLACE = ("xy", "xyz", "coord", "coords", "coordinate", "coordinates", "position", "map")
+
+
+def with_units_row(table: Table) -> Table:
+    """Take units from a row of them below the header, and drop a row of dashes."""
+    written = [cell.strip("()[] ").casefold() for cell in table.rows[0]] if table.rows else []
+    measured = [c.index for role, c in table.roles.items() if role not in ("id", "from", "to")]
+    is_rule = not "".join(written).strip("-=")
+    if not written or not (is_rule or any(written[index] in UNITS for index in measured)):
+        return table
+    roles = {
+        role: Column(column.index, UNITS.get(written[column.index], column.unit))
+        for role, column in table.roles.items()
+    }
+    return replace(table, rows=table.rows[1:], lines=table.lines[1:], roles=roles)
+
+
+def with_units_columns(table: Table) -> Table:
+    """Give a unit to the lengths or coordinates whose headings have none."""
+    roles = dict(table.roles)
+    for index, heading in enumerate(table.headings):
+        words = words_and_unit(heading)[0]
+        if _UNIT_WORDS.isdisjoint(words):
+            continue
+        units = {unit_in(row[index]) for row in table.rows if row[index].strip()}
+        if units.isdisjoint((*METRES_PER_UNIT, DEGREES)):
+            continue  # the unit of a reading, or a part of the site
+        subject = "".join(word for word in words if word not in _UNIT_WORDS | _FILLERS)
+        bare = [role for role in _MEASURED if role in roles and roles[role].unit is None]
+        governed = _named_by(subject, bare) if subject else _beside(table, index, bare)
+        if bare and not subject and not governed and units != {"m"}:
+            warn(
+                f'{table.source}: "{heading}" is not used, since it could be the unit of another '
+                'column. Put the unit in the heading, as in "Length (ft)".'
+            )
+        for role in governed:
+            if len(units) > 1:
+                roles[role] = Column(roles[role].index, "m", units_index=index)
+            elif units != {DEGREES} or role[0] in "xy":
+                roles[role] = Column(roles[role].index, min(units))
+    return replace(table, roles=roles)
+
+
+def _named_by(subject: str, roles: list[str]) -> list[str]:
+    if subject in _PLACE:
+        return [role for role in roles if role != "length"]
+    return [role for role in roles if role == role_named(subject)]
+
+
+def _beside(table: Table, index: int, roles: list[str]) -> list[str]:
+    """A bare "Unit" belongs to the nearest numbers on its left, or else on its right."""
+    role_at = {column.index: role for role, column in table.roles.items()}
+    for nearest in (*range(index - 1, -1, -1), *range(index + 1, len(table.headings))):
+        role = role_at.get(nearest)
+        if role in roles:
+            return [role] if role == "length" else [each for each in roles if each != "length"]
+        has_own_unit = words_and_unit(table.headings[nearest])[1] is not None
+        if role is None and not has_own_unit and is_number(table.rows[0][nearest]):
+            break
+    return []
