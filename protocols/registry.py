@@ -31,3 +31,5 @@ FRAME_LEVEL = {
     "acodi": Entry("protocols.acodi:Acodi", "ACODI-like: Deluge with a payload to suit each link"),
     "mpl": Entry("protocols.mpl:Mpl", "RFC 7731 multicast, proactive and reactive"),
 }
+
+BUILT_IN = (IDEAL, *FRAME_LEVEL)

@@ -1,6 +1,6 @@
 """A scenario with everything read and placed, ready to simulate any number of times."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -10,6 +10,7 @@ from placement import Graph, assess
 from protocols.ideal import Ideal, image_airtime_ns
 from scenarios.errors import InputError
 from scenarios.image.payload import load_image
+from scenarios.processes import Process, start_processes
 from scenarios.radio.chips import chip_for
 from scenarios.radio.links import both_ways
 from scenarios.radio.power_levels import Transmitters
@@ -67,6 +68,7 @@ class Campaign:
         observer: Observer | None = None,
         with_history: bool = False,
         on_progress: Callable[[float], None] | None = None,
+        processes: Sequence[Process] = (),
     ) -> Outcome:
         streams = Streams(self.scenario.seed, replication)
         make_driver: Callable[[World], Driver] = Ideal
@@ -82,6 +84,7 @@ class Campaign:
                 observer,
                 least_ns if with_history else None,
                 on_progress,
+                partial(start_processes, processes, self.site) if processes else None,
             )
         except ProtocolError as error:
             raise InputError(f"The protocol {self.scenario.protocol.name} {error}.") from error

@@ -45,9 +45,14 @@ def load(
 
     `overrides` changes it by dotted key, as in `{"radio.loss": 0.1}`. None removes a key.
     """
-    return load_scenario(
-        scenario, {**(overrides or {}), **({} if seed is None else {"seed": seed})}
-    )
+    return load_scenario(scenario, _with_seed(overrides, seed))
+
+
+def load_without_code(
+    scenario: Source, overrides: Mapping[str, Any] | None = None, *, seed: int | None = None
+) -> Scenario:
+    """`load` for work that simulates nothing. A user's protocol is neither imported nor checked."""
+    return load_scenario(scenario, _with_seed(overrides, seed), may_run_code=False)
 
 
 def bundled_scenarios() -> dict[str, Path]:
@@ -58,14 +63,17 @@ def read_draft(source: Source) -> Draft:
     return Draft(*_read(source))
 
 
-def load_scenario(source: Source | Draft, overrides: Mapping[str, Any] | None = None) -> Scenario:
+def load_scenario(
+    source: Source | Draft, overrides: Mapping[str, Any] | None = None, may_run_code: bool = True
+) -> Scenario:
     if isinstance(source, Scenario) and not overrides:
         return source
     draft = source if isinstance(source, Draft) else read_draft(source)
     table, name, folder = draft.table, draft.name, draft.folder
-    table = _tidy(apply_overrides(_tidy(table, name), overrides or {}, folder), name)
+    table = _tidy(apply_overrides(_tidy(table, name), overrides or {}, folder, may_run_code), name)
+    context = {"folder": folder, "source": name, "may_run_code": may_run_code}
     try:
-        scenario = Scenario.model_validate(table, context={"folder": folder, "source": name})
+        scenario = Scenario.model_validate(table, context=context)
     except ValidationError as error:
         raise InputError(f"{name}: {_explain(error.errors()[0])}") from None
     already_said = set(source.idle_settings()) if isinstance(source, Scenario) else set()
@@ -83,6 +91,10 @@ def saved_replication(source: Source) -> int:
     result = _saved_result(path / RESULT_FILE if os.path.isdir(path) else path) or {}
     replication = result.get("replication")
     return replication if isinstance(replication, int) else 0
+
+
+def _with_seed(overrides: Mapping[str, Any] | None, seed: int | None) -> Table:
+    return {**(overrides or {}), **({} if seed is None else {"seed": seed})}
 
 
 def _read(source: Source) -> tuple[Table, str, Path]:

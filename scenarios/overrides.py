@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from scenarios.errors import InputError
-from scenarios.protocol.lookup import find_protocol
+from scenarios.protocol.lookup import find_protocol, is_built_in
 from scenarios.protocol.parameters import parameters_of
 from scenarios.settings.base import BUNDLED_PREFIX
 from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
@@ -62,7 +62,9 @@ def parse_value(text: str) -> Any:
         ) from None
 
 
-def apply_overrides(table: Table, overrides: Mapping[str, Any], folder: Path) -> Table:
+def apply_overrides(
+    table: Table, overrides: Mapping[str, Any], folder: Path, may_run_code: bool = True
+) -> Table:
     """A changed copy. A value of None removes its key, and paths are from the working folder."""
     table = copy.deepcopy(table)
     changes = {key.strip().lower(): value for key, value in overrides.items()}
@@ -72,7 +74,7 @@ def apply_overrides(table: Table, overrides: Mapping[str, Any], folder: Path) ->
             for rival in _DISPLACES.get(key, ()):
                 section.pop(rival, None)
     if changes.get("protocol.name") is not None and isinstance(table.get("protocol"), dict):
-        _keep_shared_parameters(table["protocol"], changes["protocol.name"], folder)
+        _keep_shared_parameters(table["protocol"], changes["protocol.name"], folder, may_run_code)
     for key, value in changes.items():
         is_path = tuple(key.split(".")) in PATH_KEYS and isinstance(value, str | Path)
         if is_path and not str(value).startswith(BUNDLED_PREFIX):
@@ -81,11 +83,11 @@ def apply_overrides(table: Table, overrides: Mapping[str, Any], folder: Path) ->
     return table
 
 
-def _keep_shared_parameters(section: Table, name: Any, folder: Path) -> None:
+def _keep_shared_parameters(section: Table, name: Any, folder: Path, may_run_code: bool) -> None:
     """Another protocol inherits the parameters that it has too, such as `payload`."""
     try:
         chosen = ProtocolSettings.model_validate({"name": name}, context={"folder": folder})
-        protocol = find_protocol(chosen)
+        protocol = find_protocol(chosen) if may_run_code or is_built_in(chosen) else None
     except (InputError, ValidationError):
         return  # validation will say what is wrong with the name
     if chosen.name == str(section.get("name", ProtocolSettings().name)).strip().lower():

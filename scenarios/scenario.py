@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_v
 
 from protocols.registry import IDEAL
 from scenarios.errors import InputError
-from scenarios.protocol.lookup import find_protocol
+from scenarios.protocol.lookup import find_protocol, is_built_in
 from scenarios.protocol.parameters import resolve_settings
 from scenarios.radio.chips import chip_for
 from scenarios.settings.base import Duration, KeyedError, Section
@@ -112,9 +112,11 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _sections_agree(self, info: ValidationInfo) -> Self:
-        self._source = (info.context or {}).get("source", self._source)
+        context = info.context or {}
+        self._source = context.get("source", self._source)
         try:
-            self.chosen_protocol()
+            if context.get("may_run_code", True) or is_built_in(self.protocol):
+                self.chosen_protocol()
         except KeyedError as error:
             raise KeyedError(f"protocol.{error.key}", str(error)) from None
         for index, fault in enumerate(self.faults):

@@ -24,6 +24,7 @@ _PLAIN_MODULES: Final = (
     "simulator/error_curves.py",
     "simulator/errors.py",
     "simulator/faults.py",
+    "simulator/process_protocol.py",
     "simulator/simulation.py",
     "simulator/streams.py",
 )

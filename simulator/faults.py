@@ -62,7 +62,7 @@ class FaultInjector:
         self.scripted_repairs_due_ns = 0
         for number, fault in enumerate(faults):
             if isinstance(fault, Fault):
-                self._after(fault.at_ns, partial(self._strike_scripted, fault))
+                self._after(fault.at_ns, partial(self.strike_scripted, fault))
             else:
                 _RandomStrikes(self, world, fault, f"faults {number}")
 
@@ -74,7 +74,8 @@ class FaultInjector:
             self._after(duration_ns, partial(self._apply, harm, False, False))
             self.repairs_due_ns = max(self.repairs_due_ns, self._world.clock.now_ns + duration_ns)
 
-    def _strike_scripted(self, fault: Fault) -> None:
+    def strike_scripted(self, fault: Fault) -> None:
+        """Strike now. Unlike a random outage, this one holds back the stall limit."""
         self.strike(fault.harm, fault.duration_ns)
         ends_ns = fault.at_ns + (fault.duration_ns or 0)
         self.scripted_repairs_due_ns = max(self.scripted_repairs_due_ns, ends_ns)

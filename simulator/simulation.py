@@ -4,12 +4,14 @@ import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from heapq import heappop
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simulator.accounts import EnergyAccounts, EnergyRecorder, History
 from simulator.blueprint import Blueprint, Floats
+from simulator.clock import Clock, Timer
 from simulator.device import Driver
 from simulator.faults import Fault, FaultInjector, RandomFaults
 from simulator.radio import TX
@@ -40,6 +42,15 @@ class Outcome:
     history: History | None
 
 
+@dataclass(frozen=True)
+class Controls:
+    """What is needed to watch a campaign and to interfere with it."""
+
+    world: World
+    injector: FaultInjector
+    stop_condition: StopCondition
+
+
 def simulate(
     blueprint: Blueprint,
     make_driver: Callable[[World], Driver],
@@ -48,6 +59,7 @@ def simulate(
     observer: Observer | None = None,
     expected_ns: int | None = None,
     on_progress: Callable[[float], None] | None = None,
+    start_processes: Callable[[Controls], None] | None = None,
 ) -> Outcome:
     """`expected_ns`, a low guess at the campaign's length, asks for its history."""
     with collector_paused():
@@ -55,13 +67,29 @@ def simulate(
         driver = make_driver(world)
         accounts = EnergyAccounts(world.devices)
         recorder = None if expected_ns is None else EnergyRecorder(world, accounts, expected_ns)
-        stop_condition = StopCondition(world, FaultInjector(world, faults), on_progress)
+        injector = FaultInjector(world, faults)
+        stop_condition = StopCondition(world, injector, on_progress)
         world.start(driver)
+        if start_processes is not None:
+            start_processes(Controls(world, injector, stop_condition))
         world.clock.run()
+        if start_processes is not None:
+            _finish_the_instant(world.clock)
         for device in world.devices:
             if device.radio.state == TX and device.radio.protocol is not None:
                 world.channel.end(device.radio, False)
         return _outcome(world, stop_condition, accounts, recorder)
+
+
+def _finish_the_instant(clock: Clock) -> None:
+    """Let processes see the last event, which may reach them only through several others."""
+    queue = clock.env._queue
+    while queue and queue[0][0] <= clock.now_ns:
+        entry: tuple[object, ...] = queue[0]
+        if isinstance(entry[3], Timer):
+            heappop(queue)
+        else:
+            clock.env.step()
 
 
 def _outcome(

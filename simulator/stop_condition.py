@@ -13,6 +13,7 @@ BEYOND_REACH: Final = "beyond_reach"  # every node that could be updated has bee
 PROTOCOL_STOPPED: Final = "protocol_stopped"
 STALLED: Final = "stalled"
 TIME_LIMIT: Final = "time_limit"
+STOPPED: Final = "stopped"  # by a user's process
 
 # Why a node was missed, where it is not simply the way the campaign ended.
 BATTERY_EMPTY: Final = "battery_empty"
@@ -57,6 +58,9 @@ class StopCondition:
             else:
                 reasons[index] = self.ending if index in within_reach else UNREACHABLE
         return reasons
+
+    def stop(self) -> None:
+        self._end(STOPPED)
 
     def _node_updated(self, node: int) -> None:
         self._updated += 1

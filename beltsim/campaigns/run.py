@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -14,6 +14,7 @@ from beltsim.campaigns.traces import open_traces
 from scenarios.campaign import build_campaign
 from scenarios.errors import InputError
 from scenarios.loading import Source, load, saved_replication
+from scenarios.processes import Process
 from scenarios.settings.paths import input_files
 
 
@@ -28,10 +29,12 @@ def run(
     pcap: bool = False,
     gif: bool = False,
     progress: bool = False,
+    processes: Process | Iterable[Process] = (),
 ) -> Result:
     """Simulate one campaign. One that cannot finish returns too, with its `status` saying so.
 
     `replication` repeats that run of a study. `trace`, `pcap` and `gif` add files to `out`.
+    Each of `processes` is called with the campaign, and runs beside it as a SimPy process.
     """
     started_s = time.perf_counter()
     if out is None and (trace or pcap or gif):
@@ -40,11 +43,12 @@ def run(
         replication = saved_replication(scenario)
     if replication < 0:
         raise InputError("replications are numbered from 0.")
+    processes = [processes] if callable(processes) else list(processes)
     campaign = build_campaign(load(scenario, overrides, seed=seed), replication)
     with FOLDER.staged_if_given(out, input_files(campaign.scenario.to_dict())) as stage:
         prepared_s = time.perf_counter()
         with open_traces(campaign, stage, trace, pcap) as observer, _bar(progress) as on_progress:
-            outcome = campaign.simulate(replication, observer, True, on_progress)
+            outcome = campaign.simulate(replication, observer, True, on_progress, processes)
         timing = Timing(prepared_s - started_s, time.perf_counter() - prepared_s)
         summary = summarise(campaign, outcome, replication, timing)
         result = Result(**vars(summary), details=detail(campaign, outcome))

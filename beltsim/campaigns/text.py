@@ -12,6 +12,7 @@ WHY_MISSED = {
     "protocol_stopped": "the protocol stopped sending",
     "stalled": "nothing arrived within stall_limit",
     "time_limit": "time_limit was reached",
+    "stopped": "a process stopped the run",
 }
 
 _DAY_S = 86_400

@@ -7,7 +7,7 @@ from typing import Any
 from beltsim.layouts.folder import FOLDER, write_layout
 from beltsim.layouts.result import LayoutResult
 from scenarios.layouts import link_sensors
-from scenarios.loading import Source, load
+from scenarios.loading import Source, load_without_code
 from scenarios.settings.paths import input_files
 from scenarios.site.layout import build_layout
 
@@ -20,7 +20,7 @@ def layout(
     out: str | os.PathLike[str] | None = None,
 ) -> LayoutResult:
     """Read or generate a scenario's layout and link its sensors. `out` gets tables and a map."""
-    loaded = load(scenario, overrides, seed=seed)
+    loaded = load_without_code(scenario, overrides, seed=seed)
     network = link_sensors(build_layout(loaded.layout, loaded.seed), loaded.radio.radius_m)
     sensors, links = network.layout, len(network.link_ends)
     result = LayoutResult(

@@ -11,7 +11,7 @@ from beltsim.stations.folder import FOLDER, write_stations
 from beltsim.stations.record import CurvePoint, PlacementResult, PlacementTiming
 from scenarios.errors import InputError
 from scenarios.layouts import Network
-from scenarios.loading import Source, load
+from scenarios.loading import Source, load_without_code
 from scenarios.readers.networkx_graph import NamedGraph, is_graph
 from scenarios.scenario import Scenario
 from scenarios.settings.paths import input_files
@@ -54,7 +54,7 @@ def place(
     graph = NamedGraph.of(source) if is_graph(source) else None
     if graph is not None:
         _require_placement_keys(overrides or {})
-    scenario = load(source if graph is None else {}, overrides, seed=seed)
+    scenario = load_without_code(source if graph is None else {}, overrides, seed=seed)
     keys = {
         "stations": k,
         "method": method,
@@ -66,7 +66,7 @@ def place(
         "time_limit": _with_unit(time_limit, "s"),
     }
     may_switch = "placement.method" not in (overrides or {})
-    scenario = load(scenario, _changes(scenario, keys, may_switch))
+    scenario = load_without_code(scenario, _changes(scenario, keys, may_switch))
     with FOLDER.staged_if_given(out, input_files(scenario.to_dict())) as stage:
         network = SiteCache().coverage(scenario).network if graph is None else graph.network
         started_s = time.perf_counter()

@@ -7,7 +7,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 
-from protocols.registry import FRAME_LEVEL, IDEAL
+from protocols.registry import BUILT_IN, FRAME_LEVEL, IDEAL
 from scenarios.errors import suggestion
 from scenarios.settings.base import KeyedError
 from scenarios.settings.protocol import ClassName, ProtocolSettings
@@ -18,6 +18,11 @@ ENTRY_POINT_GROUP = "beltsim.protocols"
 
 def installed_protocols() -> dict[str, EntryPoint]:
     return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
+
+
+def is_built_in(settings: ProtocolSettings) -> bool:
+    """Whether `find_protocol` would run no code but ours."""
+    return settings.name in BUILT_IN
 
 
 def find_protocol(settings: ProtocolSettings) -> type[Protocol] | None:
@@ -33,7 +38,7 @@ def find_protocol(settings: ProtocolSettings) -> type[Protocol] | None:
         return FRAME_LEVEL[name].load()
     installed = installed_protocols()
     if name not in installed and ":" not in name:
-        hint = suggestion(name, [IDEAL, *FRAME_LEVEL, *installed])
+        hint = suggestion(name, [*BUILT_IN, *installed])
         raise KeyedError("name", f'"{name}" is not a known protocol. {hint}')
     try:
         found = installed[name].load() if name in installed else _attribute(name, settings.file)

@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from protocols.registry import FRAME_LEVEL, IDEAL
+from protocols.registry import BUILT_IN
 from scenarios.errors import InputError
 from scenarios.settings.base import InputPath, Section
 from simulator.protocol import Protocol
@@ -34,7 +34,7 @@ def _read_name(written: object) -> str:
     if isinstance(written, ClassName):
         return written
     word = written.strip()
-    return word.lower() if word.lower() in (IDEAL, *FRAME_LEVEL) else word
+    return word.lower() if word.lower() in BUILT_IN else word
 
 
 def _write_name(name: str) -> str:

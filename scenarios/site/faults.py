@@ -20,10 +20,14 @@ def locate_faults(scenario: Scenario, site: Site) -> list[Fault | RandomFaults]:
     located = []
     for number, settings in enumerate(scenario.faults, start=1):
         try:
-            located.append(_FaultSite(settings, site).fault())
+            located.append(locate_fault(settings, site))
         except InputError as error:
             raise InputError(f"{scenario.source}: [[faults]] no. {number}: {error}") from None
     return located
+
+
+def locate_fault(settings: FaultSettings, site: Site) -> Fault | RandomFaults:
+    return _FaultSite(settings, site).fault()
 
 
 class _FaultSite:
