@@ -2,7 +2,12 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_MOST_WARNINGS = 30  # a large sweep could find a new one in each variant
+_gathering: ContextVar[tuple[list[str], bool] | None] = ContextVar("gathering", default=None)
 
 
 class InputError(ValueError):
@@ -14,7 +19,30 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    said, silent = _gathering.get() or ([], False)
+    if len(said) >= _MOST_WARNINGS:
+        message = "There are more warnings than these."
+    if message not in said:
+        said.append(message)
+        if not silent:
+            warnings.warn(message, InputWarning, stacklevel=2)
+
+
+@contextmanager
+def gathered_warnings(silent: bool = False) -> Iterator[list[str]]:
+    """Inside it `warn` says each thing once, and lists it for the result to keep."""
+    said: list[str] = []
+    token = _gathering.set((said, silent))
+    try:
+        yield said
+    finally:
+        _gathering.reset(token)
+
+
+def warnings_so_far() -> list[str]:
+    """Those of the `gathered_warnings` around this call."""
+    said, _ = _gathering.get() or ([], False)
+    return list(said)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -10,12 +10,12 @@ import numpy as np
 from beltsim.campaigns.record import SCHEMA, CampaignRecord, Details, Summary
 from beltsim.campaigns.traces import EVENTS_FILE, PCAP_FILE
 from beltsim.output.documents import read_document, write_document
-from beltsim.output.folder import FolderKind
+from beltsim.output.folder import REPORT_FILE, FolderKind
 from beltsim.output.geojson import write_geojson
 from beltsim.output.tables import write_columns
 from scenarios.errors import InputError
 from scenarios.layouts import Layout
-from scenarios.layouts.drawing import Drawing
+from scenarios.layouts.drawing import Drawing, Mappable
 from scenarios.loading import RESULT_FILE
 
 DETAILS_FILE = "details.npz"
@@ -24,8 +24,10 @@ OVERVIEW_FILE = "overview.png"
 ANIMATION_FILE = "wave.gif"
 FOLDER = FolderKind(
     RESULT_FILE,
-    optional=(EVENTS_FILE, PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE),
-    optional_needs_marker=True,
+    files=(
+        *("nodes.csv", "timeline.csv", DETAILS_FILE, OVERVIEW_FILE, REPORT_FILE),
+        *(EVENTS_FILE, PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE),
+    ),
     refuses=("study.json", "journal.jsonl", "validation.json"),
 )
 
@@ -34,6 +36,16 @@ _TEXT_FIELDS = ("ids", "coordinate_names", "incident_changes")
 _ARRAY_FIELDS = tuple(
     field.name for field in fields(Details) if field.name not in (*_TEXT_FIELDS, "layout")
 )
+
+
+def unwritten(
+    layout: Mappable, trace: bool = False, pcap: bool = False, gif: bool = False
+) -> list[str]:
+    """The files of `FOLDER` that such a campaign does without."""
+    asked = {EVENTS_FILE: trace, PCAP_FILE: pcap, ANIMATION_FILE: gif}
+    has_points = isinstance(layout, Layout) and layout.to_scale
+    asked[GEOJSON_FILE] = has_points and len(layout.map_positions()) <= _MOST_GEOJSON_NODES
+    return [name for name, wanted in asked.items() if not wanted]
 
 
 def write_campaign(result: CampaignRecord, folder: Path) -> None:
@@ -85,4 +97,4 @@ def _read_details(path: Path) -> Details:
             arrays = {name: saved[name] for name in _ARRAY_FIELDS}
             return Details(layout=drawing, **arrays, **json.loads(saved["texts"].tobytes()))
     except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-        raise InputError(f"{path}: the file is damaged. Run the campaign again.") from None
+        raise InputError(f"{path}: the file is damaged. Delete it, and run again.") from None

@@ -41,6 +41,7 @@ def campaign_page(result: CampaignRecord) -> Page:
         verdict=Badge(result.status.capitalize(), not result.missed),
         answer=text.headline(result),
         explanation=[unbroken(each) for each in text.explanation(result)],
+        warnings=result.warnings,
         tiles=_tiles(result),
         sections=[*sections, _settings(result), repeat],
         styles=player.styles(),

@@ -1,7 +1,7 @@
 """One campaign as plain data: the figures of `result.json`, and the details of each node."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields, is_dataclass
+from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -100,6 +100,8 @@ class Summary:
     replication: int
     scenario: dict[str, Any]
     timing: Timing
+    warnings: list[str] = field(default_factory=list, kw_only=True)
+    inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +149,7 @@ class CampaignRecord(Summary):
 
     def to_dict(self) -> dict[str, Any]:
         """What `result.json` holds."""
-        values = {field.name: getattr(self, field.name) for field in fields(Summary)}
+        values = {each.name: getattr(self, each.name) for each in fields(Summary)}
         return {
             name: asdict(value) if is_dataclass(value) and not isinstance(value, type) else value
             for name, value in values.items()

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from beltsim.campaigns.folder import FOLDER, write_campaign
+from beltsim.campaigns.folder import FOLDER, unwritten, write_campaign
 from beltsim.campaigns.record import CampaignRecord
 from beltsim.campaigns.text import result_rows
-from beltsim.output.folder import staged
+from beltsim.output.folder import replacing
 from beltsim.output.html.markup import notebook_table
 from beltsim.output.tables import aligned, data_frame
 from scenarios.errors import InputError
@@ -86,12 +86,13 @@ class Result(CampaignRecord):
         target = Path(path)
         if target.suffix.lower() != ".gif":
             raise InputError(f"{target}: the animation is a GIF, so end its name with .gif.")
-        with staged(target.parent) as stage:
-            write_gif(self, stage / target.name)
+        with replacing(target) as temporary:
+            write_gif(self, temporary)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the tables, the picture and the report, as `--out` does."""
-        with FOLDER.staged(folder, input_files(self.scenario)) as stage:
+        without = unwritten(self.details.layout)
+        with FOLDER.staged(folder, input_files(self.scenario), without) as stage:
             write_campaign(self, stage)
 
     def __repr__(self) -> str:

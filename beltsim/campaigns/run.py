@@ -4,20 +4,25 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
-from beltsim.campaigns.folder import ANIMATION_FILE, FOLDER, write_campaign
+from beltsim.campaigns.folder import ANIMATION_FILE, FOLDER, unwritten, write_campaign
 from beltsim.campaigns.metrics import detail, summarise
 from beltsim.campaigns.record import Timing
 from beltsim.campaigns.result import Result
-from beltsim.campaigns.traces import open_traces
+from beltsim.campaigns.traces import open_traces, require_frames
+from beltsim.execution.user_code import code_files
 from scenarios.campaign import build_campaign
-from scenarios.errors import InputError
+from scenarios.errors import InputError, gathered_warnings, warnings_so_far
 from scenarios.loading import Source, load, saved_replication
 from scenarios.processes import Process
+from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
+from scenarios.site.faults import locate_faults
 
 
+@gathered_warnings()
 def run(
     scenario: Source = "mine",
     overrides: Mapping[str, Any] | None = None,
@@ -45,12 +50,19 @@ def run(
         raise InputError("replications are numbered from 0.")
     processes = [processes] if callable(processes) else list(processes)
     campaign = build_campaign(load(scenario, overrides, seed=seed), replication)
-    with FOLDER.staged_if_given(out, input_files(campaign.scenario.to_dict())) as stage:
+    locate_faults(campaign.scenario, campaign.site)  # bad input is named before a bad folder
+    if pcap:
+        require_frames(campaign)
+    inputs = [*input_files(campaign.scenario.to_dict()), *code_files(campaign.protocol)]
+    hashes = input_hashes(inputs)
+    without = unwritten(campaign.site.layout, trace, pcap, gif)
+    with FOLDER.staged_if_given(out, inputs, without) as stage:
         prepared_s = time.perf_counter()
         with open_traces(campaign, stage, trace, pcap) as observer, _bar(progress) as on_progress:
             outcome = campaign.simulate(replication, observer, True, on_progress, processes)
         timing = Timing(prepared_s - started_s, time.perf_counter() - prepared_s)
         summary = summarise(campaign, outcome, replication, timing)
+        summary = replace(summary, warnings=warnings_so_far(), inputs=hashes)
         result = Result(**vars(summary), details=detail(campaign, outcome))
         if stage is not None:
             write_campaign(result, stage)

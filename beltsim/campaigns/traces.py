@@ -48,12 +48,15 @@ class EventWriter(Observer):
         )
 
 
+def require_frames(campaign: Campaign) -> None:
+    if campaign.protocol is None:
+        raise InputError('--pcap: "ideal" sends no frames. Choose another protocol.')
+
+
 @contextmanager
 def open_traces(
     campaign: Campaign, folder: Path | None, events: bool, pcap: bool
 ) -> Iterator[Observer | None]:
-    if pcap and campaign.protocol is None:
-        raise InputError('--pcap: "ideal" sends no frames. Choose another protocol.')
     with ExitStack() as stack:
         observers: list[Observer] = []
         if folder is not None and events:

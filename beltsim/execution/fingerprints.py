@@ -5,9 +5,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from beltsim.execution.user_code import typed_code, user_modules
+from beltsim.execution.user_code import code_files, typed_code
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
+from scenarios.settings.hashes import file_hash, input_name
 from scenarios.settings.paths import PATH_KEYS, input_files
 
 
@@ -33,8 +34,12 @@ class Inputs:
             table[section].pop(key, None)
         protocol, _ = scenario.chosen_protocol()
         code: list[str | None] = [] if protocol is None else list(typed_code(protocol))
-        code += [_file_digest(Path(str(module.__file__))) for module in user_modules(protocol)]
+        code += [self._content(path) for path in code_files(protocol)]
         return digest([table, code, contents])
+
+    def hashes(self) -> dict[str, str]:
+        """Of every file seen, for the result to keep."""
+        return {input_name(path): content for path, (_, content) in self._seen.items() if content}
 
     def require_unchanged(self, scenario: Scenario) -> None:
         for path in input_files(scenario.to_dict()):
@@ -44,7 +49,7 @@ class Inputs:
         stamp = _stamp(path)
         if path in self._seen and self._seen[path][0] == stamp:
             return self._seen[path][1]
-        content = None if stamp is None else _file_digest(path)
+        content = None if stamp is None else file_hash(path)
         if path in self._seen and self._seen[path][1] != content:
             raise InputChanged(
                 f"{path} changed while the study ran. Put it back and repeat the command, or "
@@ -61,11 +66,3 @@ def _stamp(path: Path) -> tuple[int, int] | None:
     except OSError:
         return None
     return (status.st_size, status.st_mtime_ns) if path.is_file() else None
-
-
-def _file_digest(path: Path) -> str | None:
-    try:
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    except OSError:
-        return None

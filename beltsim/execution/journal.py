@@ -3,20 +3,21 @@
 import csv
 import json
 import os
-import shutil
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
 from filelock import FileLock, Timeout
 
 from beltsim.execution.fingerprints import digest
-from beltsim.execution.runs import FAILED, Row, Run
-from beltsim.output.folder import FolderKind, staged, unwritable
-from scenarios.errors import InputError
+from beltsim.execution.runs import FAILED, RUN_COLUMNS, Row, Run
+from beltsim.output.folder import FolderKind, not_ours, remove_abandoned_stages, unwritable
+from beltsim.output.manifest import is_document, is_plain_file
+from scenarios.errors import InputError, warn, warnings_so_far
 from scenarios.text.cells import safe_cell
 
 JOURNAL_FILE = "journal.jsonl"
@@ -37,6 +38,13 @@ class Journal:
     def add(self, key: str, settings: Mapping[str, Any], run: Run) -> None:
         self.runs[key][run.replication] = run
 
+    def describe(self, heading: Mapping[str, Any]) -> None:
+        """Keep what a reader needs to know of the study, should it never finish."""
+
+    def warnings(self) -> list[str]:
+        """With those from before an interruption, whose variants are not built again."""
+        return warnings_so_far()
+
     def finish(self, write: Callable[[Path], None]) -> None:
         """Have `write` make the study's files, if there is a folder for them."""
 
@@ -44,26 +52,38 @@ class Journal:
 class SavedJournal(Journal):
     """One line of JSON names the study, and each further line is a run.
 
+    A run's line may end with news of the study: its heading, and its warnings so far.
     `runs.csv` grows alongside, for people to watch. It is never read back to resume.
     """
 
     def __init__(self, folder: Path, kind: FolderKind, file: BinaryIO, cleanup: ExitStack) -> None:
         super().__init__()
         self._folder = folder
-        self._marker = folder / kind.marker
+        self._kind = kind
         self._file = file
         self._cleanup = cleanup
         self._table: TextIO | None = None
         self._synced_s = time.monotonic()
+        self._told: dict[str, Any] = {}
+        self._heading: Mapping[str, Any] = {}
         for key, _, run in self._entries():
             self.runs[key][run.replication] = run
+        self._earlier_warnings: list[str] = self._told.get("warnings", [])
+
+    def describe(self, heading: Mapping[str, Any]) -> None:
+        self._heading = heading
+
+    def warnings(self) -> list[str]:
+        for warning in self._earlier_warnings:
+            warn(warning)
+        return warnings_so_far()
 
     def add(self, key: str, settings: Mapping[str, Any], run: Run) -> None:
         with _explaining(self._folder):
             if self._table is None:
                 self._table = self._start_table(run.row(settings))
             entry = [key, settings, run.row({})]
-            self._file.write(_line([*entry, _check(entry)]))
+            self._file.write(_line([*entry, _check(entry), *self._news()]))
             self._file.flush()
             _append(self._table, run.row(settings).values())
             self._table.flush()
@@ -75,24 +95,24 @@ class SavedJournal(Journal):
     def finish(self, write: Callable[[Path], None]) -> None:
         if self._table is not None:
             self._table.close()
-        with staged(self._folder) as stage:
+        with self._kind.staged(self._folder) as stage:
             write(stage)
 
     def _entries(self) -> Iterator[tuple[str, Row, Run]]:
-        """A damaged line is passed over, and so is a failed run: both are simulated again."""
-        self._file.seek(0)
-        self._file.readline()
-        for line in self._file:
-            try:
-                key, settings, figures, check = json.loads(line)
-            except (ValueError, TypeError, RecursionError):
-                continue
-            if check == _check([key, settings, figures]) and figures["status"] != FAILED:
-                yield key, settings, Run(**figures)
+        """A failed run is passed over, to be simulated again."""
+        return (each for each in _entries(self._file, self._told) if each[2].status != FAILED)
+
+    def _news(self) -> list[Any]:
+        warnings = list(dict.fromkeys([*self._earlier_warnings, *warnings_so_far()]))
+        now = {**self._heading, "warnings": warnings}
+        news = {key: value for key, value in now.items() if self._told.get(key) != value}
+        self._told |= news
+        return [news, _check([news])] if news else []
 
     def _start_table(self, columns: Row) -> TextIO:
-        self._marker.unlink(missing_ok=True)  # it marks a finished study
-        table = (self._folder / RUNS_FILE).open("w", encoding="utf-8", newline="")
+        with self._kind.staged(self._folder):
+            pass  # which clears away the files of the study as it last finished
+        table = (self._folder / RUNS_FILE).open("x", encoding="utf-8", newline="")
         self._cleanup.enter_context(table)
         _append(table, columns)
         for _, settings, run in self._entries():
@@ -113,30 +133,68 @@ def open_journal(folder: Path | None, kind: FolderKind, identity: str) -> Iterat
             folder.mkdir(parents=True, exist_ok=True)
             cleanup.enter_context(FileLock(folder / _LOCK_FILE, timeout=_LOCK_WAIT_S))
             _require_ours(folder, kind, header)
-            for abandoned in folder.glob(".beltsim-*"):
-                shutil.rmtree(abandoned, ignore_errors=True)
+            remove_abandoned_stages(folder)
             file = cleanup.enter_context((folder / JOURNAL_FILE).open("a+b"))
             _mend(file, header)
-            journal = SavedJournal(folder, kind, file, cleanup)
+            journal = SavedJournal(folder, replace(kind, refuses=()), file, cleanup)
         yield journal
     finally:
         with _explaining(folder):
             cleanup.close()
 
 
+def read_journal(folder: Path) -> tuple[list[tuple[Row, Run]], dict[str, Any]]:
+    """Each run with its settings, and what the journal says of the study. It changes no file."""
+    path, told = folder / JOURNAL_FILE, dict[str, Any]()
+    try:
+        with path.open("rb") as file:
+            first_line = file.readline(1000)
+            if first_line.endswith(b"\n") and json.loads(first_line)["schema"] > _SCHEMA:
+                raise InputError(f"{path}: a newer beltsim wrote it. Install that version.")
+            return [(settings, run) for _, settings, run in _entries(file, told)], told
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from None
+    except (json.JSONDecodeError, UnicodeError, LookupError, TypeError):
+        raise InputError(f"{path}: this is not the journal of a study.") from None
+
+
+def _entries(file: BinaryIO, told: dict[str, Any]) -> Iterator[tuple[str, Row, Run]]:
+    """A damaged line is passed over. News of the study is added to `told`."""
+    file.seek(0)
+    file.readline()
+    for line in file:
+        try:
+            key, settings, figures, check, *news = json.loads(line)
+        except (ValueError, TypeError, RecursionError):
+            continue
+        if news and news[-1] == _check(news[:1]):
+            told |= news[0]
+        if check == _check([key, settings, figures]):
+            known = {name: figures[name] for name in RUN_COLUMNS if name in figures}
+            yield key, settings, Run(**known)
+
+
 def _require_ours(folder: Path, kind: FolderKind, header: bytes) -> None:
-    first_line = b""
-    if (folder / JOURNAL_FILE).exists():
-        with (folder / JOURNAL_FILE).open("rb") as file:
+    journal, lock, first_line = folder / JOURNAL_FILE, folder / _LOCK_FILE, b""
+    if os.path.lexists(lock) and (not is_plain_file(lock) or lock.stat().st_size):
+        raise not_ours(folder, [_LOCK_FILE])  # locking would empty it
+    if os.path.lexists(journal):
+        if not is_plain_file(journal):
+            raise not_ours(folder, [JOURNAL_FILE])
+        with journal.open("rb") as file:
             first_line = file.readline(len(header))
     if first_line == header:
-        return
-    if not header.startswith(first_line):
+        refuses = []
+    elif header.startswith(first_line):
+        refuses = [name for name in kind.refuses if name != JOURNAL_FILE]
+    elif is_document(journal):
         raise InputError(
             f"{folder} holds a different study: its settings, input files or beltsim version are "
-            "not these. Choose another folder with --out, or delete this one."
+            "not these. Choose another folder with --out. `beltsim report` shows what it holds."
         )
-    kind.require_free(folder, besides=JOURNAL_FILE)
+    else:
+        raise not_ours(folder, [JOURNAL_FILE])
+    replace(kind, refuses=refuses).require_free(folder)
 
 
 def _mend(file: BinaryIO, header: bytes) -> None:

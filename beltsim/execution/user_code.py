@@ -33,6 +33,10 @@ def user_modules(protocol: type | None) -> list[ModuleType]:
     return [module for name, module in found.items() if name != "__main__"]
 
 
+def code_files(protocol: type | None) -> list[Path]:
+    return [Path(str(module.__file__)) for module in user_modules(protocol)]
+
+
 def typed_code(protocol: type) -> Iterator[str]:
     """The code and constants that `protocol` takes from a script or notebook, and no more of it."""
     names = vars(sys.modules["__main__"])

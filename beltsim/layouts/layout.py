@@ -4,14 +4,17 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from beltsim.layouts.folder import FOLDER, write_layout
+from beltsim.layouts.folder import FOLDER, GEOJSON_FILE, write_layout
 from beltsim.layouts.result import LayoutResult
+from scenarios.errors import gathered_warnings, warnings_so_far
 from scenarios.layouts import link_sensors
 from scenarios.loading import Source, load_without_code
+from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
 from scenarios.site.layout import build_layout
 
 
+@gathered_warnings()
 def layout(
     scenario: Source = "mine",
     overrides: Mapping[str, Any] | None = None,
@@ -35,8 +38,11 @@ def layout(
         nearest_gap_m=sensors.nearest_gap_m() if network.pieces > 1 else None,
         notes=list(sensors.notes),
         _network=network,
+        warnings=warnings_so_far(),
+        inputs=input_hashes(input_files({"layout": loaded.to_dict()["layout"]})),
     )
     if out is not None:
-        with FOLDER.staged(out, input_files(loaded.to_dict())) as stage:
+        without = () if sensors.to_scale else [GEOJSON_FILE]
+        with FOLDER.staged(out, input_files(loaded.to_dict()), without) as stage:
             write_layout(result, network, stage)
     return result

@@ -25,6 +25,8 @@ class LayoutRecord:
     nearest_gap_m: float | None  # between pieces
     notes: list[str]  # the units assumed, and what was skipped or repaired
     _network: Network = field(compare=False)
+    warnings: list[str] = field(default_factory=list, kw_only=True)  # what is doubtful
+    inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
 
     def to_dict(self) -> dict[str, Any]:
         public = (each.name for each in fields(self) if not each.name.startswith("_"))

@@ -1,7 +1,10 @@
 """The JSON file that heads a folder of results, and carries its format's version."""
 
+import csv
 import json
-from collections.abc import Mapping
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -11,6 +14,8 @@ from scenarios.errors import InputError
 from scenarios.text.decoding import read_text
 
 Shape = TypeVar("Shape")
+
+_DAMAGE = (OSError, ValueError, LookupError, TypeError, EOFError, RecursionError)
 
 
 def write_document(path: Path, content: Mapping[str, Any]) -> None:
@@ -27,5 +32,17 @@ def read_document(path: Path, shape: type[Shape], newest_schema: int) -> Shape:
         return TypeAdapter(shape).validate_python(saved)
     except (json.JSONDecodeError, ValidationError, KeyError, TypeError, RecursionError):
         raise InputError(
-            f"{path}: the file is damaged. Repeat the command that wrote it."
+            f"{path}: the file is damaged. Delete it, and repeat the command that wrote it."
+        ) from None
+
+
+@contextmanager
+def reading_tables(folder: Path) -> Iterator[None]:
+    """Whatever fails to read here is blamed on the files beside the document."""
+    try:
+        yield
+    except (*_DAMAGE, csv.Error, zipfile.BadZipFile):
+        raise InputError(
+            f"{folder}: its files are damaged, or some are missing. Delete the damaged ones, and "
+            "repeat the command that wrote them."
         ) from None

@@ -37,6 +37,7 @@ def plan_page(plan: PlanRecord) -> Page:
         title=plan.name,
         answer=answer,
         explanation=[*explanation, *failures],
+        warnings=plan.warnings,
         verdict=Badge("Feasible" if plan.feasible else "Not feasible", plan.feasible),
         tiles=_tiles(plan),
         sections=[

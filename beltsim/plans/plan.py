@@ -27,10 +27,10 @@ from beltsim.studies.arguments import (
 )
 from beltsim.studies.axes import Axis, read_values
 from beltsim.studies.grid import Grid
-from beltsim.studies.simulation import open_study
+from beltsim.studies.simulation import heading, open_study
 from beltsim.version import __version__
 from scenarios import units
-from scenarios.errors import InputError, warn
+from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
 from scenarios.layouts.drawing import Drawing
 from scenarios.limits import MAX_RUNS
 from scenarios.loading import Source, read_draft
@@ -44,6 +44,7 @@ _PLACING_TIME = "10 s"  # for each number of stations
 _DEADLINES_SIMULATED = 2
 
 
+@gathered_warnings()
 def plan(
     scenario: Source = "mine",
     overrides: Mapping[str, Any] | None = None,
@@ -85,8 +86,10 @@ def plan(
     builder = CampaignBuilder()
     identity = digest([PLAN, __version__, vars(goal), most, grid.fingerprint(builder.inputs)])
     families = _families(grid, builder, most)
-    own_limit_ns = families[0].candidate(families[0].least).scenario.time_limit_ns
-    with open_study(builder, options, identity, MAX_RUNS) as runner:
+    first = families[0].candidate(families[0].least).scenario
+    own_limit_ns = first.time_limit_ns
+    with open_study(PLAN, builder, options, identity, MAX_RUNS) as runner:
+        runner.journal.describe(heading(PLAN, first))
         trial_runner = TrialRunner(runner, min(_DEADLINES_SIMULATED * deadline_ns, own_limit_ns))
         result = _search(goal, families, trial_runner, builder)
         runner.stop()
@@ -178,4 +181,7 @@ def _search(
         drawing=Drawing.of(builder.sites.site(scenario).layout),
         nodes=np.array(chosen.nodes, np.int64),
     )
-    return Plan(PLAN, __version__, scenario.source, scenario.seed, scenario.to_dict(), details)
+    inputs = builder.inputs.hashes()
+    return Plan(
+        **heading(PLAN, scenario), details=details, warnings=warnings_so_far(), inputs=inputs
+    )

@@ -90,6 +90,11 @@ class PlanRecord(StudyRecord):
     details: PlanDetails
 
     @property
+    def finished(self) -> bool:
+        """Always. What `read` finds of a stopped plan is a `Study`."""
+        return True
+
+    @property
     def feasible(self) -> bool:
         return self.details.chosen.verdict == CONFIRMED
 

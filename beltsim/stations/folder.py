@@ -1,20 +1,37 @@
 """The result folder of one placement."""
 
+import csv
+from dataclasses import fields
 from pathlib import Path
 
 import numpy as np
 
-from beltsim.output.documents import write_document
+from beltsim.output.documents import read_document, reading_tables, write_document
 from beltsim.output.folder import FolderKind
 from beltsim.output.geojson import write_geojson
 from beltsim.output.tables import write_csv
-from beltsim.stations.record import PlacementResult
+from beltsim.stations.record import SCHEMA, CurvePoint, PlacementResult, PlacementTiming
 from placement import Placement
 from scenarios.layouts import Layout, Network
+from scenarios.text.cells import restore_cell
 
 _GEOJSON_FILE = "stations.geojson"
 _CURVE_TABLE, _CURVE_PICTURE = "curve.csv", "curve.png"
-FOLDER = FolderKind("placement.json", optional=(_GEOJSON_FILE, _CURVE_TABLE, _CURVE_PICTURE))
+_TERRITORIES = "territories.csv"
+_OF_A_PLACEMENT = ("method", "radius", "lower_bound", "optimal", "mean_distance")
+FOLDER = FolderKind(
+    "placement.json",
+    files=(
+        *("stations.csv", _TERRITORIES, "stations.png"),
+        *(_GEOJSON_FILE, _CURVE_TABLE, _CURVE_PICTURE),
+    ),
+)
+
+
+def unwritten(layout: Layout, has_curve: bool) -> list[str]:
+    """The files of `FOLDER` that such a placement does without."""
+    curve = [] if has_curve else [_CURVE_TABLE, _CURVE_PICTURE]
+    return curve if layout.to_scale else [*curve, _GEOJSON_FILE]
 
 
 def write_stations(
@@ -31,6 +48,28 @@ def write_stations(
         points = [vars(point) for point in result.curve]
         write_csv(folder / _CURVE_TABLE, points[0], (point.values() for point in points))
         curve_chart(result).savefig(folder / _CURVE_PICTURE)
+
+
+def read_stations(folder: Path) -> PlacementResult:
+    """The nodes of a NetworkX graph come back as text."""
+    saved = read_document(folder / FOLDER.marker, dict, SCHEMA)
+    with reading_tables(folder):
+        with (folder / _TERRITORIES).open(encoding="utf-8-sig", newline="") as file:
+            _, *rows = csv.reader(file)
+        ids = [restore_cell(row[0]) for row in rows]
+        if len(ids) != saved["nodes"]:
+            raise ValueError("nodes are missing")
+        index = {node: at for at, node in enumerate(ids)}
+        placed = Placement(
+            **{key: saved[key] for key in _OF_A_PLACEMENT},
+            stations=tuple(index[station] for station in saved["stations"]),
+            distance=np.array([float(row[2] or "inf") for row in rows]),
+            nearest=np.array([index[restore_cell(row[1])] if row[2] else -1 for row in rows]),
+        )
+        known = {key.name: saved[key.name] for key in fields(PlacementResult) if key.name in saved}
+        known["curve"] = tuple(CurvePoint(**point) for point in saved["curve"])
+        known["timing"] = PlacementTiming(**saved["timing"])
+        return PlacementResult(**known, _placement=placed, _nodes=ids)
 
 
 def _write_tables(placed: Placement, layout: Layout, unit: str, folder: Path) -> None:
@@ -51,4 +90,4 @@ def _write_tables(placed: Placement, layout: Layout, unit: str, folder: Path) ->
 
     nodes = zip(ids, placed.nearest.tolist(), distance.tolist(), strict=True)
     rows = ([node, ids[at], away] if at >= 0 else [node, None, None] for node, at, away in nodes)
-    write_csv(folder / "territories.csv", ["id", "station", unit], rows)
+    write_csv(folder / _TERRITORIES, ["id", "station", unit], rows)

@@ -3,17 +3,19 @@
 import os
 import time
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from beltsim.stations.folder import FOLDER, write_stations
+from beltsim.stations.folder import FOLDER, unwritten, write_stations
 from beltsim.stations.record import CurvePoint, PlacementResult, PlacementTiming
-from scenarios.errors import InputError
+from scenarios.errors import InputError, gathered_warnings, warnings_so_far
 from scenarios.layouts import Network
 from scenarios.loading import Source, load_without_code
 from scenarios.readers.networkx_graph import NamedGraph, is_graph
 from scenarios.scenario import Scenario
+from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
 from scenarios.site.cache import SiteCache
 from scenarios.site.stations import place_stations
@@ -25,6 +27,7 @@ _MOST_CURVE_POINTS = 40
 _CONSTRAINTS = ("candidates", "existing", "radius", "redundancy")
 
 
+@gathered_warnings()
 def place(
     source: "Source | networkx.Graph" = "mine",
     k: int | None = None,
@@ -67,14 +70,17 @@ def place(
     }
     may_switch = "placement.method" not in (overrides or {})
     scenario = load_without_code(scenario, _changes(scenario, keys, may_switch))
-    with FOLDER.staged_if_given(out, input_files(scenario.to_dict())) as stage:
-        network = SiteCache().coverage(scenario).network if graph is None else graph.network
+    network = SiteCache().coverage(scenario).network if graph is None else graph.network
+    without = unwritten(network.layout, curve is not None)
+    with FOLDER.staged_if_given(out, input_files(scenario.to_dict()), without) as stage:
         started_s = time.perf_counter()
         placed = place_stations(scenario.placement, network, scenario.seed)
         timing = PlacementTiming(time.perf_counter() - started_s)
         points = () if curve is None else tuple(_curve(network, scenario, curve))
         nodes = network.layout.ids if graph is None else graph.nodes
         result = PlacementResult.of(placed, nodes, scenario.placement, timing, points)
+        hashes = input_hashes(input_files({"layout": scenario.to_dict()["layout"]}))
+        result = replace(result, name=scenario.source, warnings=warnings_so_far(), inputs=hashes)
         if stage is not None:
             write_stations(result, placed, network, stage)
     return result

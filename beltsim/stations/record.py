@@ -43,6 +43,9 @@ class PlacementResult:
     timing: PlacementTiming = field(compare=False)
     _placement: Placement = field(compare=False, repr=False)
     _nodes: Sequence[Hashable] = field(compare=False, repr=False)
+    name: str = field(default="", compare=False, repr=False, kw_only=True)  # the scenario's
+    warnings: list[str] = field(default_factory=list, compare=False, repr=False, kw_only=True)
+    inputs: dict[str, str] = field(default_factory=dict, compare=False, repr=False, kw_only=True)
 
     @classmethod
     def of(
@@ -102,6 +105,9 @@ class PlacementResult:
             "stations_lower_bound": self.stations_lower_bound,
             "timed_out": self.timed_out,
             "curve": [asdict(point) for point in self.curve],
+            "name": self.name,
+            "warnings": self.warnings,
+            "inputs": self.inputs,
             "version": __version__,
             "timing": asdict(self.timing),
         }

@@ -17,13 +17,14 @@ from beltsim.studies.grid import Grid
 from beltsim.studies.record import COMPARE
 from beltsim.studies.replications import run_grid
 from beltsim.studies.result import Study
-from scenarios.errors import InputError
+from scenarios.errors import InputError, gathered_warnings
 from scenarios.loading import Source, load_scenario, read_draft
 from scenarios.scenario import Scenario
 
 FIXED_STATIONS = "at"
 
 
+@gathered_warnings()
 def compare(
     scenario: Source = "mine",
     overrides: Mapping[str, Any] | None = None,

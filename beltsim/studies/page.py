@@ -21,11 +21,15 @@ from beltsim.studies.variants import (
 _MOST_ROWS = 300
 _REPEAT = "beltsim run study.json --replication 0  # the first variant; --set gives the others"
 _BESTS = {TIME: "Fastest", ENERGY: "Least energy", WORST_ENERGY: "Kindest to its worst node"}
+_UNFINISHED = Badge("Unfinished", False)
 _UNDECIDED = {ALIKE: "cannot be told apart", SAME: "identical", UNKNOWN: "too few runs"}
 
 
 def study_page(study: GridRecord) -> Page:
     answer, *explanation = text.study_sentences(study)
+    kind = "Comparison" if study.kind == COMPARE else study.kind.capitalize()
+    if not study.variants:
+        return Page("Study", study.name, answer, [], explanation, verdict=_UNFINISHED)
     finished = sum(variant.count(COMPLETE) for variant in study.variants)
     runs = sum(len(variant.runs) for variant in study.variants)
     caption = "Means with their 95 % confidence intervals."
@@ -35,18 +39,21 @@ def study_page(study: GridRecord) -> Page:
         Section(text.TITLES[each], [Chart(study_figure(study, each), caption)], half=each != TIME)
         for each in MEASURES
     ]
+    verdict = Badge(f"{finished:,} of {runs:,} runs finished", finished == runs)
+    repeat = _REPEAT if study.finished else ""
     return Page(
-        kind="Comparison" if study.kind == COMPARE else "Sweep",
+        kind=kind,
         title=study.name,
         answer=answer,
         explanation=explanation,
-        verdict=Badge(f"{finished:,} of {runs:,} runs finished", finished == runs),
+        warnings=study.warnings,
+        verdict=verdict if study.finished else _UNFINISHED,
         tiles=_tiles(study),
         sections=[
             *charts,
             _variants(study),
             *_differences(study),
-            provenance(study.scenario, study.seed, study.version, _REPEAT),
+            provenance(study.scenario or None, study.seed, study.version, repeat),
         ],
     )
 

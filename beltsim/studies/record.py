@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
@@ -22,6 +22,8 @@ class StudyRecord(ABC):
     name: str
     seed: int
     scenario: dict[str, Any]
+    warnings: list[str] = field(default_factory=list, kw_only=True)
+    inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
 
     @property
     def rows(self) -> list[Row]:
@@ -49,7 +51,9 @@ class StudyRecord(ABC):
         heading = {"schema": SCHEMA, "version": self.version, "kind": self.kind, "name": self.name}
         return heading | self._own_keys() | {
             "failed": self.failed,
+            "warnings": self.warnings,
             "seed": self.seed,
+            "inputs": self.inputs,
             "scenario": self.scenario,
             "summary": self.summary,
         }  # fmt: skip
@@ -68,11 +72,12 @@ class GridRecord(StudyRecord):
     replications: int
     precision: float | None
     variants: Sequence[Variant]
+    finished: bool = True  # false for what `read` finds of a stopped study or plan
 
     @property
     def varied(self) -> list[str]:
         """The columns that tell the variants apart."""
-        return list(self.variants[0].settings)
+        return list(self.variants[0].settings) if self.variants else []
 
     @property
     def summary(self) -> list[Row]:
@@ -94,5 +99,5 @@ class GridRecord(StudyRecord):
         return self.variants
 
     def _own_keys(self) -> dict[str, Any]:
-        keys = ("varied", "replications", "precision", "differences")
+        keys = ("finished", "varied", "replications", "precision", "differences")
         return {key: getattr(self, key) for key in keys}

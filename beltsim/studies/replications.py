@@ -13,7 +13,7 @@ from beltsim.studies.axes import too_many_runs
 from beltsim.studies.folder import write_grid
 from beltsim.studies.grid import Grid, Point
 from beltsim.studies.result import Study
-from beltsim.studies.simulation import open_study
+from beltsim.studies.simulation import heading, open_study
 from beltsim.studies.variants import Variant
 from beltsim.version import __version__
 from scenarios.errors import InputError
@@ -49,16 +49,15 @@ def run_grid(kind: str, grid: Grid, quota: Quota, options: RunOptions) -> Study:
     rule = None if quota.precision is None else vars(quota)
     identity = digest([kind, __version__, rule, grid.fingerprint(builder.inputs)])
     first = _first_that_works(grid, builder)
-    with open_study(builder, options, identity, most_runs) as runner:
+    with open_study(kind, builder, options, identity, most_runs) as runner:
+        runner.journal.describe(heading(kind, first))
         _refuse_to_shrink(runner.journal, quota, options)
         variants = _replicate(grid, quota, runner)
         runner.stop()
         study = Study(
-            kind=kind,
-            version=__version__,
-            name=first.source,
-            seed=first.seed,
-            scenario=first.to_dict(),
+            **heading(kind, first),
+            warnings=runner.journal.warnings(),
+            inputs=builder.inputs.hashes(),
             replications=quota.first,
             precision=quota.precision,
             variants=variants,

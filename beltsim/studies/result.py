@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from beltsim.output.html.markup import tag
 from beltsim.output.tables import aligned, data_frame
-from beltsim.studies.folder import FOLDER, write_grid
+from beltsim.studies.folder import folder_of, write_grid
 from beltsim.studies.record import COMPARE, GridRecord, StudyRecord
 from beltsim.studies.text import interval_note, study_sentences, study_table
 from beltsim.studies.variants import MEASURES, TIME
@@ -39,7 +39,7 @@ class StudyResult(StudyRecord):
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the tables, the picture and the report to a folder that holds no results yet."""
-        with FOLDER.staged(folder) as stage:
+        with folder_of(self.kind).staged(folder) as stage:
             self._write(stage)
 
     def __repr__(self) -> str:

@@ -4,22 +4,31 @@ import gc
 import time
 from contextlib import AbstractContextManager
 from dataclasses import replace
+from typing import Any
 
 from beltsim.campaigns.metrics import summarise
 from beltsim.campaigns.record import Timing
 from beltsim.execution.runner import CampaignBuilder, Runner, RunOptions, open_runner
 from beltsim.execution.runs import Run
-from beltsim.studies.folder import FOLDER
+from beltsim.studies.folder import folder_of
+from beltsim.version import __version__
 from scenarios.campaign import Campaign
+from scenarios.scenario import Scenario
 from simulator.settings import Settings
 from simulator.simulation import collector_paused
 
 
 def open_study(
-    builder: CampaignBuilder, options: RunOptions, identity: str, most_runs: int
+    kind: str, builder: CampaignBuilder, options: RunOptions, identity: str, most_runs: int
 ) -> AbstractContextManager[Runner]:
     """`identity` tells whether the runs already in the folder are this study's own."""
-    return open_runner(builder, simulate_run, FOLDER, options, identity, most_runs)
+    return open_runner(builder, simulate_run, folder_of(kind), options, identity, most_runs)
+
+
+def heading(kind: str, scenario: Scenario) -> dict[str, Any]:
+    """What a study's record begins with."""
+    named = {"name": scenario.source, "seed": scenario.seed, "scenario": scenario.to_dict()}
+    return {"kind": kind, "version": __version__, **named}
 
 
 def simulate_run(campaign: Campaign, replication: int) -> Run:

@@ -10,10 +10,11 @@ from beltsim.studies.grid import Grid
 from beltsim.studies.record import SWEEP
 from beltsim.studies.replications import run_grid
 from beltsim.studies.result import Study
-from scenarios.errors import InputError
+from scenarios.errors import InputError, gathered_warnings
 from scenarios.loading import Source, read_draft
 
 
+@gathered_warnings()
 def sweep(
     scenario: Source = "mine",
     overrides: Mapping[str, Any] | None = None,

@@ -21,6 +21,7 @@ from beltsim.studies.variants import (
     Difference,
     Variant,
 )
+from beltsim.version import __version__
 from scenarios.text.phrases import counted, listed
 
 UNITS = {TIME: "s", ENERGY: "J", WORST_ENERGY: "J"}
@@ -48,7 +49,7 @@ def telling_keys(study: GridRecord) -> list[str]:
 
 
 def variant_name(variant: Variant, keys: Sequence[str]) -> str:
-    if "protocol" in variant.settings and "placement" in variant.settings:
+    if variant.settings.keys() == {"protocol", "placement"}:
         return " with ".join(label_text(variant.settings[key]) for key in reversed(keys))
     return ", ".join(f"{key} = {label_text(variant.settings[key])}" for key in keys)
 
@@ -82,7 +83,11 @@ def best_of(study: GridRecord, measure: str) -> Variant | None:
 
 def study_sentences(study: GridRecord) -> list[str]:
     """The answer first, then what qualifies it."""
-    sentences = _verdicts(study)
+    sentences = _verdicts(study) if study.variants else []
+    if not study.finished:
+        sentences.insert(0, _unfinished(study))
+        if study.version == __version__:
+            sentences.append("Repeat its command, and it goes on from there.")
     if unfinished := sum(variant.count(INCOMPLETE) for variant in study.variants):
         sentences.append(
             f"{counted(unfinished, 'run')} did not finish. Mean times leave them out, and "
@@ -111,6 +116,12 @@ def failures(variants: Iterable[Variant]) -> list[str]:
     if len(errors) > _ERRORS_SHOWN:
         sentences.append("The column `error` of runs.csv has the other failures.")
     return sentences
+
+
+def _unfinished(study: GridRecord) -> str:
+    runs = counted(sum(len(variant.runs) for variant in study.variants), "run")
+    what = "comparison" if study.kind == COMPARE else study.kind if study.variants else "study"
+    return f"This {what} is unfinished, with {runs} saved so far."
 
 
 def _verdicts(study: GridRecord) -> list[str]:

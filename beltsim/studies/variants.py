@@ -82,11 +82,11 @@ class Difference:
 
     @cached_property
     def estimate(self) -> Estimate:
+        others = {run.replication: getattr(run, self.measure) for run in self.second.runs}
         pairs = (
-            (getattr(ours, self.measure), getattr(theirs, self.measure))
-            for ours, theirs in zip(self.first.runs, self.second.runs, strict=False)
+            (getattr(run, self.measure), others.get(run.replication)) for run in self.first.runs
         )
-        return estimate([ours - theirs for ours, theirs in pairs if None not in (ours, theirs)])
+        return estimate([a - b for a, b in pairs if a is not None and b is not None])
 
     @property
     def left_out(self) -> int:

@@ -4,7 +4,7 @@ from dataclasses import astuple, fields
 from pathlib import Path
 
 from beltsim.output.documents import read_document, write_document
-from beltsim.output.folder import FolderKind
+from beltsim.output.folder import REPORT_FILE, FolderKind
 from beltsim.output.tables import write_csv
 from beltsim.theory.claims import CLAIMS
 from beltsim.theory.record import SCHEMA, Case, ValidationRecord
@@ -14,10 +14,14 @@ _MOST_PLOTS = 3  # of one claim
 _PICTURE = "{claim}-{number}.png"
 FOLDER = FolderKind(
     VALIDATION_FILE,
-    optional=[
-        _PICTURE.format(claim=claim, number=number + 1)
-        for claim in CLAIMS
-        for number in range(_MOST_PLOTS)
+    files=[
+        "cases.csv",
+        REPORT_FILE,
+        *(
+            _PICTURE.format(claim=claim, number=number + 1)
+            for claim in CLAIMS
+            for number in range(_MOST_PLOTS)
+        ),
     ],
     refuses=("result.json", "study.json", "journal.jsonl"),
 )

@@ -20,6 +20,7 @@ class Page:
     answer: str  # one sentence that a newcomer understands
     sections: Sequence[Block]
     explanation: Sequence[str] = ()  # further sentences, under the answer
+    warnings: Sequence[str] = ()  # about the input, and so shown before the figures
     verdict: Badge | None = None
     tiles: Sequence[Tile] = ()
     styles: Sequence[Html] = ()  # each from `asset`
@@ -33,11 +34,18 @@ class Page:
             verdict=self.verdict.html() if self.verdict else "",
             answer=joined(self.answer),
             explanation=joined(*(tag("p", text) for text in self.explanation)),
+            warnings=self._warnings(),
             tiles=tag("dl", *tiles, class_="tiles") if self.tiles else "",
             sections="\n".join(section.html() for section in self.sections),
             style="\n".join([asset(_PACKAGE, "page.css"), *self.styles]),
             script=tag("script", *self.scripts, type="module") if self.scripts else "",
         )
+
+    def _warnings(self) -> Html:
+        if not self.warnings:
+            return joined()
+        items = tag("ul", *(tag("li", warning) for warning in self.warnings))
+        return tag("aside", tag("h2", "Check the input"), items, class_="warnings")
 
     def write(self, folder: Path) -> None:
         (folder / REPORT_FILE).write_text(self.html(), encoding="utf-8", errors="replace")

@@ -158,7 +158,7 @@ def test_nothing_else_is_written_into_a_study(tmp_path, other):
 
 def test_a_folder_with_other_results_is_left_alone(tmp_path):
     (tmp_path / "runs.csv").write_text("mine")
-    with pytest.raises(beltsim.InputError, match="holds other results"):
+    with pytest.raises(beltsim.InputError, match="which beltsim did not write"):
         sweep(tmp_path)
     assert [path.name for path in tmp_path.iterdir()] == ["runs.csv"]
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from beltsim.output.folder import staged
+from beltsim.output.folder import FolderKind
 from beltsim.output.geojson import write_geojson
 from beltsim.output.tables import write_csv
 from scenarios.errors import InputError
@@ -15,9 +15,11 @@ from scenarios.text.cells import restore_cell, safe_cell
 from tests.scenarios import samples
 from tests.scenarios.making import build, save
 
+KIND = FolderKind("result")
+
 
 def contents(folder):
-    return {path.name: path.read_text() for path in folder.iterdir()}
+    return {path.name: path.read_text() for path in folder.iterdir() if path.suffix != ".json"}
 
 
 @given(st.text("'=+-@ \t\na1", max_size=5))
@@ -32,24 +34,27 @@ def test_csv_escapes_text_but_not_numbers(tmp_path):
 
 
 def test_staged_files_replace_ours_and_leave_others(tmp_path):
-    for name in ("result", "trace", "notes"):
-        save(tmp_path, name, "old")
-    with staged(tmp_path, stale=["trace"]) as folder:
+    save(tmp_path, "notes", "old")
+    with KIND.staged(tmp_path) as folder:
+        for name in ("result", "trace"):
+            save(folder, name, "old")
+    with KIND.staged(tmp_path) as folder:
         save(folder, "result", "new")
     assert contents(tmp_path) == {"result": "new", "notes": "old"}
 
 
 def test_an_interrupted_write_changes_nothing(tmp_path):
-    save(tmp_path, "result", "old")
+    with KIND.staged(tmp_path) as folder:
+        save(folder, "result", "old")
     for target in tmp_path, tmp_path / "not" / "yet":
-        with pytest.raises(KeyboardInterrupt), staged(target, stale=["result"]) as folder:
+        with pytest.raises(KeyboardInterrupt), KIND.staged(target) as folder:
             save(folder, "result", "new")
             raise KeyboardInterrupt
     assert contents(tmp_path) == {"result": "old"}
 
 
 def test_a_file_in_place_of_the_folder_is_bad_input(tmp_path):
-    with pytest.raises(InputError, match="it is a file"), staged(save(tmp_path, "out", "")):
+    with pytest.raises(InputError, match="it is a file"), KIND.staged(save(tmp_path, "out", "")):
         pass
 
 

@@ -1,0 +1,32 @@
+"""A plain report: what the terminal showed, and the pictures that were saved with it."""
+
+import base64
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from beltsim.output.html.blocks import Section, Table
+from beltsim.output.html.markup import Html, tag
+from beltsim.output.html.page import Page
+
+
+@dataclass(frozen=True)
+class SavedPicture:
+    path: Path
+
+    def html(self) -> Html:
+        address = "data:image/png;base64," + base64.b64encode(self.path.read_bytes()).decode()
+        return tag("figure", tag("img", src=address, alt=self.path.name, style="max-width:900px"))
+
+
+def summary_page(
+    kind: str,
+    title: str,
+    answer: str,
+    rows: Sequence[Sequence[str]],
+    pictures: Iterable[Path],
+    warnings: Sequence[str],
+) -> Page:
+    sections = [Section("Summary", [Table(("What", "Found"), rows)])]
+    sections += [Section(path.stem.capitalize(), [SavedPicture(path)]) for path in pictures]
+    return Page(kind, title, answer, sections, warnings=warnings)
