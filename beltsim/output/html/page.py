@@ -20,11 +20,11 @@ class Page:
     answer: str  # one sentence that a newcomer understands
     sections: Sequence[Block]
     explanation: Sequence[str] = ()  # further sentences, under the answer
-    warnings: Sequence[str] = ()  # about the input, and so shown before the figures
     verdict: Badge | None = None
     tiles: Sequence[Tile] = ()
     styles: Sequence[Html] = ()  # each from `asset`
     scripts: Sequence[Html] = ()
+    warnings: Sequence[str] = ()  # about the input, and so shown before the figures
 
     def html(self) -> str:
         tiles = (tile.html() for tile in self.tiles)
