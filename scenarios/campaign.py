@@ -110,7 +110,7 @@ class Campaign:
             stations=self.site.placement.stations,
             links=self._links(),
             phy=transmitters.chip.phy,
-            powers=transmitters.powers(network.send_radius_m),
+            powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
             capacity_j=scenario.battery.capacity_j,
             charge_shares=charge_shares,
             clock_stretches=stretches,

@@ -103,6 +103,9 @@ class Scenario(Section):
             field = RadioSettings.model_fields[name]
             if reason and getattr(radio, name) != field.get_default(call_default_factory=True):
                 yield f"[radio] {field.alias or name} has no effect: {reason}."
+        if idle := ", ".join(radio.propagation.idle_keys()):
+            model = radio.propagation.model
+            yield f'[radio.propagation] {idle}: no effect, since the model is "{model}".'
         if self.image.previous is None and self.image.page_bytes != ImageSettings().page_bytes:
             yield "[image] page has no effect without `previous`. A protocol has its own page size."
         if ideal and radio.hop_delay_ns == 0:

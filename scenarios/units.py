@@ -142,6 +142,12 @@ FREQUENCY = Dimension("a frequency", "868 MHz", {"MHz": 1e6, "GHz": 1e9}, ("MHz"
 LEVEL = Dimension("a power level", "-95 dBm", {"dBm": 1}, ("dBm",), bare=True)
 GAIN = Dimension("a gain or loss", "10 dB", {"dB": 1}, ("dB",), bare=True)
 GAIN_PER_LENGTH = Dimension("a loss per length", "20 dB/km", {"dB/m": 1, "dB/km": 1e-3}, ("dB/km",))
+CONDUCTIVITY = Dimension(
+    "a conductivity", "0.05 S/m", {"mS/m": 1e-3, "S/m": 1}, ("S/m",), bare=True
+)
+ANGLE = Dimension(
+    "an angle", "1 deg", _spelt(1, "deg degree degrees °") | {"rad": math.degrees(1)}, ("deg",)
+)
 DRIFT = Dimension("a clock error", "40 ppm", {"ppm": 1e-6, "%": 1e-2}, ("ppm",))
 RATE = Dimension(
     "a rate",

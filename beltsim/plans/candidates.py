@@ -95,7 +95,8 @@ def least_node_energy_j(campaign: Campaign) -> float:
     if not campaign.max_hops:
         return 0.0
     transmitters = Transmitters(campaign.scenario.radio, campaign.scenario.source)
-    (power,) = transmitters.powers(campaign.site.network.send_radius_m[:1])
+    coverage = campaign.site.coverage
+    power = transmitters.powers(coverage.network.send_radius_m, coverage.send_loss_db)[0]
     return _ROUNDING * power.rx_w * campaign.image_airtime_ns / SECOND
 
 

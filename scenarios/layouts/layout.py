@@ -12,7 +12,7 @@ from scenarios.layouts import gaps
 from scenarios.layouts.frame import Frame
 from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
 from scenarios.layouts.names import NodeNames
-from scenarios.layouts.reach import Pairs, TooManyLinks, pairs_along, pairs_in_sight
+from scenarios.layouts.reach import CornerLimit, Pairs, TooManyLinks, pairs_along, pairs_in_sight
 from scenarios.layouts.shapes import NO_BENDS, Bends, Shapes, Turning
 from scenarios.layouts.sketch import sketch
 
@@ -38,6 +38,7 @@ class Layout:
     span_rssi_dbm: Floats | None = None
     keep_largest: bool = False  # bare positions fall into pieces only once the radius is known
     notes: tuple[str, ...] = ()
+    span_sections: Floats | None = None  # (m, 3), as `sections` describes
 
     @property
     def node_count(self) -> int:
@@ -97,20 +98,36 @@ class Layout:
         )
 
     def pairs_within(
-        self, distance_m: float, *, turns: bool = False, without_spans: Iterable[int] = ()
+        self,
+        distance_m: float,
+        *,
+        turns: bool = False,
+        without_spans: Iterable[int] = (),
+        limit: CornerLimit | None = None,
+        like: Sequence[float] | None = None,
+        sources: Indices | None = None,
     ) -> Pairs:
-        """Sensors this near along the tunnels, or in a straight line; or the listed links."""
+        """Sensors this near along the tunnels, or in a straight line; or the listed links.
+
+        Given the section that unknown ones are `like`, the pairs have their sections too. Along
+        tunnels, `limit` and `sources` spare the search for pairs that are not needed.
+        """
         is_open = np.ones(len(self.span_ends), bool)
         is_open[list(without_spans)] = False
         ends, length_m = self.span_ends[is_open], self.span_length_m[is_open]
+        sections = None
+        if like is not None and self.span_sections is not None:
+            sections = np.where(np.isnan(self.span_sections), like, self.span_sections)[is_open]
         try:
             if self.kind == "tunnels":
                 turning = self._turning(is_open) if turns else None
-                pairs = pairs_along(self.node_count, ends, length_m, distance_m, turning)
+                pairs = pairs_along(
+                    self.node_count, ends, length_m, distance_m, turning, sections, limit, sources
+                )
             elif self.kind == "positions" and self.positions_m is not None:
                 pairs = pairs_in_sight(self.positions_m, distance_m)
             else:
-                pairs = Pairs(ends, length_m)
+                pairs = Pairs(ends, length_m, sections=sections)
         except TooManyLinks as error:
             raise InputError(f"{self.source}: {error}.") from None
         if turns and pairs.turns is None:
@@ -133,6 +150,7 @@ class Layout:
             span_length_m=self.span_length_m[spans],
             span_loss=None if self.span_loss is None else self.span_loss[spans],
             span_rssi_dbm=None if self.span_rssi_dbm is None else self.span_rssi_dbm[spans],
+            span_sections=None if self.span_sections is None else self.span_sections[spans],
             notes=(*self.notes, note),
         )
 

@@ -159,6 +159,7 @@ def radio_links(listed: Layout, links: Links, notes: list[str]) -> Layout:
         listed.span_length_m[chosen],
         span_loss=each_way(links.loss, 1.0),
         span_rssi_dbm=each_way(links.rssi_dbm, np.nan),
+        span_sections=None if links.sections is None else links.sections[chosen],
     )
 
 
@@ -191,7 +192,7 @@ def as_tunnels(listed: Layout, links: Links, notes: list[str]) -> Tunnels:
     if links.loss is not None or links.rssi_dbm is not None:
         warn(f"{links.source}: with layout.spacing set, its measured loss and RSSI are not used.")
     if listed.positions_m is None:
-        return Tunnels(None, ends, length_m, tuple(listed.ids)).only(distinct)
+        return Tunnels(None, ends, length_m, tuple(listed.ids), links.sections).only(distinct)
 
     segments = np.bincount(bends.edge, minlength=len(ends)) + 1
     link, rank = spread(segments)
@@ -201,4 +202,6 @@ def as_tunnels(listed: Layout, links: Links, notes: list[str]) -> Tunnels:
     points_m, pieces = np.concatenate([listed.positions_m, bends.points]), np.c_[start, stop]
     drawn_m = straight_lengths(points_m, pieces) + 1e-12
     share = drawn_m / np.bincount(link, drawn_m)[link]
-    return Tunnels(points_m, pieces, share * length_m[link], tuple(listed.ids)).only(distinct[link])
+    sections = None if links.sections is None else links.sections[link]
+    tunnels = Tunnels(points_m, pieces, share * length_m[link], tuple(listed.ids), sections)
+    return tunnels.only(distinct[link])

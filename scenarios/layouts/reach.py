@@ -17,6 +17,7 @@ from scenarios.layouts.graphs import (
     straight_lengths,
     weighted_graph,
 )
+from scenarios.layouts.sections import additive, equivalent
 from scenarios.layouts.shapes import Turning, right_angles
 from scenarios.limits import MAX_LINKS
 
@@ -33,6 +34,18 @@ class Pairs:
     ends: Indices
     length_m: Floats
     turns: Floats | None = None  # total change of direction on the way, in right angles
+    sections: Floats | None = None  # of the way, where the layout has any
+
+
+@dataclass(frozen=True, eq=False)
+class CornerLimit:
+    """A reach that shrinks as a path turns."""
+
+    turns: Floats  # ascending
+    reach_m: Floats
+
+    def allows(self, length_m: Floats, turns: Floats) -> Mask:
+        return length_m <= np.interp(turns, self.turns, self.reach_m)
 
 
 class TooManyLinks(InputError):
@@ -62,27 +75,40 @@ def pairs_in_sight(positions_m: Floats, distance_m: float) -> Pairs:
 
 
 def pairs_along(
-    node_count: int, ends: Indices, length_m: Floats, distance_m: float, turning: Turning | None
+    node_count: int,
+    ends: Indices,
+    length_m: Floats,
+    distance_m: float,
+    turning: Turning | None,
+    sections: Floats | None = None,
+    limit: CornerLimit | None = None,
+    sources: Indices | None = None,
 ) -> Pairs:
     """Search outward from a block of sensors at a time, so that work follows the neighbours."""
     reach_m = distance_m * (1 + 2 * ROUNDING)
+    sources = np.arange(node_count) if sources is None else sources
+    search = _Search(node_count, ends, length_m, reach_m, turning, sections, limit)
     block = node_count
     if node_count > _FEW_NODES:
-        neighbours = _mean_neighbours(node_count, ends, length_m, reach_m)
-        if neighbours * node_count / 2 > 1.2 * MAX_LINKS:
+        if limit is None:
+            neighbours = _mean_neighbours(node_count, ends, length_m, reach_m)
+        else:
+            sample = _sample(node_count, min(64, 8_000_000 // node_count))
+            neighbours = 2 * len(search.from_sources(sample).source) / len(sample)
+        if neighbours * len(sources) / 2 > 1.2 * MAX_LINKS:
             raise TooManyLinks(distance_m)
         block = int(_VISITS_AT_ONCE / (neighbours + 10)) + 1
-    search = _Search(node_count, ends, length_m, reach_m, turning)
     blocks: list[_Walks] = []
     found = 0
-    for first in range(0, node_count, block):
-        blocks.append(search.from_sources(np.arange(first, min(first + block, node_count))))
+    for first in range(0, len(sources), block):
+        blocks.append(search.from_sources(sources[first : first + block]))
         found += len(blocks[-1].source)
         if found > MAX_LINKS:
             raise TooManyLinks(distance_m)
     walks = _Walks.joined(blocks)
     pairs = np.column_stack([walks.source, search.head[walks.step]])
-    return Pairs(pairs, walks.length_m, walks.turns if turning else None)
+    passed = None if sections is None else equivalent(walks.sections, walks.length_m[:, None])
+    return Pairs(pairs, walks.length_m, walks.turns if turning else None, passed)
 
 
 def _sample(count: int, size: int) -> Indices:
@@ -104,9 +130,11 @@ class _Walks:
     step: Indices  # the last one taken
     length_m: Floats
     turns: Floats
+    sections: Floats  # in their additive form; no columns if there are none
 
     def __getitem__(self, chosen: Indices | Mask) -> "_Walks":
-        return _Walks(*(column[chosen] for column in vars(self).values()))
+        rows = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        return _Walks(*(column.take(rows, axis=0) for column in vars(self).values()))
 
     @classmethod
     def joined(cls, parts: list["_Walks"]) -> "_Walks":
@@ -128,6 +156,8 @@ class _Search:
         length_m: Floats,
         reach_m: float,
         turning: Turning | None,
+        sections: Floats | None,
+        limit: CornerLimit | None,
     ) -> None:
         self.head = ends[:, ::-1].ravel()
         self.degree = degrees(node_count, ends)
@@ -137,12 +167,18 @@ class _Search:
         self.shortest_m = length_m.min(initial=np.inf)
         self.reach_m = reach_m
         self.turning = turning
+        self.sections = (
+            np.empty((len(ends), 0)) if sections is None else additive(sections, length_m)
+        )
+        self.limit = limit
 
     def from_sources(self, sources: Indices) -> _Walks:
         """The shortest walk from each source to each later node in reach."""
         junctions = _BestCosts()
         nothing = np.zeros(len(sources))
-        walks = self._onward(_Walks(sources, np.full(len(sources), -1), nothing, nothing), sources)
+        no_sections = np.zeros((len(sources), self.sections.shape[1]))
+        start = _Walks(sources, np.full(len(sources), -1), nothing, nothing, no_sections)
+        walks = self._onward(start, sources)
         found = []
         while True:
             found.append(walks[self.head[walks.step] > walks.source])
@@ -171,7 +207,10 @@ class _Search:
             corner = np.where(last < 0, 0, right_angles(-leaving[last ^ 1], leaving[step]))
             turns = turns + corner + self.turning.within_span[step >> 1]
         goes_on = (length_m <= self.reach_m) & (step != last ^ 1) & (self.head[step] != source)
-        return _Walks(source, step, length_m, turns)[goes_on]
+        if self.limit:
+            goes_on &= self.limit.allows(length_m, turns)
+        sections = walks.sections.take(walk, axis=0) + self.sections.take(step >> 1, axis=0)
+        return _Walks(source, step, length_m, turns, sections)[goes_on]
 
     def _unbeaten(self, walks: _Walks, junctions: "_BestCosts") -> _Walks:
         goes_on = self.degree[self.head[walks.step]] <= 2

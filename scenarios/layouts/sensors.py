@@ -6,6 +6,7 @@ from scenarios.errors import InputError
 from scenarios.layouts.graphs import Floats, Indices, spread
 from scenarios.layouts.layout import Layout, numbered
 from scenarios.layouts.reach import ROUNDING
+from scenarios.layouts.sections import regrouped
 from scenarios.layouts.shapes import NO_BENDS, Bends
 from scenarios.layouts.tunnels import Stretches, Tunnels, trace
 from scenarios.limits import MAX_NODES
@@ -32,7 +33,21 @@ def stand_sensors(tunnels: Tunnels, spacing_m: float, source: str) -> Layout:
         positions_m = np.concatenate([points_m, added_m])[vertices]
         bends = _bends(points_m, stretches, parts)
     ids = _ids(tunnels.names, vertices)
-    return Layout("tunnels", source, ids, positions_m, span_ends, part_m[stretch], spacing_m, bends)
+    length_m, sections = part_m[stretch], None
+    if tunnels.sections is not None:
+        walked, cuts_m = stretches.segment, np.append(0, np.cumsum(length_m))
+        sections = regrouped(tunnels.sections[walked], tunnels.length_m[walked], cuts_m)
+    return Layout(
+        "tunnels",
+        source,
+        ids,
+        positions_m,
+        span_ends,
+        length_m,
+        spacing_m,
+        bends,
+        span_sections=sections,
+    )
 
 
 def _part_counts(stretches: Stretches, spacing_m: float, source: str) -> Indices:

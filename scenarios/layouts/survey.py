@@ -45,6 +45,7 @@ class Links:
     loss: Floats | None = None  # (m, 2): forwards and backwards; NaN where not stated
     rssi_dbm: Floats | None = None
     directed: bool = False  # whether a direction that is not listed was never heard
+    sections: Floats | None = None  # (m, 3), in metres, as `sections` describes
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,7 @@ class Tunnels:
     ends: Indices  # (s, 2)
     length_m: Floats
     names: tuple[str, ...] = ()  # of the first vertices; the rest are bends
+    sections: Floats | None = None  # (s, 3)
 
     @property
     def vertex_count(self) -> int:
@@ -29,7 +30,9 @@ class Tunnels:
         return np.unique(piece, return_inverse=True)[1]
 
     def only(self, segments: Mask | Indices) -> "Tunnels":
-        return replace(self, ends=self.ends[segments], length_m=self.length_m[segments])
+        sections = None if self.sections is None else self.sections[segments]
+        ends, length_m = self.ends[segments], self.length_m[segments]
+        return replace(self, ends=ends, length_m=length_m, sections=sections)
 
 
 @dataclass(frozen=True, eq=False)

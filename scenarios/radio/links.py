@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from scenarios.errors import warn
-from scenarios.layouts import Layout, Network, Pairs, link_sensors
+from scenarios.layouts import Layout, Network, link_sensors
 from scenarios.layouts.graphs import piece_labels
 from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
 from scenarios.radio.chips import Chip, chip_for
@@ -28,6 +28,7 @@ class Coverage:
     network: Network  # the links to plan on
     links: Links  # all that the channel carries, with their measured loss alone
     reach_m: float  # no link is longer
+    send_loss_db: Floats | None = None  # as `Transmitters.send_loss_db` gives it
 
 
 def radio_coverage(layout: Layout, radio: RadioSettings, seed: int, source: str) -> Coverage:
@@ -35,15 +36,22 @@ def radio_coverage(layout: Layout, radio: RadioSettings, seed: int, source: str)
     measured = np.zeros((len(network.link_ends), 2))
     if network.link_loss is not None:
         measured = np.nan_to_num(network.link_loss)
+    transmitters = Transmitters(radio, source, network.layout)
+    send_loss_db = None
+    if radio.is_chip or radio.channel == SINR:
+        for caution in transmitters.propagation.cautions(network.layout):
+            warn(f"{source}: {caution}")
+        send_loss_db = transmitters.send_loss_db(network)
     if radio.channel == SINR:
-        return _sinr_coverage(network, measured, radio, seed, source)
+        return _sinr_coverage(network, measured, send_loss_db, radio, seed, source)
     if network.link_rssi_dbm is not None:
         known = ~np.isnan(network.link_rssi_dbm)
         if network.link_loss is not None:
             known &= np.isnan(network.link_loss)
         measured[known] = _frame_loss(chip_for(radio), network.link_rssi_dbm[known])
     links = both_ways(network.link_ends, measured, None, measured < 1)
-    return Coverage(_plannable(network, measured, radio, source), links, network.radius_m or 0.0)
+    plannable = _plannable(network, measured, radio, source)
+    return Coverage(plannable, links, network.radius_m or 0.0, send_loss_db)
 
 
 def both_ways(
@@ -55,24 +63,29 @@ def both_ways(
 
 
 def _sinr_coverage(
-    network: Network, measured: Floats, radio: RadioSettings, seed: int, source: str
+    network: Network,
+    measured: Floats,
+    send_loss_db: Floats | None,
+    radio: RadioSettings,
+    seed: int,
+    source: str,
 ) -> Coverage:
-    transmitters = Transmitters(radio, source)
+    transmitters = Transmitters(radio, source, network.layout)
     chip, propagation = transmitters.chip, transmitters.propagation
-    level_dbm = transmitters.levels_dbm(network.send_radius_m)
+    level_dbm = transmitters.levels_dbm(network.send_radius_m, send_loss_db)
     floor_dbm = min(chip.noise_dbm - _NEGLIGIBLE_BELOW_NOISE_DB, chip.sensitivity_dbm)
     spread_db = np.hypot(propagation.shadowing_db, propagation.asymmetry_db)
-    reach_m = propagation.range_m(level_dbm.max() - floor_dbm + _SHADOWING_ALLOWED_FOR * spread_db)
-    if network.radius_m is None:
-        pairs = Pairs(network.link_ends, network.link_length_m)
-    else:
-        pairs = network.layout.pairs_within(reach_m, turns=True)
+    budget_db = level_dbm.max() - floor_dbm + _SHADOWING_ALLOWED_FOR * spread_db
+    pairs, reach_m = propagation.pairs_in_reach(network.layout, budget_db)
+    if network.radius_m is not None:
         measured = np.zeros((len(pairs.ends), 2))
 
     # Shadowing belongs to the site, so all replications share it.
     random = Streams(seed).arrays("shadowing")
     length_m = np.nan_to_num(pairs.length_m, nan=UNKNOWN_LENGTH_RADIUS_M)
-    loss_db = propagation.loss_db(length_m, 0.0 if pairs.turns is None else pairs.turns)
+    loss_db = propagation.loss_db(
+        length_m, 0.0 if pairs.turns is None else pairs.turns, pairs.sections
+    )
     loss_db += random.normal(0, propagation.shadowing_db, len(loss_db))
     power_dbm = level_dbm[pairs.ends] - loss_db[:, None]
     power_dbm += random.normal(0, propagation.asymmetry_db, power_dbm.shape)
@@ -82,7 +95,7 @@ def _sinr_coverage(
     links = both_ways(pairs.ends, measured, power_dbm, (power_dbm >= floor_dbm) & (measured < 1))
     expected_loss = 1 - (1 - measured) * (1 - _frame_loss(chip, power_dbm))
     heard = replace(network, link_ends=pairs.ends, link_length_m=pairs.length_m)
-    return Coverage(_plannable(heard, expected_loss, radio, source), links, reach_m)
+    return Coverage(_plannable(heard, expected_loss, radio, source), links, reach_m, send_loss_db)
 
 
 def _frame_loss(chip: Chip, power_dbm: Floats) -> Floats:

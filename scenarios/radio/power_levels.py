@@ -3,40 +3,69 @@
 import numpy as np
 
 from scenarios.errors import InputError
+from scenarios.layouts import Layout, Network
+from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
 from scenarios.radio.chips import chip_for
 from scenarios.radio.propagation import propagation_for
+from scenarios.radio.waveguide import Waveguide
 from scenarios.settings.radio import FIRST_ORDER, SINR, RadioSettings
 from simulator.battery import Power
 from simulator.blueprint import Floats
 
-_SINR_MARGIN_DB = 9.0
+SINR_MARGIN_DB = 9.0
 
 
 class Transmitters:
-    def __init__(self, radio: RadioSettings, source: str) -> None:
+    def __init__(self, radio: RadioSettings, source: str, layout: Layout | None = None) -> None:
         self._radio = radio
         self._source = source
         self.chip = chip_for(radio)
-        self.propagation = propagation_for(radio.propagation, self.chip.frequency_hz)
+        self.propagation = propagation_for(radio.propagation, self.chip.frequency_hz, layout)
 
-    def levels_dbm(self, radius_m: Floats) -> Floats:
+    def send_loss_db(self, network: Network) -> Floats | None:
+        """The loss that each node must overcome, where its radius does not settle that.
+
+        In a waveguide a near neighbour may stand in a fade, or behind a narrow stretch. So a node
+        provides for its worst link, taken as straight.
+        """
+        guide, layout = self.propagation, network.layout
+        if not isinstance(guide, Waveguide):
+            return None
+        length_m = np.nan_to_num(network.link_length_m, nan=UNKNOWN_LENGTH_RADIUS_M)
+        sections = None
+        if layout.span_sections is not None and guide.uses_layout:
+            sections = layout.pairs_within(network.radius_m or 0.0, like=guide.section).sections
+            loss_db = np.zeros(network.node_count)
+            if self._radio.channel != SINR:  # `sinr` itself drops the links that fail
+                self._require_reach(guide.mean_loss_db(length_m, sections), length_m, sections)
+        else:
+            loss_db = guide.mean_loss_db(network.send_radius_m)
+            self._require_reach(loss_db, network.send_radius_m)
+        link_loss_db = guide.loss_db(length_m, 0.0, sections)
+        np.maximum.at(loss_db, network.link_ends.ravel(), np.repeat(link_loss_db, 2))
+        return loss_db
+
+    def levels_dbm(self, radius_m: Floats, loss_db: Floats | None = None) -> Floats:
         """A chip takes its least level with the margin, or its top one if that reaches at all."""
         margin_db = self._radio.margin_db
         if margin_db is None:
-            margin_db = _SINR_MARGIN_DB if self._radio.channel == SINR else 0.0
-        needed_dbm = self.chip.sensitivity_dbm + self.propagation.loss_db(radius_m)
+            margin_db = SINR_MARGIN_DB if self._radio.channel == SINR else 0.0
+        if loss_db is None:
+            loss_db = self.propagation.loss_db(radius_m)
+            self._require_reach(loss_db, radius_m)
+        needed_dbm = self.chip.sensitivity_dbm + loss_db
         if not self._radio.is_chip:
             return needed_dbm + margin_db
         levels_dbm = np.array(sorted(self.chip.tx_levels), dtype=float)
-        if needed_dbm.max() > levels_dbm[-1]:
-            raise self._out_of_reach(float(radius_m.max()), float(levels_dbm[-1]))
         least = np.searchsorted(levels_dbm, needed_dbm + margin_db)
         return levels_dbm[np.minimum(least, len(levels_dbm) - 1)]
 
-    def powers(self, radius_m: Floats) -> list[Power]:
-        """One for each node. Nodes of one radius share theirs."""
-        distinct_m, which = np.unique(radius_m, return_inverse=True)
-        levels = zip(distinct_m.tolist(), self.levels_dbm(distinct_m).tolist(), strict=True)
+    def powers(self, radius_m: Floats, loss_db: Floats | None = None) -> list[Power]:
+        """One for each node. Nodes that draw alike share theirs."""
+        levels_dbm = self.levels_dbm(radius_m, loss_db)
+        decisive = levels_dbm if self._radio.is_chip else radius_m
+        _, firsts, which = np.unique(decisive, return_index=True, return_inverse=True)
+        levels = zip(radius_m[firsts].tolist(), levels_dbm[firsts].tolist(), strict=True)
         distinct = [self._power(each_m, level_dbm) for each_m, level_dbm in levels]
         return [distinct[index] for index in which.tolist()]
 
@@ -53,10 +82,20 @@ class Transmitters:
         sleep_w = chip.sleep_a * chip.voltage_v
         return Power(tx_w, rx_w, listen_w, sleep_w, chip.flash_read_j, chip.flash_write_j)
 
-    def _out_of_reach(self, radius_m: float, top_dbm: float) -> InputError:
-        reach_m = self.propagation.range_m(top_dbm - self.chip.sensitivity_dbm)
-        return InputError(
+    def _require_reach(
+        self, loss_db: Floats, length_m: Floats, sections: Floats | None = None
+    ) -> None:
+        if not self._radio.is_chip or not len(loss_db):
+            return
+        top_dbm, worst = max(self.chip.tx_levels), loss_db.argmax()
+        if self.chip.sensitivity_dbm + loss_db[worst] <= top_dbm:
+            return
+        section = None if sections is None else sections[worst]
+        reach_m = self.propagation.range_m(top_dbm - self.chip.sensitivity_dbm, section)
+        where = "" if section is None else f" in a section {section[0]:.2g} m wide"
+        raise InputError(
             f"{self._source}: [radio] radius: the {self._radio.profile} profile reaches "
-            f"{int(reach_m):,} m at its top level of {top_dbm:g} dBm, not {radius_m:,.0f} m. Lower "
-            "radio.radius or layout.spacing, or give your own figures in [radio.propagation]."
+            f"{int(reach_m):,} m{where} at its top level of {top_dbm:g} dBm, not "
+            f"{length_m[worst]:,.0f} m. Lower radio.radius or layout.spacing, or give your own "
+            "figures in [radio.propagation]."
         )

@@ -18,6 +18,7 @@ from scenarios.settings.base import (
     reads,
     writes,
 )
+from scenarios.settings.propagation import PropagationSettings
 
 PAPER = "paper"
 FIRST_ORDER = "first-order"
@@ -34,9 +35,6 @@ Amplifier = Annotated[float, reads(units.AMPLIFIER), writes(units.AMPLIFIER), Fi
 BitRate = Annotated[float, reads(units.BIT_RATE), writes(units.BIT_RATE), Field(ge=10, le=1e8)]
 Frequency = Annotated[float, reads(units.FREQUENCY), writes(units.FREQUENCY), Field(ge=1e6)]
 Drift = Annotated[float, reads(units.DRIFT), writes(units.DRIFT), Field(ge=0, le=0.1)]
-Attenuation = Annotated[
-    float, reads(units.GAIN_PER_LENGTH), writes(units.GAIN_PER_LENGTH), Field(ge=0, le=10)
-]
 
 
 class ChipSettings(Section):
@@ -73,30 +71,6 @@ class ChipSettings(Section):
     )
     modulation: Annotated[str, one_of("o-qpsk", "fsk")] | None = Field(
         None, description="The bit error curve: `o-qpsk` or `fsk`."
-    )
-
-
-class PropagationSettings(Section):
-    """Path loss. It picks a chip's power level, and gives the `sinr` channel its links."""
-
-    preset: Annotated[str, one_of("tunnel", "mine", "open")] = Field(
-        "tunnel", description="Illustrative values for the keys below: `tunnel`, `mine` or `open`."
-    )
-    exponent: float | None = Field(None, ge=0.5, le=10, description="The path-loss exponent.")
-    loss_at_1m_db: Gain | None = Field(
-        None, alias="loss_at_1m", description="Loss over the first metre. Default: free space."
-    )
-    attenuation_db_per_m: Attenuation | None = Field(
-        None, alias="attenuation", description="A steady loss along the tunnel."
-    )
-    corner_db: Gain | None = Field(
-        None, alias="corner_loss", description="Loss for each right angle turned."
-    )
-    shadowing_db: Gain | None = Field(
-        None, alias="shadowing", description="Standard deviation of a link's fixed offset."
-    )
-    asymmetry_db: Gain | None = Field(
-        None, alias="asymmetry", description="The same, drawn apart for each direction."
     )
 
 
