@@ -11,6 +11,7 @@ from protocols.ideal import Ideal, image_airtime_ns
 from scenarios.errors import InputError
 from scenarios.image.payload import load_image
 from scenarios.processes import Process, start_processes
+from scenarios.radio.access import mac_parameters, paced_phy
 from scenarios.radio.chips import chip_for
 from scenarios.radio.links import both_ways
 from scenarios.radio.power_levels import Transmitters
@@ -109,8 +110,9 @@ class Campaign:
             image=self.image,
             stations=self.site.placement.stations,
             links=self._links(),
-            phy=transmitters.chip.phy,
             powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
+            phy=paced_phy(radio, scenario.mac),
+            mac=mac_parameters(scenario.mac),
             capacity_j=scenario.battery.capacity_j,
             charge_shares=charge_shares,
             clock_stretches=stretches,

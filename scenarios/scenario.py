@@ -9,12 +9,13 @@ from protocols.registry import IDEAL
 from scenarios.errors import InputError
 from scenarios.protocol.lookup import find_protocol, is_built_in
 from scenarios.protocol.parameters import resolve_settings
-from scenarios.radio.chips import chip_for
+from scenarios.radio.access import check_access, idle_access_settings, paced_phy
 from scenarios.settings.base import Duration, KeyedError, Section
 from scenarios.settings.battery import BatterySettings
 from scenarios.settings.faults import JAM, FaultSettings
 from scenarios.settings.image import ImageSettings
 from scenarios.settings.layout import LayoutSettings
+from scenarios.settings.mac import MacSettings
 from scenarios.settings.placement import PlacementSettings
 from scenarios.settings.protocol import ProtocolSettings
 from scenarios.settings.radio import FIRST_ORDER, SINR, RadioSettings
@@ -60,6 +61,7 @@ class Scenario(Section):
     )
     layout: LayoutSettings = Field(default_factory=LayoutSettings)
     radio: RadioSettings = Field(default_factory=RadioSettings)
+    mac: MacSettings = Field(default_factory=MacSettings)
     battery: BatterySettings = Field(default_factory=BatterySettings)
     placement: PlacementSettings = Field(default_factory=PlacementSettings)
     image: ImageSettings = Field(default_factory=ImageSettings)
@@ -80,7 +82,8 @@ class Scenario(Section):
     def chosen_protocol(self) -> tuple[type[Protocol] | None, Settings]:
         protocol = find_protocol(self.protocol)
         settings_type = Settings if protocol is None else protocol.settings_type
-        return protocol, resolve_settings(settings_type, self.protocol, chip_for(self.radio).phy)
+        phy = paced_phy(self.radio, self.mac)
+        return protocol, resolve_settings(settings_type, self.protocol, phy)
 
     def idle_settings(self) -> Iterator[str]:
         """A sentence for each setting that does nothing here."""
@@ -91,6 +94,7 @@ class Scenario(Section):
             "capture_db": radio.channel != SINR and 'the channel is not "sinr"',
             "loss": ideal and '"ideal" loses nothing',
             "burst_ns": ideal and '"ideal" loses nothing',
+            "duty_cycle": ideal and '"ideal" sends no frames',
             "clock_drift": ideal and '"ideal" has no timers',
         }
         if not radio.is_chip and radio.channel != SINR:
@@ -106,6 +110,9 @@ class Scenario(Section):
         if idle := ", ".join(radio.propagation.idle_keys()):
             model = radio.propagation.model
             yield f'[radio.propagation] {idle}: no effect, since the model is "{model}".'
+        yield from idle_access_settings(self.mac)
+        if ideal and self.mac != MacSettings():
+            yield '[mac] has no effect: "ideal" sends no frames.'
         if self.image.previous is None and self.image.page_bytes != ImageSettings().page_bytes:
             yield "[image] page has no effect without `previous`. A protocol has its own page size."
         if ideal and radio.hop_delay_ns == 0:
@@ -117,6 +124,7 @@ class Scenario(Section):
     def _sections_agree(self, info: ValidationInfo) -> Self:
         context = info.context or {}
         self._source = context.get("source", self._source)
+        check_access(self.radio, self.mac)
         try:
             if context.get("may_run_code", True) or is_built_in(self.protocol):
                 self.chosen_protocol()

@@ -7,10 +7,11 @@ from functools import cached_property
 from typing import Final
 
 from simulator.clock import SECOND, Timer
-from simulator.radio import LISTEN, Radio
+from simulator.radio import LISTEN, SLEEP, Radio
 
 _NEAR_END_NS: Final = SECOND
 _FOR_EVER_NS: Final = 2**61
+_EMPTY_J: Final = 1e-15  # rounding leaves no more than this of an empty battery
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,8 @@ class Battery:
         self.charge_j = charge_j  # at the start; infinite on mains
         self.flash_j = 0.0
 
-    def left_j(self) -> float:
-        states = zip(self._radio.times_ns(), self.power.by_state_w, strict=True)
+    def left_j(self, ahead_ns: int = 0) -> float:
+        states = zip(self._radio.times_ns(ahead_ns), self.power.by_state_w, strict=True)
         radio_j = sum(time_ns * watts for time_ns, watts in states) / SECOND
         return self.charge_j - radio_j - self.flash_j
 
@@ -99,11 +100,27 @@ class Battery:
             self._on_empty()
 
     def _ends_in_ns(self, left_j: float) -> int:
-        return _lasts_ns(left_j, self.power.by_state_w[min(self._radio.state, LISTEN)])
+        radio = self._radio
+        if radio.state == SLEEP and radio.idle_listening is not None and left_j > _EMPTY_J:
+            return self._dozes_ns()
+        return _lasts_ns(left_j, self.power.by_state_w[min(radio.state, LISTEN)])
+
+    def _dozes_ns(self) -> int:
+        """How long it can sleep and listen by turns, up to `_NEAR_END_NS`. Found by halving."""
+        least_ns, most_ns = 0, _NEAR_END_NS
+        if self.left_j(most_ns) >= 0:
+            return most_ns
+        while most_ns - least_ns > 1:
+            middle_ns = (least_ns + most_ns) // 2
+            if self.left_j(middle_ns) >= 0:
+                least_ns = middle_ns
+            else:
+                most_ns = middle_ns
+        return least_ns
 
 
 def _lasts_ns(energy_j: float, watts: float) -> int:
-    if energy_j <= 1e-15:  # rounding leaves no more than this of an empty battery
+    if energy_j <= _EMPTY_J:
         return 0
     lasts_ns = energy_j / watts * SECOND if watts else math.inf
     return int(lasts_ns) if lasts_ns < _FOR_EVER_NS else _FOR_EVER_NS

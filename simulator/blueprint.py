@@ -1,7 +1,7 @@
 """Everything that a world is built from. Nodes are numbered from 0."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from simulator.battery import Power
 from simulator.clock import SECOND
+from simulator.mac.settings import MacParameters
 from simulator.phy import Phy
 from simulator.sinr import Receiver
 
@@ -36,6 +37,7 @@ class Blueprint:
     charge_shares: Floats | None = None  # of the capacity, at the start; full by default
     clock_stretches: Floats | None = None
     receiver: Receiver | None = None  # chooses the SINR channel
+    mac: MacParameters = field(default_factory=MacParameters)
     burst_ns: int = 0  # mean length of a spell of loss; 0 for independent losses
     hop_delay_ns: int = 0
     time_limit_ns: int = 24 * 3600 * SECOND

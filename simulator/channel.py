@@ -5,7 +5,7 @@ from random import Random
 from typing import Final
 
 from simulator import trace
-from simulator.clock import Clock
+from simulator.clock import LONG_AGO_NS, Clock
 from simulator.message import Message
 from simulator.radio import LISTEN, RX, Link, Radio
 from simulator.trace import Observer
@@ -39,6 +39,8 @@ class Channel:
         self.observer = observer
         self.draw = random.random
         self._burst_ns = burst_ns
+        self._tuned: dict[Link, int] = {}
+        self._fades: dict[tuple[Link, int], tuple[bool, int]] = {}  # on the other channels
         self._sent: dict[str, Count] = {}
         self._lost = {cause: Count() for cause in trace.LOSS_CAUSES}
         self.dropped = 0
@@ -52,13 +54,14 @@ class Channel:
         return {cause: count.frames for cause, count in self._lost.items()}
 
     def note_sent(self, sender: Radio, message: Message) -> None:
+        sender.message = message
         sender.frames_sent += 1
         count = self._sent.get(message.kind)
         if count is None:
             count = self._sent[message.kind] = Count()
         count.frames += 1
         if self.observer is not None:
-            self.observer.sent(self.clock.now_ns, sender.index, message)
+            self.observer.on_air(self.clock.now_ns, sender)
 
     def note_dropped(self, sender: Radio, message: Message) -> None:
         self.dropped += 1
@@ -66,9 +69,8 @@ class Channel:
             self.observer.dropped(self.clock.now_ns, sender.index, message)
 
     def begin(self, sender: Radio) -> None:
-        """`sender.message` goes on the air."""
-        sender.links_on_air = sender.links
-        for link in sender.links:
+        """`sender.message` goes on the air, along `sender.links_on_air`."""
+        for link in sender.links_on_air:
             receiver = link.receiver
             receiver.signals += 1
             if receiver.state == LISTEN and receiver.signals == 1:
@@ -114,8 +116,7 @@ class Channel:
             receiver.heard_bytes += sender.message_bytes
             if self.observer is not None:
                 self.observer.received(self.clock.now_ns, receiver.index, sender.index, message)
-            if receiver.protocol is not None:
-                receiver.protocol.on_message(sender.index, message)
+            receiver.mac.on_frame(sender)
 
     def lose(self, link: Link, cause: str) -> None:
         self._lost[cause].frames += 1
@@ -131,6 +132,14 @@ class Channel:
             self.lose(radio.locked, CAUSE_BY_STATE[state])
             radio.locked = None
         radio.enter(state)
+
+    def retune(self, link: Link, channel_number: int) -> None:
+        """A link's spells of loss on one channel are independent of those on the others."""
+        if self._burst_ns and link.loss:
+            self._fades[link, self._tuned.get(link, 0)] = (link.faded, link.faded_at_ns)
+            self._tuned[link] = channel_number
+            fade = self._fades.get((link, channel_number), (False, LONG_AGO_NS))
+            link.faded, link.faded_at_ns = fade
 
     def _in_burst(self, link: Link) -> bool:
         """A two-state Markov chain in continuous time, bad for the share `link.loss` of it."""

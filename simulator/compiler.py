@@ -25,6 +25,7 @@ _PLAIN_MODULES: Final = (
     "simulator/errors.py",
     "simulator/faults.py",
     "simulator/process_protocol.py",
+    "simulator/mac/registry.py",
     "simulator/simulation.py",
     "simulator/streams.py",
 )

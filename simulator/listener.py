@@ -13,4 +13,5 @@ class Listener:
         """A frame has arrived from the node whose address is `sender`."""
 
     def on_sent(self, message: Message, aired: bool) -> object:
-        """The MAC has sent `message`, or given it up on a busy channel."""
+        """The MAC is done with `message`. `aired` says that it was sent, and, if it was sent to
+        an address, acknowledged."""

@@ -6,7 +6,8 @@ from typing import SupportsInt
 
 from simulator.clock import DriftingTimer, Timer, whole
 from simulator.device import Device
-from simulator.mac import Mac
+from simulator.errors import ProtocolError
+from simulator.mac.base import Mac
 from simulator.message import Message
 from simulator.phy import Phy
 
@@ -59,7 +60,7 @@ class Node:
     @property
     def sending(self) -> bool:
         """Whether a frame is queued or on the air."""
-        return self._mac.current is not None
+        return self._mac.sending
 
     def timer(self, callback: Callable[[], object]) -> Timer:
         """A new timer. It lasts until the node goes down, so make few and reuse them."""
@@ -75,9 +76,20 @@ class Node:
         start_ns = whole(least_ns)
         return start_ns + int(self._draw() * (whole(most_ns) - start_ns))
 
-    def send(self, message: Message) -> None:
-        """Queue a broadcast. `Protocol.on_sent` follows, unless it is withdrawn."""
-        self._mac.send(message)
+    def send(self, message: Message, to: SupportsInt | None = None) -> None:
+        """Queue a broadcast, or an acknowledged frame to the neighbour whose address is `to`.
+
+        `Protocol.on_sent` follows, unless it is withdrawn.
+        """
+        if to is None:
+            self._mac.send(message)
+            return
+        address = whole(to)
+        if not 0 <= address < len(self._mac.peers) or address == self.address:
+            raise ProtocolError(
+                f"sent {message.kind} to {address}, which is no other node's address"
+            )
+        self._mac.send(message, address)
 
     def withdraw(self) -> None:
         """Forget the queued frames that have not yet won the channel."""

@@ -26,6 +26,12 @@ class Phy:
     sifs_ns: int
     lifs_ns: int
     wake_ns: int
+    ack_saving_bytes: int = 0  # how much shorter an acknowledgement is than an empty message
+    # What slows a sender beyond the radio itself:
+    mac: str = "csma"
+    least_period_ns: int = 0  # from one broadcast to the next, on a MAC that sleeps
+    duty_cycle: float = 1.0
+    processing_ns: int = 0
 
     def airtime_ns(self, message_bytes: int) -> int:
         return (self.overhead_bytes + message_bytes) * self.byte_ns
@@ -34,11 +40,26 @@ class Phy:
         """The pause that a sender leaves after a frame."""
         return self.sifs_ns if message_bytes <= _MAX_SIFS_MESSAGE_BYTES else self.lifs_ns
 
+    def ack_ns(self) -> int:
+        return self.airtime_ns(-self.ack_saving_bytes)
+
+    def silence_ns(self, airtime_ns: int) -> int:
+        """What the duty-cycle limit asks for, after sending for that long."""
+        return round(airtime_ns * (1 / self.duty_cycle - 1))
+
     def frame_period_ns(self, message_bytes: int) -> int:
-        """Mean time from one frame to the next, sent back to back on a clear channel."""
-        backoff_ns = self.backoff_period_ns * (2**MAC_MIN_BE - 1) // 2
-        access_ns = backoff_ns + self.cca_ns + self.turnaround_ns
-        return access_ns + self.airtime_ns(message_bytes) + self.gap_ns(message_bytes)
+        """Mean time from one broadcast to the next, sent back to back on a clear channel."""
+        airtime_ns = self.airtime_ns(message_bytes)
+        pause_ns = max(self.gap_ns(message_bytes), self.silence_ns(airtime_ns), self.processing_ns)
+        return max(self._access_ns() + airtime_ns + pause_ns, self.least_period_ns)
+
+    def slowdown(self, message_bytes: int) -> float:
+        """`frame_period_ns`, as a multiple of what it is with plain CSMA-CA and no limits."""
+        plain_ns = self._access_ns() + self.airtime_ns(message_bytes) + self.gap_ns(message_bytes)
+        return self.frame_period_ns(message_bytes) / plain_ns
+
+    def _access_ns(self) -> int:
+        return self.backoff_period_ns * (2**MAC_MIN_BE - 1) // 2 + self.cca_ns + self.turnaround_ns
 
 
 def ieee_802_15_4(bit_rate: float = 250_000, wake_ns: int = 0) -> Phy:
@@ -55,6 +76,7 @@ def ieee_802_15_4(bit_rate: float = 250_000, wake_ns: int = 0) -> Phy:
         sifs_ns=12 * symbol_ns,
         lifs_ns=40 * symbol_ns,
         wake_ns=wake_ns,
+        ack_saving_bytes=6 + DISPATCH_BYTES,  # it has no PAN and no addresses
     )
 
 

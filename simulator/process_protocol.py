@@ -46,9 +46,9 @@ class ProcessProtocol(Protocol):
         """Frames that arrive meanwhile are kept for `receive`."""
         return _Wait(False, delay_ns, None)
 
-    def send(self, message: Message) -> _Wait:
+    def send(self, message: Message, to: SupportsInt | None = None) -> _Wait:
         """`node.send`. Yielding it waits for the MAC, and gives what `on_sent` would be told."""
-        self.node.send(message)
+        self.node.send(message, to)
         return _Wait(False, None, message)
 
     def start(self) -> None:

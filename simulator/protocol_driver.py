@@ -1,7 +1,7 @@
 """Runs a protocol on every device, frame by frame."""
 
 from simulator.device import Device, Driver
-from simulator.mac import Mac
+from simulator.mac.registry import MACS
 from simulator.node import Node, cancel_timers, has_plans
 from simulator.protocol import Protocol
 from simulator.settings import Settings
@@ -14,11 +14,14 @@ class ProtocolDriver(Driver):
         self._protocol = protocol
         self._settings = settings
         self._random = world.streams.scalars("protocol")
-        backoffs = world.streams.scalars("mac").getrandbits
+        blueprint, backoffs = world.blueprint, world.streams.scalars("mac")
+        mac_type = MACS[blueprint.mac.kind]
         self._macs = [
-            Mac(device.radio, world.channel, world.blueprint.phy, backoffs)
+            mac_type(device.radio, world.channel, blueprint.phy, blueprint.mac, backoffs)
             for device in world.devices
         ]
+        for mac, device in zip(self._macs, world.devices, strict=True):
+            mac.join(self._macs, device.is_station)
         self._nodes: dict[int, Node] = {}
 
     def start(self) -> None:
@@ -36,6 +39,7 @@ class ProtocolDriver(Driver):
             self._random,
         )
         self._nodes[index] = node
+        self._macs[index].switch_on()
         device.radio.protocol = protocol = self._protocol(node, self._settings)
         protocol.start()
 

@@ -17,7 +17,27 @@ LISTEN: Final = 4
 TURNAROUND: Final = 5  # about to send: deaf, at the power of listening
 WAKING: Final = 6  # likewise, after sleep
 
+BROADCAST: Final = -1  # in place of an address
+
 _SILENCE: Final = Message()
+
+
+class FrameHandler:
+    """The MAC, as the channel sees it."""
+
+    def on_frame(self, sender: Radio) -> None:
+        """The frame of `sender` has arrived whole."""
+
+
+class IdleListening:
+    """When a sleeping radio listens for a moment. That is booked afterwards, and needs no event."""
+
+    def listened_ns(self, until_ns: int) -> int:
+        """In all, from time 0, had the radio done nothing else."""
+        raise NotImplementedError
+
+
+_NO_MAC: Final = FrameHandler()
 
 
 class Link:
@@ -54,13 +74,16 @@ class Radio:
         "air_mw",
         "all_links",
         "booked_ns",
+        "channel_number",
         "clock",
+        "destination",
         "frames_received",
         "frames_sent",
         "garbled",
         "hazard",
         "hazard_booked_ns",
         "heard_bytes",
+        "idle_listening",
         "index",
         "jam_loss",
         "jam_mw",
@@ -68,13 +91,16 @@ class Radio:
         "links_on_air",
         "listen_ns",
         "locked",
+        "mac",
         "message",
         "message_bytes",
         "off_ns",
         "on_change",
+        "pending",
         "protocol",
         "quiet_since_ns",
         "rx_ns",
+        "sequence",
         "signals",
         "sleep_ns",
         "state",
@@ -85,6 +111,8 @@ class Radio:
         self.index = index
         self.clock = clock
         self.protocol: Listener | None = None
+        self.mac = _NO_MAC
+        self.idle_listening: IdleListening | None = None
         self.on_change: Callable[[], None] | None = None
 
         self.state = LISTEN
@@ -96,6 +124,10 @@ class Radio:
         self.links_on_air: tuple[Link, ...] = ()  # those that the frame on the air set out on
         self.message = _SILENCE
         self.message_bytes = 0
+        self.destination = BROADCAST  # this and the next two are the header of that frame
+        self.sequence = 0
+        self.pending = False  # whether more frames wait for the destination
+        self.channel_number = 0  # 0 unless the MAC hops
 
         self.locked: Link | None = None  # the link whose frame is being received
         self.garbled = False  # whether another frame has overlapped that one
@@ -121,7 +153,9 @@ class Radio:
         elif left == TX:
             self.tx_ns += now_ns - self.booked_ns
         elif left == SLEEP:
-            self.sleep_ns += now_ns - self.booked_ns
+            listened_ns = self.idly_listened_ns(now_ns)
+            self.listen_ns += listened_ns
+            self.sleep_ns += now_ns - self.booked_ns - listened_ns
         else:
             self.off_ns += now_ns - self.booked_ns
         self.booked_ns = now_ns
@@ -129,8 +163,24 @@ class Radio:
         if self.on_change is not None:
             self.on_change()
 
-    def times_ns(self) -> list[int]:
-        """Up to now, in the states from TX to LISTEN."""
+    def follow(self, idle_listening: IdleListening | None) -> None:
+        """From now on, listen at these times while asleep."""
+        self.enter(self.state)
+        self.idle_listening = idle_listening
+        self.enter(self.state)  # tells the battery
+
+    def idly_listened_ns(self, until_ns: int) -> int:
+        """Since the last booking, in sleep."""
+        idle = self.idle_listening
+        return 0 if idle is None else idle.listened_ns(until_ns) - idle.listened_ns(self.booked_ns)
+
+    def times_ns(self, ahead_ns: int = 0) -> list[int]:
+        """In the states from TX to LISTEN: up to now, or further ahead if nothing changes."""
+        until_ns = self.clock.now_ns + ahead_ns
         times_ns = [self.tx_ns, self.rx_ns, self.sleep_ns, self.off_ns, self.listen_ns]
-        times_ns[min(self.state, LISTEN)] += self.clock.now_ns - self.booked_ns
+        times_ns[min(self.state, LISTEN)] += until_ns - self.booked_ns
+        if self.state == SLEEP:
+            listened_ns = self.idly_listened_ns(until_ns)
+            times_ns[LISTEN] += listened_ns
+            times_ns[SLEEP] -= listened_ns
         return times_ns

@@ -59,8 +59,7 @@ class SinrChannel(Channel):
             link.hazard_per_ns = self._hazard_per_ns(link.power_mw / self._noise_mw)
 
     def begin(self, sender: Radio) -> None:
-        sender.links_on_air = sender.links
-        for link in sender.links:
+        for link in sender.links_on_air:
             receiver = link.receiver
             if receiver.locked is not None:
                 self._book_hazard(receiver, receiver.locked)

@@ -6,12 +6,13 @@ from typing import Final
 from mypy_extensions import mypyc_attr
 
 from simulator.message import Message
+from simulator.radio import Radio
 
 COLLISION: Final = "collision"
 NOISE: Final = "noise"  # random loss, or bit errors with no other frame on the air
 JAMMED: Final = "jammed"
 HALF_DUPLEX: Final = "half_duplex"  # the receiver was sending
-ASLEEP: Final = "asleep"
+ASLEEP: Final = "asleep"  # or listening on another channel
 DOWN: Final = "down"  # the receiver had crashed, or its battery was empty
 CUT_SHORT: Final = "cut_short"  # the sender stopped, or the campaign ended, in mid-frame
 LOSS_CAUSES: Final = (COLLISION, NOISE, JAMMED, HALF_DUPLEX, ASLEEP, DOWN, CUT_SHORT)
@@ -21,11 +22,15 @@ LOSS_CAUSES: Final = (COLLISION, NOISE, JAMMED, HALF_DUPLEX, ASLEEP, DOWN, CUT_S
 class Observer:
     """Override the points of interest. Nodes are given by index."""
 
+    def on_air(self, now_ns: int, sender: Radio) -> None:
+        """A frame goes on the air. Override this in place of `sent` to see its header too."""
+        self.sent(now_ns, sender.index, sender.message)
+
     def sent(self, now_ns: int, node: int, message: Message) -> None:
         """A frame goes on the air."""
 
     def dropped(self, now_ns: int, node: int, message: Message) -> None:
-        """CSMA-CA found the channel busy too often, and gave the frame up."""
+        """The MAC found the channel busy too often, and gave the frame up."""
 
     def received(self, now_ns: int, node: int, sender: int, message: Message) -> None:
         """A frame arrived whole."""
@@ -43,9 +48,9 @@ class Observers(Observer):
     def __init__(self, observers: Sequence[Observer]) -> None:
         self._observers = tuple(observers)
 
-    def sent(self, now_ns: int, node: int, message: Message) -> None:
+    def on_air(self, now_ns: int, sender: Radio) -> None:
         for observer in self._observers:
-            observer.sent(now_ns, node, message)
+            observer.on_air(now_ns, sender)
 
     def dropped(self, now_ns: int, node: int, message: Message) -> None:
         for observer in self._observers:

@@ -1,16 +1,21 @@
-"""Every frame sent, as IEEE 802.15.4 broadcasts that Wireshark opens."""
+"""Every frame sent, as IEEE 802.15.4 frames that Wireshark opens."""
 
 import binascii
 import struct
 from typing import BinaryIO
 
 from simulator.clock import SECOND
+from simulator.mac.frames import Ack
 from simulator.message import Message, numbers_in
+from simulator.radio import BROADCAST, Radio
 from simulator.trace import Observer
 
 _NANOSECOND_MAGIC = 0xA1B23C4D
 _IEEE_802_15_4_WITH_FCS = 195
 _DATA_FRAME_SHORT_ADDRESSES = 0x8841
+_ACK_FRAME = 0x0002
+_FRAME_PENDING = 0x0010
+_ACK_REQUEST = 0x0020
 _FIRST_PAN = 0x0022
 _BROADCAST = 0xFFFF
 _ADDRESSES_PER_PAN = 0xFFFE  # the last two are reserved
@@ -28,30 +33,37 @@ def frame_check_sequence(frame: bytes) -> bytes:
 class PcapWriter(Observer):
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
-        self._sequence: dict[int, int] = {}
         self._types = dict(_TYPE_BY_KIND)
         file.write(
             struct.pack("<IHHIIII", _NANOSECOND_MAGIC, 2, 4, 0, 0, 65535, _IEEE_802_15_4_WITH_FCS)
         )
 
-    def sent(self, now_ns: int, node: int, message: Message) -> None:
-        sequence = self._sequence[node] = (self._sequence.get(node, -1) + 1) % 256
-        pan, address = divmod(node, _ADDRESSES_PER_PAN)
-        type_byte = self._types.setdefault(message.kind, (0x50 + len(self._types)) % 256)
-        frame = struct.pack(
-            "<HBHHHBB",
-            _DATA_FRAME_SHORT_ADDRESSES,
-            sequence,
-            _FIRST_PAN + pan,
-            _BROADCAST,
-            address,
-            _NOT_6LOWPAN,
-            type_byte,
-        )
-        frame += _payload(message)
+    def on_air(self, now_ns: int, sender: Radio) -> None:
+        flags = _FRAME_PENDING if sender.pending else 0
+        if isinstance(sender.message, Ack):
+            frame = struct.pack("<HB", _ACK_FRAME | flags, sender.sequence % 256)
+        else:
+            frame = self._header(sender, flags) + _payload(sender.message)
         frame += frame_check_sequence(frame)
         self._file.write(struct.pack("<IIII", *divmod(now_ns, SECOND), len(frame), len(frame)))
         self._file.write(frame)
+
+    def _header(self, sender: Radio, flags: int) -> bytes:
+        pan, address = divmod(sender.index, _ADDRESSES_PER_PAN)
+        destination = _BROADCAST
+        if sender.destination != BROADCAST:
+            destination = sender.destination % _ADDRESSES_PER_PAN
+            flags |= _ACK_REQUEST
+        return struct.pack(
+            "<HBHHHBB",
+            _DATA_FRAME_SHORT_ADDRESSES | flags,
+            sender.sequence % 256,
+            _FIRST_PAN + pan,
+            destination,
+            address,
+            _NOT_6LOWPAN,
+            self._types.setdefault(sender.message.kind, (0x50 + len(self._types)) % 256),
+        )
 
 
 def _payload(message: Message) -> bytes:

@@ -12,6 +12,7 @@ from scenarios.errors import InputError
 from scenarios.text.cells import safe_cell
 from simulator.clock import SECOND
 from simulator.message import Message, numbers_in
+from simulator.radio import BROADCAST, Radio
 from simulator.trace import Observer, Observers
 
 EVENTS_FILE = "events.csv"
@@ -24,8 +25,14 @@ class EventWriter(Observer):
         self._write = csv.writer(file, lineterminator="\n").writerow
         self._write(("time_s", "node", "event", "kind", "sender", "bytes", "detail"))
 
-    def sent(self, now_ns: int, node: int, message: Message) -> None:
-        self._frame(now_ns, node, "sent", node, message, _contents(message))
+    def on_air(self, now_ns: int, sender: Radio) -> None:
+        header = []
+        if sender.destination != BROADCAST:
+            header += [f"to={self._ids[sender.destination]}", f"sequence={sender.sequence % 256}"]
+        if sender.channel_number:
+            header.append(f"channel={sender.channel_number}")
+        detail = " ".join([*header, _contents(sender.message)]).strip()
+        self._frame(now_ns, sender.index, "sent", sender.index, sender.message, detail)
 
     def dropped(self, now_ns: int, node: int, message: Message) -> None:
         self._frame(now_ns, node, "dropped", node, message, _contents(message))

@@ -97,6 +97,9 @@ class RadioSettings(Section):
     bit_rate: BitRate | None = Field(None, description="Default: the profile's.")
     eps_amp: Amplifier = Field(1e-10, description="ε_amp, in `paper` and `first-order`.")
     e_elec: PerBit = Field(5e-8, description="E_elec, in `first-order`.")
+    duty_cycle: Annotated[Share, Field(ge=1e-5)] = Field(
+        1.0, description="After sending for T, a node is silent for T × (1 / `duty_cycle` − 1)."
+    )
     clock_drift: Drift = Field(0.0, description="Each node's crystal is off by up to this much.")
     margin_db: Gain | None = Field(
         None,

@@ -15,7 +15,15 @@ from simulator.streams import Streams
 
 Made = TypeVar("Made")
 
-_RADIO_KEYS_OF_A_RUN = {"loss", "burst_ns", "hop_delay_ns", "eps_amp", "e_elec", "clock_drift"}
+_RADIO_KEYS_OF_A_RUN = {
+    "loss",
+    "burst_ns",
+    "hop_delay_ns",
+    "eps_amp",
+    "e_elec",
+    "clock_drift",
+    "duty_cycle",
+}
 _REMEMBERED = 32
 
 

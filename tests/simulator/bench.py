@@ -28,6 +28,10 @@ class Filler(Message):
     data: bytes = bytes(100)
 
 
+def airtime_ns(phy, message):
+    return phy.ack_ns() if message.kind == "ack" else phy.airtime_ns(message.size_bytes())
+
+
 def contents(entries):
     """(time, node, message) entries in a form that compares by value."""
     return [

@@ -23,11 +23,11 @@ HARSH = {
     "faults": [{"kind": "random", "rate": "20 /h", "duration": "1 s"}],
 }
 SCRIPT = """
-import json, sys, beltsim, simulator.mac
+import json, sys, beltsim, simulator.clock
 results = [beltsim.run("metro", keys).to_dict() for keys in json.loads(sys.argv[1])]
 if sys.argv[2:]:
     beltsim.run(beltsim.init(), {"image.size": 1}, out="out")
-print(json.dumps([simulator.mac.__file__, [each | {"timing": None} for each in results]]))
+print(json.dumps([simulator.clock.__file__, [each | {"timing": None} for each in results]]))
 """
 NO_COMPILER = {"CC": "no-such-compiler"}
 

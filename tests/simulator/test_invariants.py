@@ -14,7 +14,7 @@ from scenarios.campaign import build_campaign
 from simulator.clock import SECOND
 from simulator.streams import Streams
 from tests.campaigns import scenario
-from tests.simulator.bench import Log, contents
+from tests.simulator.bench import Log, airtime_ns, contents
 
 outages = st.fixed_dictionaries(
     {
@@ -24,6 +24,13 @@ outages = st.fixed_dictionaries(
         "duration": st.none() | st.integers(1, 3000).map("{} ms".format),
     }
 )
+MACS = [
+    {"kind": "csma"},
+    {"kind": "csma", "processing_delay": "1 ms"},
+    {"kind": "lpl", "check_interval": "50 ms"},
+    {"kind": "tsch", "slotframe": 3},
+    {"kind": "tsch", "schedule": "orchestra"},
+]
 campaigns = st.fixed_dictionaries(
     {
         "generator": st.sampled_from(["line", "ring", "belt"]),
@@ -37,6 +44,8 @@ campaigns = st.fixed_dictionaries(
         "radio__radius": st.sampled_from(["100 m", "200 m"]),
         "radio__loss": st.sampled_from([0, 0.1, 0.3]),
         "radio__clock_drift": st.sampled_from([0, "100 ppm"]),
+        "mac": st.sampled_from(MACS),
+        "radio__duty_cycle": st.sampled_from([1, 1, 0.5]),
         "battery__capacity": st.sampled_from(["2500 mAh", "0.1 J", "0.02 J"]),
         "faults": st.lists(outages, max_size=2),
     }
@@ -71,8 +80,12 @@ def test_time_and_energy_add_up(keys):
     for node, power in enumerate(blueprint.powers):
         tx_ns, rx_ns, listen_ns, sleep_ns, off_ns = outcome.time_ns[node]
         spells = deaf_spells(log, node, outcome.elapsed_ns)
-        assert sleep_ns + off_ns == sum(end - start for start, end in spells)
-        airtimes = [blueprint.phy.airtime_ns(m.size_bytes()) for _, n, m in log.sends if n == node]
+        deaf_ns = sum(end - start for start, end in spells)
+        if blueprint.mac.kind == "csma":
+            assert sleep_ns + off_ns == deaf_ns
+        else:  # these sleep by themselves too
+            assert sleep_ns + off_ns >= deaf_ns
+        airtimes = [airtime_ns(blueprint.phy, m) for _, n, m in log.sends if n == node]
         cut_short_ns = max(airtimes, default=0) * (1 + len(keys["faults"]))
         assert sum(airtimes) - cut_short_ns <= tx_ns <= sum(airtimes)
         watts = (power.tx_w, power.rx_w, power.listen_w, power.sleep_w)

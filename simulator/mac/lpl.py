@@ -1,0 +1,279 @@
+"""Low-power listening, after ContikiMAC.
+
+A node sleeps, and checks the channel once in each interval. A sender repeats its frame until the
+addressee has woken and acknowledged it, or, for a broadcast, for a whole interval.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+from typing import Final
+
+from simulator.channel import Channel
+from simulator.clock import MICROSECOND, Timer
+from simulator.mac.base import Mac
+from simulator.mac.settings import MacParameters
+from simulator.phy import MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
+from simulator.radio import BROADCAST, LISTEN, RX, SLEEP, IdleListening, Radio
+
+_GAP_NS: Final = 400 * MICROSECOND  # between two copies of a frame
+_CHECK_CCAS: Final = 2
+_SEND_CCAS: Final = 6
+_BURST_COPIES: Final = 7  # the wait for the next frame of a burst: 31 ms at 250 kbit/s
+_GUARD_COPIES: Final = 2  # assumed: a sender that knows the check starts this early
+_MOST_BACKOFF_EXPONENT: Final = 3  # assumed
+_FRACTION_BITS: Final = 16
+
+
+def gap_ns(phy: Phy) -> int:
+    """Long enough for an acknowledgement to begin."""
+    return max(_GAP_NS, 2 * phy.turnaround_ns)
+
+
+def check_ns(phy: Phy) -> int:
+    """How long the radio is on for an idle check."""
+    return phy.wake_ns + _CHECK_CCAS * phy.cca_ns
+
+
+def longest_copy_ns(phy: Phy) -> int:
+    return phy.airtime_ns(phy.max_message_bytes) + gap_ns(phy)
+
+
+def sense_ns(phy: Phy) -> int:
+    """How long a sender listens first, so as not to start in a gap of another's copies."""
+    return _SEND_CCAS * (phy.cca_ns + gap_ns(phy))
+
+
+class Checks(IdleListening):
+    """One check ends at `phase_ns`, and another every interval."""
+
+    def __init__(self, interval_ns: int, length_ns: int, phase_ns: int) -> None:
+        self._interval_ns = interval_ns
+        self._length_ns = length_ns
+        self._phase_ns = phase_ns
+
+    def listened_ns(self, until_ns: int) -> int:
+        since_ns = until_ns - self._phase_ns + self._length_ns + self._interval_ns
+        whole = since_ns // self._interval_ns
+        return whole * self._length_ns + min(since_ns % self._interval_ns, self._length_ns)
+
+    def next_ns(self, from_ns: int) -> int:
+        return from_ns + (self._phase_ns - from_ns) % self._interval_ns
+
+
+class Lpl(Mac):
+    def __init__(
+        self, radio: Radio, channel: Channel, phy: Phy, parameters: MacParameters, random: Random
+    ) -> None:
+        super().__init__(radio, channel, phy, parameters, random)
+        self._interval_ns = parameters.check_interval_ns
+        self._gap_ns = gap_ns(phy)
+        self._copy_ns = longest_copy_ns(phy)
+        self._sense_ns = sense_ns(phy)
+        self._checks = Checks(self._interval_ns, check_ns(phy), random.randrange(self._interval_ns))
+        self._on_mains = False
+
+        self._backoffs = 0
+        self._sensing = False
+        self._repeating = False
+        self._hearing_reply = False
+        self._copy_began_ns = 0
+        self._last_copy_ns = 0  # the first copy to begin after this is the last
+        self._locked: set[int] = set()  # the neighbours whose checks it knows
+        self._burst_to = BROADCAST  # a neighbour that stays awake for the next frame
+        self._timer = Timer(radio.clock, self._waited)
+
+        self._check = Timer(radio.clock, self._found_energy)
+        self._listening = Timer(radio.clock, self._listened)
+        self._may_extend = False
+
+    @staticmethod
+    def least_period_ns(phy: Phy, parameters: MacParameters) -> int:
+        copies_ns = parameters.check_interval_ns + longest_copy_ns(phy)
+        return sense_ns(phy) + copies_ns + phy.silence_ns(copies_ns) + phy.processing_ns
+
+    def join(self, macs: Sequence[Mac], is_station: bool) -> None:
+        super().join(macs, is_station)
+        self._on_mains = is_station  # and so it always listens
+
+    def switch_on(self) -> None:
+        self._locked.clear()
+        self._burst_to = BROADCAST
+        self._turn_on()
+
+    def switch_off(self) -> None:
+        super().switch_off()
+        self._check.cancel()
+        self._listening.cancel()
+
+    # Sending
+
+    def _contend(self) -> None:
+        self._backoffs = 0
+        self._repeating = False
+        if self._failures:
+            self._back_off(self._failures)
+        else:
+            self._plan(self._random_bits(MAC_MIN_BE) * self._phy.backoff_period_ns)
+
+    def _back_off(self, count: int) -> None:
+        """By whole intervals, since that is how long another's frame holds the channel."""
+        longest_ns = self._interval_ns << min(count - 1, _MOST_BACKOFF_EXPONENT)
+        self._burst_to = BROADCAST
+        self._plan(longest_ns * self._random_bits(_FRACTION_BITS) >> _FRACTION_BITS)
+
+    def _plan(self, delay_ns: int) -> None:
+        now_ns = self._clock.now_ns
+        start_ns = max(now_ns, self._ready_ns) + delay_ns
+        if start_ns + self._sense_ns - now_ns > (_BURST_COPIES - 1) * self._copy_ns:
+            self._burst_to = BROADCAST
+        if self._knows_check():
+            lead_ns = self._sense_ns + _GUARD_COPIES * self._copy_ns
+            start_ns = self._peer(self._to)._checks.next_ns(start_ns + lead_ns) - lead_ns
+        self._timer.arm(start_ns - now_ns)
+        self._rest()
+
+    def _knows_check(self) -> bool:
+        return self._to in self._locked and self._to != self._burst_to
+
+    def _stop_contending(self) -> None:
+        self._timer.cancel()
+        self._sensing = self._repeating = self._hearing_reply = False
+        self._rest()
+
+    def _waited(self) -> None:
+        if self._repeating:
+            self._listened_for_ack()
+        elif self._sensing:
+            self._sensed()
+        else:
+            self._sensing = True
+            if self._radio.state == SLEEP:
+                self._radio.enter(LISTEN)
+            self._timer.arm(self._sense_ns)
+
+    def _sensed(self) -> None:
+        now_ns, radio = self._clock.now_ns, self._radio
+        self._sensing = False
+        quiet = radio.state == LISTEN and self._channel.clear(radio, now_ns - self._sense_ns)
+        if quiet and now_ns >= self._ready_ns:
+            self._repeating = True
+            span_ns = self._interval_ns
+            if self._knows_check():
+                span_ns = min(span_ns, (_GUARD_COPIES + 1) * self._copy_ns)
+            self._last_copy_ns = now_ns + self._phy.turnaround_ns + span_ns
+            self._commit(self._phy.turnaround_ns)
+        elif self._backoffs < MAC_MAX_CSMA_BACKOFFS:
+            self._backoffs += 1
+            self._back_off(self._backoffs)
+        else:
+            self._drop()
+            self._rest()
+
+    def _enter_air(self, airtime_ns: int) -> None:
+        super()._enter_air(airtime_ns)
+        if self._acking:
+            return
+        self._copy_began_ns = now_ns = self._clock.now_ns
+        for link in self._radio.links_on_air:
+            if link.audible:
+                self._peer(link.receiver.index)._meet_energy(now_ns + airtime_ns + self._gap_ns)
+
+    def _aired(self) -> None:
+        if self._to != BROADCAST:
+            self._timer.arm(self._gap_ns)
+        elif self._copy_began_ns < self._last_copy_ns:
+            self._commit(self._gap_ns)
+        else:
+            self._repeating = False
+            self._finish(True)
+            self._rest()
+
+    def _listened_for_ack(self) -> None:
+        if self._hearing_reply:  # and it was no acknowledgement
+            self._hearing_reply = False
+            self._give_up()
+        elif self._radio.state == RX:
+            self._hearing_reply = True
+            self._timer.arm(self._phy.ack_ns())
+        elif self._copy_began_ns < self._last_copy_ns:
+            self._transmit_current()
+        else:
+            self._give_up()
+
+    def _give_up(self) -> None:
+        self._repeating = False
+        self._burst_to = BROADCAST
+        self._retry()
+        self._rest()
+
+    def _on_ack(self) -> None:
+        self._burst_to = self._to if self._radio.pending else BROADCAST
+        if not self._peer(self._to)._on_mains:
+            self._locked.add(self._to)
+        self._stop_contending()
+
+    def _pending_for(self, neighbour: int) -> bool:
+        if self._acking:
+            return False
+        if self._waiting:
+            return self._waiting[0][1] == neighbour
+        return super()._pending_for(neighbour)
+
+    # Receiving
+
+    def _meet_energy(self, until_ns: int) -> None:
+        """A neighbour's copy is on the air until then. Only a check that finds one is an event."""
+        if not self._on_mains and self._radio.idle_listening is not None:
+            now_ns = self._clock.now_ns
+            check_at_ns = self._checks.next_ns(now_ns)
+            if check_at_ns < until_ns:
+                self._check.arm(check_at_ns - now_ns)
+
+    def _found_energy(self) -> None:
+        if self._radio.state == SLEEP:
+            self._radio.enter(LISTEN)
+        self._listen(self._copy_ns)
+
+    def _listen(self, duration_ns: int) -> None:
+        self._may_extend = True
+        self._listening.arm(duration_ns + 1)
+
+    def _listened(self) -> None:
+        if self._radio.state == RX and self._may_extend:
+            self._may_extend = False
+            self._listening.arm(self._copy_ns)
+        else:
+            self._rest()
+
+    def on_frame(self, sender: Radio) -> None:
+        if sender.pending and sender.destination == self._radio.index:
+            self._listen(_BURST_COPIES * self._copy_ns)
+        else:
+            self._listening.cancel()
+        if sender.destination != BROADCAST or not self._is_repeat(sender):
+            super().on_frame(sender)
+        self._rest()
+
+    # Sleeping
+
+    def _rest(self) -> None:
+        busy = self._sensing or self._repeating or self._acking or self._listening.running
+        if not (busy or self._on_mains) and self._radio.state in (LISTEN, RX):
+            self._channel.deafen(self._radio, SLEEP)
+
+    def _turn_on(self) -> None:
+        self._radio.follow(self._checks)
+        self._radio.enter(LISTEN if self._on_mains else SLEEP)
+
+    def _turn_off(self) -> None:
+        self._check.cancel()
+        self._listening.cancel()
+        super()._turn_off()
+        self._radio.follow(None)
+
+    def _peer(self, address: int) -> Lpl:
+        peer = self.peers[address]
+        assert isinstance(peer, Lpl)
+        return peer

@@ -1,0 +1,9 @@
+"""The MACs by name. A new one is a module and a line here."""
+
+from simulator.mac.base import Mac
+from simulator.mac.csma import Csma
+from simulator.mac.lpl import Lpl
+from simulator.mac.settings import CSMA, LPL, TSCH
+from simulator.mac.tsch import Tsch
+
+MACS: dict[str, type[Mac]] = {CSMA: Csma, LPL: Lpl, TSCH: Tsch}

@@ -1,0 +1,157 @@
+"""Time-slotted channel hopping, after Contiki-NG. The nodes are taken as synchronised."""
+
+from __future__ import annotations
+
+from random import Random
+from typing import Final
+
+from simulator import trace
+from simulator.channel import CAUSE_BY_STATE, Channel
+from simulator.clock import Timer
+from simulator.mac.base import Mac
+from simulator.mac.schedules import (
+    ACK_DELAY_NS,
+    ACK_GRACE_NS,
+    ASLEEP,
+    TX_OFFSET_NS,
+    Schedule,
+    slot_ns,
+)
+from simulator.mac.settings import MacParameters
+from simulator.phy import Phy
+from simulator.radio import BROADCAST, LISTEN, RX, SLEEP, TURNAROUND, Link, Radio
+
+_MOST_BACKOFF_EXPONENT: Final = 5
+_NO_SLOT: Final = -1
+
+
+class Tsch(Mac):
+    def __init__(
+        self, radio: Radio, channel: Channel, phy: Phy, parameters: MacParameters, random: Random
+    ) -> None:
+        super().__init__(radio, channel, phy, parameters, random)
+        self._ack_delay_ns = ACK_DELAY_NS
+        self._slot_ns = slot_ns(phy)
+        self._hopping = parameters.hopping
+        self._schedule = Schedule(parameters, radio.index, self._slot_ns)
+        self._offset = 0  # of the cell that it will send in
+        self._sending_slot = _NO_SLOT
+        self._timer = Timer(radio.clock, self._waited)  # for a slot, or an acknowledgement
+
+    @staticmethod
+    def least_period_ns(phy: Phy, parameters: MacParameters) -> int:
+        length_ns = slot_ns(phy)
+        cycle_ns = Schedule(parameters, 0, length_ns).cell_to(BROADCAST).length * length_ns
+        airtime_ns = phy.airtime_ns(phy.max_message_bytes)
+        busy_ns = TX_OFFSET_NS + airtime_ns + max(phy.silence_ns(airtime_ns), phy.processing_ns)
+        return -(-busy_ns // cycle_ns) * cycle_ns
+
+    def switch_on(self) -> None:
+        self._sending_slot = _NO_SLOT
+        self._turn_on()
+
+    # Sending
+
+    def _contend(self) -> None:
+        """Every cell is shared, so a failure is followed by a random number of cells let pass."""
+        now_ns, schedule = self._clock.now_ns, self._schedule
+        cell = schedule.cell_to(self._to)
+        first_slot = -(-max(now_ns, self._ready_ns) // self._slot_ns)
+        if self._failures:
+            exponent = min(self._failures + 1, _MOST_BACKOFF_EXPONENT)
+            first_slot += self._random_bits(exponent) * cell.length
+        self._offset = cell.offset
+        self._timer.arm(schedule.send_slot(cell, first_slot) * self._slot_ns - now_ns)
+
+    def _stop_contending(self) -> None:
+        self._timer.cancel()
+
+    def _waited(self) -> None:
+        now_ns = self._clock.now_ns
+        if self._awaiting_ack:
+            self._end_slot()
+            self._retry()
+        elif now_ns < self._ready_ns:
+            self._contend()
+        else:
+            self._sending_slot = slot = now_ns // self._slot_ns
+            self._radio.channel_number = self._hop(slot, self._offset)
+            self._radio.follow(None)
+            self._committed = True
+            self._switch.arm(TX_OFFSET_NS)
+
+    def _enter_air(self, airtime_ns: int) -> None:
+        """Only the neighbours on this channel can hear the frame, or be disturbed by it."""
+        radio, channel = self._radio, self._channel
+        slot = self._clock.now_ns // self._slot_ns
+        tuned: list[Link] = []
+        for link in radio.links:
+            peer, receiver = self._peer(link), link.receiver
+            if peer._channel_in(slot) == radio.channel_number:
+                tuned.append(link)
+                channel.retune(link, radio.channel_number)
+                if link.audible and not self._acking:
+                    peer._open(slot, radio.channel_number)
+            elif link.audible:
+                listens = receiver.state in (LISTEN, RX)
+                channel.lose(link, trace.ASLEEP if listens else CAUSE_BY_STATE[receiver.state])
+        radio.links_on_air = tuple(tuned)
+        channel.begin(radio)
+
+    def _leave_air(self, whole: bool) -> None:
+        self._channel.end(self._radio, whole)
+        for link in self._radio.links_on_air:
+            self._peer(link)._rest()
+
+    def _aired(self) -> None:
+        if self._to == BROADCAST:
+            self._end_slot()
+            self._finish(True)
+        else:
+            self._timer.arm(ACK_DELAY_NS + self._phy.ack_ns() + ACK_GRACE_NS)
+
+    def _on_ack(self) -> None:
+        self._timer.cancel()
+        self._end_slot()
+
+    def _end_slot(self) -> None:
+        self._channel.deafen(self._radio, SLEEP)
+        self._radio.follow(self._schedule)
+
+    # Receiving
+
+    def _channel_in(self, slot: int) -> int:
+        """The channel that the radio is on in this slot, or 0."""
+        if slot == self._sending_slot:
+            return self._radio.channel_number
+        offset = self._schedule.listening_offset(slot)
+        return 0 if offset == ASLEEP else self._hop(slot, offset)
+
+    def _open(self, slot: int, channel_number: int) -> None:
+        """A frame comes, so this listening slot is no idle one."""
+        radio = self._radio
+        if radio.state == SLEEP and radio.idle_listening is not None:
+            radio.channel_number = channel_number
+            radio.enter(LISTEN)
+        elif slot == self._sending_slot and self._switch.running:
+            radio.enter(TURNAROUND)  # its own frame begins at this same instant
+
+    def _rest(self) -> None:
+        if self._radio.state == LISTEN and not self._awaiting_ack:
+            self._radio.enter(SLEEP)
+
+    def _turn_on(self) -> None:
+        self._radio.follow(self._schedule)
+        self._radio.enter(SLEEP)
+
+    def _turn_off(self) -> None:
+        super()._turn_off()
+        self._radio.follow(None)
+
+    def _hop(self, slot: int, offset: int) -> int:
+        return self._hopping[(slot + offset) % len(self._hopping)]
+
+    def _peer(self, link: Link) -> Tsch:
+        peer = self.peers[link.receiver.index]
+        assert isinstance(peer, Tsch)
+        return peer
