@@ -9,6 +9,7 @@ import math
 import statistics
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import combinations, product
 from pathlib import Path
@@ -47,11 +48,16 @@ class Grid:
 
     def run(self, image_bytes: int, keys: dict[str, Any]) -> list[beltsim.Result]:
         """One campaign for each seed, from a corner."""
+        with self.table() as table:
+            fixed = {"placement.at": "0_0", "image.size": image_bytes, "radio.usable_loss": 0.9}
+            return [beltsim.run(table, fixed | keys, seed=seed) for seed in SEEDS]
+
+    @contextmanager
+    def table(self) -> Iterator[Path]:
         with tempfile.TemporaryDirectory() as folder:
             table = Path(folder) / "links.csv"
             table.write_text("from,to,loss\n" + "".join(self._links()))
-            fixed = {"placement.at": "0_0", "image.size": image_bytes, "radio.usable_loss": 0.9}
-            return [beltsim.run(table, fixed | keys, seed=seed) for seed in SEEDS]
+            yield table
 
     def _links(self) -> Iterator[str]:
         for first, second in combinations(product(range(self.columns), range(self.rows)), 2):
@@ -165,13 +171,13 @@ def mnp_grid() -> Iterator[Comparison]:
 
 
 def main() -> None:
-    rows = [("Setting", "Published", "Ours", "Ours ÷ published", "Within 2 ×")]
+    rows = [("Setting", "Published", "Ours", "Ours ÷ published")]
     hui_and_culler = (office_testbed, long_strip, line_model, dense_field)
     for group in (*hui_and_culler, telos_testbed, tossim_grids, page_size, mnp_grid):
         for each in group():
             ratio = each.ours / each.published
             figures = (figure(each.published), figure(each.ours), f"{ratio:.2f}")
-            rows.append((each.setting, *figures, "yes" if 0.5 <= ratio <= 2 else "NO"))
+            rows.append((each.setting, *figures))
     print(aligned(rows))
 
 

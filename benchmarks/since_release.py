@@ -14,7 +14,11 @@ SEEDS = (1, 2, 3)
 LEAST_SPEED_UP = 3
 RESULTS = ("status", "completion_time_s", "elapsed_s", "frames", "energy_j")
 # Each protocol's keys here and at the release.
-CASES = {name: 2 * [{"protocol.name": name}] for name in ("deluge", "mnp", "belt")}
+CASES = {
+    "deluge": ({"protocol.rules": "paper"}, {}),  # the only rules that the release has
+    "mnp": 2 * ({"protocol.name": "mnp"},),  # its rules have changed, so its results differ
+    "belt": 2 * ({"protocol.name": "belt"},),
+}
 
 
 def run_on_mine(keys: dict[str, Any], seed: int) -> tuple[float, dict[str, Any]]:

@@ -9,6 +9,7 @@ class Naps:
         self._nap_ns = nap_ns
         self._listen_ns = listen_ns + node.phy.wake_ns
         self._asleep = False
+        self._woke_ns = 0
         self._timer = node.timer(self._turn)
 
     def start(self, phase_ns: int = 0) -> None:
@@ -22,9 +23,17 @@ class Naps:
         self._timer.cancel()
         self._node.wake()
 
+    @property
+    def listening_left_ns(self) -> int:
+        """Of the present spell between two naps; 0 if the node is not in one."""
+        if self._asleep or not self._timer.running:
+            return 0
+        return max(0, self._woke_ns + self._listen_ns - self._node.now_ns)
+
     def _turn(self) -> None:
         if self._asleep:
             self._asleep = False
+            self._woke_ns = self._node.now_ns
             self._node.wake()
             self._timer.start(self._listen_ns)
         else:

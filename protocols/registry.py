@@ -1,6 +1,7 @@
 """The built-in protocols by name. A new one is a module and a line here."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
 
 from simulator.protocol import Protocol
@@ -13,16 +14,21 @@ IDEAL_SUMMARY = "The paper's model: the whole image moves one hop per Δt, witho
 class Entry:
     path: str  # module:Class
     summary: str
+    by_rules: Mapping[str, str] = field(default_factory=dict)  # other paths, by the key `rules`
 
-    def load(self) -> type[Protocol]:
-        module, name = self.path.split(":")
+    def load(self, rules: str = "") -> type[Protocol]:
+        module, name = self.by_rules.get(rules, self.path).split(":")
         protocol: type[Protocol] = getattr(import_module(module), name)
         return protocol
 
 
 FRAME_LEVEL = {
     "belt": Entry("protocols.belt:Belt", "Ours: polled pages three hops apart, and sleep between"),
-    "deluge": Entry("protocols.deluge:Deluge", "Trickle adverts, requests and pipelined pages"),
+    "deluge": Entry(
+        "protocols.deluge:Deluge",
+        "Trickle adverts, requests and pipelined pages",
+        {"paper": "protocols.deluge:PaperDeluge"},
+    ),
     "mnp": Entry("protocols.mnp:Mnp", "The most requested sender wins, and the others sleep"),
     "flood": Entry("protocols.flood:Flood", "Every node repeats each packet once; no repair"),
     "xnp": Entry("protocols.xnp:Xnp", "A station sends and polls; one hop only"),

@@ -121,6 +121,7 @@ class Campaign:
             hop_delay_ns=self.hop_delay_ns,
             time_limit_ns=scenario.time_limit_ns,
             stall_limit_ns=scenario.stall_limit_ns + self.hop_delay_ns + longest_outage_ns,
+            longest_silence_ns=self.settings.longest_silence_ns,
         )
 
     def _links(self) -> Links:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
-from protocols.registry import IDEAL
+from protocols.registry import FRAME_LEVEL, IDEAL
 from scenarios.errors import InputError
 from scenarios.protocol.lookup import find_protocol, is_built_in
 from scenarios.protocol.parameters import resolve_settings
@@ -57,7 +57,8 @@ class Scenario(Section):
     stall_limit_ns: Limit = Field(
         _HOUR_NS,
         alias="stall_limit",
-        description="It ends when no node has gained a byte for this long, outages aside.",
+        description="It ends when no node has gained a byte for this long. Outages do not count, "
+        "nor does a wait that the protocol's own timers can cause.",
     )
     layout: LayoutSettings = Field(default_factory=LayoutSettings)
     radio: RadioSettings = Field(default_factory=RadioSettings)
@@ -83,7 +84,10 @@ class Scenario(Section):
         protocol = find_protocol(self.protocol)
         settings_type = Settings if protocol is None else protocol.settings_type
         phy = paced_phy(self.radio, self.mac)
-        return protocol, resolve_settings(settings_type, self.protocol, phy)
+        settings = resolve_settings(settings_type, self.protocol, phy)
+        if entry := FRAME_LEVEL.get(self.protocol.name):
+            protocol = entry.load(getattr(settings, "rules", ""))
+        return protocol, settings
 
     def idle_settings(self) -> Iterator[str]:
         """A sentence for each setting that does nothing here."""

@@ -42,3 +42,4 @@ class Blueprint:
     hop_delay_ns: int = 0
     time_limit_ns: int = 24 * 3600 * SECOND
     stall_limit_ns: int = 3600 * SECOND
+    longest_silence_ns: int = 0  # of a protocol that will speak again

@@ -1,5 +1,6 @@
 """A protocol's parameters."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -20,10 +21,22 @@ class Settings:
 
     presets: ClassVar[tuple[str, ...]] = ()
 
+    @property
+    def longest_silence_ns(self) -> int:
+        """How long a node that will speak again may keep silent. Such a wait is no stall."""
+        return 0
+
     @classmethod
     def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
         """The fields whose defaults depend on the radio, or on one of `presets`."""
         return {}
+
+    @classmethod
+    def suited_to_given(
+        cls, phy: Phy, preset: str | None, given: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """`suited_to`, for defaults that also depend on the fields that the scenario gives."""
+        return cls.suited_to(phy, preset)
 
     def check(self, phy: Phy) -> None:
         """Raise `ValueError` if the values do not fit each other or the radio."""

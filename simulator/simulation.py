@@ -27,6 +27,7 @@ class Outcome:
 
     ending: str  # as `StopCondition` names it
     elapsed_ns: int
+    longest_wait_ns: tuple[int, int]  # its start and length: no node gained a byte
     missed: dict[int, str]
     milestones_ns: NDArray[np.int64]  # the last column is the time of completion
     time_ns: NDArray[np.int64]  # by `TIME_STATES`
@@ -107,6 +108,7 @@ def _outcome(
     return Outcome(
         ending=stop_condition.ending,
         elapsed_ns=world.clock.now_ns,
+        longest_wait_ns=(stop_condition.longest_wait_from_ns, stop_condition.longest_wait_ns),
         missed=stop_condition.missed(),
         milestones_ns=world.progress.milestones_ns,
         time_ns=time_ns,

@@ -22,6 +22,8 @@ UNREACHABLE: Final = "unreachable"
 
 _SHORTEST_ROUND_NS: Final = 100 * MILLISECOND
 _ROUNDS_PER_ELAPSED_TIME: Final = 100
+_SILENCES_ALLOWED: Final = 16  # since each attempt may be suppressed or lost
+_HOPELESS_LOSS: Final = 0.99
 
 
 class StopCondition:
@@ -35,6 +37,8 @@ class StopCondition:
         self._harm_seen = 0
         self._awaited = self._within_reach()
         self.ending = ""
+        self.longest_wait_ns = 0  # in which no node gained a byte, as far as the rounds saw
+        self.longest_wait_from_ns = 0
         world.progress.on_updated = self._node_updated
         self._round = Timer(world.clock, self._look_round)
         self._round.start(0)
@@ -75,15 +79,26 @@ class StopCondition:
             self._harm_seen = world.lasting_harm
             self._awaited = self._within_reach()
         active_ns = max(world.progress.last_gain_ns, self._injector.scripted_repairs_due_ns)
+        if now_ns - active_ns > self.longest_wait_ns:
+            self.longest_wait_ns, self.longest_wait_from_ns = now_ns - active_ns, active_ns
         if not self._awaited:
             self._end(BEYOND_REACH)
         elif now_ns >= self._injector.repairs_due_ns and not world.driver.has_plans():
             self._end(PROTOCOL_STOPPED)
-        elif now_ns - active_ns > world.blueprint.stall_limit_ns:
+        elif self._has_stalled(now_ns - active_ns):
             self._end(STALLED)
         if self._on_progress is not None:
             self._on_progress(world.progress.share_done)
         self._round.start(max(_SHORTEST_ROUND_NS, now_ns // _ROUNDS_PER_ELAPSED_TIME))
+
+    def _has_stalled(self, waited_ns: int) -> bool:
+        """A protocol that may only be silent gets longer, unless it has no link worth trying."""
+        blueprint = self._world.blueprint
+        if waited_ns <= blueprint.stall_limit_ns:
+            return False
+        if waited_ns > _SILENCES_ALLOWED * blueprint.longest_silence_ns:
+            return True
+        return not self._within_reach(_HOPELESS_LOSS)
 
     def _time_is_up(self) -> None:
         self._end(TIME_LIMIT)
@@ -95,7 +110,7 @@ class StopCondition:
             self.ending = ending
         self._world.clock.stop()
 
-    def _within_reach(self) -> set[int]:
+    def _within_reach(self, useless_loss: float = 1.0) -> set[int]:
         """The nodes without the image that a path still joins to one that has it."""
         devices = self._world.devices
         frontier = [each for each in devices if each.flash.complete and not each.gone]
@@ -103,7 +118,12 @@ class StopCondition:
         while frontier:
             for link in frontier.pop().radio.all_links:
                 index = link.receiver.index
-                if index in reached or link.severed or not link.audible or link.loss >= 1:
+                if (
+                    index in reached
+                    or link.severed
+                    or not link.audible
+                    or link.loss >= useless_loss
+                ):
                     continue
                 device = devices[index]
                 if not (device.gone or device.deafened or device.flash.complete):

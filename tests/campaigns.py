@@ -26,3 +26,12 @@ def outcome(*arguments, observer=None, **keys):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", beltsim.InputWarning)
         return build_campaign(scenario(*arguments, **keys)).simulate(observer=observer)
+
+
+def random_faults(effect, per_hour, **keys):
+    return {"kind": "random", "effect": effect, "rate": f"{per_hour} /h", **keys}
+
+
+PASSING_FAULTS = [
+    random_faults(effect, 360, duration="1 s", until="2 min") for effect in ("crash", "cut", "jam")
+]

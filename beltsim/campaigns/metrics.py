@@ -70,6 +70,7 @@ def summarise(
         replication=replication,
         scenario=scenario.to_dict(),
         timing=timing,
+        longest_wait=record.Wait(*(each / SECOND for each in outcome.longest_wait_ns)),
     )
 
 

@@ -63,6 +63,14 @@ class Theory:
 
 
 @dataclass(frozen=True)
+class Wait:
+    """A spell in which no node gained a byte, to within 0.1 s or 1 % of the time elapsed."""
+
+    from_s: float
+    duration_s: float
+
+
+@dataclass(frozen=True)
 class Timing:
     prepare_s: float
     simulate_s: float
@@ -102,6 +110,7 @@ class Summary:
     timing: Timing
     warnings: list[str] = field(default_factory=list, kw_only=True)
     inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
+    longest_wait: Wait | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,6 +17,8 @@ WHY_MISSED = {
 
 _DAY_S = 86_400
 _NAMES_IN_A_SENTENCE = 4
+_LONG_WAIT_S = 60
+_LONG_WAIT_SHARE = 0.15  # of the campaign
 
 
 def result_rows(result: Summary) -> list[tuple[str, str]]:
@@ -37,6 +39,8 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
     frames = result.frames
     lost = sum(frames.lost.values())
     rows.append(("Frames", f"{frames.sent:,} sent; {frames.received:,} received, {lost:,} lost"))
+    if wait := _long_wait(result):
+        rows.append(("Long wait", wait))
     if result.emptied:
         rows.append(("Empty batteries", f"{len(result.emptied):,}: {listed(result.emptied)}"))
     for reason, ids in result.missed.items():
@@ -72,11 +76,28 @@ def explanation(result: Summary) -> list[str]:
     if result.emptied:
         sentences.append(f"The battery ran out in {counted(len(result.emptied), 'node')}.")
     missed = "; ".join(_missed(reason, ids) for reason, ids in result.missed.items())
+    if wait := _long_wait(result):
+        sentences.append(wait)
     return [*([f"Missed: {missed}."] if missed else []), " ".join(sentences)]
 
 
 def nodes_named(ids: list[str], most: int) -> str:
     return f"{'node' if len(ids) == 1 else 'nodes'} {listed(ids, most)}"
+
+
+def _long_wait(result: Summary) -> str:
+    """Empty unless one silence took a good part of the campaign."""
+    wait = result.longest_wait
+    least_s = max(_LONG_WAIT_S, _LONG_WAIT_SHARE * result.elapsed_s, 2 * result.theory.hop_time_s)
+    if wait is None or wait.duration_s < least_s:
+        return ""
+    said = f"Nothing arrived for {duration(wait.duration_s)}, from {duration(wait.from_s)} on."
+    if result.protocol_settings.get("rules") == "tinyos" and not result.missed:
+        said += (
+            " Deluge's adverts grow rare while nothing changes: a lower protocol.tau_high, "
+            "such as 4 s, shortens such waits."
+        )
+    return said
 
 
 def _service_time(days: float) -> str:

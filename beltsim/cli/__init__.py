@@ -1,5 +1,7 @@
 """The command line. Commands import their work when they run, so that `--help` is instant."""
 
+import atexit
+import gc
 import io
 import sys
 import warnings
@@ -12,6 +14,8 @@ from beltsim.cli import compare, init, layout, listing, place, plan, report, run
 from beltsim.cli.options import BAD_INPUT
 from beltsim.version import __version__
 from scenarios.errors import InputError, InputWarning
+
+_ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     add_completion=False,
@@ -56,6 +60,10 @@ def _beltsim(
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    # What the libraries build while they load lasts to the end, and looking through it for
+    # garbage, then and on leaving, takes a tenth of a short command's time.
+    gc.set_threshold(_ALLOCATIONS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy console lacks some of our symbols

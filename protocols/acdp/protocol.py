@@ -8,13 +8,14 @@ from protocols.acdp.messages import Advertisement, Coded, Request
 from protocols.acdp.settings import AcdpSettings
 from protocols.coding import Decoder, coefficients, combine
 from protocols.deluge import messages as deluge
-from protocols.deluge.protocol import Deluge, State
+from protocols.deluge.paper import PaperDeluge
+from protocols.deluge.transfer import State
 from simulator.node import Node
 from simulator.settings import Settings
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
-class Acdp(Deluge):
+class Acdp(PaperDeluge):
     settings_type: ClassVar[type[Settings]] = AcdpSettings
 
     def __init__(self, node: Node, settings: AcdpSettings) -> None:

@@ -5,13 +5,13 @@ from typing import ClassVar
 
 from protocols import pages
 from protocols.acdp.messages import Coded
-from protocols.deluge.settings import DelugeSettings
+from protocols.deluge.settings import PaperSettings
 from simulator.phy import Phy
 from simulator.settings import parameter
 
 
 @dataclass(frozen=True)
-class AcdpSettings(DelugeSettings):
+class AcdpSettings(PaperSettings):
     presets: ClassVar[tuple[str, ...]] = ()
 
     packets_per_page: int = parameter(48, "The packets coded together", least=1, most=255)

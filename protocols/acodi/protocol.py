@@ -8,7 +8,8 @@ from protocols.acodi.messages import Request
 from protocols.acodi.settings import AcodiSettings
 from protocols.deluge import messages as deluge
 from protocols.deluge.messages import Data
-from protocols.deluge.protocol import Deluge, State
+from protocols.deluge.paper import PaperDeluge
+from protocols.deluge.transfer import State
 from protocols.pages import lowest
 from simulator.node import Node
 from simulator.settings import Settings
@@ -52,7 +53,7 @@ def first_run(blocks: int, most: int) -> tuple[int, int]:
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
-class Acodi(Deluge):
+class Acodi(PaperDeluge):
     settings_type: ClassVar[type[Settings]] = AcodiSettings
 
     def __init__(self, node: Node, settings: AcodiSettings) -> None:

@@ -5,14 +5,14 @@ from typing import Any, ClassVar
 
 from protocols.acodi.messages import Request
 from protocols.deluge.messages import Data
-from protocols.deluge.settings import DelugeSettings
+from protocols.deluge.settings import PaperSettings
 from protocols.pages import bitmap_bytes, check_fits
 from simulator.phy import Phy
 from simulator.settings import parameter
 
 
 @dataclass(frozen=True)
-class AcodiSettings(DelugeSettings):
+class AcodiSettings(PaperSettings):
     presets: ClassVar[tuple[str, ...]] = ()
 
     payload_bytes: int = parameter(12, "A block: the least payload, and its step", least=1)
@@ -23,7 +23,7 @@ class AcodiSettings(DelugeSettings):
     @classmethod
     def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
         largest_bytes = phy.max_message_bytes - Data.header_bytes
-        return DelugeSettings.suited_to(phy, preset) | {"largest_payload_bytes": largest_bytes}
+        return PaperSettings.suited_to(phy, preset) | {"largest_payload_bytes": largest_bytes}
 
     def check(self, phy: Phy) -> None:
         super().check(phy)

@@ -44,6 +44,10 @@ class BeltSettings(Settings):
         """Long pages would leave little to pipeline."""
         return self.packets_per_page or min(128, _MOST_PAGE_BYTES // self.payload_bytes)
 
+    @property
+    def longest_silence_ns(self) -> int:
+        return self.call_high_ns
+
     @classmethod
     def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
         def beats(count: int) -> int:

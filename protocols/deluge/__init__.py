@@ -1,9 +1,10 @@
-"""Deluge (Hui and Culler, SenSys 2004).
+"""Deluge, by the rules of its TinyOS code or of its paper (Hui and Culler, SenSys 2004).
 
-One version is in flight, so there is no object profile (M.4).
+One version is in flight, so there is no object profile.
 """
 
-from protocols.deluge.protocol import Deluge
+from protocols.deluge.paper import PaperDeluge
 from protocols.deluge.settings import DelugeSettings
+from protocols.deluge.tinyos import Deluge
 
-__all__ = ["Deluge", "DelugeSettings"]
+__all__ = ["Deluge", "DelugeSettings", "PaperDeluge"]

@@ -39,3 +39,11 @@ class Data(Message):
 
     def size_bytes(self) -> int:
         return self.header_bytes + len(self.data)
+
+
+class TinyOsRequest(Request):
+    header_bytes: ClassVar[int] = 9  # source 2, requester 2, image 4, page 1
+
+
+class TinyOsData(Data):
+    header_bytes: ClassVar[int] = 6  # image 4, page 1, packet 1

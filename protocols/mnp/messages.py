@@ -40,7 +40,7 @@ class StartDownload(Message):
 
     def __init__(self, segment: int, packets: int) -> None:
         self.segment = segment
-        self.packets = packets
+        self.packets = packets  # in the whole segment, however few are to be sent
 
 
 class Data(Message):

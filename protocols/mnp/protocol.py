@@ -6,7 +6,7 @@ from typing import ClassVar, Final
 from mypy_extensions import mypyc_attr
 
 from protocols.mnp.messages import Advertisement, Data, EndDownload, Request, StartDownload
-from protocols.mnp.settings import MnpSettings
+from protocols.mnp.settings import MOST_PAUSE_DOUBLINGS, MnpSettings
 from protocols.naps import Naps
 from protocols.pages import Pages, highest_first
 from simulator.message import Message
@@ -17,10 +17,10 @@ from simulator.settings import Settings
 START_REPEATS: Final = 3
 END_REPEATS: Final = 2
 MOST_REQUESTERS: Final = 16
-MOST_PAUSE_DOUBLINGS: Final = 5
 # A withdrawal allows this many packet times for the handshake still to come.
 MARGIN_AFTER_ADVERT: Final = 25
 MARGIN_AFTER_START: Final = 10
+AWAKE_AFTER_BOOT: Final = 5000 / 4000  # in naps
 
 
 class State(Enum):
@@ -62,12 +62,19 @@ class Mnp(Protocol):
         self.forward_vector = 0
         self.to_forward: list[int] = []
         self.repeats_left = 0
+        self.starts_left = 0
+        self.ends_left = 0
         self.pauses = 0
+        self.slept = False  # or napped, in the present pause or withdrawal
 
     def start(self) -> None:
-        self.advertise()
+        self.advertise(0 if self.node.is_station else self.highest)
         if self.state is State.IDLE and self.settings.early_naps:
-            self.naps.start(self.node.uniform_ns(0, self.settings.nap_ns))
+            self.timer.start(round(AWAKE_AFTER_BOOT * self.settings.nap_ns))
+
+    @property
+    def highest(self) -> int:
+        return self.segments.servable - 1
 
     def on_message(self, sender: int, message: Message) -> None:
         if self.state is State.FORWARD:
@@ -90,13 +97,15 @@ class Mnp(Protocol):
             self.continue_forwarding()
         elif self.state is State.DOWNLOAD:
             self.go_idle()  # the parent has gone quiet; the gaps are remembered
-        else:
-            self.advertise()
+        elif self.state is not State.IDLE:
+            self.advertise(self.highest if self.slept else self.offered)
+        elif not self.knows_of_more:
+            self.naps.start()
 
     def on_servable(self) -> None:
         self.pauses = 0
-        if self.state is State.PAUSE or (self.state is State.IDLE and not self.timer.running):
-            self.advertise()
+        if self.state is State.PAUSE or (self.state is State.IDLE and not self.knows_of_more):
+            self.advertise(self.highest)
 
     def hear_of(self, segment: int) -> None:
         """A node that learns of a segment that it lacks keeps its radio on."""
@@ -106,15 +115,15 @@ class Mnp(Protocol):
 
     # Sender selection
 
-    def advertise(self) -> None:
-        """Begin a round for the highest segment."""
+    def advertise(self, segment: int) -> None:
+        """Begin a round."""
         self.naps.stop()
         if not self.segments.servable:
             self.state = State.IDLE
             self.timer.cancel()
             return
         self.state = State.ADVERTISE
-        self.offer(self.segments.servable - 1)
+        self.offer(segment)
         self.repeats_left = self.settings.adverts
         self.timer.start(self.node.uniform_ns(0, self.settings.advert_window_ns))
 
@@ -131,10 +140,10 @@ class Mnp(Protocol):
         elif self.requesters:
             self.state = State.FORWARD
             self.to_forward = highest_first(self.forward_vector)
-            self.repeats_left = START_REPEATS
-            self.continue_forwarding()
-        elif self.offered < self.segments.servable - 1:
-            self.advertise()
+            self.starts_left, self.ends_left = START_REPEATS, END_REPEATS
+            self.timer.start(self.settings.start_gap_ns)
+        elif self.offered < self.highest:
+            self.advertise(self.highest)
         else:
             self.rest(State.PAUSE, self.settings.pause_ns << self.pauses)
             self.pauses = min(self.pauses + 1, MOST_PAUSE_DOUBLINGS)
@@ -142,80 +151,84 @@ class Mnp(Protocol):
     def on_advertisement(self, sender: int, advertisement: Advertisement) -> None:
         segment, requesters = advertisement.segment, advertisement.requesters
         self.hear_of(segment)
-        if self.state in (State.DOWNLOAD, State.WITHDRAWN):
+        if self.state is State.DOWNLOAD:
             return
         if segment >= self.segments.complete:
             self.prepare_request(sender, requesters if segment == self.segments.complete else 0)
         elif self.state is not State.IDLE:
-            if requesters and (segment < self.offered or self.loses_to(sender, requesters)):
-                self.withdraw(self.segments.packets_in(segment) + MARGIN_AFTER_ADVERT)
-            elif segment < self.segments.servable - 1:
+            outbid = segment == self.offered and self.loses_to(sender, requesters)
+            if requesters and (segment < self.offered or outbid):
+                self.withdraw(segment, self.segments.packets_in(segment) + MARGIN_AFTER_ADVERT)
+            elif segment < self.highest:
                 self.end_pause()
 
     def on_request(self, sender: int, request: Request) -> None:
         self.hear_of(request.segment)
-        if self.state not in (State.ADVERTISE, State.PAUSE):
+        if self.state in (State.IDLE, State.DOWNLOAD) or request.segment > self.offered:
             return
-        self.end_pause()
-        for_me = request.source == self.node.address
         if request.segment < self.offered:
             self.offer(request.segment)
-        if request.segment == self.offered:
-            self.forward_vector |= request.missing
-            if for_me and len(self.requesters) < MOST_REQUESTERS:
+        self.forward_vector |= request.missing
+        self.end_pause()
+        if request.source == self.node.address:
+            if len(self.requesters) < MOST_REQUESTERS:
                 self.requesters.add(sender)
-        if not for_me and request.requesters and self.loses_to(request.source, request.requesters):
-            self.withdraw(self.settings.packets_per_segment)
+        elif request.requesters and self.loses_to(request.source, request.requesters):
+            self.withdraw(request.segment, self.packets_per_segment)
 
     def end_pause(self) -> None:
-        self.pauses = 0
+        """Only once the present spell of listening is over, which without naps is the pause."""
         if self.state is State.PAUSE:
-            self.advertise()
+            self.pauses = 0
+            if self.slept:
+                self.slept = False  # so that it offers what was asked for
+                self.timer.start(self.naps.listening_left_ns)
 
     def loses_to(self, rival: int, requesters: int) -> bool:
-        return (requesters, rival) > (len(self.requesters), self.node.address)
+        own = len(self.requesters)
+        return requesters > own or (requesters == own and rival > self.node.address)
 
-    def withdraw(self, packets: int) -> None:
+    def withdraw(self, segment: int, packets: int) -> None:
         """Keep out of the way for about as long as a neighbour takes to send `packets`."""
-        share = min(1.0, packets / self.settings.packets_per_segment)
+        self.offered = min(segment, self.highest)
+        share = min(1.0, packets / self.packets_per_segment)
         self.rest(State.WITHDRAWN, round(self.withdrawal_ns * share))
 
     def rest(self, state: State, duration_ns: int) -> None:
         self.state = state
         self.timer.start(duration_ns)
+        self.slept = False
         if self.knows_of_more:
             return
         if state is State.WITHDRAWN and (self.segments.whole or not self.settings.early_naps):
+            self.slept = True
             self.naps.stop()
             self.node.sleep()
         elif self.segments.whole or self.settings.early_naps:
+            self.slept = True
             self.naps.start()
 
     # Forwarding
 
     def continue_forwarding(self) -> None:
-        if self.repeats_left:
-            self.repeats_left -= 1
-            self.node.send(StartDownload(self.offered, len(self.to_forward)))
-        else:
-            self.forward_packet()
-
-    def forward_packet(self) -> None:
-        if self.to_forward:
+        if self.starts_left:
+            self.starts_left -= 1
+            self.node.send(StartDownload(self.offered, self.segments.packets_in(self.offered)))
+        elif self.to_forward:
             packet = self.to_forward.pop()
             self.node.send(Data(self.offered, packet, self.segments.read(self.offered, packet)))
+        elif self.ends_left:
+            self.ends_left -= 1
+            self.node.send(EndDownload(self.offered))
         else:
-            for _ in range(END_REPEATS):
-                self.node.send(EndDownload(self.offered))
+            self.pauses = 0
+            self.advertise(self.offered)  # for those that still lack some of it
 
     def on_sent(self, message: Message, aired: bool) -> None:
-        if isinstance(message, Data):
-            self.forward_packet()
-        elif isinstance(message, StartDownload):
+        if isinstance(message, Data) and self.to_forward:
+            self.continue_forwarding()
+        elif isinstance(message, (Data, StartDownload, EndDownload)):
             self.timer.start(self.settings.start_gap_ns)
-        elif isinstance(message, EndDownload) and not self.node.sending:
-            self.pauses = 0
-            self.advertise()
 
     # Downloading
 
@@ -235,10 +248,9 @@ class Mnp(Protocol):
             )
 
     def go_idle(self) -> None:
-        """Wait for a sender, but not for ever: neighbours may need what this node has."""
+        """Until the next advert or transfer."""
         self.state = State.IDLE
-        round_ns = self.settings.adverts * self.settings.advert_window_ns
-        self.timer.start(round_ns + self.settings.download_timeout_ns)
+        self.timer.cancel()
 
     def on_transfer(self, sender: int, segment: int, packets_to_come: int) -> None:
         self.hear_of(segment)
@@ -247,15 +259,16 @@ class Mnp(Protocol):
                 self.state = State.DOWNLOAD
                 self.parent = sender
             self.timer.start(self.download_timeout_ns)
-        elif self.state in (State.ADVERTISE, State.PAUSE):
-            self.withdraw(packets_to_come)
+        elif self.state not in (State.IDLE, State.DOWNLOAD):
+            self.withdraw(segment, packets_to_come)
 
     def on_data(self, sender: int, data: Data) -> None:
         self.on_transfer(sender, data.segment, self.packets_per_segment - data.packet)
         if self.segments.store(data.segment, data.packet, data.data):
             self.knows_of_more = False
-            self.advertise()
+            self.advertise(self.highest)
 
     def on_end(self, sender: int, end: EndDownload) -> None:
+        self.hear_of(end.segment)
         if self.state is State.DOWNLOAD and sender == self.parent:
             self.go_idle()

@@ -10,6 +10,8 @@ from simulator.clock import MILLISECOND
 from simulator.phy import Phy, mica2
 from simulator.settings import Settings, parameter
 
+MOST_PAUSE_DOUBLINGS = 5
+
 _PAPER_WITHDRAWAL_NS = 40_000 * TICK_NS
 
 
@@ -26,7 +28,7 @@ class MnpSettings(Settings):
         512 * TICK_NS, "The longest wait before each advert, and after the last", least=MILLISECOND
     )
     request_window_ns: int = parameter(256 * TICK_NS, "The longest wait before a request")
-    start_gap_ns: int = parameter(64 * TICK_NS, "The gap after each StartDownload")
+    start_gap_ns: int = parameter(64 * TICK_NS, "The gap around each start and end message")
     download_timeout_ns: int = parameter(
         1500 * TICK_NS, "The silence after which a download fails", least=MILLISECOND
     )
@@ -42,6 +44,10 @@ class MnpSettings(Settings):
         False, "Nodes without the whole image nap too, until they hear more"
     )
     pipelining: bool = parameter(True, "Serve a segment before holding the whole image")
+
+    @property
+    def longest_silence_ns(self) -> int:
+        return self.pause_ns << MOST_PAUSE_DOUBLINGS
 
     @classmethod
     def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import ClassVar, Final
 from mypy_extensions import mypyc_attr
 
 from protocols.moap.messages import Publish, Repair, Subscribe
-from protocols.moap.settings import MoapSettings
+from protocols.moap.settings import PUBLISH_DOUBLINGS, MoapSettings
 from protocols.packets import Packet, Packets
 from protocols.pages import lowest
 from protocols.trickle import Trickle
@@ -15,7 +15,6 @@ from simulator.protocol import Protocol
 from simulator.settings import Settings
 
 ANY_SOURCE: Final = -1
-PUBLISH_DOUBLINGS: Final = 6
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

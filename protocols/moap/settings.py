@@ -11,6 +11,8 @@ from simulator.clock import MILLISECOND, SECOND
 from simulator.phy import Phy
 from simulator.settings import Settings, parameter
 
+PUBLISH_DOUBLINGS = 6
+
 
 @dataclass(frozen=True)
 class MoapSettings(Settings):
@@ -26,6 +28,10 @@ class MoapSettings(Settings):
         SECOND // 2, "The silence after which a receiver asks again", least=MILLISECOND
     )
     retries: int = parameter(4, "Unanswered requests to the source, and then to anyone", least=1)
+
+    @property
+    def longest_silence_ns(self) -> int:
+        return self.publish_ns << PUBLISH_DOUBLINGS
 
     @classmethod
     def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:

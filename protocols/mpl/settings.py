@@ -27,6 +27,10 @@ class MplSettings(Settings):
     control_k: int = parameter(1, "CONTROL_MESSAGE_K; 0 never suppresses")
     control_expirations: int = parameter(10, "CONTROL_MESSAGE_TIMER_EXPIRATIONS", least=1)
 
+    @property
+    def longest_silence_ns(self) -> int:
+        return self.control_imax_ns
+
     @classmethod
     def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
         """The RFC's Imin is ten link latencies: the expected for data, the worst for control."""

@@ -80,14 +80,15 @@ def resolve_settings(
         cure = suggestion(preset, settings_type.presets) if settings_type.presets else "Remove it."
         raise KeyedError("preset", f'{section.name} has no preset "{preset}". {cure}')
     parameters = parameters_of(settings_type)
-    values = settings_type.suited_to(phy, preset)
+    given = {}
     for key, written in section.parameters.items():
         if key not in parameters:
             raise UnknownKey(key, [*parameters, *ProtocolSettings.keys()])
         try:
-            values[parameters[key].name] = parameters[key].read(written)
+            given[parameters[key].name] = parameters[key].read(written)
         except InputError as error:
             raise KeyedError(key, str(error)) from None
+    values = settings_type.suited_to_given(phy, preset, given) | given
     try:
         settings = settings_type(**values)
         settings.check(phy)

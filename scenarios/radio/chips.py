@@ -69,16 +69,17 @@ CHIPS = {
         sleep_a=20e-6,  # assumed
         wake_ns=580 * MICROSECOND,
     ),
-    # From Castalia.
+    # From Castalia, but for the waking time, which includes the start of the crystal.
+    # Castalia names no band. 433 MHz is assumed, since the chip gives 10 dBm only there.
     "cc1000": Chip(
-        "TI CC1000 (Mica2): FSK at 19.2 kbit/s",
+        "TI CC1000 (Mica2): FSK at 19.2 kbit/s, on 433 MHz",
         tx_levels=_levels([10, 5, 0, -5, -10, -15, -20], [26.7, 14.8, 10.4, 8.9, 7.9, 7.4, 5.3]),
         rx_a=7.4e-3,
         sleep_a=0.2e-6,
-        wake_ns=200 * MICROSECOND,
+        wake_ns=2450 * MICROSECOND,
         sensitivity_dbm=-98.0,
         noise_dbm=-105.0,
-        frequency_hz=868e6,
+        frequency_hz=433e6,
         bit_rate=19_200.0,
         framing="mica2",
         modulation="fsk",

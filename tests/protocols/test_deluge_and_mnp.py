@@ -1,6 +1,6 @@
 """The behaviour that the two protocols' papers report."""
 
-from statistics import correlation, fmean
+from statistics import correlation, median
 
 import pytest
 
@@ -11,15 +11,15 @@ from simulator.phy import ieee_802_15_4
 from tests.campaigns import outcome, run
 from tests.simulator.bench import Log
 
-PAGE_BYTES = {"deluge": 23 * 48, "mnp": 22 * 128}
+PAGE_BYTES = {"deluge": 22 * 47, "mnp": 22 * 128}
 both = pytest.mark.parametrize("protocol", PAGE_BYTES)
 
 
-def mean_time_s(protocol, hops, pages, **keys):
+def median_time_s(protocol, hops, pages, **keys):
     image = pages * PAGE_BYTES[protocol]
-    outcomes = [outcome("line", hops + 1, image, protocol, seed=seed, **keys) for seed in range(3)]
+    outcomes = [outcome("line", hops + 1, image, protocol, seed=seed, **keys) for seed in range(5)]
     assert not any(each.missed for each in outcomes)
-    return fmean(each.elapsed_ns for each in outcomes) / SECOND
+    return median(each.elapsed_ns for each in outcomes) / SECOND
 
 
 @both
@@ -36,23 +36,23 @@ def test_every_node_is_updated(protocol, generator, loss):
 @both
 def test_time_is_linear_in_pages_and_in_hops(protocol):
     pages, hops = [2, 5, 8, 11], [5, 15, 25, 35]
-    assert correlation(pages, [mean_time_s(protocol, 8, count) for count in pages]) > 0.98
-    assert correlation(hops, [mean_time_s(protocol, count, 2) for count in hops]) > 0.98
+    assert correlation(pages, [median_time_s(protocol, 8, count) for count in pages]) > 0.98
+    assert correlation(hops, [median_time_s(protocol, count, 2) for count in hops]) > 0.98
 
 
 @both
 def test_pipelining_is_faster(protocol):
-    unpiped_s = mean_time_s(protocol, 20, 5, protocol__pipelining=False)
-    assert mean_time_s(protocol, 20, 5) < unpiped_s
+    unpiped_s = median_time_s(protocol, 20, 5, protocol__pipelining=False)
+    assert median_time_s(protocol, 20, 5) < unpiped_s
 
 
 def test_throughput_stays_under_a_third_of_the_link_even_with_eager_timers():
     eager = {"protocol__tau_low": "10 ms", "protocol__tau_request": "5 ms"}
-    link_s = 20 * 48 * ieee_802_15_4().frame_period_ns(28) / SECOND
-    assert mean_time_s("deluge", 10, 20, **eager) > 3 * link_s
+    link_s = 20 * 47 * ieee_802_15_4().frame_period_ns(28) / SECOND
+    assert median_time_s("deluge", 10, 20, **eager) > 3 * link_s
     link_s = 8 * 128 * ieee_802_15_4().frame_period_ns(29) / SECOND
     eager = {"protocol__advert_window": "30 ms", "protocol__request_window": "10 ms"}
-    assert mean_time_s("mnp", 10, 8, **eager) > 3 * link_s
+    assert median_time_s("mnp", 10, 8, **eager) > 3 * link_s
 
 
 def test_mnp_keeps_its_radios_on_for_less_of_the_time():
@@ -63,7 +63,7 @@ def test_mnp_keeps_its_radios_on_for_less_of_the_time():
 
 @both
 def test_one_hop_without_loss_sends_each_packet_once(protocol):
-    packets = {"deluge": 2 * 48, "mnp": 2 * 128}[protocol]
+    packets = {"deluge": 2 * 47, "mnp": 2 * 128}[protocol]
     assert outcome("line", 2, 2 * PAGE_BYTES[protocol], protocol).sent_by_kind["data"] == packets
 
 
@@ -76,24 +76,27 @@ def test_a_page_waits_for_the_hop_delay_at_each_relay(protocol):
 
 @both
 def test_the_papers_timers_are_slower_than_those_of_a_fast_radio(protocol):
-    assert mean_time_s(protocol, 5, 2, protocol__preset="paper") > 2 * mean_time_s(protocol, 5, 2)
+    assert median_time_s(protocol, 5, 2, protocol__preset="paper") > 2 * median_time_s(
+        protocol, 5, 2
+    )
 
 
-def test_deluge_suppresses_adverts_and_requests_in_a_crowd():
-    keys = {"nodes": 20, "image": 1104, "radio__radius": "2 km"}
+def test_the_papers_deluge_suppresses_adverts_and_requests_in_a_crowd():
+    keys = {"nodes": 20, "image": 1104, "radio__radius": "2 km", "protocol__rules": "paper"}
     quiet = outcome(**keys).sent_by_kind
     assert quiet["request"] <= 2 and quiet["data"] == 48
     assert outcome(**keys, protocol__redundancy=0).sent_by_kind["advert"] > 2 * quiet["advert"]
 
 
-def test_deluge_gives_up_after_two_unanswered_requests():
+@pytest.mark.parametrize(("rules", "requests"), [("paper", 2), ("tinyos", 1)])
+def test_deluge_gives_up_on_a_source_that_does_not_answer(rules, requests):
     log = Log()
-    outcome(nodes=2, observer=log)
-    offered_ns = next(time for time, node, sender in log.receptions if sender == 0)
-    failure = {"kind": "station", "at": f"{offered_ns + 1} ns", "duration": "1 h"}
+    outcome(nodes=2, observer=log, protocol__rules=rules)
+    asked_ns = next(time for time, _, message in log.sends if message.kind == "request")
+    failure = {"kind": "station", "at": f"{asked_ns} ns", "duration": "1 h"}
     log = Log()
-    outcome(nodes=2, time_limit="1 min", faults=[failure], observer=log)
-    assert sum(isinstance(message, deluge.Request) for _, _, message in log.sends) == 2
+    outcome(nodes=2, time_limit="1 min", faults=[failure], observer=log, protocol__rules=rules)
+    assert sum(isinstance(message, deluge.Request) for _, _, message in log.sends) == requests
 
 
 def test_mnp_lets_the_source_with_more_requesters_send_first(tmp_path):

@@ -6,22 +6,13 @@ import pytest
 from protocols.registry import FRAME_LEVEL
 from scenarios.campaign import build_campaign
 from simulator.clock import SECOND
-from tests.campaigns import outcome, run, scenario
+from tests.campaigns import PASSING_FAULTS, outcome, random_faults, run, scenario
 from tests.protocols.listening import watch
 from tests.simulator.bench import contents
 
 BEST_EFFORT = ("flood", "xnp")
 RELIABLE = [name for name in FRAME_LEVEL if name not in BEST_EFFORT]
 RELAYING = [name for name in FRAME_LEVEL if name != "xnp"]
-
-
-def random_faults(effect, per_hour, **keys):
-    return {"kind": "random", "effect": effect, "rate": f"{per_hour} /h", **keys}
-
-
-PASSING_FAULTS = [
-    random_faults(effect, 360, duration="1 s", until="2 min") for effect in ("crash", "cut", "jam")
-]
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -1,5 +1,6 @@
 """Eq. 7, and whether the hop radius is the right thing to minimise."""
 
+import math
 from itertools import combinations, product
 from statistics import fmean
 
@@ -11,13 +12,13 @@ from beltsim.theory.claims.energy import PROTOCOLS
 from beltsim.theory.experiments import Experiments, Shape, Trial
 from beltsim.theory.record import Curve, Listing, Plot
 from beltsim.theory.sizes import KIB
-from protocols.deluge import DelugeSettings
+from protocols.deluge.settings import TINYOS_PAGE
 from protocols.mnp.settings import MnpSettings
 
 _HOPS = (1, 2, 4, 8, 16)
 _IMAGE_BYTES = 16 * KIB
 _PAGE_BYTES = {
-    "deluge": DelugeSettings.payload_bytes * DelugeSettings.packets_per_page,
+    "deluge": math.prod(TINYOS_PAGE.values()),
     "mnp": MnpSettings.payload_bytes * MnpSettings.packets_per_segment,
 }
 _FITTED = tuple(product((4, 8, 12), (2, 4, 6)))  # hops and pages

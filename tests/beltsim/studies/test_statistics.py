@@ -92,12 +92,12 @@ def test_verdicts(first, second, verdict, left_out):
 
 def test_a_precision_stops_each_variant_when_it_is_reached():
     study = beltsim.sweep(
-        line(), vary={"protocol.name": "ideal,deluge"}, replications=3, precision="15%", jobs=1
+        line(), vary={"protocol.name": "ideal,deluge"}, replications=3, precision="5%", jobs=1
     )
     ideal, deluge = study.summary
     assert ideal["runs"] == 3 < deluge["runs"] < 200
     for measure in (TIME, "energy_j"):
-        assert deluge[f"{measure}_high"] <= 1.15 * deluge[f"{measure}_mean"]
+        assert deluge[f"{measure}_high"] <= 1.05 * deluge[f"{measure}_mean"]
     assert ideal["precise"] and deluge["precise"]
 
 

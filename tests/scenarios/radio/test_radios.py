@@ -130,4 +130,4 @@ def test_only_the_changed_pages_are_sent(tmp_path):
     (tmp_path / "old.bin").write_bytes(old)
     (tmp_path / "new.bin").write_bytes(old[:5000] + b"\1" + old[5001:])
     files = {"image__file": tmp_path / "new.bin", "image__previous": tmp_path / "old.bin"}
-    assert run(nodes=2, **files).frames.by_kind["data"] == 48
+    assert run(nodes=2, protocol__payload="23 B", **files).frames.by_kind["data"] == 48

@@ -1,68 +1,41 @@
-"""What each node does. Comments give the paper's rule numbers."""
+"""Deluge as its paper has it. Comments give the paper's rule numbers."""
 
-from enum import Enum, auto
 from typing import ClassVar
 
 from mypy_extensions import mypyc_attr
 
 from protocols.deluge.messages import Advertisement, Data, Request
-from protocols.deluge.settings import DelugeSettings
-from protocols.pages import Pages, lowest
+from protocols.deluge.settings import PaperSettings
+from protocols.deluge.transfer import PageTransfer, State
 from protocols.trickle import Trickle
 from simulator.clock import LONG_AGO_NS
 from simulator.message import Message
 from simulator.node import Node
-from simulator.protocol import Protocol
 from simulator.settings import Settings
 
 
-class State(Enum):
-    MAINTAIN = auto()
-    RX = auto()
-    TX = auto()
-
-
 @mypyc_attr(allow_interpreted_subclasses=True)
-class Deluge(Protocol):
-    settings_type: ClassVar[type[Settings]] = DelugeSettings
-    settings: DelugeSettings
+class PaperDeluge(PageTransfer):
+    settings_type: ClassVar[type[Settings]] = PaperSettings
 
-    def __init__(self, node: Node, settings: DelugeSettings) -> None:
+    def __init__(self, node: Node, settings: PaperSettings) -> None:
         super().__init__(node, settings)
-        self.state = State.MAINTAIN
         self.trickle = Trickle(
             node, self.advertise, settings.tau_low_ns, settings.tau_high_ns, settings.redundancy
-        )
-        self.pages = Pages(
-            node,
-            settings.payload_bytes,
-            settings.packets_per_page,
-            self.trickle.reset,
-            settings.pipelining,
         )
         self.request_timer = node.timer(self.request)
         packet_ns = node.phy.frame_period_ns(Data.header_bytes + settings.payload_bytes)
         self.silence_ns = settings.silence_packets * packet_ns
-        self.tau_request_ns = settings.tau_request_ns
         self.heard_request_ns = LONG_AGO_NS  # for a page that this node can serve
         self.heard_data_ns = LONG_AGO_NS  # of such a page, or of the next
-        self.source = 0
         self.asked_for = 0
         self.poor_requests = 0
-        self.send_page = 0
-        self.send_set = 0
-        self.send_next = 0
 
     def start(self) -> None:
         self.trickle.reset()
 
-    def on_message(self, sender: int, message: Message) -> None:
-        if isinstance(message, Data):
-            self.on_data(message)
-        elif isinstance(message, Advertisement):
-            self.on_advertisement(sender, message)
-        elif isinstance(message, Request):
-            self.on_request(message)
+    def on_servable(self) -> None:
+        self.trickle.reset()
 
     def on_sent(self, message: Message, aired: bool) -> None:
         if isinstance(message, Data):
@@ -104,9 +77,7 @@ class Deluge(Protocol):
             if request.page == self.send_page and request.source == self.node.address:
                 self.take_on(request)  # T.1
         elif request.source == self.node.address and request.page < self.pages.servable:
-            self.state = State.TX  # M.6
-            self.send_page, self.send_next = request.page, 0
-            self.take_on(request)
+            self.begin_sending(request)  # M.6
             self.send_data()
 
     def on_data(self, data: Data) -> None:
@@ -153,16 +124,9 @@ class Deluge(Protocol):
 
     # Transmit
 
-    def take_on(self, request: Request) -> None:
-        self.send_set |= request.packets
-
     def send_data(self) -> None:
-        """T.2: in rising order, wrapping round."""
-        if not self.send_set:
+        if self.send_set:
+            packet = self.next_packet()  # T.2
+            self.node.send(Data(self.send_page, packet, self.pages.read(self.send_page, packet)))
+        else:
             self.state = State.MAINTAIN
-            return
-        later = self.send_set >> self.send_next
-        packet = self.send_next + lowest(later) if later else lowest(self.send_set)
-        self.send_set ^= 1 << packet
-        self.send_next = packet + 1
-        self.node.send(Data(self.send_page, packet, self.pages.read(self.send_page, packet)))

@@ -1,0 +1,147 @@
+"""Deluge as TinyOS 2 runs it: one request for each advert, and a hold between pages."""
+
+from typing import ClassVar, Final
+
+from mypy_extensions import mypyc_attr
+
+from protocols.deluge.messages import Advertisement, Data, Request, TinyOsData, TinyOsRequest
+from protocols.deluge.rounds import HOLD_ROUNDS, Rounds
+from protocols.deluge.settings import TINYOS, DelugeSettings
+from protocols.deluge.transfer import PageTransfer, State
+from protocols.timing import TICK_NS
+from simulator.errors import ProtocolError
+from simulator.message import Message
+from simulator.node import Node
+from simulator.settings import Settings
+
+_LEAST_REQUEST_WAIT_NS: Final = 16 * TICK_NS
+_DATA_GAP_TICKS: Final = 2
+
+
+@mypyc_attr(allow_interpreted_subclasses=True)
+class Deluge(PageTransfer):
+    settings_type: ClassVar[type[Settings]] = DelugeSettings
+
+    def __init__(self, node: Node, settings: DelugeSettings) -> None:
+        super().__init__(node, settings)
+        if settings.rules != TINYOS:
+            raise ProtocolError(f"has the TinyOS rules, not those of rules = {settings.rules!r}")
+        self.rounds = Rounds(node, settings, self.end_round)
+        self.timer = node.timer(self.on_timer)  # for the request, or for the gap after data
+        self.tick_phase_ns = node.uniform_ns(0, TICK_NS)
+        self.has_asked = False
+        self.heard_transfer = False  # of the page that it wants or an earlier one, in this wait
+        self.data_queued = False
+
+    def start(self) -> None:
+        self.rounds.hold = 0 if self.pages.whole else HOLD_ROUNDS
+        self.rounds.restart()
+
+    def on_sent(self, message: Message, aired: bool) -> None:
+        if isinstance(message, Data):
+            self.data_queued = False
+            if self.state is State.TX:
+                self.leave_gap()
+        elif isinstance(message, Request) and self.state is State.RX:
+            self.wait_again()
+
+    def on_timer(self) -> None:
+        if self.state is State.TX:
+            self.send_data()
+        elif self.state is State.RX:
+            self.request()
+
+    # Maintain
+
+    def end_round(self) -> None:
+        if not self.rounds.suppressed:
+            self.node.send(Advertisement(self.pages.servable))
+        self.rounds.go_on(transferring=self.state is not State.MAINTAIN)
+
+    def on_advertisement(self, sender: int, advertisement: Advertisement) -> None:
+        if advertisement.pages == self.pages.servable:
+            self.rounds.heard_equal()
+            return
+        if advertisement.pages < self.pages.servable:
+            self.rounds.hold = HOLD_ROUNDS  # serve the node behind before fetching more
+        elif advertisement.pages > self.pages.complete and not self.rounds.hold:
+            self.accept_offer(sender)
+        self.rounds.reset()
+
+    def on_servable(self) -> None:
+        self.rounds.lift_suppression()
+        if self.pages.servable == self.pages.total:
+            self.rounds.restart()
+        else:
+            self.rounds.reset()
+
+    def give_way_to(self, page: int) -> None:
+        """Earlier pages go first: a sender gives up, and a receiver waits once more."""
+        if self.state is State.RX:
+            self.heard_transfer = self.heard_transfer or page <= self.pages.complete
+        elif self.state is State.TX and page < self.send_page:
+            self.go_idle()
+
+    def go_idle(self) -> None:
+        self.state = State.MAINTAIN
+        self.send_set = 0
+        self.timer.cancel()
+
+    # Receive
+
+    def accept_offer(self, source: int) -> None:
+        if self.state is State.MAINTAIN:
+            self.state, self.source = State.RX, source
+            self.has_asked = self.heard_transfer = False
+            self.timer.start(_LEAST_REQUEST_WAIT_NS + self.node.uniform_ns(0, self.tau_request_ns))
+
+    def request(self) -> None:
+        """After its one request, a node needs a new advert to ask for the rest."""
+        if self.heard_transfer:
+            self.heard_transfer = False
+            self.wait_again()
+        elif self.has_asked:
+            self.go_idle()
+        else:
+            self.has_asked = True
+            pages, size = self.pages, self.settings.packets_per_page
+            self.node.send(TinyOsRequest(self.source, pages.complete, pages.missing, size))
+
+    def wait_again(self) -> None:
+        self.timer.start(self.node.uniform_ns(self.tau_request_ns // 2, self.tau_request_ns))
+
+    def on_data(self, data: Data) -> None:
+        self.give_way_to(data.page)
+        if self.pages.store(data.page, data.packet, data.data):
+            self.go_idle()
+            if not self.pages.whole:
+                self.rounds.hold = HOLD_ROUNDS
+                self.rounds.reset()
+
+    # Transmit
+
+    def on_request(self, request: Request) -> None:
+        if request.source != self.node.address:
+            return  # the radio's address filter hides it
+        self.give_way_to(request.page)
+        if request.page >= self.pages.servable:
+            return
+        if self.state is State.MAINTAIN:
+            self.begin_sending(request)
+            self.send_data()
+        elif self.state is State.TX and request.page == self.send_page:
+            self.take_on(request)
+
+    def send_data(self) -> None:
+        self.rounds.silence()
+        if not self.send_set:
+            self.go_idle()
+        elif not self.data_queued:
+            self.data_queued = True
+            page, packet = self.send_page, self.next_packet()
+            self.node.send(TinyOsData(page, packet, self.pages.read(page, packet)))
+
+    def leave_gap(self) -> None:
+        """A timer runs out on a tick, so the first of its ticks is only partly waited for."""
+        into_tick_ns = (self.node.now_ns + self.tick_phase_ns) % TICK_NS
+        self.timer.start(_DATA_GAP_TICKS * TICK_NS - into_tick_ns)
