@@ -25,7 +25,7 @@ _DISPLACES = {
     "layout.file": GENERATOR_KEYS,
     "layout.links": GENERATOR_KEYS,
     "layout.generator": _FILE_KEYS,
-    "image.size": ("file", "previous"),
+    "image.size": ("file", "previous", "delta", "compress"),
     "image.file": ("size",),
     "placement.method": ("at",),
     "placement.stations": ("at", "radius"),

@@ -119,6 +119,8 @@ class Scenario(Section):
             yield '[mac] has no effect: "ideal" sends no frames.'
         if self.image.previous is None and self.image.page_bytes != ImageSettings().page_bytes:
             yield "[image] page has no effect without `previous`. A protocol has its own page size."
+        if self.image.delta != "pages" and self.image.page_bytes != ImageSettings().page_bytes:
+            yield "[image] page has no effect on a bsdiff patch. A protocol has its own page size."
         if ideal and radio.hop_delay_ns == 0:
             yield '[radio] hop_delay: in "ideal" a hop takes time, so 0 means the image\'s airtime.'
         if ideal and any(JAM in (fault.kind, fault.effect) for fault in self.faults):

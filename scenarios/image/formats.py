@@ -1,100 +1,66 @@
 """Firmware files as the bytes that go over the air."""
 
-import re
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from scenarios.errors import InputError, warn
-from scenarios.limits import MAX_IMAGE_BYTES
-from scenarios.text.decoding import check_file, decode, read_bytes
+from scenarios.image import elf, nordic_dfu, records, uf2, zigbee_ota
+from scenarios.image.firmware import Firmware, check_image_size
+from scenarios.text.decoding import check_file, read_bytes
 
-_INTEL_HEX, _S_RECORD, _TI_TXT = "Intel HEX", "S-record", "TI-TXT"
-_BY_SUFFIX = dict.fromkeys((".hex", ".ihex", ".ihx", ".a43"), _INTEL_HEX) | dict.fromkeys(
-    (".srec", ".s19", ".s28", ".s37", ".mot"), _S_RECORD
+
+@dataclass(frozen=True)
+class Container:
+    name: str
+    suffixes: str
+    signatures: tuple[bytes, ...]
+    unpack: Callable[[bytes, str], Firmware] | None = None  # None where we only know it
+
+
+CONTAINERS = (
+    Container("a UF2 file", ".uf2", (uf2.SIGNATURE,), uf2.unpack),
+    Container("an ELF file", ".elf .axf", (elf.SIGNATURE,), elf.unpack),
+    Container("a zip file", ".zip", (b"PK\3\4", b"PK\5\6"), nordic_dfu.unpack),
+    Container("an OTA file", ".ota .zigbee", zigbee_ota.SIGNATURES, zigbee_ota.unpack),
+    Container("a USB DFU file", ".dfu", (b"DfuSe\1",)),
+    Container(
+        "an archive", ".7z .rar .tar .tgz", (b"7z\xbc\xaf'\x1c", b"Rar!\x1a\7", b"!<arch>\n")
+    ),
 )
-_RECORD = {
-    _INTEL_HEX: re.compile(r":(?:[0-9A-F]{2}){5,260}"),
-    _S_RECORD: re.compile(r"S[0-35-9](?:[0-9A-F]{2}){4,256}"),
-    _TI_TXT: re.compile(r"@[0-9A-F]{4,8}|Q|[0-9A-F]{2}(?: [0-9A-F]{2})*"),
-}
-_LONGEST_RECORD_OVERHEAD = 16  # characters of a line that are not data
-_COMMENT = ("#", ";", "//")
 
 
 def read_firmware(path: Path) -> bytes:
-    """The bytes present, in address order. Gaps between addresses are not sent."""
+    """All that is sent when nodes need the whole of it."""
+    firmware = open_firmware(path)
+    return firmware.content() + firmware.envelope
+
+
+def open_firmware(path: Path) -> Firmware:
     check_file(path)
-    is_raw = path.suffix.lower() == ".bin"
-    if is_raw:
-        _check_size(path.stat().st_size, path.name)
-    data = read_bytes(path)
-    if data.startswith(b"\x7fELF") and not is_raw:
-        raise InputError(
-            f"{path.name}: is an ELF file, most of which never reaches a node. "
-            "Convert it with objcopy -O ihex, or name it .bin to send it whole."
-        )
-    kind = None if is_raw else _text_format(data) or _BY_SUFFIX.get(path.suffix.lower())
-    image = _from_records(decode(data, path.name)[0], kind, path.name) if kind else data
-    _check_size(len(image), path.name)
-    if not image:
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if suffix == ".bin":
+        check_image_size(path.stat().st_size, path.name)
+    firmware = _unpacked(read_bytes(path), suffix, path.name)
+    size_bytes = sum(len(data) for _, data in firmware.segments)
+    check_image_size(size_bytes + len(firmware.envelope), path.name)
+    if not size_bytes:
         raise InputError(f"{path.name}: holds no firmware bytes. Build it again.")
-    return image
+    return firmware
 
 
-def _check_size(size_bytes: int, source: str) -> None:
-    if size_bytes > MAX_IMAGE_BYTES:
-        limit = f"{MAX_IMAGE_BYTES // 2**20} MiB"
-        raise InputError(f"{source}: the image is over the limit of {limit}. Use a smaller one.")
-
-
-def _text_format(data: bytes) -> str | None:
-    top = data[:4000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").decode("latin-1")
-    lines = (line.strip().upper() for line in top.splitlines())
-    first = next((line for line in lines if line and not line.startswith(_COMMENT)), "")
-    if not first.startswith((":", "S", "@")):
-        return None
-    return next((kind for kind, record in _RECORD.items() if record.fullmatch(first)), None)
-
-
-def _from_records(text: str, kind: str, source: str) -> bytes:
-    import bincopy
-
-    data_characters = len(text) - _LONGEST_RECORD_OVERHEAD * text.count("\n")
-    _check_size(data_characters // (3 if kind == _TI_TXT else 2), source)
-    records = _checked_records(text, kind, source)
-    memory = bincopy.BinFile()
-    add = {_INTEL_HEX: memory.add_ihex, _S_RECORD: memory.add_srec, _TI_TXT: memory.add_ti_txt}
-    try:
-        add[kind]("\n".join(records).replace("Q", "q"))
-    except bincopy.AddDataError:
-        raise InputError(f"{source}: two records overlap in address. Build it again.") from None
-    except (bincopy.Error, ValueError) as error:
-        raise InputError(f"{source}: is not valid {kind} ({error}). Build it again.") from None
-    return b"".join(segment.data for segment in memory.segments)
-
-
-def _checked_records(text: str, kind: str, source: str) -> list[str]:
-    """The records, after the checks whose messages need a line number."""
-    records = []
-    for number, line in enumerate(text.upper().split("\n"), 1):
-        record = line.strip()
-        if not record or record.startswith(_COMMENT):
-            continue
-        if not _RECORD[kind].fullmatch(record) or not _adds_up(record, kind):
-            raise InputError(
-                f"{source}: line {number}: is not a whole {kind} record with a right checksum. "
-                "The file is cut off or damaged: build or copy it again."
-            )
-        records.append(record)
-    if kind == _INTEL_HEX and (not records or records[-1][7:9] != "01"):
-        raise InputError(f"{source}: is cut off before its end record. Build or copy it again.")
-    if kind == _S_RECORD and records and records[-1][1] not in "56789":
-        warn(f"{source} has no count or end record, so it may be cut off.")
-    return records
-
-
-def _adds_up(record: str, kind: str) -> bool:
-    if kind == _TI_TXT:
-        return True
-    octets = bytes.fromhex(record[1:] if kind == _INTEL_HEX else record[2:])
-    uncounted, total = (5, 0) if kind == _INTEL_HEX else (1, 0xFF)
-    return len(octets) == octets[0] + uncounted and sum(octets) & 0xFF == total
+def _unpacked(data: bytes, suffix: str, source: str) -> Firmware:
+    if suffix == ".bin" and data.startswith(elf.SIGNATURE):  # as nodes that link modules take it
+        warn(f"{source} is an ELF file, and is sent whole. Name it .elf to send only its program.")
+        return Firmware.raw(data)
+    container = next((kind for kind in CONTAINERS if data.startswith(kind.signatures)), None)
+    if container is None and (kind := records.kind_of(data, suffix)):
+        return records.unpack(data, kind, source)
+    container = container or next((c for c in CONTAINERS if suffix in c.suffixes.split()), None)
+    if container is None:
+        return Firmware.raw(data)
+    if container.unpack is None:
+        raise InputError(
+            f"{source}: is {container.name}. Name the .bin or .hex file that it holds."
+        )
+    return container.unpack(data, source)

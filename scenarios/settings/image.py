@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from scenarios import units
 from scenarios.errors import InputError
 from scenarios.limits import MAX_IMAGE_BYTES
-from scenarios.settings.base import InputPath, KeyedError, Section, Size
+from scenarios.settings.base import InputPath, KeyedError, Section, Size, one_of
 
 DEFAULT_SIZE = "24 KiB"
 
@@ -25,12 +25,21 @@ class ImageSettings(Section):
     size_bytes: ImageSize | None = Field(
         None, alias="size", description=f"The image's size. Default: {DEFAULT_SIZE}, or the file's."
     )
-    file: InputPath | None = Field(None, description="Firmware: raw binary, Intel HEX or S-record.")
+    file: InputPath | None = Field(
+        None,
+        description="Firmware: binary, Intel HEX, S-record, TI-TXT, ELF, UF2, DFU zip or .ota.",
+    )
     previous: InputPath | None = Field(
-        None, description="The firmware now on the nodes. Only pages that differ from it are sent."
+        None, description="The firmware now on the nodes. Only what differs from it is sent."
     )
     page_bytes: ImageSize = Field(
         1104, alias="page", description="The size of the pages that are compared with `previous`."
+    )
+    delta: Annotated[str, one_of("pages", "bsdiff")] = Field(
+        "pages", description="Send the pages that differ from `previous`, or a bsdiff patch."
+    )
+    compress: Annotated[str, one_of("none", "lzma", "deflate")] = Field(
+        "none", description="Compress what is sent: none, lzma or deflate."
     )
 
     @model_validator(mode="before")
@@ -46,4 +55,10 @@ class ImageSettings(Section):
             raise KeyedError("size", "the file gives the size. Remove one of the two")
         if self.file is None and self.previous is not None:
             raise KeyedError("previous", "needs the new firmware to compare with. Set `file`")
+        if self.previous is None and self.delta != "pages":
+            raise KeyedError("delta", "a patch needs two firmware files. Set `file` and `previous`")
+        if self.file is None and self.compress != "none":
+            raise KeyedError(
+                "compress", "needs real firmware. Set `file`, or give the packed `size`"
+            )
         return self

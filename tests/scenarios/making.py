@@ -1,6 +1,7 @@
 """Small layout files, and the layouts that they make."""
 
 import json
+import zipfile
 
 from scenarios.settings.layout import LayoutSettings
 from scenarios.site.layout import build_layout
@@ -13,6 +14,13 @@ def build(file=None, **keys):
 def save(folder, name, content):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def zipped(path, members):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
     return path
 
 

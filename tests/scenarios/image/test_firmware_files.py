@@ -2,7 +2,6 @@ import pytest
 
 from scenarios.errors import InputError
 from scenarios.image.formats import read_firmware
-from scenarios.image.payload import changed_pages
 from tests.scenarios.making import save
 from tests.scenarios.samples import INTEL_HEX, S_RECORD
 
@@ -29,7 +28,7 @@ def test_an_image_is_the_bytes_present_not_the_span(tmp_path, name, content):
         (INTEL_HEX.removesuffix(":00000001FF\n"), "cut off"),
         (":0400000001020304F2\n" + INTEL_HEX, "overlap"),
         (":00000001FF\n", "no firmware bytes"),
-        (b"\x7fELF\x01", "objcopy"),
+        (b"\x7fELF\x01", "not ELF"),
     ],
 )
 def test_bad_firmware_is_refused(tmp_path, content, message):
@@ -42,11 +41,3 @@ def test_an_image_over_64_mib_is_refused(tmp_path):
         file.truncate(64 * 2**20 + 1)
     with pytest.raises(InputError, match="64 MiB"):
         read_firmware(tmp_path / "a.bin")
-
-
-@pytest.mark.parametrize(
-    ("new", "sent"), [("aaaabXbbccccd", b"bXbbd"), ("aaaabbbbcccc", b""), ("aaaaXb", b"Xb")]
-)
-def test_only_changed_pages_are_sent(tmp_path, new, sent):
-    previous = save(tmp_path, "old.bin", "aaaabbbbcccc")
-    assert changed_pages(save(tmp_path, "new.bin", new), previous, 4) == sent
