@@ -13,6 +13,7 @@ from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
 LARGEST_VALUE = 1e12
 _WIDEST_LIKELY_DEGREES = 10
 _TOLERATED_SCALE_ERROR = 0.002  # national grids stay within this; Web Mercator does not
+_DEEPEST_LIKELY_M = 5000
 _WIDEST_TRUE_MAP_M = 1.5e6  # from the centre, for lengths true to 1 %
 
 
@@ -24,7 +25,12 @@ def measure(
     if np.isnan(values[:, :2]).any() or (abs(values) > LARGEST_VALUE).any():
         raise InputError(f"{source}: a coordinate is NaN, infinite or too large. Correct it.")
     frame = _frame(coordinates, settings, source, notes)
-    frame = replace(frame, has_heights=settings.heights and _has_heights(values[:, 2], notes))
+    if settings.height_units:
+        frame = replace(frame, own_height_m=METRES_PER_UNIT[settings.height_units])
+    elif coordinates.height_unit:
+        values = values * (1, 1, METRES_PER_UNIT[coordinates.height_unit] / frame.height_m)
+    has_heights = settings.heights and _has_heights(values[:, 2] * frame.height_m, source, notes)
+    frame = replace(frame, has_heights=has_heights)
     points_m = frame.to_metres(values)
     if not np.isfinite(points_m).all():
         raise _outside_the_crs(source)
@@ -101,7 +107,8 @@ def _degrees_or_metres(plan: Floats, source: str) -> InputError:
     (west, south), (east, north) = plan.min(axis=0), plan.max(axis=0)
     return InputError(
         f"{source}: x runs from {west:g} to {east:g} and y from {south:g} to {north:g}, which "
-        'could be degrees or metres. Set layout.units = "degrees", or "m", "km" or "ft".'
+        'could be degrees or metres. Set layout.units = "m", "km" or "ft", or "degrees" if x is '
+        "the longitude. If x is the latitude, name the columns lat and lon in layout.columns."
     )
 
 
@@ -131,10 +138,14 @@ def _frame_of_crs(text: str, values: Floats, source: str) -> tuple[Frame, str]:
         axes = crs.axis_info
         if crs.is_geocentric or len(axes) < 2:
             raise ProjError("not a map")
+        height_m = None
+        if len(axes) > 2:
+            height_m = axes[2].unit_conversion_factor * (-1 if axes[2].direction == "down" else 1)
         if crs.is_geographic:
             named = None if crs.equals(WGS84, ignore_axis_order=True) else text
-            return _frame_of_degrees(values, named, source), f"degrees, {crs.name}"
-        frame = Frame(unit_m=axes[0].unit_conversion_factor, crs=text)
+            frame = replace(_frame_of_degrees(values, named, source), own_height_m=height_m)
+            return frame, f"degrees, {crs.name}"
+        frame = Frame(unit_m=axes[0].unit_conversion_factor, crs=text, own_height_m=height_m)
         name = f"{crs.name} ({axes[0].unit_name})"
         if not crs.is_projected:
             return frame, name
@@ -161,14 +172,20 @@ def _outside_the_crs(source: str) -> InputError:
     )
 
 
-def _has_heights(heights: Floats, notes: list[str]) -> bool:
+def _has_heights(heights: Floats, source: str, notes: list[str]) -> bool:
     if not np.nan_to_num(heights).any():
         return False
+    if (span_m := np.nanmax(heights) - np.nanmin(heights)) > _DEEPEST_LIKELY_M:
+        warn(
+            f"{source}: its heights span {span_m:,.0f} m, more than a mine's. Look for a stand-in "
+            "such as -9999, or set layout.height_units, or layout.heights = false."
+        )
     if missing := np.isnan(heights).sum():
         notes.append(
             f"{missing:,} of {len(heights):,} points have no height and are put at 0 "
             "(layout.heights = false ignores all heights)."
         )
     else:
-        notes.append(f"Lengths are in 3D; heights run from {heights.min():g} to {heights.max():g}.")
+        low, high = heights.min(), heights.max()
+        notes.append(f"Lengths are in 3D; heights run from {low:g} to {high:g} m.")
     return True

@@ -17,14 +17,19 @@ WGS84 = "EPSG:4326"
 class Frame:
     """A grid is only scaled. Anything else is projected, true to distance from `centre`."""
 
-    unit_m: float = 1.0  # of heights, and of a grid's x and y
+    unit_m: float = 1.0  # of a grid's x and y
     crs: str | None = None
     centre: tuple[float, float] | None = None  # longitude and latitude
     in_degrees: bool = False
     has_heights: bool = False
+    own_height_m: float | None = None  # where heights have a unit of their own; below 0 for depths
+
+    @property
+    def height_m(self) -> float:
+        return self.own_height_m or self.unit_m
 
     def to_metres(self, coordinates: Floats) -> Floats:
-        points = np.nan_to_num(coordinates) * self.unit_m
+        points = np.nan_to_num(coordinates) * (self.unit_m, self.unit_m, self.height_m)
         if not self.has_heights:
             points[:, 2] = 0
         if self.centre:
@@ -32,7 +37,7 @@ class Frame:
         return points
 
     def to_input(self, points_m: Floats) -> Floats:
-        coordinates = points_m / self.unit_m
+        coordinates = points_m / (self.unit_m, self.unit_m, self.height_m)
         if self.centre:
             coordinates[:, :2] = transformed(self._projection(), points_m, "INVERSE")
         return np.round(coordinates[:, : 3 if self.has_heights else 2], 10) + 0.0

@@ -16,6 +16,7 @@ class Coordinates:
     crs: str | None = None
     basis: str = "as the file says"
     usually_degrees: bool = False  # the format prescribes degrees, but people ignore that
+    height_unit: str | None = None  # where the file states one for the heights alone
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +24,8 @@ class CentreLines:
     coordinates: Coordinates
     line: Indices  # the line that each point belongs to
     notes: tuple[str, ...] = ()
+    is_drawing: bool = True  # its lines may be anything, unlike those of a map of routes
+    splay_cure: str | None = None  # the setting that leaves out the splays that the file marks
 
 
 @dataclass(frozen=True, eq=False)

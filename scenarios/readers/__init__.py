@@ -1,13 +1,16 @@
 """Readers of layout files. Each module's `read(path, settings)` returns a `Survey`."""
 
+import re
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import Path
 
 from scenarios.errors import InputError, warn
 from scenarios.layouts.survey import Graph, Survey
+from scenarios.readers.unreadable import advice_for
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text.decoding import check_file
+from scenarios.text.archive import members, opened_zip
+from scenarios.text.decoding import read_bytes
 
 
 @dataclass(frozen=True)
@@ -16,11 +19,24 @@ class Format:
     suffixes: str
     module: str  # imported only when a file needs it
     options: str  # the reading options that it heeds
+    sign: str = ""  # for a suffix that others share: a pattern in the file's start or its members
 
 
 _OPTIONS = ("layers", "where", "columns", "decimal", "encoding")
 _TABLE = "where columns decimal encoding"
+_OSM = "layers where columns encoding"
+_SAMPLE_BYTES = 8000
 FORMATS = (
+    Format("Overpass", ".json", "osm", _OSM, r'\A(?![\s\S]*"coordinates")[\s\S]*"elements"\s*:'),
+    Format("OpenStreetMap", ".xml", "osm", _OSM, r"<osm[\s>]"),
+    Format("OpenStreetMap", ".osm", "osm", _OSM),
+    Format(
+        "GTFS",
+        ".zip",
+        "gtfs",
+        "where encoding",
+        r"(?i)\A(?!.*\.(shp|gpkg)\b).*\b(shapes|stops)\.txt",
+    ),
     Format("GeoJSON", ".geojson .json", "geojson", "where columns encoding"),
     Format("KML", ".kml .kmz", "kml", "layers where columns encoding"),
     Format("Shapefile or GeoPackage", ".shp .gpkg .zip", "gis", "layers where columns encoding"),
@@ -31,6 +47,8 @@ FORMATS = (
     ),
     Format("workbook", ".xlsx .xlsm .xls .ods", "workbook", "layers where columns decimal"),
     Format("GraphML", ".graphml", "graphml", "columns decimal encoding"),
+    Format("Graphviz", ".dot .gv", "dot", "columns decimal encoding"),
+    Format("Surpac", ".str", "surpac", "layers where columns encoding"),
     Format("Cooja", ".csc", "cooja", "encoding"),
     Format("k7", ".k7", "k7", "where encoding"),
 )
@@ -62,14 +80,22 @@ def read_survey(settings: LayoutSettings) -> Survey:
     return replace(first, links=last.links, notes=first.notes + last.notes, is_pipework=False)
 
 
-def _format_of(path: Path) -> Format | None:
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    return next((kind for kind in FORMATS if suffix in kind.suffixes.split()), None)
-
-
 def _checked_format(path: Path) -> Format:
-    check_file(path)
-    if kind := _format_of(path):
-        return kind
-    known = " ".join(kind.suffixes for kind in FORMATS)
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    sample = _sample(path, suffix)
+    if advice := advice_for(path.name, suffix, sample):
+        raise InputError(f"{path.name}: {advice}.")
+    for kind in FORMATS:
+        if suffix in kind.suffixes.split() and re.search(kind.sign, sample):
+            return kind
+    known = " ".join(kind.suffixes for kind in FORMATS if not kind.sign)
     raise InputError(f"{path.name}: is not a known kind of layout. Export it as one of: {known}")
+
+
+def _sample(path: Path, suffix: str) -> str:
+    """The start of a text in any encoding, or the names in an archive."""
+    data = read_bytes(path)
+    if suffix != ".zip" or not data.startswith(b"PK"):
+        return data[:_SAMPLE_BYTES].replace(b"\0", b"").decode("latin-1")
+    with opened_zip(data, path.name) as archive:
+        return " ".join(members(archive, ""))

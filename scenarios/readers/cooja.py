@@ -5,7 +5,6 @@ from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Graph, Links, Survey
-from scenarios.readers.tables.headings import Column
 from scenarios.readers.tables.survey import links_of, nodes_of
 from scenarios.readers.tables.table import Table
 from scenarios.readers.xml_tree import Element, parse_xml
@@ -68,5 +67,4 @@ def _range_m(medium: Element, source: str, notes: list[str]) -> float | None:
 def _table(
     source: str, roles: tuple[str, ...], rows: list[list[str]], elements: list[Element]
 ) -> Table:
-    columns = {role: Column(index) for index, role in enumerate(roles)}
-    return Table(source, roles, rows, [element.line for element in elements], columns, ".")
+    return Table.of_roles(source, roles, rows, [element.line for element in elements])

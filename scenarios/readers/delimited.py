@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -12,8 +13,16 @@ from scenarios.errors import InputError
 from scenarios.layouts.survey import Survey
 from scenarios.limits import MAX_INPUT_BYTES, MAX_LINKS, MAX_NODES
 from scenarios.readers.tables.comments import with_plain_header, with_usual_signs
+from scenarios.readers.tables.headings import Column
 from scenarios.readers.tables.mixed import find_tables
-from scenarios.readers.tables.sheet import ROWS_TO_SEARCH, Sheet, find_table, header_index, role_of
+from scenarios.readers.tables.sheet import (
+    ROWS_TO_SEARCH,
+    Sheet,
+    find_table,
+    header_index,
+    role_of,
+    under_first_row,
+)
 from scenarios.readers.tables.survey import survey_of
 from scenarios.readers.tables.table import Row, Table
 from scenarios.settings.layout import LayoutSettings
@@ -40,6 +49,18 @@ def parse_table(
     """Text that holds one table."""
     sheet, separator = _parted(text, source, path_role, settings)
     return _with_decimal_mark(find_table(sheet, path_role, settings, notes), separator, settings)
+
+
+def parse_plain_table(text: str, source: str, headings: Mapping[str, str]) -> Table:
+    """A table whose format prescribes a heading for each role."""
+    settings = LayoutSettings()
+    separator = max(_SEPARATORS[:-1], key=text.lstrip().partition("\n")[0].count)
+    table = under_first_row(_sheet(text, separator, source, settings))
+    for heading in headings.values():
+        if heading not in table.headings:
+            raise InputError(f'{source}: has no column "{heading}". Export it again.')
+    roles = {role: Column(table.headings.index(heading)) for role, heading in headings.items()}
+    return _with_decimal_mark(replace(table, roles=roles), separator, settings)
 
 
 def _parted(text: str, source: str, path_role: str, settings: LayoutSettings) -> tuple[Sheet, str]:

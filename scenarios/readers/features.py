@@ -10,7 +10,9 @@ import numpy as np
 from scenarios.errors import InputError, suggestion
 from scenarios.layouts.graphs import Floats
 from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Nodes, Survey
+from scenarios.readers.splays import setting_without_splays
 from scenarios.settings.layout import LayoutSettings
+from scenarios.text.cells import as_text
 from scenarios.text.phrases import counted
 
 Properties = Mapping[str, object]
@@ -28,6 +30,7 @@ class Features:
         self._line_sizes: list[int] = []
         self._points: list[Sequence[float]] = []
         self._point_properties: list[Properties] = []
+        self._wanted_properties: list[Properties] = []
         self._passed_over: Counter[str] = Counter()
         self._layers: dict[tuple[str, ...], bool] = {}
 
@@ -38,13 +41,18 @@ class Features:
         if not self._layers[layers]:
             self.pass_over("other-layer feature")
             return False
-        if self.settings.where:
-            found = {key.casefold(): value for key, value in properties.items()}
-            wanted = self.settings.where.items()
-            if not all(same_value(found.get(key.casefold()), value) for key, value in wanted):
-                self.pass_over("filtered-out feature")
-                return False
+        if not self.passes_filter(properties):
+            self.pass_over("filtered-out feature")
+            return False
+        self._wanted_properties.append(properties)
         return True
+
+    def passes_filter(self, properties: Properties) -> bool:
+        if not self.settings.where:
+            return True
+        found = {key.casefold(): value for key, value in properties.items()}
+        wanted = self.settings.where.items()
+        return all(same_value(found.get(key.casefold()), value) for key, value in wanted)
 
     def add_lines(self, vertices: Floats, sizes: Iterable[int]) -> None:
         self._vertices.append(vertices)
@@ -68,15 +76,17 @@ class Features:
             self.pass_over("point", len(self._points))
             line = np.repeat(np.arange(len(self._line_sizes)), self._line_sizes)
             coordinates = replace(units, values=np.concatenate(self._vertices))
-            return CentreLines(coordinates, line, self._all_notes())
+            layers = [path[-1] for path, is_read in self._layers.items() if is_read and path]
+            cure = setting_without_splays(self._wanted_properties, layers, self.settings.where)
+            return CentreLines(coordinates, line, self._all_notes(), splay_cure=cure)
         if self._points:
             self.pass_over("line", len(self._line_sizes))
             nodes = Nodes(self._point_ids(), replace(units, values=np.array(self._points)))
             return Graph(nodes, notes=self._all_notes())
         only = f", only {self._passed_over_text()}" if +self._passed_over else ""
-        raise InputError(
-            f"{self.source}: holds no lines or points{only}. Export the tunnels' centre lines."
-        )
+        is_filtered = self._passed_over["filtered-out feature"]
+        cure = "Check layout.where" if is_filtered else "Export the tunnels' centre lines"
+        raise InputError(f"{self.source}: holds no lines or points{only}. {cure}.")
 
     def _passed_over_text(self) -> str:
         return ", ".join(counted(count, kind) for kind, count in (+self._passed_over).items())
@@ -113,15 +123,6 @@ def said(
 ) -> Coordinates:
     """What a file says about its units, for `Features.survey`."""
     return Coordinates(np.empty((0, 3)), unit, crs, basis, usually_degrees)
-
-
-def as_text(value: object) -> str:
-    """A property or cell as people see it: 7.0 is "7", and nothing is ""."""
-    if value is None or value != value:
-        return ""
-    return (
-        str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
-    )
 
 
 def same_value(found: object, wanted: str) -> bool:

@@ -33,7 +33,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
         except (TypeError, KeyError, AttributeError):
             raise InputError(
                 f"{path.name}: feature {number}: is not a GeoJSON feature or geometry. "
-                "Export the file as GeoJSON again."
+                "If it is another kind of JSON, convert it to GeoJSON in a GIS."
             ) from None
     features.add_lines(np.array(walk.vertices).reshape(-1, 3), walk.line_sizes)
     return features.survey(_units(documents[0] if documents else {}, settings, path.name))

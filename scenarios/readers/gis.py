@@ -11,11 +11,11 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Survey
-from scenarios.readers.archive import members, opened_zip
 from scenarios.readers.features import Features, Properties, said
 from scenarios.readers.geometries import add_geometries
 from scenarios.settings.layout import LayoutSettings
 from scenarios.settings.paths import SHAPEFILE_COMPANIONS
+from scenarios.text.archive import members, opened_zip
 from scenarios.text.decoding import read_bytes
 
 _SHAPEFILE_PARTS = (".shp", *SHAPEFILE_COMPANIONS)
@@ -48,7 +48,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     return features.survey(said(crs=next(iter(systems), None)))
 
 
-def read_layers(path: Path, source: str, encoding: str | None) -> Iterator[Layer]:
+def _read_layers(path: Path, source: str, encoding: str | None) -> Iterator[Layer]:
     """The layers that have geometry. The caller has checked that the file is what it seems."""
     import pyogrio
     import shapely
@@ -89,7 +89,7 @@ def _layers(path: Path, settings: LayoutSettings) -> Iterator[Layer]:
                 for suffix, data in parts.items():
                     Path(own, f"copy{suffix}").write_bytes(data)
                 encoding = settings.encoding if main == ".shp" else None
-                for layer in read_layers(Path(own, f"copy{main}"), path.name, encoding):
+                for layer in _read_layers(Path(own, f"copy{main}"), path.name, encoding):
                     title = name if main == ".shp" else layer.name
                     yield Layer(title, layer.crs, layer.geometries, layer.properties)
 
@@ -114,7 +114,9 @@ def _datasets(path: Path) -> dict[str, dict[str, bytes]]:
             )
     found = {name: parts for name, parts in found.items() if ".shp" in parts or ".gpkg" in parts}
     if not found:
-        raise InputError(f"{path.name}: holds no Shapefile or GeoPackage. Unpack it first.")
+        raise InputError(
+            f"{path.name}: holds no Shapefile, GeoPackage or GTFS feed. Unpack it first."
+        )
     return found
 
 

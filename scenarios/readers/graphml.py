@@ -5,15 +5,14 @@ from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Graph, Nodes, Survey
-from scenarios.readers.tables.headings import Column
-from scenarios.readers.tables.survey import links_of, nodes_of
-from scenarios.readers.tables.table import Table, check_named_columns, roles_of
+from scenarios.readers.graph_tables import attribute_table, placed_nodes
+from scenarios.readers.tables.survey import links_of
+from scenarios.readers.tables.table import Table, check_named_columns
 from scenarios.readers.xml_tree import Element, parse_xml
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.decoding import read_bytes
 
 _GEPHI_LOOKS = {"r", "g", "b", "size"}
-_NODE_ROLES = ("id", "x", "y", "z", "lon", "lat")
 
 
 def read(path: Path, settings: LayoutSettings) -> Survey:
@@ -22,8 +21,8 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     if not graphs or not graphs[0].all("node"):
         raise InputError(f"{path.name}: holds no GraphML graph with nodes. Export it again.")
     notes = [f"Read the first of {len(graphs)} graphs."] if len(graphs) > 1 else []
-    nodes = _table(root, "node", {"id": "id"}, path.name, settings)
-    edges = _table(root, "edge", {"from": "source", "to": "target"}, path.name, settings)
+    nodes = _table(root, "node", {"id": "id"}, path.name, settings, notes)
+    edges = _table(root, "edge", {"from": "source", "to": "target"}, path.name, settings, notes)
     check_named_columns([nodes, edges], "both", settings)
     links = links_of(edges, notes) if edges.rows else None
     sensors = _sensors(nodes, bool(links), settings, notes)
@@ -39,24 +38,20 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
 
 
 def _sensors(table: Table, has_links: bool, settings: LayoutSettings, notes: list[str]) -> Nodes:
-    """The nodes, with those coordinates that are places on the ground and that all of them have."""
-    unusable: list[str] = []
     is_diagram = _GEPHI_LOOKS.issubset(table.headings) and not table.has("lon", "lat")
     if has_links and is_diagram and not (settings.units or settings.crs or settings.columns.x):
-        unusable += ["x", "y"]
         notes.append("Gephi's x and y are taken for a diagram (layout.units makes them a map).")
-    for axes in (("lon", "lat"), ("x", "y")):
-        if has_links and table.has(*axes) and not all(all(table.cells(axis)) for axis in axes):
-            unusable += ["x", "y", *axes]
-            notes.append(f"Some nodes have no {' or '.join(axes)}, so positions are not used.")
-        if table.has(*axes):
-            break
-    roles = {role: column for role, column in table.roles.items() if role not in unusable}
-    return nodes_of(replace(table, roles=roles))
+        table = replace(table, roles={"id": table.roles["id"]})
+    return placed_nodes(table, has_links, notes)
 
 
 def _table(
-    root: Element, kind: str, own: dict[str, str], source: str, settings: LayoutSettings
+    root: Element,
+    kind: str,
+    own: dict[str, str],
+    source: str,
+    settings: LayoutSettings,
+    notes: list[str],
 ) -> Table:
     """A row for each node or edge: its XML attributes `own` (by role), then its data."""
     keys = [key for key in root.all("key") if key.attributes.get("for", "all") in (kind, "all")]
@@ -76,10 +71,5 @@ def _table(
             if (index := column.get(data.attributes.get("key", ""))) is not None:
                 row[index] = data.text
         rows.append(row)
-    roles = {
-        role: Column(len(own) + found.index, found.unit)
-        for role, found in roles_of(headings, settings).items()
-        if (role in _NODE_ROLES) == (kind == "node")
-    } | {role: Column(index) for index, role in enumerate(own)}
     lines = [element.line for element in elements]
-    return Table(source, [*own.values(), *headings], rows, lines, roles, settings.decimal)
+    return attribute_table(source, own, headings, rows, lines, settings, notes)

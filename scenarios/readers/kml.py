@@ -1,17 +1,19 @@
 """KML and KMZ, as Google Earth and QGIS save them. Network links are never followed."""
 
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Survey
-from scenarios.readers.archive import members, opened_zip
 from scenarios.readers.features import Features, said
 from scenarios.readers.geojson import position
+from scenarios.readers.kml_heights import Geometry, has_true_heights
 from scenarios.readers.xml_tree import Element, parse_xml
 from scenarios.settings.layout import DEGREES, LayoutSettings
+from scenarios.text.archive import members, opened_zip
 from scenarios.text.decoding import read_bytes
 
 _PASSED_OVER = {
@@ -28,23 +30,39 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
         with opened_zip(documents[0], path.name) as archive:
             documents = [archive.read(name) for name in members(archive, ".kml")]
     features = Features(path.name, settings)
+    found: dict[str, list[Geometry]] = {"lines": [], "points": []}
     for document in documents:
-        _visit(parse_xml(document, path.name, settings.encoding), (), features)
+        _visit(parse_xml(document, path.name, settings.encoding), (), features, found)
+    used = found["points"] if settings.links or not found["lines"] else found["lines"]
+    is_flat = settings.heights and not has_true_heights(used, path.name, features.notes)
+    scale = (1, 1, np.nan if is_flat else 1)
+    for line in found["lines"]:
+        features.add_lines(np.reshape(line.points, (-1, 3)) * scale, [len(line.points)])
+    for placemark in found["points"]:
+        for point in placemark.points:
+            features.add_point(np.multiply(point, scale).tolist(), placemark.properties)
     return features.survey(said(DEGREES, basis="as the format prescribes"))
 
 
-def _visit(container: Element, folders: tuple[str, ...], features: Features) -> None:
+def _visit(
+    container: Element,
+    folders: tuple[str, ...],
+    features: Features,
+    found: dict[str, list[Geometry]],
+) -> None:
     if container.tag == "Placemark":
         properties = _properties(container)
         if features.wants(properties, folders):
-            _add(container, properties, features)
+            for element, mode in _geometries(container, "", features):
+                geometry = Geometry(_points(element, features.source), mode, properties)
+                found["points" if element.tag == "Point" else "lines"].append(geometry)
     elif container.tag in _PASSED_OVER:
         features.pass_over(_PASSED_OVER[container.tag])
     else:
         if container.tag == "Folder" and container.text_of("name"):
             folders = (*folders, container.text_of("name"))
         for child in container.children:
-            _visit(child, folders, features)
+            _visit(child, folders, features, found)
 
 
 def _properties(placemark: Element) -> dict[str, object]:
@@ -54,18 +72,19 @@ def _properties(placemark: Element) -> dict[str, object]:
     return properties
 
 
-def _add(parent: Element, properties: dict[str, object], features: Features) -> None:
-    for geometry in parent.children:
-        if geometry.tag in ("MultiGeometry", "MultiTrack"):
-            _add(geometry, properties, features)
-        elif geometry.tag in _PASSED_OVER:
-            features.pass_over(_PASSED_OVER[geometry.tag])
-        elif geometry.tag == "Point":
-            for point in _points(geometry, features.source):
-                features.add_point(point, properties)
-        elif geometry.tag in ("LineString", "LinearRing", "Track"):
-            points = _points(geometry, features.source)
-            features.add_lines(np.array(points).reshape(-1, 3), [len(points)])
+def _geometries(
+    parent: Element, inherited: str, features: Features
+) -> Iterator[tuple[Element, str]]:
+    """Points and lines, each with its altitude mode."""
+    inherited = parent.text_of("altitudeMode").lower() or inherited
+    for element in parent.children:
+        if element.tag in ("MultiGeometry", "MultiTrack"):
+            yield from _geometries(element, inherited, features)
+        elif element.tag in _PASSED_OVER:
+            features.pass_over(_PASSED_OVER[element.tag])
+        elif element.tag in ("Point", "LineString", "LinearRing", "Track"):
+            draped = "clamptoground" if element.text_of("tessellate") in ("1", "true") else ""
+            yield element, element.text_of("altitudeMode").lower() or inherited or draped
 
 
 def _points(geometry: Element, source: str) -> list[tuple[float, float, float]]:

@@ -9,12 +9,13 @@ from pathlib import Path
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Survey
 from scenarios.limits import MAX_LINKS
-from scenarios.readers.archive import opened_zip
-from scenarios.readers.features import as_text, check_layers, is_chosen
+from scenarios.readers.features import check_layers, is_chosen
 from scenarios.readers.tables.mixed import find_tables
 from scenarios.readers.tables.sheet import Sheet, header_index, role_of
 from scenarios.readers.tables.survey import survey_of
 from scenarios.settings.layout import LayoutSettings
+from scenarios.text.archive import opened_zip
+from scenarios.text.cells import as_text
 from scenarios.text.decoding import read_bytes
 
 

@@ -118,6 +118,9 @@ class LayoutSettings(Section):
     length_units: Annotated[str, _unit(*METRES_PER_UNIT)] | None = Field(
         None, description="Unit of link lengths. Default: the heading's, else the coordinates'."
     )
+    height_units: Annotated[str, _unit(*METRES_PER_UNIT)] | None = Field(
+        None, description="Unit of heights. Default: what the file says, else the coordinates'."
+    )
     crs: Text | None = Field(
         None, description='Coordinate system, such as "EPSG:27700". Default: what the file says.'
     )

@@ -7,6 +7,7 @@ import numpy as np
 from scenarios.errors import InputError, warn
 from scenarios.layouts import listed_links
 from scenarios.layouts.coordinates import measure
+from scenarios.layouts.doubtful_lines import warn_of_outlines, warn_of_splays
 from scenarios.layouts.frame import Frame
 from scenarios.layouts.gaps import connecting_radius_m
 from scenarios.layouts.generators import generate
@@ -44,6 +45,8 @@ def _from_centre_lines(
     frame, points_m = measure(lines.coordinates, settings, source, notes)
     starts = np.flatnonzero(np.diff(lines.line) == 0)
     tunnels, repeats = weld(points_m, np.column_stack([starts, starts + 1]))
+    if lines.is_drawing:
+        warn_of_splays(tunnels, lines.splay_cure, source)
     if repeats:
         notes.append(f"Counted {counted(repeats, 'repeated segment')} once.")
     if settings.join_crossings and len(tunnels.ends):
@@ -54,6 +57,8 @@ def _from_centre_lines(
         if joins:
             notes.append(f"Closed {counted(joins, 'gap')} of up to {settings.snap_m:g} m.")
     layout = replace(_along(tunnels, settings, source, notes), frame=frame)
+    if lines.is_drawing:
+        warn_of_outlines(points_m, lines.line, tunnels, source)
     if frame.unit_m < 0.1 and not settings.units and tunnels.length_m.sum() < DEFAULT_SPACING_M:
         warn(
             f"{source} is only {tunnels.length_m.sum():.3g} m long in the units it declares, which "
@@ -84,7 +89,7 @@ def _from_graph(graph: Graph, settings: LayoutSettings, source: str, notes: list
     if graph.nodes and graph.nodes.coordinates:
         frame, positions_m = measure(graph.nodes.coordinates, settings, source, notes)
     else:
-        _warn_of_idle(settings, source, "has no coordinates", "crs", "heights")
+        _warn_of_idle(settings, source, "has no coordinates", "crs", "heights", "height_units")
     no_spans = np.empty((0, 2), np.intp), np.empty(0)
     sensors = Layout("positions", source, ids, positions_m, *no_spans, frame=frame)
     if graph.links is None:

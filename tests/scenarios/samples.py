@@ -109,6 +109,62 @@ DXF = "\n".join(
     "0 CIRCLE 8 Drifts 10 5.0 20 5.0 40 90.0 0 ENDSEC 0 EOF".split()
 )
 
+CURVES_DXF = "\n".join(
+    "0 SECTION 2 BLOCKS 0 BLOCK 2 B 10 0 20 0 0 ARC 10 0 20 90 40 90 50 270 51 30 "  # noqa: SIM905
+    "0 LWPOLYLINE 70 0 10 0 20 0 42 2 10 -200 20 0 "
+    "0 SPLINE 71 2 40 0 40 0 40 0 40 1 40 1 40 1 10 0 20 0 10 9 20 -99 10 70 20 -200 "
+    "0 SPLINE 11 0 21 0 11 99 21 -9 11 200 21 -70 0 ENDBLK 0 ENDSEC "
+    "0 SECTION 2 ENTITIES 0 INSERT 2 B 10 5 20 5 41 2 50 30 70 1 230 -1 0 ENDSEC 0 EOF".split()
+)
+
+OSM = """<?xml version="1.0" encoding="UTF-8"?>
+<osm version="0.6"><bounds minlat="0" minlon="0" maxlat="1" maxlon="1"/>
+<node id="1" lat="0" lon="0"><tag k="name" v="Süd"/></node>
+<node id="2" lat="0" lon="0.002"/><node id="3" lat="0" lon="0.005"/>
+<node id="4" lat="0.001" lon="0"/>
+<way id="1"><nd ref="1"/><nd ref="2"/><tag k="railway" v="subway"/><tag k="tunnel" v="yes"/></way>
+<way id="2"><nd ref="2"/><nd ref="3"/><tag k="railway" v="subway"/></way>
+<way id="3"><nd ref="1"/><nd ref="2"/><nd ref="4"/><nd ref="1"/><tag k="building" v="yes"/></way>
+<way id="4" action="delete"><nd ref="3"/><nd ref="4"/></way>
+</osm>
+"""
+
+OVERPASS = """{"version": 0.6, "elements": [
+{"type": "way", "id": 1, "nodes": [1, 2], "tags": {"tunnel": "yes", "name": "Süd"}},
+{"type": "way", "id": 2, "geometry": [{"lat": 0, "lon": 0.002}, {"lat": 0, "lon": 0.005}]},
+{"type": "way", "id": 1, "nodes": [1, 2]},
+{"type": "node", "id": 1, "lat": 0, "lon": 0}, {"type": "node", "id": 2, "lat": 0, "lon": 0.002}]}
+"""
+
+SHAPES = """shape_id,shape_pt_lat,shape_pt_lon,shape_pt_sequence
+m,0,0.004,10
+bus,0,0.004,1
+m,0,0,1
+m,0,0.001,2
+bus,0,0.009,2
+"""
+
+SURPAC = """level 3,02-Feb-26,centre lines,
+0, 7000.0, 1000.0, 0.0, 7100.0, 1000.0, 0.0
+1, 7000.0, 1000.0, 50.0, decline
+1, 7120.0, 1000.0, 0.0,
+0, 0, 0, 0,
+1, 7120.0, 1000.0, 0.0, drive
+1, 7120.0, 1200.0, 0.0,
+2, 7120.0, 1000.0, 0.0
+2, 7170.0, 1000.0, 0.0
+0, 0, 0, 0,
+0, 0, 0, 0, END
+"""
+
+DOT = """graph site {
+  "Süd" [pos="0,0!"]; hub [pos="60,0"]; "face 1" [pos="60,99"];
+  edge [len=2, length=70];
+  "Süd" -- hub;
+  hub -- "face 1" [length=120.5];
+}
+"""
+
 # Four bytes at 0x0000 and two at 0x08000000; four at 0x0000 and two at 0xF000.
 INTEL_HEX = ":0400000001020304F2\n:020000040800F2\n:020000000506F3\n:00000001FF\n"
 S_RECORD = "S107000001020304EE\nS105F0000506FF\nS9030000FC\n"
@@ -127,4 +183,13 @@ LAYOUT_FILES = {
     "graph.graphml": GRAPHML,
     "motes.csc": COOJA,
     "trace.k7": K7,
+    "curves.dxf": CURVES_DXF,
+    "map.osm": OSM,
+    "overpass.json": OVERPASS,
+    "shapes.txt": SHAPES,
+    "level.str": SURPAC,
+    "graph.dot": DOT,
+    "gains.txt": "gain 0 1 -70.5\ngain 1 0 -71.25\ngain 1 2 -80.5\nnoise 0 -105.5 4.0\n",
+    "units.csv": "From stop,To stop,Track length,Unit\na,Süd,100.5,ft\nSüd,c,2.25,km\n",
+    "commented.txt": "% motes\n% id x y\n1 0 0\n2 40.5 0\n3 80 12\n",
 }

@@ -83,6 +83,12 @@ def find_table(sheet: Sheet, path_role: str, settings: LayoutSettings, notes: li
     return table if path_role == "nodes" else filtered(table, settings, notes)
 
 
+def under_first_row(sheet: Sheet) -> Table:
+    """The table whose header is the sheet's first row. Its columns have no roles yet."""
+    header = sheet.rows[0] if sheet.rows else ()
+    return _body(sheet, 1, [heading.strip().lower() for heading in header], header)
+
+
 def filtered(table: Table, settings: LayoutSettings, notes: list[str]) -> Table:
     """Only the rows that pass layout.where."""
     if not settings.where:

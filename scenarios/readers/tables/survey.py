@@ -13,6 +13,7 @@ from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Links, Nod
 from scenarios.readers.features import Features, said
 from scenarios.readers.geometries import add_geometries
 from scenarios.readers.tables.headings import name_and_unit
+from scenarios.readers.tables.shapes import as_shapes, lines_in_sequence
 from scenarios.readers.tables.table import Table, check_named_columns
 from scenarios.readers.tables.wkt import from_wkt, inner_points
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
@@ -35,6 +36,8 @@ def survey_of(
         nodes = nodes_of(of_nodes[0]) if of_nodes else _nodes_at_ends(of_links[0], links, notes)
         return Graph(nodes, links, tuple(notes))
     table = tables[0]
+    if (shapes := as_shapes(table)) and (coordinates := coordinates_of(shapes)):
+        return lines_in_sequence(shapes, coordinates, notes)
     if corners := _corners(table):
         points = np.stack([corner.values for corner in corners], axis=1).reshape(-1, 3)
         line = np.arange(len(points)) // 2
@@ -43,6 +46,7 @@ def survey_of(
         features = Features(table.source, settings.model_copy(update={"where": {}}))
         features.notes = notes
         properties = [dict(zip(table.headings, row, strict=False)) for row in table.rows]
+        properties = list(filter(features.wants, properties))  # all pass, and splays are noticed
         add_geometries(features, from_wkt(table), properties)
         return features.survey(said())
     nodes = nodes_of(table)
@@ -74,16 +78,16 @@ def coordinates_of(table: Table, end: str = "") -> Coordinates | None:
         unit not in (None, DEGREES, *METRES_PER_UNIT) or unit != (y_unit or unit)
     ):
         raise table.fault(0, axes[1], "x and y need one unit of length. Correct the headings")
-    for role, values, most in zip(axes, (x, y), (360, 90), strict=True):
-        if in_degrees and 0 < (beyond := abs(values) > most).sum() < len(values):
-            problem = f"{values[beyond][0]:g} is out of range for degrees. Correct it"
+    for role, angles, most in zip(axes, (x, y), (360, 90), strict=True):
+        if in_degrees and 0 < (beyond := abs(angles) > most).sum() < len(angles):
+            problem = f"{angles[beyond][0]:g} is out of range for degrees. Correct it"
             raise table.fault(int(beyond.argmax()), role, problem)
-    z = np.full(len(x), np.nan)
+    z, z_unit = np.full(len(x), np.nan), None
     if table.has(f"z{end}"):
         z, z_unit = table.numbers(f"z{end}", may_be_empty=True)
-        if z_unit:
-            z = z * _metres_in(z_unit, table, f"z{end}") / METRES_PER_UNIT.get(unit or "m", 1)
-    return Coordinates(np.column_stack([x, y, z]), unit, basis="as the headings say")
+        _metres_in(z_unit or "m", table, f"z{end}")
+    values = np.column_stack([x, y, z])
+    return Coordinates(values, unit, basis="as the headings say", height_unit=z_unit)
 
 
 def links_of(table: Table, notes: list[str]) -> Links:
@@ -129,7 +133,12 @@ def _unheaded_ids(table: Table) -> list[str] | None:
 
 def _corners(table: Table) -> tuple[Coordinates, Coordinates] | None:
     first, second = coordinates_of(table, "1"), coordinates_of(table, "2")
-    return (first, second) if first and second else None
+    if not first or not second:
+        return None
+    for units in ({first.unit, second.unit}, {first.height_unit, second.height_unit}):
+        if len(units - {None}) > 1:
+            raise InputError(f"{table.source}: the two ends have different units. Use one.")
+    return first, second
 
 
 def _nodes_at_ends(table: Table, links: Links, notes: list[str]) -> Nodes | None:

@@ -44,6 +44,14 @@ class Table:
     decimal: str | None = None  # the mark, where it is certain
     semicolons: bool = False  # they hint at a decimal comma, so 1.234 may be a thousand and more
 
+    @classmethod
+    def of_roles(
+        cls, source: str, roles: Sequence[str], rows: Sequence[Row], lines: Sequence[int]
+    ) -> "Table":
+        """Rows that a program wrote, with a cell for each role."""
+        columns = {role: Column(index) for index, role in enumerate(roles)}
+        return cls(source, roles, rows, lines, columns, ".")
+
     def has(self, *roles: str) -> bool:
         return all(role in self.roles for role in roles)
 

@@ -1,6 +1,5 @@
 import gzip
 import math
-import zipfile
 
 import ezdxf
 import networkx as nx
@@ -13,16 +12,9 @@ from pytest import approx
 from scenarios.errors import InputError, InputWarning
 from scenarios.layouts import link_sensors
 from tests.scenarios import samples
-from tests.scenarios.making import build, link_lengths, save
+from tests.scenarios.making import build, link_lengths, save, zipped
 
 EQUATOR_MILLIDEGREE_M = 6378137 * math.radians(0.001)
-
-
-def zipped(path, members):
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return path
 
 
 def write_gis(path, shapes, layer=None, crs="EPSG:27700"):
@@ -217,7 +209,7 @@ def test_a_k7_trace_gives_mean_loss_each_way(tmp_path):
         ("a.dxf", samples.DXF.replace("600.0", "nan"), 'line 26: "nan" is not a number'),
         ("a.k7.gz", gzip.compress(samples.K7.encode())[:-20], "cut off"),
         ("a.xlsx", "id,x,y", "not a workbook"),
-        ("a.dwg", "AC1032", "Export it as one of"),
+        ("a.skp", "SketchUp", "Export it as one of"),
     ],
     ids=lambda value: value if len(value) < 10 else "",
 )

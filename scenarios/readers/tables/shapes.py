@@ -1,0 +1,51 @@
+"""GTFS's table of shapes: the points of each route's course, numbered in order."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scenarios.errors import warn
+from scenarios.layouts.graphs import Floats, Indices
+from scenarios.layouts.survey import CentreLines, Coordinates
+from scenarios.readers.tables.headings import Column, name_and_unit
+from scenarios.readers.tables.table import Table
+
+_ROLES = {"shapeid": "shape", "shapeptsequence": "sequence"}
+_SAME_TERMINUS_DEGREES = 0.003  # about 300 m
+
+
+def as_shapes(table: Table) -> Table | None:
+    """The table with the roles "shape" and "sequence", if it has those columns."""
+    names = [name_and_unit(heading)[0] for heading in table.headings]
+    if not table.has("lon", "lat") or not set(names).issuperset(_ROLES):
+        return None
+    roles = {role: Column(names.index(name)) for name, role in _ROLES.items()}
+    return replace(table, roles={**table.roles, **roles})
+
+
+def lines_in_sequence(table: Table, coordinates: Coordinates, notes: list[str]) -> CentreLines:
+    numbers: dict[str, int] = {}
+    line = np.array([numbers.setdefault(name, len(numbers)) for name in table.ids("shape")])
+    order = np.lexsort((table.numbers("sequence")[0], line))
+    points, line = coordinates.values[order], line[order]
+    if _has_separate_returns(points, line):
+        warn(
+            f"{table.source} draws the two directions of a route apart, so they are read as two "
+            "tunnels. If they share one, choose with layout.where, such as { direction_id = 0 } "
+            "in a whole feed."
+        )
+    return CentreLines(replace(coordinates, values=points), line, tuple(notes), is_drawing=False)
+
+
+def _has_separate_returns(points: Floats, line: Indices) -> bool:
+    from scipy.spatial import KDTree
+
+    lines = np.split(points[:, :2], np.flatnonzero(np.diff(line)) + 1)
+    by_ends = {(*each[0], *each[-1]): each for each in lines}
+    ends, courses = np.array(list(by_ends)), list(by_ends.values())
+    gap, twin = KDTree(ends).query(ends[:, [2, 3, 0, 1]])
+    for one in np.flatnonzero(gap < _SAME_TERMINUS_DEGREES).tolist():
+        here, there = (set(map(tuple, courses[k].tolist())) for k in (one, twin[one]))
+        if 2 * len(here & there) < len(here):
+            return True
+    return False
