@@ -1,6 +1,7 @@
 """Time and memory to read a layout and link its sensors, at 100,000 and 1,000,000 nodes.
 
 Each case runs in a fresh process, after a small run of the same case has loaded the libraries.
+Words on the command line choose the cases whose names hold them.
 """
 
 import json
@@ -9,7 +10,8 @@ import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +23,7 @@ from scenarios.site.layout import build_layout
 
 SIZES = (100_000, 1_000_000)
 WARM_UP = 1000
+METRES_PER_DEGREE = 111_320
 Keys = dict[str, object]
 
 
@@ -56,12 +59,87 @@ def links(nodes: int, folder: Path) -> Keys:
     return {"links": folder / "links.csv"}
 
 
+def written(path: Path, *parts: Iterable[str]) -> Keys:
+    with path.open("w") as file:
+        for part in parts:
+            file.writelines(part)
+    return {"file": path}
+
+
+def lines_in_degrees(nodes: int) -> list[list[list[float]]]:
+    return [(line / METRES_PER_DEGREE).round(7).tolist() for line in belt(nodes).map_lines()]
+
+
+def dxf(nodes: int, folder: Path) -> Keys:
+    entities = (
+        "0\nLWPOLYLINE\n" + "".join(f"10\n{x:.3f}\n20\n{y:.3f}\n" for x, y in line.tolist())
+        for line in belt(nodes).map_lines()
+    )
+    return written(folder / "a.dxf", "0\nSECTION\n2\nENTITIES\n", entities, "0\nENDSEC\n0\nEOF\n")
+
+
+def surpac(nodes: int, folder: Path) -> Keys:
+    strings = (
+        "".join(f"1, {y:.3f}, {x:.3f}, 0,\n" for x, y in line.tolist()) + "0, 0, 0, 0,\n"
+        for line in belt(nodes).map_lines()
+    )
+    return written(folder / "a.str", "belt,,,\n", strings, "0, 0, 0, 0, END\n")
+
+
+def osm(nodes: int, folder: Path) -> Keys:
+    lines = lines_in_degrees(nodes)
+    ids = {place: k for k, place in enumerate({tuple(p) for line in lines for p in line})}
+    points = (f'<node id="{k}" lon="{lon}" lat="{lat}"/>\n' for (lon, lat), k in ids.items())
+    ways = (
+        f'<way id="{k}">' + "".join(f'<nd ref="{ids[tuple(p)]}"/>' for p in line) + "</way>\n"
+        for k, line in enumerate(lines)
+    )
+    return written(folder / "a.osm", "<osm>", points, ways, "</osm>")
+
+
+def overpass(nodes: int, folder: Path) -> Keys:
+    ways = [
+        {"type": "way", "id": k, "geometry": [{"lon": lon, "lat": lat} for lon, lat in line]}
+        for k, line in enumerate(lines_in_degrees(nodes))
+    ]
+    return written(folder / "a.json", [json.dumps({"elements": ways})])
+
+
+def gtfs(nodes: int, folder: Path) -> Keys:
+    rows = (
+        f"{shape},{lon},{lat},{k}\n"
+        for shape, line in enumerate(lines_in_degrees(nodes))
+        for k, (lon, lat) in enumerate(line)
+    )
+    with zipfile.ZipFile(folder / "a.zip", "w") as archive:
+        header = "shape_id,shape_pt_lon,shape_pt_lat,shape_pt_sequence\n"
+        archive.writestr("shapes.txt", header + "".join(rows))
+    return {"file": folder / "a.zip"}
+
+
+def dot(nodes: int, folder: Path) -> Keys:
+    edges = (f"{a} -- {b} [length=100];\n" for a, b in belt(nodes).span_ends.tolist())
+    return written(folder / "a.dot", "graph {\n", edges, "}\n")
+
+
+def tossim(nodes: int, folder: Path) -> Keys:
+    gains = (f"gain\t{a}\t{b}\t-70.5\n" for a, b in belt(nodes).span_ends.tolist())
+    return written(folder / "a.txt", gains, ["noise\t0\t-105.0\t4.0\n"])
+
+
 CASES: dict[str, tuple[Callable[[int, Path], Keys], float | None]] = {
     "belt generator": (generated, None),
     "belt generator, radius 500 m": (generated, 500),
     "GeoJSON centre lines": (centre_lines, None),
     "CSV of positions": (positions, None),
     "CSV of links": (links, None),
+    "DXF": (dxf, None),
+    "Surpac": (surpac, None),
+    "OpenStreetMap XML": (osm, None),
+    "Overpass JSON": (overpass, None),
+    "GTFS": (gtfs, None),
+    "Graphviz": (dot, None),
+    "TOSSIM gains": (tossim, None),
 }
 
 
@@ -81,6 +159,8 @@ def main() -> None:
     print(f"{'':30}{SIZES[0]:>20,}{SIZES[1]:>20,}{'growth':>16}")
     pool = multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1)
     for name, (write, radius_m) in CASES.items():
+        if sys.argv[1:] and not any(word in name for word in sys.argv[1:]):
+            continue
         figures = []
         for nodes in SIZES:
             with tempfile.TemporaryDirectory() as small, tempfile.TemporaryDirectory() as large:
