@@ -97,10 +97,13 @@ class Mnp(Protocol):
             self.continue_forwarding()
         elif self.state is State.DOWNLOAD:
             self.go_idle()  # the parent has gone quiet; the gaps are remembered
-        elif self.state is not State.IDLE:
-            self.advertise(self.highest if self.slept else self.offered)
-        elif not self.knows_of_more:
-            self.naps.start()
+        elif self.state is State.IDLE:
+            if not self.knows_of_more:
+                self.naps.start()
+        elif self.slept:
+            self.listen_first()
+        else:
+            self.advertise(self.offered)
 
     def on_servable(self) -> None:
         self.pauses = 0
@@ -207,6 +210,13 @@ class Mnp(Protocol):
         elif self.segments.whole or self.settings.early_naps:
             self.slept = True
             self.naps.start()
+
+    def listen_first(self) -> None:
+        """After sleeping, before the next round."""
+        self.slept = False
+        self.offered = self.highest
+        self.naps.stop()
+        self.timer.start(self.settings.nap_listen_ns)
 
     # Forwarding
 
