@@ -25,6 +25,12 @@ def frames_ns(phy: Phy, count: int) -> int:
     return -(-count * phy.frame_period_ns(phy.max_message_bytes) // MILLISECOND) * MILLISECOND
 
 
+def filling_lora_frames(phy: Phy) -> dict[str, int]:
+    """Timers that allow for 255 B would dwarf a mote's payload, so there the default grows."""
+    payload_bytes = phy.max_message_bytes - Packet.header_bytes
+    return {"payload_bytes": payload_bytes} if phy.spreading_factor else {}
+
+
 class Packets:
     """`held` are in flash. Each becomes `servable` one hop delay after it came.
 

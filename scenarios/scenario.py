@@ -18,7 +18,7 @@ from scenarios.settings.layout import LayoutSettings
 from scenarios.settings.mac import MacSettings
 from scenarios.settings.placement import PlacementSettings
 from scenarios.settings.protocol import ProtocolSettings
-from scenarios.settings.radio import FIRST_ORDER, SINR, RadioSettings
+from scenarios.settings.radio import FIRST_ORDER, SINR, SX1262, RadioSettings
 from simulator.clock import SECOND
 from simulator.protocol import Protocol
 from simulator.settings import Settings
@@ -95,6 +95,8 @@ class Scenario(Section):
         reasons = {
             "eps_amp": radio.is_chip and f'the profile "{radio.profile}" works from currents',
             "e_elec": radio.profile != FIRST_ORDER and f'the profile is "{radio.profile}"',
+            "bit_rate": radio.profile == SX1262 and "LoRa's rate follows from spreading_factor",
+            "spreading_factor": radio.profile != SX1262 and f'it needs the profile "{SX1262}"',
             "capture_db": radio.channel != SINR and 'the channel is not "sinr"',
             "loss": ideal and '"ideal" loses nothing',
             "burst_ns": ideal and '"ideal" loses nothing',

@@ -2,7 +2,10 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Final
+
+from simulator.lora import SENSITIVITY_DBM
 
 ErrorCurve = Callable[[float], float]
 
@@ -23,4 +26,13 @@ def fsk(sinr: float) -> float:
     return 0.5 * math.exp(-sinr * _FSK_BANDWIDTH_PER_BIT_RATE / 2)
 
 
-ERROR_CURVES: Final[dict[str, ErrorCurve]] = {"o-qpsk": oqpsk, "fsk": fsk}
+def lora(spreading_factor: int, sinr: float) -> float:
+    """LoRa in noise, by the approximation of Elshabrawy and Robert (2018)."""
+    signal = math.sqrt(2 ** (spreading_factor + 1) * sinr)
+    loudest_other_bin = math.sqrt(1.386 * spreading_factor + 1.154)
+    return math.erfc((signal - loudest_other_bin) / math.sqrt(2)) / 4
+
+
+ERROR_CURVES: Final[dict[str, ErrorCurve]] = {"o-qpsk": oqpsk, "fsk": fsk} | {
+    f"lora-sf{factor}": partial(lora, factor) for factor in SENSITIVITY_DBM
+}

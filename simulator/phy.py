@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Final
 
+from simulator import lora
 from simulator.clock import SECOND
 
 DISPATCH_BYTES: Final = 2  # TinyOS's "not 6LoWPAN" byte and a type byte lead each message
+LORA_HEADER_BYTES: Final = 6  # ours: receiver 2, sender 2, sequence 1, type 1
 
 # Unslotted CSMA-CA, by the names of IEEE 802.15.4.
 MAC_MIN_BE: Final = 3
@@ -26,6 +28,7 @@ class Phy:
     sifs_ns: int
     lifs_ns: int
     wake_ns: int
+    spreading_factor: int = 0  # 0 unless it is LoRa
     ack_saving_bytes: int = 0  # how much shorter an acknowledgement is than an empty message
     # What slows a sender beyond the radio itself:
     mac: str = "csma"
@@ -34,6 +37,8 @@ class Phy:
     processing_ns: int = 0
 
     def airtime_ns(self, message_bytes: int) -> int:
+        if self.spreading_factor:
+            return lora.airtime_ns(self.spreading_factor, self.overhead_bytes + message_bytes)
         return (self.overhead_bytes + message_bytes) * self.byte_ns
 
     def gap_ns(self, message_bytes: int) -> int:
@@ -94,4 +99,22 @@ def mica2(bit_rate: float = 19_200, wake_ns: int = 0) -> Phy:
         sifs_ns=0,
         lifs_ns=0,
         wake_ns=wake_ns,
+    )
+
+
+def lora_link(spreading_factor: int, wake_ns: int = 0) -> Phy:
+    """LoRa from node to node. No standard covers that, so the access timing is assumed."""
+    symbol_ns, bit_rate = lora.symbol_ns(spreading_factor), lora.bit_rate(spreading_factor)
+    return Phy(
+        bit_rate=bit_rate,
+        byte_ns=int(8 * SECOND / bit_rate),
+        overhead_bytes=LORA_HEADER_BYTES,
+        max_message_bytes=lora.MAX_FRAME_BYTES - LORA_HEADER_BYTES,
+        backoff_period_ns=8 * symbol_ns,
+        cca_ns=2 * symbol_ns,  # channel activity detection
+        turnaround_ns=SECOND // 1000,
+        sifs_ns=0,
+        lifs_ns=0,
+        wake_ns=wake_ns,
+        spreading_factor=spreading_factor,
     )

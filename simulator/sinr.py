@@ -13,8 +13,7 @@ from simulator.radio import LISTEN, RX, Link, Radio
 from simulator.trace import Observer
 
 _STEPS_PER_DB: Final = 100
-_LEAST_SINR_TO_LOCK: Final = 10 ** (-5 / 10)  # as in ns-3: below it no preamble is found
-_ERROR_FREE_SINR: Final = 40.0  # 16 dB: both curves are below 1e-13 from here
+_ERROR_FREE_SINR: Final = 40.0  # 16 dB: all curves are below 1e-13 from here
 
 
 def milliwatts(level_dbm: float) -> float:
@@ -31,6 +30,9 @@ class Receiver:
     capture_db: float  # a later frame this far above all the rest takes the receiver over
     error_curve: ErrorCurve
     bit_rate: float
+    lock_db: float = -5.0  # as in ns-3: below this SINR no preamble is found
+    # LoRa hears far below noise, but not below another LoRa frame, which counts this much more.
+    interference_db: float = 0.0
 
 
 class SinrChannel(Channel):
@@ -49,6 +51,8 @@ class SinrChannel(Channel):
         self._noise_mw = milliwatts(receiver.noise_dbm)
         self._cca_mw = milliwatts(receiver.cca_threshold_dbm)
         self._capture = milliwatts(receiver.capture_db)
+        self._weight = milliwatts(receiver.interference_db)
+        self._lock = milliwatts(receiver.lock_db)
         self._hazards: dict[int, float] = {}
 
     def tune(self, link: Link, power_dbm: float) -> None:
@@ -92,9 +96,9 @@ class SinrChannel(Channel):
         )
 
     def _offer(self, link: Link, receiver: Radio) -> None:
-        sinr = link.power_mw / (receiver.air_mw + receiver.jam_mw + self._noise_mw)
+        sinr = link.power_mw / (receiver.air_mw * self._weight + receiver.jam_mw + self._noise_mw)
         if receiver.state == LISTEN:
-            if sinr < _LEAST_SINR_TO_LOCK:
+            if sinr < self._lock:
                 self.lose(link, _drowned_by(receiver, receiver.signals > 0))
                 return
             receiver.enter(RX)
@@ -124,7 +128,7 @@ class SinrChannel(Channel):
         if receiver.signals == 1 and not receiver.jam_mw:
             per_ns = locked.hazard_per_ns
         else:
-            others_mw = receiver.air_mw - locked.power_mw + receiver.jam_mw
+            others_mw = (receiver.air_mw - locked.power_mw) * self._weight + receiver.jam_mw
             per_ns = self._hazard_per_ns(locked.power_mw / (others_mw + self._noise_mw))
         if per_ns:
             receiver.hazard += per_ns * (now_ns - receiver.hazard_booked_ns)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from protocols.packets import Packet, frames_ns
+from protocols.packets import Packet, filling_lora_frames, frames_ns
 from protocols.pages import check_fits
 from simulator.clock import MILLISECOND
 from simulator.phy import Phy
@@ -19,7 +19,8 @@ class FloodSettings(Settings):
     @classmethod
     def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:
         """A packet is several hops away before the next one sets out."""
-        return {"gap_ns": frames_ns(phy, 16), "jitter_ns": frames_ns(phy, 1)}
+        timers = {"gap_ns": frames_ns(phy, 16), "jitter_ns": frames_ns(phy, 1)}
+        return timers | filling_lora_frames(phy)
 
     def check(self, phy: Phy) -> None:
         check_fits(phy, "payload", Packet.header_bytes + self.payload_bytes)

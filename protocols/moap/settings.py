@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from protocols.moap.messages import Repair
-from protocols.packets import Packet, frames_ns
+from protocols.packets import Packet, filling_lora_frames, frames_ns
 from protocols.pages import bitmap_bytes, check_fits
 from protocols.timing import mote_scale
 from simulator.clock import MILLISECOND, SECOND
@@ -41,7 +41,7 @@ class MoapSettings(Settings):
             "gap_ns": frames_ns(phy, 1),
             "request_window_ns": frames_ns(phy, 6),
             "timeout_ns": frames_ns(phy, 12),
-        }
+        } | filling_lora_frames(phy)
 
     def check(self, phy: Phy) -> None:
         check_fits(phy, "payload", Packet.header_bytes + self.payload_bytes)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from protocols.packets import Packet, frames_ns
+from protocols.packets import Packet, filling_lora_frames, frames_ns
 from protocols.pages import check_fits
 from simulator.clock import MILLISECOND
 from simulator.phy import Phy, mica2
@@ -24,7 +24,7 @@ class XnpSettings(Settings):
         """XNP's pace on a Mica2, and the same number of frame times on another radio."""
         pace = frames_ns(phy, 100) / frames_ns(mica2(), 100)
         gap_ns = max(1, round(120 * pace)) * MILLISECOND
-        return {"gap_ns": gap_ns, "answer_window_ns": frames_ns(phy, 4)}
+        return {"gap_ns": gap_ns, "answer_window_ns": frames_ns(phy, 4)} | filling_lora_frames(phy)
 
     def check(self, phy: Phy) -> None:
         check_fits(phy, "payload", Packet.header_bytes + self.payload_bytes)

@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from scenarios.settings.radio import CUSTOM, FIRST_ORDER, PAPER, RadioSettings
+from scenarios.settings.radio import CUSTOM, FIRST_ORDER, PAPER, SX1262, RadioSettings
+from simulator import lora
 from simulator.clock import MICROSECOND
 from simulator.error_curves import ERROR_CURVES
-from simulator.phy import Phy, ieee_802_15_4, mica2
+from simulator.phy import Phy, ieee_802_15_4, lora_link, mica2
 from simulator.sinr import Receiver
 
 _CCA_ABOVE_SENSITIVITY_DB = 10  # the most that IEEE 802.15.4 allows
+_LORA_LOCK_BELOW_FLOOR_DB = 3  # hardly a frame survives from here down
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,18 @@ class Chip:
     bit_rate: float = 250_000.0
     framing: str = "802.15.4"
     modulation: str = "o-qpsk"
+    spreading_factor: int = 0  # 0 unless it is LoRa
+    rejection_db: float = lora.CAPTURE_DB
 
     @property
     def phy(self) -> Phy:
+        if self.spreading_factor:
+            return lora_link(self.spreading_factor, self.wake_ns)
         return (mica2 if self.framing == "mica2" else ieee_802_15_4)(self.bit_rate, self.wake_ns)
 
     def receiver(self, capture_db: float) -> Receiver:
+        if self.spreading_factor:
+            return self._lora_receiver(capture_db)
         cca_dbm = self.cca_threshold_dbm
         return Receiver(
             self.sensitivity_dbm,
@@ -44,6 +52,21 @@ class Chip:
             capture_db,
             ERROR_CURVES[self.modulation],
             self.bit_rate,
+        )
+
+    def _lora_receiver(self, capture_db: float) -> Receiver:
+        """A frame `rejection_db` above other frames fares like one at the edge of sensitivity."""
+        floor_db = lora.SENSITIVITY_DBM[self.spreading_factor] - lora.NOISE_DBM
+        interference_db = self.rejection_db - floor_db
+        return Receiver(
+            self.sensitivity_dbm,
+            self.noise_dbm,
+            self.sensitivity_dbm if self.cca_threshold_dbm is None else self.cca_threshold_dbm,
+            max(capture_db, self.rejection_db) - interference_db,
+            ERROR_CURVES[self.modulation],
+            self.bit_rate,
+            floor_db - _LORA_LOCK_BELOW_FLOOR_DB,
+            interference_db,
         )
 
 
@@ -98,12 +121,29 @@ CHIPS = {
         sensitivity_dbm=-100.0,
         noise_dbm=-105.0,
     ),
+    # Currents from Semtech's driver, for the high-power amplifier with DC/DC.
+    SX1262: Chip(
+        "Semtech SX1262: LoRa at 125 kHz, spreading factors 7 to 12",
+        tx_levels=_levels(
+            [22, 20, 17, 14, 10, 5, 0, -5, -9],
+            [117.9, 103.8, 95.4, 89.3, 70.5, 54.1, 40.6, 30.6, 24.0],
+        ),
+        rx_a=4.6e-3,
+        sleep_a=1.2e-6,  # this and the waking are assumed
+        wake_ns=400 * MICROSECOND,
+        noise_dbm=lora.NOISE_DBM,
+        frequency_hz=868e6,
+    ),
     CUSTOM: Chip("Your own chip, described in [radio.chip]"),
 }
 
 
 def chip_for(radio: RadioSettings) -> Chip:
     own = {name: value for name, value in radio.chip if value is not None}
-    if radio.bit_rate is not None:
+    if radio.profile == SX1262:
+        factor = own["spreading_factor"] = radio.spreading_factor
+        own |= {"bit_rate": lora.bit_rate(factor), "modulation": f"lora-sf{factor}"}
+        own.setdefault("sensitivity_dbm", lora.SENSITIVITY_DBM[factor])
+    elif radio.bit_rate is not None:
         own["bit_rate"] = radio.bit_rate
     return replace(CHIPS[radio.profile], **own)

@@ -100,7 +100,7 @@ def _sinr_coverage(
 
 def _frame_loss(chip: Chip, power_dbm: Floats) -> Floats:
     """The chance that noise alone takes a typical frame."""
-    snr_db = np.arange(-10, 20, 0.05)
+    snr_db = np.arange(-25, 20, 0.05)
     error_rate = np.array([ERROR_CURVES[chip.modulation](10 ** (each / 10)) for each in snr_db])
     bits = 8 * (chip.phy.overhead_bytes + _TYPICAL_MESSAGE_BYTES)
     loss = np.interp(power_dbm - chip.noise_dbm, snr_db, 1 - (1 - error_rate) ** bits)

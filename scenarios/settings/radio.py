@@ -23,7 +23,8 @@ from scenarios.settings.propagation import PropagationSettings
 PAPER = "paper"
 FIRST_ORDER = "first-order"
 CUSTOM = "custom"
-PROFILES = (PAPER, FIRST_ORDER, "cc2420", "cc1000", "nrf52840", CUSTOM)
+SX1262 = "sx1262"
+PROFILES = (PAPER, FIRST_ORDER, "cc2420", "cc1000", "nrf52840", SX1262, CUSTOM)
 SINR = "sinr"
 
 _CURRENT_KEYS = ("tx_levels", "rx_current", "listen_current", "voltage")
@@ -65,6 +66,11 @@ class ChipSettings(Section):
         alias="cca_threshold",
         description="The power at which the channel is busy. Default: 10 dB above `sensitivity`.",
     )
+    rejection_db: Gain | None = Field(
+        None,
+        alias="co_channel_rejection",
+        description="A LoRa frame survives others that are this much weaker. Default: 6 dB.",
+    )
     frequency_hz: Frequency | None = Field(None, alias="frequency", description="The carrier.")
     framing: Annotated[str, one_of("802.15.4", "mica2")] | None = Field(
         None, description="Frame format and backoff timing: `802.15.4` or `mica2`."
@@ -95,6 +101,9 @@ class RadioSettings(Section):
         "Elsewhere, the wait from finishing a page to serving it (default 0).",
     )
     bit_rate: BitRate | None = Field(None, description="Default: the profile's.")
+    spreading_factor: int = Field(
+        9, ge=7, le=12, description="Of `sx1262`. Each step up is slower, and reaches farther."
+    )
     eps_amp: Amplifier = Field(1e-10, description="ε_amp, in `paper` and `first-order`.")
     e_elec: PerBit = Field(5e-8, description="E_elec, in `first-order`.")
     duty_cycle: Annotated[Share, Field(ge=1e-5)] = Field(
@@ -132,4 +141,9 @@ class RadioSettings(Section):
         for key in _CURRENT_KEYS[:2]:
             if key not in given and self.profile == CUSTOM:
                 raise KeyedError(f"chip.{key}", "a custom profile needs this key")
+        for key in ("framing", "modulation"):
+            if key in given and self.profile == SX1262:
+                raise KeyedError(f"chip.{key}", f'"{SX1262}" is LoRa. Set profile = "{CUSTOM}"')
+        if "co_channel_rejection" in given and self.profile != SX1262:
+            raise KeyedError("chip.co_channel_rejection", f'needs LoRa. Set profile = "{SX1262}"')
         return self

@@ -5,6 +5,7 @@ import pytest
 
 from protocols.registry import FRAME_LEVEL
 from scenarios.campaign import build_campaign
+from scenarios.settings.radio import PROFILES
 from simulator.clock import SECOND
 from tests.campaigns import PASSING_FAULTS, outcome, random_faults, run, scenario
 from tests.protocols.listening import watch
@@ -78,7 +79,7 @@ def test_best_effort_protocols_report_what_they_missed(protocol):
     assert {"2", "3", "4", "5"} <= set(short)
 
 
-@pytest.mark.parametrize("profile", ["paper", "first-order", "cc2420", "cc1000", "nrf52840"])
+@pytest.mark.parametrize("profile", [each for each in PROFILES if each != "custom"])
 @pytest.mark.parametrize("protocol", FRAME_LEVEL)
 def test_the_defaults_suit_every_radio(protocol, profile):
     nodes = 2 if protocol == "xnp" else 4
