@@ -11,7 +11,7 @@ import typer
 
 import beltsim
 from beltsim.cli import app
-from protocols.registry import FRAME_LEVEL
+from protocols.registry import ENTRIES, LORAWAN
 from scenarios.protocol.parameters import parameters_of, written_settings
 from scenarios.settings.base import Section
 from scenarios.settings.faults import FaultSettings
@@ -117,10 +117,12 @@ def sections(section: Section, heading: str, path: str = "") -> Iterator[str]:
 def protocols() -> Iterator[str]:
     yield (
         "## Protocol parameters\n\nThey stand in `[protocol]`, beside `name`. Default timers "
-        "follow the radio; these are for 250 kbit/s.\n`ideal` has none.\n"
+        "follow the radio; these are for 250 kbit/s, or for `lorawan` spreading factor 9.\n"
+        "`ideal` has none.\n"
     )
-    for name in FRAME_LEVEL:
-        _, settings = beltsim.load({"protocol": {"name": name}}).chosen_protocol()
+    for name in ENTRIES:
+        radio = {"profile": "sx1262"} if name == LORAWAN else {}
+        _, settings = beltsim.load({"protocol": {"name": name}, "radio": radio}).chosen_protocol()
         columns = {"Default": written_settings(settings)}
         for preset in settings.presets:
             scenario = beltsim.load({"protocol": {"name": name, "preset": preset}})

@@ -82,8 +82,10 @@ class Ideal(Driver):
                 receiver.radio.enter(LISTEN)
                 if whole:
                     self._receive(receiver, relay, image)
+        flashes = [each.flash.timing for _, _, receivers in self._wave for each in receivers]
+        writing_ns = max([0, *(timing.busy_ns for timing in flashes if timing is not None)])
         self._wave.clear()
-        self._waiting.start(self._wait_ns)
+        self._waiting.start(writing_ns + self._wait_ns)
 
     def _receive(self, receiver: Device, relay: Device, image: Image) -> None:
         radio, observer = receiver.radio, self._world.observer

@@ -7,6 +7,7 @@ from importlib import import_module
 from simulator.protocol import Protocol
 
 IDEAL = "ideal"
+LORAWAN = "lorawan"
 IDEAL_SUMMARY = "The paper's model: the whole image moves one hop per Δt, without loss"
 
 
@@ -38,4 +39,9 @@ FRAME_LEVEL = {
     "mpl": Entry("protocols.mpl:Mpl", "RFC 7731 multicast, proactive and reactive"),
 }
 
-BUILT_IN = (IDEAL, *FRAME_LEVEL)
+# Those above run on any radio and MAC. LoRaWAN needs LoRa, and brings its own MAC.
+ENTRIES = FRAME_LEVEL | {
+    LORAWAN: Entry("protocols.lorawan:LoRaWan", "One multicast with parity, from gateways"),
+}
+
+BUILT_IN = (IDEAL, *ENTRIES)

@@ -8,6 +8,7 @@ import numpy as np
 
 from placement import Graph, assess
 from protocols.ideal import Ideal, image_airtime_ns
+from protocols.lorawan import LoRaWanNetwork, LoRaWanSettings
 from scenarios.errors import InputError
 from scenarios.image.payload import load_image
 from scenarios.processes import Process, start_processes
@@ -19,6 +20,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.radio import SINR
 from scenarios.site.cache import Site, SiteCache
 from scenarios.site.faults import locate_faults
+from scenarios.site.gateways import check_session
 from simulator.blueprint import Blueprint, Floats, Links
 from simulator.device import Driver
 from simulator.errors import ProtocolError
@@ -73,7 +75,9 @@ class Campaign:
     ) -> Outcome:
         streams = Streams(self.scenario.seed, replication)
         make_driver: Callable[[World], Driver] = Ideal
-        if self.protocol is not None:
+        if isinstance(self.settings, LoRaWanSettings):
+            make_driver = partial(LoRaWanNetwork, settings=self.settings)
+        elif self.protocol is not None:
             make_driver = partial(ProtocolDriver, protocol=self.protocol, settings=self.settings)
         least_ns = self.max_hops * self.hop_delay_ns + 3 * self.image_airtime_ns
         try:
@@ -113,6 +117,7 @@ class Campaign:
             powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
             phy=paced_phy(radio, scenario.mac),
             mac=mac_parameters(scenario.mac),
+            flash=scenario.flash.chosen_part(),
             capacity_j=scenario.battery.capacity_j,
             charge_shares=charge_shares,
             clock_stretches=stretches,
@@ -138,4 +143,7 @@ def build_campaign(
     """Calls that are given the same `sites` share their layouts and placements."""
     image = load_image(scenario.image)
     site = (sites or SiteCache()).site(scenario, replication)
-    return Campaign(scenario, site, image, *scenario.chosen_protocol())
+    protocol, settings = scenario.chosen_protocol()
+    if isinstance(settings, LoRaWanSettings):
+        check_session(scenario, settings, site, len(image))
+    return Campaign(scenario, site, image, protocol, settings)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
-from protocols.registry import FRAME_LEVEL, IDEAL
+from protocols.registry import FRAME_LEVEL, IDEAL, LORAWAN
 from scenarios.errors import InputError
 from scenarios.protocol.lookup import find_protocol, is_built_in
 from scenarios.protocol.parameters import resolve_settings
@@ -13,6 +13,7 @@ from scenarios.radio.access import check_access, idle_access_settings, paced_phy
 from scenarios.settings.base import Duration, KeyedError, Section
 from scenarios.settings.battery import BatterySettings
 from scenarios.settings.faults import JAM, FaultSettings
+from scenarios.settings.flash import FlashSettings
 from scenarios.settings.image import ImageSettings
 from scenarios.settings.layout import LayoutSettings
 from scenarios.settings.mac import MacSettings
@@ -64,6 +65,7 @@ class Scenario(Section):
     radio: RadioSettings = Field(default_factory=RadioSettings)
     mac: MacSettings = Field(default_factory=MacSettings)
     battery: BatterySettings = Field(default_factory=BatterySettings)
+    flash: FlashSettings = Field(default_factory=FlashSettings)
     placement: PlacementSettings = Field(default_factory=PlacementSettings)
     image: ImageSettings = Field(default_factory=ImageSettings)
     protocol: ProtocolSettings = Field(default_factory=ProtocolSettings)
@@ -101,6 +103,7 @@ class Scenario(Section):
             "loss": ideal and '"ideal" loses nothing',
             "burst_ns": ideal and '"ideal" loses nothing',
             "duty_cycle": ideal and '"ideal" sends no frames',
+            "hop_delay_ns": self.protocol.name == LORAWAN and '"lorawan" does not relay',
             "clock_drift": ideal and '"ideal" has no timers',
         }
         if not radio.is_chip and radio.channel != SINR:
@@ -119,6 +122,10 @@ class Scenario(Section):
         yield from idle_access_settings(self.mac)
         if ideal and self.mac != MacSettings():
             yield '[mac] has no effect: "ideal" sends no frames.'
+        if self.protocol.name == LORAWAN and self.mac != MacSettings():
+            yield '[mac] has no effect: "lorawan" has its own medium access.'
+        if self.flash.chosen_part().instant and self.flash != FlashSettings():
+            yield "[flash] has no effect: the part takes no time. Name a `part`, or give times."
         if self.image.previous is None and self.image.page_bytes != ImageSettings().page_bytes:
             yield "[image] page has no effect without `previous`. A protocol has its own page size."
         if self.image.delta != "pages" and self.image.page_bytes != ImageSettings().page_bytes:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from simulator.battery import Power
 from simulator.clock import SECOND
+from simulator.flash_timing import FlashPart
 from simulator.mac.settings import MacParameters
 from simulator.phy import Phy
 from simulator.sinr import Receiver
@@ -43,3 +44,4 @@ class Blueprint:
     time_limit_ns: int = 24 * 3600 * SECOND
     stall_limit_ns: int = 3600 * SECOND
     longest_silence_ns: int = 0  # of a protocol that will speak again
+    flash: FlashPart = field(default_factory=FlashPart)

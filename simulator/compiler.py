@@ -16,6 +16,8 @@ from simulator.builds import COPIES, PACKAGES, ROOT, compiled_copy, plain_is_ask
 _PLAIN_NAMES: Final = ("__init__", "settings")
 # These run once for a campaign, not for each frame, and would only make the compiling slower.
 _PLAIN_MODULES: Final = (
+    "protocols/lorawan/network.py",
+    "protocols/lorawan/session.py",
     "protocols/registry.py",
     "simulator/accounts.py",
     "simulator/blueprint.py",

@@ -73,3 +73,15 @@ class Driver:
     def has_plans(self) -> bool:
         """Whether anything more will be sent."""
         return False
+
+    def can_stall(self) -> bool:
+        """False for one that runs to a fixed schedule, which has long waits but also an end."""
+        return True
+
+    def why_missed(self, device: Device) -> str | None:
+        """For a device that is up, a reason of the protocol's own, if it has one."""
+        return None
+
+    def report(self) -> object:
+        """What else the protocol has to tell at the end."""
+        return None

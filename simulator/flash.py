@@ -2,6 +2,7 @@
 
 from simulator.battery import Battery
 from simulator.errors import ProtocolError
+from simulator.flash_timing import FlashTiming
 from simulator.progress import Progress
 from simulator.radio import Radio
 
@@ -22,6 +23,7 @@ class Flash:
         "held_bytes",
         "image_bytes",
         "prefix_bytes",
+        "timing",
     )
 
     def __init__(
@@ -31,6 +33,7 @@ class Flash:
         self._radio = radio
         self._battery = battery
         self._progress = progress
+        self.timing: FlashTiming | None = None  # None where it takes no time
         self.image_bytes = len(image)
         self.held_bytes = len(image) if loaded else 0
         self.prefix_bytes = self.held_bytes  # held without a gap from the start
@@ -57,6 +60,8 @@ class Flash:
         cost_j = self._battery.power.flash_read_j_per_byte
         if cost_j:
             self._battery.pay_flash(cost_j * len(data))
+        if self.timing is not None:
+            self.timing.read()
         return data
 
     def write(self, offset: int, data: bytes | bytearray) -> None:
@@ -66,6 +71,8 @@ class Flash:
         cost_j = self._battery.power.flash_write_j_per_byte
         if cost_j and not self._battery.pay_flash(cost_j * len(data)):
             return
+        if self.timing is not None and data:
+            self.timing.write(offset, offset + len(data))
         gained = self._mark(offset, offset + len(data))
         if not gained:
             return
@@ -74,7 +81,10 @@ class Flash:
             raise ProtocolError("wrote more of the image than reached the node in frames")
         self._progress.last_gain_ns = self._radio.clock.now_ns
         if self.held_bytes >= self._milestone_bytes:
-            self._milestone_bytes = self._progress.reach(self._radio.index, self.held_bytes)
+            busy_ns = 0 if self.timing is None else self.timing.busy_ns
+            self._milestone_bytes = self._progress.reach(
+                self._radio.index, self.held_bytes, busy_ns
+            )
 
     def _mark(self, offset: int, end: int) -> int:
         """Record these bytes as held, and return how many of them are new."""

@@ -1,11 +1,12 @@
 """When each node came to hold each part of the image."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Final
 
 import numpy as np
 
-from simulator.clock import Clock
+from simulator.clock import Clock, Timer
 from simulator.trace import Observer
 
 NOT_REACHED: Final = -1
@@ -29,22 +30,37 @@ class Progress:
         self._passed_in_all = 0
         self.milestones_ns = np.full((node_count, self._shares), NOT_REACHED, np.int64)
         self.last_gain_ns = 0
+        self.writes_under_way = 0  # each will pass a milestone
         self.on_updated: Callable[[int], None] | None = None
 
     @property
     def share_done(self) -> float:
         return self._passed_in_all / (self._shares * len(self._passed))
 
-    def reach(self, node: int, held_bytes: int) -> int:
-        """Note what `node` now holds, and return the holding that is its next milestone."""
+    def is_updated(self, node: int) -> bool:
+        """Whether it has the whole image, and has finished writing it."""
+        return self._passed[node] == self._shares
+
+    def reach(self, node: int, held_bytes: int, delay_ns: int = 0) -> int:
+        """Note what `node` holds after `delay_ns`, and return its next milestone's holding."""
         passed = held_bytes * self._shares // self._image_bytes
-        if passed:
-            self.milestones_ns[node, self._passed[node] : passed] = self._clock.now_ns
-            self._passed_in_all += passed - self._passed[node]
-            self._passed[node] = passed
+        if delay_ns:
+            self.writes_under_way += 1
+            Timer(self._clock, partial(self._written, node, passed), urgent=True).arm(delay_ns)
+        elif passed:
+            self._pass(node, passed)
+        return -(-(passed + 1) * self._image_bytes // self._shares)
+
+    def _written(self, node: int, passed: int) -> None:
+        self.writes_under_way -= 1
+        self._pass(node, passed)
+
+    def _pass(self, node: int, passed: int) -> None:
+        self.milestones_ns[node, self._passed[node] : passed] = self._clock.now_ns
+        self._passed_in_all += passed - self._passed[node]
+        self._passed[node] = passed
         if passed == self._shares:
             if self._observer is not None:
                 self._observer.changed(self._clock.now_ns, node, "updated")
             if self.on_updated is not None:
                 self.on_updated(node)
-        return -(-(passed + 1) * self._image_bytes // self._shares)

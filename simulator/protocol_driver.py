@@ -1,6 +1,7 @@
 """Runs a protocol on every device, frame by frame."""
 
 from simulator.device import Device, Driver
+from simulator.flash_queue import FlashQueue
 from simulator.mac.registry import MACS
 from simulator.node import Node, cancel_timers, has_plans
 from simulator.protocol import Protocol
@@ -41,6 +42,12 @@ class ProtocolDriver(Driver):
         self._nodes[index] = node
         self._macs[index].switch_on()
         device.radio.protocol = protocol = self._protocol(node, self._settings)
+        if (timing := device.flash.timing) is not None:
+            mac, observer = self._macs[index], self._world.observer
+            mac.flash = timing
+            device.radio.protocol = FlashQueue(
+                protocol, device.radio, timing, observer, node.timer, mac.is_asleep
+            )
         protocol.start()
 
     def halt(self, device: Device) -> None:

@@ -41,6 +41,8 @@ class Outcome:
     frames_dropped: int
     incidents: Sequence[Incident]
     history: History | None
+    frames_overflowed: int = 0  # received, but dropped while the flash was busy
+    report: object = None  # the driver's own
 
 
 @dataclass(frozen=True)
@@ -122,6 +124,8 @@ def _outcome(
         frames_dropped=channel.dropped,
         incidents=world.incidents,
         history=None if recorder is None else recorder.close(energy_j),
+        frames_overflowed=sum(each.flash.timing.overflows for each in devices if each.flash.timing),
+        report=world.driver.report(),
     )
 
 

@@ -53,14 +53,15 @@ class StopCondition:
         within_reach = self._within_reach()
         reasons = {}
         for index, device in enumerate(self._world.devices):
-            if device.flash.complete:
+            if self._world.progress.is_updated(index):
                 continue
             if device.emptied_ns is not None:
                 reasons[index] = BATTERY_EMPTY
             elif not device.up:
                 reasons[index] = CRASHED
             else:
-                reasons[index] = self.ending if index in within_reach else UNREACHABLE
+                reason = self.ending if index in within_reach else UNREACHABLE
+                reasons[index] = self._world.driver.why_missed(device) or reason
         return reasons
 
     def stop(self) -> None:
@@ -83,9 +84,11 @@ class StopCondition:
             self.longest_wait_ns, self.longest_wait_from_ns = now_ns - active_ns, active_ns
         if not self._awaited:
             self._end(BEYOND_REACH)
+        elif world.progress.writes_under_way:
+            pass  # a node is about to hold more
         elif now_ns >= self._injector.repairs_due_ns and not world.driver.has_plans():
             self._end(PROTOCOL_STOPPED)
-        elif self._has_stalled(now_ns - active_ns):
+        elif self._has_stalled(now_ns - active_ns) and world.driver.can_stall():
             self._end(STALLED)
         if self._on_progress is not None:
             self._on_progress(world.progress.share_done)
@@ -112,9 +115,16 @@ class StopCondition:
 
     def _within_reach(self, useless_loss: float = 1.0) -> set[int]:
         """The nodes without the image that a path still joins to one that has it."""
+
+    def _within_reach(self) -> set[int]:
+        """The nodes without the image that a path still joins to one that has it.
+
+        Those that are still writing its last bytes count too.
+        """
         devices = self._world.devices
         frontier = [each for each in devices if each.flash.complete and not each.gone]
-        reached: set[int] = set()
+        is_updated = self._world.progress.is_updated
+        reached = {each.radio.index for each in frontier if not is_updated(each.radio.index)}
         while frontier:
             for link in frontier.pop().radio.all_links:
                 index = link.receiver.index

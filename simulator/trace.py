@@ -39,7 +39,10 @@ class Observer:
         """A frame in range did not arrive, for one of `LOSS_CAUSES`."""
 
     def changed(self, now_ns: int, node: int, change: str) -> None:
-        """One of: sleep, wake, updated, battery_empty, crash, reboot, cut, mend, jam, unjam."""
+        """One of: sleep, wake, updated, battery_empty, crash, reboot, cut, mend, jam, unjam.
+
+        Or overflow: the frame just received found the flash busy and no buffer free.
+        """
 
 
 class Observers(Observer):

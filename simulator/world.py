@@ -8,6 +8,7 @@ from simulator.blueprint import Blueprint
 from simulator.channel import Channel
 from simulator.clock import Clock, Timer
 from simulator.device import Device, Driver
+from simulator.flash_timing import FlashTiming
 from simulator.progress import Progress
 from simulator.radio import LISTEN, Link, Radio
 from simulator.sinr import SinrChannel
@@ -94,6 +95,8 @@ class World:
                 self.progress,
                 run_out,
             )
+            if not (is_station or blueprint.flash.instant):
+                device.flash.timing = FlashTiming(blueprint.flash, self.clock, len(blueprint.image))
             if blueprint.clock_stretches is not None:
                 device.clock_stretch = float(blueprint.clock_stretches[index])
             devices.append(device)

@@ -1,11 +1,13 @@
 """From a simulation's outcome to the figures that users read."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from beltsim.campaigns import record
 from beltsim.version import __version__
+from protocols.lorawan.network import Multicast
 from scenarios.campaign import Campaign
 from scenarios.protocol.parameters import written_settings
 from simulator.accounts import TIME_STATES
@@ -49,6 +51,7 @@ def summarise(
             dropped=outcome.frames_dropped,
             by_kind=outcome.sent_by_kind,
             lost=outcome.lost_by_cause,
+            overflowed=outcome.frames_overflowed,
         ),
         last_node=ids[last] if completion_ns[last] > 0 else None,
         worst_node=_worst_node(campaign, outcome, np.flatnonzero(sensors)),
@@ -71,6 +74,7 @@ def summarise(
         scenario=scenario.to_dict(),
         timing=timing,
         longest_wait=record.Wait(*(each / SECOND for each in outcome.longest_wait_ns)),
+        multicast=_multicast(outcome.report, ids),
     )
 
 
@@ -125,6 +129,18 @@ def detail(campaign: Campaign, outcome: Outcome) -> record.Details:
         incident_times_s=np.array([each.time_ns for each in outcome.incidents]) / SECOND,
         incident_nodes=np.array([each.node for each in outcome.incidents], np.int64),
         incident_changes=[each.change for each in outcome.incidents],
+    )
+
+
+def _multicast(report: object, ids: Sequence[str]) -> record.Multicast | None:
+    if not isinstance(report, Multicast):
+        return None
+    return record.Multicast(
+        report.start_ns / SECOND,
+        report.data_fragments,
+        report.parity_fragments,
+        {ids[node]: count for node, count in report.lacking.items()},
+        report.enough_redundancy,
     )
 
 

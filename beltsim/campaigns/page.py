@@ -122,6 +122,8 @@ def _totals(result: CampaignRecord) -> list[Section]:
         )
         if frames.dropped:
             account += f" A busy channel kept another {frames.dropped:,} from being sent."
+        if frames.overflowed:
+            account += f" Nodes dropped {frames.overflowed:,} while their flash was busy."
         both = amounts.frames_by_type(result), amounts.losses_by_cause(result)
         traffic = [Text(account), *(Bars(each) for each in both if each.parts)]
     return [Section("Energy", energy, half=True), Section("Frames", traffic, half=True)]

@@ -31,22 +31,25 @@ def frame_check_sequence(frame: bytes) -> bytes:
 
 
 class PcapWriter(Observer):
+    link_type = _IEEE_802_15_4_WITH_FCS
+
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
         self._types = dict(_TYPE_BY_KIND)
-        file.write(
-            struct.pack("<IHHIIII", _NANOSECOND_MAGIC, 2, 4, 0, 0, 65535, _IEEE_802_15_4_WITH_FCS)
-        )
+        file.write(struct.pack("<IHHIIII", _NANOSECOND_MAGIC, 2, 4, 0, 0, 65535, self.link_type))
 
     def on_air(self, now_ns: int, sender: Radio) -> None:
+        frame = self._frame(sender)
+        self._file.write(struct.pack("<IIII", *divmod(now_ns, SECOND), len(frame), len(frame)))
+        self._file.write(frame)
+
+    def _frame(self, sender: Radio) -> bytes:
         flags = _FRAME_PENDING if sender.pending else 0
         if isinstance(sender.message, Ack):
             frame = struct.pack("<HB", _ACK_FRAME | flags, sender.sequence % 256)
         else:
-            frame = self._header(sender, flags) + _payload(sender.message)
-        frame += frame_check_sequence(frame)
-        self._file.write(struct.pack("<IIII", *divmod(now_ns, SECOND), len(frame), len(frame)))
-        self._file.write(frame)
+            frame = self._header(sender, flags) + payload_of(sender.message)
+        return frame + frame_check_sequence(frame)
 
     def _header(self, sender: Radio, flags: int) -> bytes:
         pan, address = divmod(sender.index, _ADDRESSES_PER_PAN)
@@ -62,11 +65,14 @@ class PcapWriter(Observer):
             destination,
             address,
             _NOT_6LOWPAN,
-            self._types.setdefault(sender.message.kind, (0x50 + len(self._types)) % 256),
+            self._type_byte(sender.message),
         )
 
+    def _type_byte(self, message: Message) -> int:
+        return self._types.setdefault(message.kind, (0x50 + len(self._types)) % 256)
 
-def _payload(message: Message) -> bytes:
+
+def payload_of(message: Message) -> bytes:
     """True in length and image bytes. The header holds the low 16 bits of each number field."""
     data: bytes = getattr(message, "data", b"")
     header = b"".join(struct.pack("<H", each & 0xFFFF) for each in numbers_in(message).values())

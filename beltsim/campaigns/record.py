@@ -33,6 +33,7 @@ class Frames:
     dropped: int  # given up on a busy channel, and so not sent
     by_kind: dict[str, int]
     lost: dict[str, int]  # by cause, once for each node in range
+    overflowed: int = 0  # of those received, dropped because the flash was busy
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,17 @@ class Wait:
 
     from_s: float
     duration_s: float
+
+
+@dataclass(frozen=True)
+class Multicast:
+    """LoRaWAN's one session."""
+
+    start_s: float
+    data_fragments: int
+    parity_fragments: int
+    lacking: dict[str, int]  # further fragments, for each node that the parity did not save
+    enough_redundancy: float | None  # an estimate of what would have saved them
 
 
 @dataclass(frozen=True)
@@ -111,6 +123,7 @@ class Summary:
     warnings: list[str] = field(default_factory=list, kw_only=True)
     inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
     longest_wait: Wait | None = field(default=None, kw_only=True)
+    multicast: Multicast | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """A campaign in words: rows for the terminal and notebooks, and sentences for the report."""
 
-from beltsim.campaigns.record import Summary, WorstNode
+from beltsim.campaigns.record import Multicast, Summary, WorstNode
 from beltsim.output.quantities import duration, figure, joules, percent
 from scenarios.text.phrases import counted, listed
 from scenarios.units import SIZE
@@ -12,6 +12,9 @@ WHY_MISSED = {
     "protocol_stopped": "the protocol stopped sending",
     "stalled": "nothing arrived within stall_limit",
     "time_limit": "time_limit was reached",
+    "no_gateway": "no gateway in range",
+    "not_set_up": "not set up for the multicast in time, or rebooted since",
+    "too_few_fragments": "more fragments lost than the parity could replace",
     "stopped": "a process stopped the run",
 }
 
@@ -41,6 +44,12 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
     rows.append(("Frames", f"{frames.sent:,} sent; {frames.received:,} received, {lost:,} lost"))
     if wait := _long_wait(result):
         rows.append(("Long wait", wait))
+    if frames.overflowed:
+        rows.append(("Flash", f"{counted(frames.overflowed, 'frame')} dropped while it was busy"))
+    if result.multicast:
+        rows.append(("Multicast", _session(result.multicast)))
+        if shortfall := _shortfall(result.multicast):
+            rows.append(("Shortfall", shortfall))
     if result.emptied:
         rows.append(("Empty batteries", f"{len(result.emptied):,}: {listed(result.emptied)}"))
     for reason, ids in result.missed.items():
@@ -69,6 +78,10 @@ def explanation(result: Summary) -> list[str]:
     if result.worst_node is None:
         return []
     sentences = [setting(result)]
+    if result.multicast:
+        sentences.append(f"The multicast had {_session(result.multicast)}.")
+        if shortfall := _shortfall(result.multicast):
+            sentences.append(f"{shortfall}.")
     if result.last_node is not None:
         sentences.append(f"Node {result.last_node} was updated last.")
     if result.worst_node.energy_j:
@@ -89,7 +102,7 @@ def _long_wait(result: Summary) -> str:
     """Empty unless one silence took a good part of the campaign."""
     wait = result.longest_wait
     least_s = max(_LONG_WAIT_S, _LONG_WAIT_SHARE * result.elapsed_s, 2 * result.theory.hop_time_s)
-    if wait is None or wait.duration_s < least_s:
+    if wait is None or wait.duration_s < least_s or result.multicast:
         return ""
     said = f"Nothing arrived for {duration(wait.duration_s)}, from {duration(wait.from_s)} on."
     if result.protocol_settings.get("rules") == "tinyos" and not result.missed:
@@ -98,6 +111,21 @@ def _long_wait(result: Summary) -> str:
             "such as 4 s, shortens such waits."
         )
     return said
+
+
+def _session(multicast: Multicast) -> str:
+    fragments = f"{multicast.data_fragments:,} data and {multicast.parity_fragments:,} parity"
+    return f"{fragments} fragments, after {duration(multicast.start_s)} of set-up"
+
+
+def _shortfall(multicast: Multicast) -> str:
+    if not multicast.lacking:
+        return ""
+    most = counted(max(multicast.lacking.values()), "fragment")
+    text = f"{counted(len(multicast.lacking), 'node')} still lacked up to {most}"
+    if multicast.enough_redundancy is None:
+        return text
+    return f"{text}; a redundancy of about {multicast.enough_redundancy:g} would cover such losses"
 
 
 def _service_time(days: float) -> str:

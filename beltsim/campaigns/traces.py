@@ -4,11 +4,14 @@ import csv
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
+from beltsim.campaigns.loratap import LoRaTapWriter, LoRaWanWriter
 from beltsim.campaigns.pcap import PcapWriter
+from protocols.lorawan import LoRaWanSettings
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
+from scenarios.radio.chips import chip_for
 from scenarios.text.cells import safe_cell
 from simulator.clock import SECOND
 from simulator.message import Message, numbers_in
@@ -72,8 +75,18 @@ def open_traces(
             )
             observers.append(EventWriter(text, campaign.site.layout.ids))
         if folder is not None and pcap:
-            observers.append(PcapWriter(stack.enter_context((folder / PCAP_FILE).open("wb"))))
+            observers.append(
+                _capture(campaign, stack.enter_context((folder / PCAP_FILE).open("wb")))
+            )
         yield Observers(observers) if len(observers) > 1 else next(iter(observers), None)
+
+
+def _capture(campaign: Campaign, file: BinaryIO) -> Observer:
+    chip = chip_for(campaign.scenario.radio)
+    if not chip.spreading_factor:
+        return PcapWriter(file)
+    writer = LoRaWanWriter if isinstance(campaign.settings, LoRaWanSettings) else LoRaTapWriter
+    return writer(file, chip.frequency_hz, chip.spreading_factor)
 
 
 def _seconds(time_ns: int) -> str:

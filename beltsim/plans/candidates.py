@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from beltsim.execution.runner import CampaignBuilder
+from protocols.registry import LORAWAN
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.loading import load_scenario
@@ -44,7 +45,7 @@ class Family:
         self._scenario = scenario
         self._builder = builder
         self._made: dict[int, Candidate] = {}
-        site = builder.sites.site(scenario)  # with no number given, it has the fewest
+        site = builder.sites.site(_within_reach(scenario))  # with no number given, the fewest
         self.least = len(site.placement.stations)
         self.most = _most_stations(scenario, site.layout.node_count, max_stations)
         if self.least > self.most:
@@ -98,6 +99,13 @@ def least_node_energy_j(campaign: Campaign) -> float:
     coverage = campaign.site.coverage
     power = transmitters.powers(coverage.network.send_radius_m, coverage.send_loss_db)[0]
     return _ROUNDING * power.rx_w * campaign.image_airtime_ns / SECOND
+
+
+def _within_reach(scenario: Scenario) -> Scenario:
+    """LoRaWAN does not relay, so each node needs a station one hop away."""
+    if scenario.protocol.name != LORAWAN:
+        return scenario
+    return load_scenario(scenario, {"placement.radius": 1, "placement.metric": "hops"})
 
 
 def _is_exact(campaign: Campaign) -> bool:

@@ -7,7 +7,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 
-from protocols.registry import BUILT_IN, FRAME_LEVEL, IDEAL
+from protocols.registry import BUILT_IN, ENTRIES, IDEAL
 from scenarios.errors import suggestion
 from scenarios.settings.base import KeyedError
 from scenarios.settings.protocol import ClassName, ProtocolSettings
@@ -34,8 +34,8 @@ def find_protocol(settings: ProtocolSettings) -> type[Protocol] | None:
         raise KeyedError("file", 'goes with a name of the form "module:Class"')
     if name == IDEAL:
         return None
-    if name in FRAME_LEVEL:
-        return FRAME_LEVEL[name].load()
+    if name in ENTRIES:
+        return ENTRIES[name].load()
     installed = installed_protocols()
     if name not in installed and ":" not in name:
         hint = suggestion(name, [*BUILT_IN, *installed])

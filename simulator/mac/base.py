@@ -9,6 +9,7 @@ from typing import Final
 from simulator.channel import Channel
 from simulator.clock import Timer
 from simulator.errors import ProtocolError
+from simulator.flash_timing import FlashTiming
 from simulator.mac.frames import Ack, NetworkLayer, Routed
 from simulator.mac.settings import MacParameters
 from simulator.message import Message
@@ -47,6 +48,7 @@ class Mac(FrameHandler):
         self._ack_delay_ns = phy.turnaround_ns
         self.peers: Sequence[Mac] = ()
         self.network: NetworkLayer | None = None
+        self.flash: FlashTiming | None = None  # a frame is not ready while this is busy
 
         self.current: Message | None = None  # contending, on the air, or awaiting its ack
         self._to = BROADCAST
@@ -84,6 +86,9 @@ class Mac(FrameHandler):
         if self.current is not None and not isinstance(self.current, Routed):
             return True
         return any(not isinstance(message, Routed) for message, _ in self._waiting)
+
+    def is_asleep(self) -> bool:
+        return self._asleep
 
     def send(self, message: Message, to: int = BROADCAST) -> None:
         if self._asleep and not isinstance(message, Routed):
@@ -201,6 +206,8 @@ class Mac(FrameHandler):
         self._failures = 0
         if self._phy.processing_ns:
             self._hold(self._phy.processing_ns)
+        if self.flash is not None:
+            self._hold(self.flash.busy_ns + self._phy.processing_ns)
         if not self._powered:
             self._power_up()
         self._contend()

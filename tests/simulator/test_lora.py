@@ -9,13 +9,14 @@ from pytest import approx
 from scipy import integrate, stats
 
 import beltsim
+from benchmarks.lora_and_flash import BOARD
 from scenarios.radio.chips import chip_for
 from simulator import error_curves, lora
 from simulator.clock import MILLISECOND, SECOND
 from tests.campaigns import outcome, scenario
 from tests.simulator.bench import Bench
 
-LOGGED_MS = {12: 1321, 11: 661, 10: 332, 9: 188, 8: 95, 7: 54}  # klementc/fuotaa-reprod, 18 B
+LOGGED_MS = {factor: run.uplink_ms for factor, run in BOARD.items()}
 
 
 def chip(factor, **keys):

@@ -1,0 +1,75 @@
+"""The application payloads. LoRaWAN puts `FRAME_BYTES` around each."""
+
+from typing import ClassVar, Final
+
+from simulator import lora
+from simulator.message import Message
+
+FRAME_BYTES: Final = 13  # header 8, port 1, integrity code 4
+
+# The steps of the set-up, from TS003, TS005, TS004 and TS005 again.
+CLOCK: Final = 0
+GROUP: Final = 1
+FRAGMENTATION: Final = 2
+SESSION: Final = 3
+
+_DOWN_BYTES: Final = (6, 30, 11, 11)
+_UP_BYTES: Final = (6, 2, 2, 5)
+_VERSION_2_BYTES: Final = 6  # more in the fragmentation step: a counter and an integrity code
+
+
+class Uplink(Message):
+    """From a node, for any gateway that hears it."""
+
+
+class Reading(Uplink):
+    kind: ClassVar[str] = "reading"
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+
+    def size_bytes(self) -> int:
+        return self.size
+
+
+class SetupUplink(Uplink):
+    """Asks for the time, or confirms any later step."""
+
+    kind: ClassVar[str] = "setup-up"
+
+    def __init__(self, step: int) -> None:
+        self.step = step
+
+    def size_bytes(self) -> int:
+        return _UP_BYTES[self.step]
+
+
+class SetupDownlink(Message):
+    kind: ClassVar[str] = "setup-down"
+
+    def __init__(self, step: int, version: int) -> None:
+        self.step = step
+        self.version = version
+
+    def size_bytes(self) -> int:
+        longer = self.step == FRAGMENTATION and self.version == 2
+        return _DOWN_BYTES[self.step] + (_VERSION_2_BYTES if longer else 0)
+
+
+class Fragment(Message):
+    kind: ClassVar[str] = "data"
+    header_bytes: ClassVar[int] = 3  # command 1, number 2
+
+    def __init__(self, number: int, data: bytes) -> None:
+        self.number = number
+        self.data = data
+
+
+class Parity(Fragment):
+    kind: ClassVar[str] = "parity"
+
+
+def airtime_ns(spreading_factor: int, message: Message) -> int:
+    """Only uplinks carry LoRa's checksum."""
+    frame_bytes = FRAME_BYTES + message.size_bytes()
+    return lora.airtime_ns(spreading_factor, frame_bytes, isinstance(message, Uplink))
