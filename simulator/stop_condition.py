@@ -114,9 +114,6 @@ class StopCondition:
         self._world.clock.stop()
 
     def _within_reach(self, useless_loss: float = 1.0) -> set[int]:
-        """The nodes without the image that a path still joins to one that has it."""
-
-    def _within_reach(self) -> set[int]:
         """The nodes without the image that a path still joins to one that has it.
 
         Those that are still writing its last bytes count too.

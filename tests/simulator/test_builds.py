@@ -65,7 +65,9 @@ def unpacked_wheel(source, folder, **variables):
 @needs_compiled_copy
 def test_wheels_made_with_and_without_a_compiler_give_the_same_results(tmp_path, checkout):
     names = beltsim.catalogue()["protocols"]
-    cases = [SMALL | {"protocol.name": name} for name in names if name != "ideal"]
+    cases = [SMALL | {"protocol.name": name} for name in names if name not in ("ideal", "lorawan")]
+    lora = {"radio.profile": "sx1262", "battery.capacity": "9 J", "flash.part": "m25p80"}
+    cases += [SMALL | lora | {"protocol.name": "lorawan", "protocol.setup": "15 min"}]
     cases += [SMALL | HARSH, {"protocol.name": "ideal", "radio.hop_delay": "1 ms"}]
 
     def results_from(site, *more):

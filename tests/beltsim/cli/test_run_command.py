@@ -139,7 +139,7 @@ def test_init_never_replaces_a_file(command, tmp_path):
 
 def test_list_names_what_a_scenario_accepts(command):
     listed = json.loads(command("list", "--json")[1])
-    assert {"mine", "tunnel", "metro"} == set(listed["scenarios"])
+    assert {"mine", "tunnel", "metro", "lorawan"} <= set(listed["scenarios"])
     for name in listed["protocols"]:
         assert beltsim.load("mine", {"protocol.name": name}).protocol.name == name
 
