@@ -11,7 +11,7 @@ import typer
 
 import beltsim
 from beltsim.cli import app
-from protocols.registry import ENTRIES, LORAWAN
+from protocols.registry import ENTRIES
 from scenarios.protocol.parameters import parameters_of, written_settings
 from scenarios.settings.base import Section
 from scenarios.settings.faults import FaultSettings
@@ -121,8 +121,7 @@ def protocols() -> Iterator[str]:
         "`ideal` has none.\n"
     )
     for name in ENTRIES:
-        radio = {"profile": "sx1262"} if name == LORAWAN else {}
-        _, settings = beltsim.load({"protocol": {"name": name}, "radio": radio}).chosen_protocol()
+        _, settings = beltsim.load({"protocol": {"name": name}}).chosen_protocol()
         columns = {"Default": written_settings(settings)}
         for preset in settings.presets:
             scenario = beltsim.load({"protocol": {"name": name, "preset": preset}})

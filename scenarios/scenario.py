@@ -135,6 +135,17 @@ class Scenario(Section):
         if ideal and any(JAM in (fault.kind, fault.effect) for fault in self.faults):
             yield '[[faults]] a jam has no effect: "ideal" loses nothing.'
 
+    @model_validator(mode="before")
+    @classmethod
+    def _lorawan_implies_its_radio(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        protocol, radio = table.get("protocol"), table.get("radio", {})
+        named = isinstance(protocol, dict) and str(protocol.get("name")).strip().lower() == LORAWAN
+        if named and isinstance(radio, dict):
+            return table | {"radio": {"profile": SX1262} | radio}
+        return table
+
     @model_validator(mode="after")
     def _sections_agree(self, info: ValidationInfo) -> Self:
         context = info.context or {}

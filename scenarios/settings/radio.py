@@ -82,7 +82,9 @@ class ChipSettings(Section):
 
 class RadioSettings(Section):
     profile: Annotated[str, one_of(*PROFILES)] = Field(
-        FIRST_ORDER, description=f"The energy model or chip: {', '.join(PROFILES)}."
+        FIRST_ORDER,
+        description=f"The energy model or chip: {', '.join(PROFILES)}. "
+        f"With `lorawan` the default is {SX1262}.",
     )
     radius_m: Annotated[Length, Field(gt=0, le=1e7)] | None = Field(
         None, alias="radius", description="The range along the tunnels. Default: the spacing."

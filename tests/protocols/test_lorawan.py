@@ -23,7 +23,7 @@ from simulator.streams import Streams
 from tests import campaigns
 from tests.simulator.bench import Log
 
-STAR = {"radio__profile": "sx1262", "radio__radius": "1 km", "layout__spacing": "10 m"}
+STAR = {"radio__radius": "1 km", "layout__spacing": "10 m"}
 
 
 def scenario(nodes=2, image="2000 B", **keys):
