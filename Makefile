@@ -29,6 +29,7 @@ bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.since_release
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.waveguide
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -12,6 +12,8 @@ refuse_shadowed_packages()
 
 # The public names. Each is imported on first use, so that the command line starts at once.
 if TYPE_CHECKING:
+    from beltsim.budgets.coverage import coverage as coverage
+    from beltsim.budgets.result import CoverageResult as CoverageResult
     from beltsim.campaigns.result import Result as Result
     from beltsim.campaigns.run import run as run
     from beltsim.catalog import catalogue as catalogue

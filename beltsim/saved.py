@@ -7,6 +7,8 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
+from beltsim.budgets import folder as budgets
+from beltsim.budgets.result import CoverageResult
 from beltsim.campaigns import folder as campaigns
 from beltsim.campaigns.result import Result
 from beltsim.execution.journal import JOURNAL_FILE
@@ -75,6 +77,11 @@ SAVED_KINDS = (
         theory.FOLDER,
         _as(Validation, theory.read_validation),
         "beltsim.theory.page:validation_page",
+    ),
+    SavedKind(
+        budgets.FOLDER,
+        _as(CoverageResult, budgets.read_coverage),
+        "beltsim.budgets.page:coverage_page",
     ),
     SavedKind(stations.FOLDER, stations.read_stations, placement_rows),
     SavedKind(layouts.FOLDER, _as(LayoutResult, layouts.read_layout), layout_rows),

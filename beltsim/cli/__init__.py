@@ -10,7 +10,19 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from beltsim.cli import compare, init, layout, listing, place, plan, report, run, sweep, validate
+from beltsim.cli import (
+    compare,
+    coverage,
+    init,
+    layout,
+    listing,
+    place,
+    plan,
+    report,
+    run,
+    sweep,
+    validate,
+)
 from beltsim.cli.options import BAD_INPUT
 from beltsim.version import __version__
 from scenarios.errors import InputError, InputWarning
@@ -26,6 +38,7 @@ app = typer.Typer(
 )
 app.command("run")(run.command)
 app.command("layout")(layout.command)
+app.command("coverage")(coverage.command)
 app.command("place")(place.command)
 app.command("compare")(compare.command)
 app.command("sweep")(sweep.command)

@@ -2,16 +2,19 @@
 
 import csv
 import json
+import textwrap
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
+import tomli_w
 from pydantic import TypeAdapter, ValidationError
 
 from scenarios.errors import InputError
 from scenarios.text.decoding import read_text
+from scenarios.text.phrases import printable
 
 Shape = TypeVar("Shape")
 
@@ -22,6 +25,22 @@ def write_document(path: Path, content: Mapping[str, Any]) -> None:
     with path.open("w", encoding="utf-8") as file:
         json.dump(content, file, indent=2, ensure_ascii=False, allow_nan=False)
         file.write("\n")
+
+
+def write_scenario(path: Path, scenario: dict[str, Any], remark: str) -> None:
+    """From `Scenario.to_dict()`, whose paths are absolute, so that it runs from any folder."""
+    lines = textwrap.wrap(printable(remark), 100, initial_indent="# ", subsequent_indent="# ")
+    text = "\n".join(lines) + "\n\n" + tomli_w.dumps(_without_empty_tables(scenario))
+    path.write_text(text, encoding="utf-8")
+
+
+def _without_empty_tables(table: dict[str, object]) -> dict[str, object]:
+    """An empty `faults = []` would also stop the user from adding `[[faults]]`."""
+    return {
+        key: _without_empty_tables(value) if isinstance(value, dict) else value
+        for key, value in table.items()
+        if value not in ({}, [])
+    }
 
 
 def read_document(path: Path, shape: type[Shape], newest_schema: int) -> Shape:

@@ -1,14 +1,13 @@
 """A plan's folder: a study's, with the plan as a scenario and the map of its stations."""
 
-import textwrap
 from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import tomli_w
 
+from beltsim.output.documents import write_scenario
 from beltsim.plans.goal import Goal
 from beltsim.plans.record import SETTINGS, PlanDetails, PlanRecord, Trial
 from beltsim.plans.text import plan_answer
@@ -22,12 +21,11 @@ from beltsim.studies.folder import (
 )
 from beltsim.studies.variants import TIME
 from scenarios.layouts.drawing import Drawing
-from scenarios.text.phrases import printable
 
 
 def write_plan(plan: PlanRecord, folder: Path) -> None:
     write_tables(plan, folder)
-    (folder / PLAN_FILE).write_text(_as_scenario(plan), encoding="utf-8")
+    write_scenario(folder / PLAN_FILE, plan.scenario, " ".join(plan_answer(plan)))
     np.savez_compressed(folder / MAP_FILE, **vars(plan.details.drawing), nodes=plan.details.nodes)
     _write_pictures(plan, folder)
 
@@ -53,19 +51,3 @@ def _write_pictures(plan: PlanRecord, folder: Path) -> None:
 
     trade_off(plan, TIME).savefig(folder / PICTURE_FILE)
     plan_page(plan).write(folder)
-
-
-def _as_scenario(plan: PlanRecord) -> str:
-    """Its paths are absolute, so it runs from any folder."""
-    remark = printable(" ".join(plan_answer(plan)))
-    lines = textwrap.wrap(remark, 100, initial_indent="# ", subsequent_indent="# ")
-    return "\n".join(lines) + "\n\n" + tomli_w.dumps(_without_empty_tables(plan.scenario))
-
-
-def _without_empty_tables(table: dict[str, object]) -> dict[str, object]:
-    """An empty `faults = []` would also stop the user from adding `[[faults]]`."""
-    return {
-        key: _without_empty_tables(value) if isinstance(value, dict) else value
-        for key, value in table.items()
-        if value not in ({}, [])
-    }

@@ -96,8 +96,9 @@ class Waveguide(Propagation):
         if narrow.any():
             sentences.append(
                 f"The waveguide formulas need {_FEWEST_WAVELENGTHS:g} wavelengths "
-                f"({least_m:.2f} m) from wall to wall, and {where(narrow)} has as little as "
-                f"{rows[:, :2].min():.2f} m. The loss there is high, but its figure is unreliable."
+                f"({least_m:.2f} m) from wall to wall, and {where(narrow)} has less "
+                f"(down to {rows[:, :2].min():.2f} m). The loss there is high, but its "
+                "figure is unreliable."
             )
         steep = np.any(
             [each.leak * self.wavelength_m > 2 * each.apart_m for each in self._walls(rows)], axis=0

@@ -13,6 +13,7 @@ from scenarios.layouts.graphs import Floats
 from scenarios.layouts.listed_links import drawn_lengths_m, link_ends
 from scenarios.layouts.shapes import NO_BENDS, Bends
 from scenarios.layouts.survey import Coordinates, Graph, Nodes, Survey
+from scenarios.readers.pipe_sections import pipe_sections
 from scenarios.readers.tables.headings import Column
 from scenarios.readers.tables.survey import coordinates_of, links_of, nodes_of
 from scenarios.readers.tables.table import Table
@@ -55,7 +56,8 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     unit = settings.length_units or _length_unit(model, notes)
     if "PIPES" in model.sections and "END" not in model.sections:
         warn(f"{path.name} has no [END], so it may be cut off.")
-    links = replace(links_of(every, notes), length_unit=unit)
+    sections = pipe_sections(model.sections, every.cells("id"), unit in ("ft", "us-ft"), notes)
+    links = replace(links_of(every, notes), length_unit=unit, sections=sections)
 
     ids = nodes_of(model.table(_NODE_SECTIONS, "id")).ids or ()
     parts = {"node": len(ids), "pipe": len(pipes.rows), "other link": len(fittings.rows)}

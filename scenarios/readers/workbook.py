@@ -22,7 +22,7 @@ from scenarios.text.decoding import read_bytes
 def read(path: Path, settings: LayoutSettings) -> Survey:
     notes: list[str] = []
     path_role = role_of(path, settings)
-    sheets = [sheet for sheet in _sheets(path, settings) if sheet.rows]
+    sheets = [sheet for sheet in sheets_of(path, settings) if sheet.rows]
     if not sheets:
         raise InputError(f"{path.name}: is empty. Check that it was saved whole.")
     headed = [s for s in sheets if header_index(s.rows, path_role, settings) is not None]
@@ -33,7 +33,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     return survey_of(tables, path_role, settings, notes)
 
 
-def _sheets(path: Path, settings: LayoutSettings) -> list[Sheet]:
+def sheets_of(path: Path, settings: LayoutSettings) -> list[Sheet]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     data = read_bytes(path)

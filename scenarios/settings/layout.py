@@ -72,6 +72,9 @@ class Columns(Section):
     loss: Text | None = Field(default=None, description="Column of the share of frames lost.")
     pdr: Text | None = Field(default=None, description="Column of the share of frames delivered.")
     rssi: Text | None = Field(default=None, description="Column of received power in dBm.")
+    width: Text | None = Field(default=None, description="Column of tunnel widths.")
+    height: Text | None = Field(default=None, description="Column of tunnel heights.")
+    diameter: Text | None = Field(default=None, description="Column of pipe diameters.")
 
 
 class LayoutSettings(Section):

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 
 from scenarios.errors import InputError
+from scenarios.readers.tables.signal_headings import SIGNAL, SIGNALS
 from scenarios.readers.tables.table import Table, is_number, plain_ids
 
 
 def guess_roles(table: Table, path_role: str) -> tuple[str, ...]:
     """The roles of the leading columns of a table that has no header."""
     width = len(table.headings)
+    if path_role == SIGNALS:
+        return {2: ("length", SIGNAL), 3: ("from", "to", SIGNAL)}.get(width, ())
     first, second = (plain_ids([row[k].strip() for row in table.rows]) for k in (0, 1))
     if path_role == "links" or (path_role == "both" and _are_link_ends(first, second)):
         if width == 2 or not is_number(_first_filled(table, 2)):

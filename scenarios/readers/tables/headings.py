@@ -62,7 +62,15 @@ UNITS = (
 _NO_UNIT = re.compile(r"(?i)\d|utm|east|north|grid|local|asl|^[enxyz]$")
 _REMARKED = re.compile(r"([^(\[]+)[(\[](.+)[)\]]\s*")
 _LONGEST_HEADING = 200
-_COMPLETE = (("x", "y"), ("lon", "lat"), ("from", "to"), ("x1", "y2"), ("lon1", "lat2"), ("wkt",))
+_COMPLETE = (
+    ("length", "signal"),
+    ("x", "y"),
+    ("lon", "lat"),
+    ("from", "to"),
+    ("x1", "y2"),
+    ("lon1", "lat2"),
+    ("wkt",),
+)
 
 
 @dataclass(frozen=True)

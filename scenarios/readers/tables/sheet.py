@@ -19,6 +19,10 @@ from scenarios.text.phrases import counted
 ROWS_TO_SEARCH = 60
 
 
+class NoHeadings(InputError):
+    """The first row names the columns, but in words that are not known."""
+
+
 @dataclass(frozen=True)
 class Sheet:
     """The rows that are not empty, and the line that each stands on."""
@@ -206,7 +210,7 @@ def _without_header(sheet: Sheet, margin: int, path_role: str, settings: LayoutS
     usual_width = Counter(map(_filled_width, reversed(top))).most_common(1)[0][0]
     first = sheet.rows.index(next(row for row in top if _filled_width(row) >= min(usual_width, 2)))
     if usual_width < 2 or _starts_with_headings(top[top.index(sheet.rows[first]) :]):
-        raise InputError(
+        raise NoHeadings(
             f"{sheet.source}: line {sheet.lines[first]}: no usual headings (x and y, lon and lat, "
             f"or from and to) are among: {', '.join(sheet.rows[first][:12])[:200]}. Name the "
             'columns, as in layout.columns = { x = "Ost", y = "Nord" }. Degrees go by lon and '

@@ -13,6 +13,7 @@ from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Links, Nod
 from scenarios.readers.features import Features, said
 from scenarios.readers.geometries import add_geometries
 from scenarios.readers.tables.headings import name_and_unit
+from scenarios.readers.tables.sections import sections_of
 from scenarios.readers.tables.shapes import as_shapes, lines_in_sequence
 from scenarios.readers.tables.table import Table, check_named_columns
 from scenarios.readers.tables.wkt import from_wkt, inner_points
@@ -33,6 +34,7 @@ def survey_of(
         raise InputError(f"{names}: these sheets hold the same kind of table. Set layout.layers.")
     if of_links:
         links = links_of(of_links[0], notes)
+        links = replace(links, sections=sections_of(of_links[0], settings, notes))
         nodes = nodes_of(of_nodes[0]) if of_nodes else _nodes_at_ends(of_links[0], links, notes)
         return Graph(nodes, links, tuple(notes))
     table = tables[0]
@@ -85,7 +87,7 @@ def coordinates_of(table: Table, end: str = "") -> Coordinates | None:
     z, z_unit = np.full(len(x), np.nan), None
     if table.has(f"z{end}"):
         z, z_unit = table.numbers(f"z{end}", may_be_empty=True)
-        _metres_in(z_unit or "m", table, f"z{end}")
+        metres_in(z_unit or "m", table, f"z{end}")
     values = np.column_stack([x, y, z])
     return Coordinates(values, unit, basis="as the headings say", height_unit=z_unit)
 
@@ -94,14 +96,14 @@ def links_of(table: Table, notes: list[str]) -> Links:
     length, unit = np.full(len(table.rows), np.nan), None
     if table.has("length"):
         length, unit = table.numbers("length", may_be_empty=True)
-        _refuse(table, "length", length < 0, "is negative. A length is 0 or more")
-        _metres_in(unit or "m", table, "length")
+        refuse(table, "length", length < 0, "is negative. A length is 0 or more")
+        metres_in(unit or "m", table, "length")
     else:
         _mention_other_lengths(table, notes)
     rssi_dbm = None
     if table.has("rssi"):
         rssi_dbm = _both_ways(table, "rssi", table.numbers("rssi", may_be_empty=True)[0])
-        _refuse(table, "rssi", abs(rssi_dbm[:, 0] + 85) > 115, "is not a power in dBm. Correct it")
+        refuse(table, "rssi", abs(rssi_dbm[:, 0] + 85) > 115, "is not a power in dBm. Correct it")
     bends = Bends(*inner_points(from_wkt(table))) if table.has("wkt") else NO_BENDS
     ends = table.ids("from"), table.ids("to")
     for role, names in zip(("from", "to"), ends, strict=True):
@@ -200,7 +202,7 @@ def _loss(table: Table, notes: list[str]) -> Floats | None:
         notes.append("The delivery ratios are read as percentages.")
     share = _both_ways(table, role, share) / (100 if unit == "%" else 1)
     cure = f'Put % in the heading if it is a percentage, or set layout.columns.{role} = ""'
-    _refuse(table, role, abs(share - 0.5) > 0.5, f"is not between 0 and 1. {cure}")
+    refuse(table, role, abs(share - 0.5) > 0.5, f"is not between 0 and 1. {cure}")
     return share if role == "loss" else 1 - share
 
 
@@ -211,13 +213,13 @@ def _both_ways(table: Table, role: str, forwards: Floats) -> Floats:
     return np.column_stack([forwards, backwards])
 
 
-def _metres_in(unit: str, table: Table, role: str) -> float:
+def metres_in(unit: str, table: Table, role: str) -> float:
     if unit not in METRES_PER_UNIT:
         raise table.fault(0, role, f'"{unit}" is not a unit of length. Use m, km or ft')
     return METRES_PER_UNIT[unit]
 
 
-def _refuse(table: Table, role: str, wrong: np.ndarray, problem: str) -> None:
+def refuse(table: Table, role: str, wrong: np.ndarray, problem: str) -> None:
     if wrong.any():
         row = int(np.nonzero(wrong)[0][0])
         raise table.fault(row, role, f'"{table.cells(role)[row]}" {problem}')

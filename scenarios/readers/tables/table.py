@@ -13,6 +13,7 @@ from scenarios.errors import InputError, suggestion
 from scenarios.layouts.coordinates import LARGEST_VALUE
 from scenarios.layouts.graphs import Floats
 from scenarios.readers.tables.headings import UNITS, Column, name_and_unit, recognise
+from scenarios.readers.tables.signal_headings import SignalOptions, recognise_signals
 from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
 from scenarios.text.cells import restore_cell
 
@@ -134,6 +135,8 @@ class Table:
 
 def roles_of(headings: Sequence[str], settings: LayoutSettings) -> dict[str, Column]:
     """The columns named in layout.columns that are present, then those with usual headings."""
+    if isinstance(settings, SignalOptions):
+        return recognise_signals(headings)
     named = settings.columns.model_dump(by_alias=True, exclude_none=True)
     plain = [heading.strip().casefold() for heading in headings]
     chosen = {}

@@ -1,0 +1,1 @@
+"""`coverage`: how far does the radio reach, and which links are weak?"""

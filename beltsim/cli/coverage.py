@@ -1,0 +1,55 @@
+"""`beltsim coverage`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from beltsim.cli import options
+
+
+def command(
+    scenario: options.ScenarioArgument = "mine",
+    distances: Annotated[
+        str | None,
+        typer.Option(metavar="LIST", help="Give the loss at these, such as 50m,100m."),
+    ] = None,
+    survey: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Fit the path loss to a table of distance and rssi, or of from, to and rssi.",
+        ),
+    ] = None,
+    tx_power: Annotated[
+        str | None,
+        typer.Option(metavar="DBM", help="The power sent. Default: the chip's top level, or 0."),
+    ] = None,
+    assignments: options.SetOption = None,
+    seed: options.SeedOption = None,
+    out: options.OutOption = None,
+    as_json: options.JsonOption = False,
+) -> None:
+    """Show how far the radio reaches, and which links are weak."""
+    from beltsim.budgets.coverage import coverage
+    from beltsim.budgets.folder import FITTED_FILE
+    from beltsim.budgets.text import coverage_text
+    from beltsim.output.folder import REPORT_FILE
+
+    overrides = options.overrides_from(assignments)
+    result = coverage(
+        scenario,
+        overrides,
+        distances=distances,
+        survey=survey,
+        tx_power=tx_power,
+        seed=seed,
+        out=out,
+    )
+    if as_json:
+        options.print_json(result.to_dict())
+        return
+    files = f"none; add --out DIR for a report{' and a scenario with the fit' if survey else ''}"
+    if out is not None:
+        files = f"{out / REPORT_FILE}" + (f", {out / FITTED_FILE}" if survey else "")
+    print(coverage_text(result, ("Files", files)))

@@ -1,0 +1,87 @@
+"""A walk test or a gateway's log: a table of received power, by distance or by pair of nodes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from scenarios.errors import InputError
+from scenarios.layouts.graphs import Floats
+from scenarios.readers import delimited, workbook
+from scenarios.readers.tables.sheet import NoHeadings, find_table, header_index
+from scenarios.readers.tables.signal_headings import SIGNAL, SIGNALS, TX_POWER, SignalOptions
+from scenarios.readers.tables.survey import metres_in, refuse
+from scenarios.readers.tables.table import Table
+from scenarios.settings.layout import LayoutSettings
+from scenarios.text.decoding import check_file, read_noted
+from scenarios.text.phrases import counted
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_FARTHEST_M = 1e7
+
+
+@dataclass(frozen=True, eq=False)
+class SignalSurvey:
+    source: str
+    lines: Sequence[int]
+    rssi_dbm: Floats
+    length_m: Floats  # NaN where not stated
+    tx_power_dbm: Floats  # likewise
+    ends: tuple[list[str], list[str]] | None
+
+
+def read_signal_survey(path: Path, settings: LayoutSettings, notes: list[str]) -> SignalSurvey:
+    """Of the layout's settings, the encoding and the decimal mark hold here too."""
+    check_file(path)
+    options = SignalOptions.model_construct(encoding=settings.encoding, decimal=settings.decimal)
+    try:
+        table = _table(path, options, notes)
+    except NoHeadings:
+        table = None
+    if table is None or not (table.has(SIGNAL, "length") or table.has(SIGNAL, "from", "to")):
+        raise InputError(
+            f"{path.name}: a survey needs columns headed distance and rssi, or from, to and rssi."
+        )
+    table = _heard(table, notes)
+    rssi_dbm = table.numbers(SIGNAL)[0]
+    refuse(table, SIGNAL, abs(rssi_dbm + 85) > 115, "is not a power in dBm, such as -72")
+    length_m, sent_dbm = np.full((2, len(rssi_dbm)), np.nan)
+    has_ends = table.has("from", "to")
+    if table.has("length"):
+        length, unit = table.numbers("length", may_be_empty=has_ends)
+        length_m = length * metres_in(unit or "m", table, "length")
+        wrong = (length_m < 0) | (length_m > _FARTHEST_M)
+        refuse(table, "length", wrong, "is not a distance from the sender. Correct it")
+    if table.has(TX_POWER):
+        sent_dbm = table.numbers(TX_POWER, may_be_empty=True)[0]
+        refuse(table, TX_POWER, abs(sent_dbm) > 60, "is not a power in dBm, such as 14")
+    ends = (table.ids("from"), table.ids("to")) if has_ends else None
+    return SignalSurvey(table.source, table.lines, rssi_dbm, length_m, sent_dbm, ends)
+
+
+def _table(path: Path, options: SignalOptions, notes: list[str]) -> Table | None:
+    if path.suffix.lower() not in _WORKBOOKS:
+        text = read_noted(path, options.encoding, notes)
+        return delimited.parse_table(text, path.name, SIGNALS, options, notes)
+    sheets = [sheet for sheet in workbook.sheets_of(path, options) if sheet.rows]
+    headed = [sheet for sheet in sheets if header_index(sheet.rows, SIGNALS, options) is not None]
+    tables = [find_table(sheet, SIGNALS, options, notes) for sheet in headed or sheets[:1]]
+    tables = [table for table in tables if table.has(SIGNAL)]
+    if len(tables) > 1:
+        names = ", ".join(table.source for table in tables)
+        raise InputError(f"{names}: each of these sheets holds a survey. Put them on one.")
+    return replace(tables[0], decimal=options.decimal) if tables else None
+
+
+def _heard(table: Table, notes: list[str]) -> Table:
+    heard = np.flatnonzero(~np.isnan(table.numbers(SIGNAL, may_be_empty=True)[0])).tolist()
+    if not heard:
+        raise InputError(f"{table.source}: no row has an RSSI. Check that it was saved whole.")
+    if unheard := len(table.rows) - len(heard):
+        notes.append(
+            f"Passed over {counted(unheard, 'row')} with no RSSI. If those frames were too weak "
+            "to hear, the fit is too hopeful."
+        )
+    rows, lines = ([each[row] for row in heard] for each in (table.rows, table.lines))
+    return replace(table, rows=rows, lines=lines)  # type: ignore[arg-type]
