@@ -69,3 +69,11 @@ def test_the_seed_decides_the_layouts_and_the_campaigns():
     trial = Trial(Shape("belt", 20, 2.2), "deluge", 100)
     first, again, other = (Experiments(seed, SMALL).cost(trial) for seed in (1, 1, 2))
     assert first == again != other
+
+
+def test_a_waveguide_needs_power_by_distance_and_then_by_its_slope(experiments):
+    rises_db = {c.name: c.measured for c in finding("waveguide-square-law", experiments).cases}
+    assert rises_db["4 × 3 m, 2,440 MHz, 25 to 50 m"] == approx(3.01, abs=0.05)
+    assert rises_db["1 m pipe, 2,440 MHz, 100 to 200 m"] == approx(23, rel=0.02)
+    # An eighth of the sends, each at eight times the power.
+    assert finding("waveguide-radius-cost", experiments).measured == approx(1, abs=0.02)

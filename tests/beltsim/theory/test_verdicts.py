@@ -88,6 +88,10 @@ TRUE_AND_FALSE_WORLDS = {
         World(energy_j=radius_m, time_s=radius_m),
         World(energy_j=radius_m, time_s=lambda trial: 1 / radius_m(trial)),
     ),
+    "waveguide-least-radius": (
+        World(energy_j=lambda trial: radius_m(trial) ** 2),
+        World(energy_j=lambda trial: 1e99 if radius_m(trial) == 10 else 1),
+    ),
     "eq7-hop-time": (World(time_s=hops), World(time_s=lambda trial: 30 + hops(trial))),
     "eq7-pipelined": (
         World(time_s=lambda trial: hops(trial) + trial.image_bytes / 1000),
