@@ -1,10 +1,11 @@
 PYTHON ?= python3
+TESTS ?= -n auto
 BIN := .venv/bin
 # Modules that are never imported need no bytecode, which halves the wait.
 INSTALL := $(BIN)/pip install --quiet --no-compile --editable
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run compile test lint reference bench
+.PHONY: run compile test test-lowest lint reference bench
 
 run: compile
 	$(BIN)/beltsim run mine --out results/mine
@@ -14,6 +15,13 @@ compile: .venv/.installed
 
 test: .venv/.installed-dev compile
 	$(BIN)/pytest -n auto -q
+
+# The tests on the oldest dependencies that pyproject.toml allows. It takes minutes, so CI leaves it out.
+test-lowest:
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) tests/lowest_versions.py > .venv-lowest/constraints.txt
+	.venv-lowest/bin/pip install --quiet --no-compile --constraint .venv-lowest/constraints.txt --editable ".[dev]"
+	.venv-lowest/bin/pytest -q $(TESTS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

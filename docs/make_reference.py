@@ -41,7 +41,8 @@ In `--set`, lists and tables are TOML, an empty value removes the key, and paths
 working folder. A key displaces its rivals: `image.file` removes `image.size`, `placement.stations`
 removes `placement.at`, and another protocol keeps only the parameters that it has too.
 
-The exit status is 0 when done, and 2 for bad input. It is 3 when the campaign or plan did not
+The exit status is 0 when done, 1 if memory or the room for output ran out, and 2 for bad
+input. It is 3 when the campaign or plan did not
 succeed; its results are written all the same.
 """
 

@@ -23,7 +23,7 @@ from scenarios.site.faults import locate_faults
 from scenarios.site.gateways import check_session
 from simulator.blueprint import Blueprint, Floats, Links
 from simulator.device import Driver
-from simulator.errors import ProtocolError
+from simulator.errors import ProtocolError, TimeStandsStill
 from simulator.protocol import Protocol
 from simulator.protocol_driver import ProtocolDriver
 from simulator.settings import Settings
@@ -91,6 +91,12 @@ class Campaign:
                 on_progress,
                 partial(start_processes, processes, self.site) if processes else None,
             )
+        except TimeStandsStill as error:
+            raise InputError(
+                f"The protocol {self.scenario.protocol.name} never lets time pass: on node "
+                f'"{self.site.layout.ids[error.args[0]]}" a timer is started again and again for '
+                "less than a microsecond. Delays are in nanoseconds."
+            ) from error
         except ProtocolError as error:
             raise InputError(f"The protocol {self.scenario.protocol.name} {error}.") from error
 

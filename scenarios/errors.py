@@ -1,11 +1,15 @@
 """What the user is told when their input is wrong or doubtful."""
 
 import difflib
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+# Between digits they count: "1.12" is not "11.2". So does a minus before a number.
+_SEPARATORS = re.compile(r"(?<=\d)([\s_.,;:-]+)(?=\d)|^(-)(?=\d)|[\s_.,;:-]+")
+_MOST_GUESSED_FROM = 5000
 _MOST_WARNINGS = 30  # a large sweep could find a new one in each variant
 _gathering: ContextVar[tuple[list[str], bool] | None] = ContextVar("gathering", default=None)
 
@@ -45,11 +49,18 @@ def warnings_so_far() -> list[str]:
     return list(said)
 
 
+def squashed(name: str) -> str:
+    """Without letter case, spaces and punctuation, which people vary in typing one name."""
+    return _SEPARATORS.sub(r"\1\2", name.casefold())
+
+
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that names the nearest known word, or lists them where none is near."""
     choices = list(known)
-    nearest = difflib.get_close_matches(word.lower(), choices, n=1)
+    wanted, by_key = squashed(word), {squashed(each): each for each in reversed(choices)}
+    guessed_from = list(by_key)[-_MOST_GUESSED_FROM:]
+    nearest = [wanted] if wanted in by_key else difflib.get_close_matches(wanted, guessed_from, n=1)
     if nearest:
-        return f'Did you mean "{nearest[0]}"?'
+        return f'Did you mean "{by_key[nearest[0]]}"?'
     shown = ", ".join(choices[:24]) + (", …" if len(choices) > 24 else "")
     return f"Choose from: {shown}."

@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,14 @@ from pydantic_core import ErrorDetails
 
 from scenarios.errors import InputError, suggestion, warn
 from scenarios.limits import MAX_NESTING
-from scenarios.overrides import Table, apply_overrides
+from scenarios.overrides import Table, TypedKey, apply_overrides
 from scenarios.scenario import Scenario
 from scenarios.settings.base import BUNDLED_FOLDER, KeyedError
+from scenarios.settings.hashes import changed_inputs
+from scenarios.settings.paths import input_files
 from scenarios.settings.protocol import ClassName
 from scenarios.text.decoding import read_text
+from scenarios.text.phrases import listed
 from scenarios.text.toml import parse_toml
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
@@ -31,8 +35,9 @@ class Draft:
     """A source as it was when read. It can be loaded many times, whatever happens to its file."""
 
     table: Table
-    name: str
-    folder: Path
+    name: str  # for messages
+    folder: Path  # where its paths start from
+    changed: tuple[Path, ...] = ()  # the inputs of a saved result that now hold something else
 
 
 def load(
@@ -59,28 +64,41 @@ def bundled_scenarios() -> dict[str, Path]:
     return {path.stem: path for path in sorted(BUNDLED_FOLDER.glob("*.toml"))}
 
 
-def read_draft(source: Source) -> Draft:
-    return Draft(*_read(source))
-
-
 def load_scenario(
     source: Source | Draft, overrides: Mapping[str, Any] | None = None, may_run_code: bool = True
 ) -> Scenario:
     if isinstance(source, Scenario) and not overrides:
         return source
     draft = source if isinstance(source, Draft) else read_draft(source)
-    table, name, folder = draft.table, draft.name, draft.folder
-    table = _tidy(apply_overrides(_tidy(table, name), overrides or {}, folder, may_run_code), name)
-    context = {"folder": folder, "source": name, "may_run_code": may_run_code}
+    name, overrides = draft.name, overrides or {}
     try:
-        scenario = Scenario.model_validate(table, context=context)
-    except ValidationError as error:
-        raise InputError(f"{name}: {_explain(error.errors()[0])}") from None
+        scenario = _validated(draft, overrides, may_run_code)
+    except InputError as error:
+        culprit = _culprit(str(error), draft, overrides, may_run_code)
+        if culprit is None:
+            raise
+        raise InputError(f"{culprit}: {str(error).removeprefix(f'{name}: ')}") from None
+    if draft.changed:
+        _warn_of_changed_inputs(draft, scenario)
     already_said = set(source.idle_settings()) if isinstance(source, Scenario) else set()
     for sentence in scenario.idle_settings():
         if sentence not in already_said:
             warn(f"{name}: {sentence}")
     return scenario
+
+
+def blaming(complaint: str, assignments: Iterable[str]) -> str:
+    """The complaint about a key, with the `--set` that gave the key in place of the file's name.
+
+    For those that arise after loading, such as of a node that the layout lacks.
+    """
+    for assignment in assignments:
+        steps = assignment.partition("=")[0].strip().lower().split(".")
+        is_of_a_fault = steps[0] == "faults" and steps[-1] in ("nodes", "between", "number")
+        place = re.escape(_place(steps[:2] if is_of_a_fault else steps))
+        if found := re.match(rf"(?:(?!--)[^:]*: )?(?={place}(:| has no effect))", complaint):
+            return f"--set {assignment}: {complaint[found.end() :]}"
+    return complaint
 
 
 def saved_replication(source: Source) -> int:
@@ -93,19 +111,58 @@ def saved_replication(source: Source) -> int:
     return replication if isinstance(replication, int) else 0
 
 
+def _validated(draft: Draft, overrides: Mapping[str, Any], may_run_code: bool) -> Scenario:
+    name, folder = draft.name, draft.folder
+    table = _tidy(apply_overrides(_tidy(draft.table, name), overrides, folder, may_run_code), name)
+    context = {"folder": folder, "source": name, "may_run_code": may_run_code}
+    try:
+        return Scenario.model_validate(table, context=context)
+    except ValidationError as error:
+        raise InputError(f"{name}: {_explain(error.errors()[0])}") from None
+
+
+def _culprit(
+    complaint: str, draft: Draft, overrides: Mapping[str, Any], may_run_code: bool
+) -> str | None:
+    """The option that brings this error in. None if the scenario has it without any."""
+    typed = [key for key in overrides if isinstance(key, TypedKey)]
+    # The key that the error names is the likeliest, so it is the first to be left out.
+    typed.sort(key=lambda key: f"{_place(key.split('.'))}:" in complaint)
+    left = dict(overrides)
+    for key in reversed(typed):
+        del left[key]
+        try:
+            _validated(draft, left, may_run_code)
+        except InputError as error:
+            if str(error) == complaint:
+                continue
+        return key.as_typed
+    return None
+
+
+def _warn_of_changed_inputs(draft: Draft, scenario: Scenario) -> None:
+    set_aside = set(input_files(_tidy(draft.table, draft.name))) - set(
+        input_files(scenario.to_dict())
+    )
+    if names := [path.name for path in draft.changed if path not in set_aside]:
+        warn(
+            f"{listed(names)} changed after this result was saved, so this is another run, and "
+            "not a repeat of it."
+        )
+
+
 def _with_seed(overrides: Mapping[str, Any] | None, seed: int | None) -> Table:
     return {**(overrides or {}), **({} if seed is None else {"seed": seed})}
 
 
-def _read(source: Source) -> tuple[Table, str, Path]:
-    """The table, its name for messages, and the folder that its paths start from."""
+def read_draft(source: Source) -> Draft:
     if isinstance(source, Scenario):
         table = source.to_dict()
         if isinstance(source.protocol.name, ClassName):
             table["protocol"]["name"] = source.protocol.name
-        return table, source.source, Path.cwd()
+        return Draft(table, source.source, Path.cwd())
     if isinstance(source, Mapping):
-        return dict(source), "scenario", Path.cwd()
+        return Draft(dict(source), "scenario", Path.cwd())
     path, bundled = Path(source).expanduser(), bundled_scenarios()
     name = path.name
     if str(source).lower() in bundled and not os.path.isfile(path):
@@ -117,19 +174,21 @@ def _read(source: Source) -> tuple[Table, str, Path]:
         raise InputError(f"{source}: no such file or bundled scenario. {_nearest(path, bundled)}")
     folder = path.absolute().parent
     if path.suffix.lower() == ".toml":
-        return parse_toml(_small_text(path), name), name, folder
+        table = parse_toml(_small_text(path), name)
+        if not any(section != {} for section in table.values()):
+            warn(f"{name} is empty, so every key has its default.")
+        return Draft(table, name, folder)
     if (result := _saved_result(path)) is not None:
-        return result["scenario"], str(result.get("name", name)), folder
-    return {"layout": {"file": str(path.absolute())}}, name, folder
+        recorded = result.get("inputs")
+        changed = changed_inputs(recorded) if isinstance(recorded, dict) else []
+        return Draft(result["scenario"], str(result.get("name", name)), folder, tuple(changed))
+    return Draft({"layout": {"file": str(path.absolute())}}, name, folder)
 
 
 def _small_text(path: Path) -> str:
     if path.stat().st_size > _LARGEST_SCENARIO_BYTES:
         raise InputError(f"{path.name}: a scenario file may hold at most 50 MB.")
-    text = read_text(path)
-    if not text.strip():
-        warn(f"{path.name} is empty, so every key has its default.")
-    return text
+    return read_text(path)
 
 
 def _saved_result(path: Path) -> Table | None:

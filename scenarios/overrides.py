@@ -15,6 +15,7 @@ from scenarios.settings.base import BUNDLED_PREFIX
 from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
 from scenarios.settings.paths import PATH_KEYS
 from scenarios.settings.protocol import ProtocolSettings
+from scenarios.text.toml import refuse_deep_keys
 from simulator.settings import Settings
 
 Table = dict[str, Any]
@@ -34,14 +35,35 @@ _DISPLACES = {
 }
 
 
+class TypedKey(str):
+    """A key from the command line, which takes the blame for the errors that it causes."""
+
+    as_typed: str  # such as "--set radio.loss=2"
+
+    @classmethod
+    def of(cls, key: str, as_typed: str) -> "TypedKey":
+        typed = cls(key.strip().lower())
+        typed.as_typed = as_typed if len(as_typed) <= 100 else as_typed[:100] + "…"
+        return typed
+
+
+def tidy_key(key: str) -> str:
+    return key if isinstance(key, TypedKey) else key.strip().lower()
+
+
 def parse_assignments(assignments: Iterable[str]) -> Table:
     """From texts such as "radio.loss=0.1"."""
-    overrides = {}
+    overrides: Table = {}
     for assignment in assignments:
         key, equals, value = assignment.partition("=")
         if not equals or not key.strip():
             raise InputError(f'--set {assignment}: write KEY=VALUE, such as "radio.loss=0.1".')
-        overrides[key] = parse_value(value)
+        typed = TypedKey.of(key, f"--set {assignment}")
+        overrides.pop(typed, None)  # the last one counts, and takes the blame
+        try:
+            overrides[typed] = parse_value(value)
+        except InputError as error:
+            raise InputError(f"--set {typed[:80]}: {error}") from None
     return overrides
 
 
@@ -52,6 +74,7 @@ def parse_value(text: str) -> Any:
         return None
     if text[0] not in "[{\"'":
         return text
+    refuse_deep_keys(text, text[:20] + "…")
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):

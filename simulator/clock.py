@@ -12,6 +12,7 @@ from typing import Final, SupportsInt
 from simpy import Environment
 from simpy.events import NORMAL, URGENT
 
+from simulator.errors import TimeStandsStill
 from simulator.event_queue import Entry, pop, push, push_pop
 
 MICROSECOND: Final = 1_000
@@ -20,6 +21,12 @@ SECOND: Final = 1_000_000_000
 LONG_AGO_NS: Final = -(2**60)
 
 _NEVER: Final = -1
+_NO_NODE: Final = -1
+
+# No radio acts within a microsecond, so timers that brief, and that many, are an endless loop.
+_BRIEF_WINDOW_NS: Final = 500 * MILLISECOND
+_MOST_BRIEF: Final = 400_000
+_MOST_BRIEF_OF_A_NODE: Final = 2_000
 
 
 def whole(number: SupportsInt) -> int:
@@ -37,6 +44,9 @@ class Clock:
         self._tickets: Iterator[object] = self.env._eid
         self._newest: Entry | None = None  # goes into the queue as the next entry comes out
         self._stopped = False
+        self._brief_since_ns = 0
+        self._brief_count = 0
+        self._brief_by_node: dict[int, int] = {}
         self._stopping = Timer(self, self._halt)
 
     def run(self) -> None:
@@ -63,6 +73,16 @@ class Clock:
             push(self._queue, self._newest)
         self._newest = (due_ns, priority, next(self._tickets), timer)
 
+    def count_brief(self, node: int) -> None:
+        """A node has set a timer for less than a microsecond."""
+        if self.now_ns - self._brief_since_ns > _BRIEF_WINDOW_NS:
+            self._brief_since_ns, self._brief_count = self.now_ns, 0
+            self._brief_by_node.clear()
+        self._brief_count += 1
+        self._brief_by_node[node] = count = self._brief_by_node.get(node, 0) + 1
+        if count > _MOST_BRIEF_OF_A_NODE and self._brief_count > _MOST_BRIEF:
+            raise TimeStandsStill(node)
+
     def _halt(self) -> None:
         self._stopped = True
 
@@ -80,6 +100,7 @@ class Timer:
         self._priority: object = URGENT if urgent else NORMAL
         self._due_ns = _NEVER
         self._queued_ns = _NEVER
+        self.node = _NO_NODE  # the address of the node whose protocol holds it
 
     @property
     def running(self) -> bool:
@@ -91,8 +112,11 @@ class Timer:
 
     def arm(self, delay_ns: int) -> None:
         """`start` for the simulator's own use: whole numbers, and no drift."""
-        if delay_ns < 0:
-            raise ValueError(f"a timer cannot run out in the past ({delay_ns} ns)")
+        if delay_ns < MICROSECOND:
+            if delay_ns < 0:
+                raise ValueError(f"a timer cannot run out in the past ({delay_ns} ns)")
+            if self.node != _NO_NODE:
+                self._clock.count_brief(self.node)
         self._due_ns = due_ns = self._clock.now_ns + delay_ns
         if self._queued_ns == _NEVER or due_ns < self._queued_ns:
             self._queued_ns = due_ns

@@ -3,3 +3,7 @@
 
 class ProtocolError(RuntimeError):
     """A protocol did what no real node can do."""
+
+
+class TimeStandsStill(ProtocolError):
+    """Its argument is the address of the node whose timer is to blame."""

@@ -60,11 +60,12 @@ class FaultInjector:
         self._jams: dict[int, list[Jam]] = {}
         self.repairs_due_ns = 0  # when all the harm so far that ends will have ended
         self.scripted_repairs_due_ns = 0
+        self.idle = set(range(len(faults)))  # the faults that have yet to strike
         for number, fault in enumerate(faults):
             if isinstance(fault, Fault):
-                self._after(fault.at_ns, partial(self.strike_scripted, fault))
+                self._after(fault.at_ns, partial(self._strike_listed, number, fault))
             else:
-                _RandomStrikes(self, world, fault, f"faults {number}")
+                _RandomStrikes(self, world, fault, number)
 
     def strike(self, harm: Harm, duration_ns: int | None) -> None:
         self._apply(harm, True, duration_ns is None)
@@ -79,6 +80,10 @@ class FaultInjector:
         self.strike(fault.harm, fault.duration_ns)
         ends_ns = fault.at_ns + (fault.duration_ns or 0)
         self.scripted_repairs_due_ns = max(self.scripted_repairs_due_ns, ends_ns)
+
+    def _strike_listed(self, number: int, fault: Fault) -> None:
+        self.idle.discard(number)
+        self.strike_scripted(fault)
 
     def _after(self, delay_ns: int, action: Callable[[], None]) -> None:
         Timer(self._world.clock, action, urgent=True).start(delay_ns)
@@ -138,12 +143,13 @@ class _RandomStrikes:
     """Draws from a stream of its own, so that compared protocols meet the same faults."""
 
     def __init__(
-        self, injector: FaultInjector, world: World, faults: RandomFaults, name: str
+        self, injector: FaultInjector, world: World, faults: RandomFaults, number: int
     ) -> None:
         self._injector = injector
         self._clock = world.clock
         self._faults = faults
-        self._random = world.streams.scalars(name)
+        self._number = number
+        self._random = world.streams.scalars(f"faults {number}")
         self._timer = Timer(world.clock, self._strike, urgent=True)
         self._wait(faults.at_ns)
 
@@ -159,5 +165,6 @@ class _RandomStrikes:
     def _strike(self) -> None:
         faults = self._faults
         harm = faults.harm_at(self._random.randrange(faults.places))
+        self._injector.idle.discard(self._number)
         self._injector.strike(harm, faults.duration_ns)
         self._wait(0)

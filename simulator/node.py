@@ -68,6 +68,7 @@ class Node:
             timer = Timer(self._clock, callback)
         else:
             timer = DriftingTimer(self._clock, callback, self._stretch)
+        timer.node = self.address
         self._timers.append(timer)
         return timer
 

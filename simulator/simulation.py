@@ -40,6 +40,7 @@ class Outcome:
     lost_by_cause: dict[str, int]
     frames_dropped: int
     incidents: Sequence[Incident]
+    idle_faults: Sequence[int]  # the places in `faults` of those that never struck
     history: History | None
     frames_overflowed: int = 0  # received, but dropped while the flash was busy
     report: object = None  # the driver's own
@@ -81,7 +82,7 @@ def simulate(
         for device in world.devices:
             if device.radio.state == TX and device.radio.protocol is not None:
                 world.channel.end(device.radio, False)
-        return _outcome(world, stop_condition, accounts, recorder)
+        return _outcome(world, injector, stop_condition, accounts, recorder)
 
 
 def _finish_the_instant(clock: Clock) -> None:
@@ -97,6 +98,7 @@ def _finish_the_instant(clock: Clock) -> None:
 
 def _outcome(
     world: World,
+    injector: FaultInjector,
     stop_condition: StopCondition,
     accounts: EnergyAccounts,
     recorder: EnergyRecorder | None,
@@ -123,6 +125,7 @@ def _outcome(
         lost_by_cause=channel.lost_by_cause,
         frames_dropped=channel.dropped,
         incidents=world.incidents,
+        idle_faults=sorted(injector.idle),
         history=None if recorder is None else recorder.close(energy_j),
         frames_overflowed=sum(each.flash.timing.overflows for each in devices if each.flash.timing),
         report=world.driver.report(),

@@ -11,10 +11,11 @@ from beltsim.campaigns.folder import ANIMATION_FILE, FOLDER, unwritten, write_ca
 from beltsim.campaigns.metrics import detail, summarise
 from beltsim.campaigns.record import Timing
 from beltsim.campaigns.result import Result
+from beltsim.campaigns.text import idle_fault_remarks
 from beltsim.campaigns.traces import open_traces, require_frames
 from beltsim.execution.user_code import code_files
 from scenarios.campaign import build_campaign
-from scenarios.errors import InputError, gathered_warnings, warnings_so_far
+from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
 from scenarios.loading import Source, load, saved_replication
 from scenarios.processes import Process
 from scenarios.settings.hashes import input_hashes
@@ -62,6 +63,8 @@ def run(
             outcome = campaign.simulate(replication, observer, True, on_progress, processes)
         timing = Timing(prepared_s - started_s, time.perf_counter() - prepared_s)
         summary = summarise(campaign, outcome, replication, timing)
+        for remark in idle_fault_remarks(campaign.scenario, outcome):
+            warn(remark)
         summary = replace(summary, warnings=warnings_so_far(), inputs=hashes)
         result = Result(**vars(summary), details=detail(campaign, outcome))
         if stage is not None:

@@ -1,9 +1,14 @@
 """A campaign in words: rows for the terminal and notebooks, and sentences for the report."""
 
+from collections.abc import Iterator
+
 from beltsim.campaigns.record import Multicast, Summary, WorstNode
 from beltsim.output.quantities import duration, figure, joules, percent
+from scenarios.scenario import Scenario
 from scenarios.text.phrases import counted, listed
 from scenarios.units import SIZE
+from simulator.clock import SECOND
+from simulator.simulation import Outcome
 
 WHY_MISSED = {
     "battery_empty": "the battery ran out",
@@ -92,6 +97,16 @@ def explanation(result: Summary) -> list[str]:
     if wait := _long_wait(result):
         sentences.append(wait)
     return [*([f"Missed: {missed}."] if missed else []), " ".join(sentences)]
+
+
+def idle_fault_remarks(scenario: Scenario, outcome: Outcome) -> Iterator[str]:
+    ended = f"the campaign ended after {duration(outcome.elapsed_ns / SECOND)}"
+    for number in outcome.idle_faults:
+        fault = scenario.faults[number]
+        due = "its rate is too low"
+        if fault.rate_per_h is None or fault.at_ns > outcome.elapsed_ns:
+            due = f"it was due at {duration(fault.at_ns / SECOND)}"
+        yield f"[[faults]] no. {number + 1} never struck: {ended}, and {due}."
 
 
 def nodes_named(ids: list[str], most: int) -> str:

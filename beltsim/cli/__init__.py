@@ -1,11 +1,15 @@
 """The command line. Commands import their work when they run, so that `--help` is instant."""
 
 import atexit
+import errno
 import gc
 import io
+import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import pairwise
 from typing import Annotated, NoReturn
 
 import typer
@@ -23,11 +27,13 @@ from beltsim.cli import (
     sweep,
     validate,
 )
-from beltsim.cli.options import BAD_INPUT
+from beltsim.cli.options import BAD_INPUT, FAILURE
+from beltsim.output.terminal import SPELL_OUT
 from beltsim.version import __version__
 from scenarios.errors import InputError, InputWarning
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
+_UNWRITABLE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE, errno.EBADF, errno.EIO)
 
 app = typer.Typer(
     add_completion=False,
@@ -79,19 +85,60 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a legacy console lacks some of our symbols
+            stream.reconfigure(errors=SPELL_OUT)
     with warnings.catch_warnings():
         warnings.simplefilter("default", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: _say(
+            f"warning: {_blamed(message, arguments)}"
+        )
         try:
-            app(arguments, prog_name="beltsim")
+            _run(arguments)
         except InputError as error:
-            _say(str(error))
+            _say(_blamed(error, arguments))
             sys.exit(BAD_INPUT)
+        except MemoryError:
+            _say("There is not enough memory. Try a smaller layout, or fewer --jobs.")
+            sys.exit(FAILURE)
+        except OSError as error:
+            if error.filename is not None:
+                _say(f"{error.filename}: {error.strerror}.")
+                sys.exit(BAD_INPUT)
+            if error.errno not in _UNWRITABLE:
+                raise
+            _drop_output(error)
+            sys.exit(FAILURE)
     sys.exit(0)
+
+
+def _run(arguments: Sequence[str] | None) -> None:
+    try:
+        app(arguments, prog_name="beltsim")
+    finally:
+        if sys.stdout is not None:
+            sys.stdout.flush()  # now, while a failure can still be explained
+
+
+def _blamed(complaint: object, arguments: Sequence[str] | None) -> str:
+    words = sys.argv if arguments is None else arguments
+    assignments = [word for before, word in pairwise(words) if before == "--set"]
+    assignments += [word.removeprefix("--set=") for word in words if word.startswith("--set=")]
+    if not assignments:
+        return str(complaint)
+    from scenarios.loading import blaming
+
+    return blaming(str(complaint), assignments)
+
+
+def _drop_output(error: OSError) -> None:
+    """Or Python would try to write it again as it exits."""
+    if error.errno != errno.EPIPE:  # the reader, such as `head`, has had enough
+        _say(f"Cannot write the output: {error.strerror}.")
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _say(message: str) -> None:
     from scenarios.text.phrases import printable
 
-    print("\n".join(map(printable, message.splitlines())), file=sys.stderr)
+    with suppress(OSError):  # there is nowhere left to say so
+        print("\n".join(map(printable, message.splitlines())), file=sys.stderr)

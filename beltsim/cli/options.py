@@ -8,6 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
+FAILURE = 1
 BAD_INPUT = 2
 UNSUCCESSFUL = 3
 

@@ -40,6 +40,7 @@ class Run:
     radio_on_share: float | None = None
     frames_sent: int | None = None
     frames_lost: int | None = None
+    idle_faults: int | None = None  # how many of the scenario's faults never struck
     seed: int | None = None
     error: str | None = None
     timing_simulate_s: float | None = None

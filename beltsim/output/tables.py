@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from beltsim.output.terminal import as_shown
 from scenarios.errors import InputError
 from scenarios.text.cells import safe_cell
 from scenarios.text.phrases import printable
@@ -31,7 +32,7 @@ def write_columns(path: Path, columns: Mapping[str, Any]) -> None:
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:
     """Rows of text as left-aligned columns."""
-    cells = [[printable(cell) for cell in row] for row in rows]
+    cells = [[as_shown(printable(cell)) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 

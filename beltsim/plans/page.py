@@ -36,7 +36,7 @@ def plan_page(plan: PlanRecord) -> Page:
         kind="Plan",
         title=plan.name,
         answer=answer,
-        explanation=[*explanation, *failures],
+        explanation=[*explanation, *text.spared([plan.details.chosen.variant]), *failures],
         warnings=plan.warnings,
         verdict=Badge("Feasible" if plan.feasible else "Not feasible", plan.feasible),
         tiles=_tiles(plan),

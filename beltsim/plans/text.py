@@ -4,7 +4,7 @@ from beltsim.execution.runs import COMPLETE, INCOMPLETE
 from beltsim.output.quantities import NOTHING, duration, joules, percent, quantity
 from beltsim.plans.goal import FALSE_PLAN_CHANCE, Goal
 from beltsim.plans.record import RULED_OUT, RUNS_FOR_AN_INTERVAL, PlanRecord, Trial
-from beltsim.studies.text import amount, failures, interval
+from beltsim.studies.text import amount, failures, interval, spared
 from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed
 
@@ -60,7 +60,8 @@ def plan_answer(plan: PlanRecord) -> list[str]:
 
 def plan_sentences(plan: PlanRecord) -> list[str]:
     variants = [trial.variant for trial in plan.details.trials]
-    return [*plan_answer(plan), f"Stations: {listed(plan.stations, 30)}", *failures(variants)]
+    remarks = [*spared([plan.details.chosen.variant]), *failures(variants)]
+    return [*plan_answer(plan), f"Stations: {listed(plan.stations, 30)}", *remarks]
 
 
 def _differs(plan: PlanRecord, key: str) -> bool:

@@ -18,6 +18,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
 from scenarios.site.cache import SiteCache
+from scenarios.site.doubts import doubt_stations
 from scenarios.site.stations import place_stations
 
 if TYPE_CHECKING:
@@ -70,12 +71,14 @@ def place(
     }
     may_switch = "placement.method" not in (overrides or {})
     scenario = load_without_code(scenario, _changes(scenario, keys, may_switch))
-    network = SiteCache().coverage(scenario).network if graph is None else graph.network
+    network = SiteCache().linked(scenario).network if graph is None else graph.network
     without = unwritten(network.layout, curve is not None)
     with FOLDER.staged_if_given(out, input_files(scenario.to_dict()), without) as stage:
         started_s = time.perf_counter()
         placed = place_stations(scenario.placement, network, scenario.seed)
         timing = PlacementTiming(time.perf_counter() - started_s)
+        if graph is None:
+            doubt_stations(placed, network, scenario.placement)
         points = () if curve is None else tuple(_curve(network, scenario, curve))
         nodes = network.layout.ids if graph is None else graph.nodes
         result = PlacementResult.of(placed, nodes, scenario.placement, timing, points)

@@ -9,6 +9,7 @@ from beltsim.execution.runner import RunOptions
 from beltsim.output.folder import Folder
 from beltsim.studies.replications import Quota
 from scenarios.errors import InputError
+from scenarios.overrides import tidy_key
 from scenarios.units import SHARE, Dimension
 from simulator.protocol import Protocol
 
@@ -18,7 +19,7 @@ _MOST_REPLICATIONS = 200
 
 
 def fixed_changes(overrides: Mapping[str, Any] | None, seed: int | None) -> dict[str, Any]:
-    changes = {key.strip().lower(): value for key, value in (overrides or {}).items()}
+    changes = {tidy_key(key): value for key, value in (overrides or {}).items()}
     return changes if seed is None else changes | {"seed": seed}
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from beltsim.execution.runs import Label
 from scenarios.errors import InputError
 from scenarios.limits import MAX_RUNS
-from scenarios.overrides import parse_value
+from scenarios.overrides import TypedKey, parse_value
 
 _RANGE = re.compile(r"(\d{1,18})\s*\.\.\s*(\d{1,18})")
 _NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,17})(\.\d+)?([eE][-+]?\d{1,2})?")
@@ -27,12 +27,18 @@ class Axis:
     key: str
     values: Sequence[Any]
     instead: Mapping[Label, Mapping[str, Any]] = field(default_factory=dict)  # for special values
+    option: str = ""  # what to blame for a wrong value
 
     def label(self, index: int) -> Label:
         return _label(self.key, self.values[index])
 
     def changes(self, index: int) -> Mapping[str, Any]:
-        return self.instead.get(self.label(index), {self.key: self.values[index]})
+        return self.instead.get(self.label(index), {self._key(index): self.values[index]})
+
+    def _key(self, index: int) -> str:
+        if not self.option:
+            return self.key
+        return TypedKey.of(self.key, f"{self.option} {self.key}={self.label(index)}")
 
 
 def parse_vary(assignments: Iterable[str]) -> dict[str, str]:

@@ -72,6 +72,7 @@ def _measure(campaign: Campaign, replication: int) -> Run:
         radio_on_share=summary.radio_on_share,
         frames_sent=summary.frames.sent,
         frames_lost=sum(summary.frames.lost.values()),
+        idle_faults=len(outcome.idle_faults),
         seed=summary.seed,
         timing_simulate_s=round(timing.simulate_s, 6),
     )

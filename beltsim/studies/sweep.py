@@ -44,6 +44,6 @@ def sweep(
         refuse_clash("--vary", key, fixed)
         if key in axes:
             raise InputError(f"--vary {key} is given twice. List all its values in one.")
-        axes[key] = Axis(key, key, read_values(f"--vary {key}", key, values))
+        axes[key] = Axis(key, key, read_values(f"--vary {key}", key, values), option="--vary")
     grid = Grid(draft, fixed, list(axes.values()))
     return run_grid(SWEEP, grid, quota, read_run_options(jobs, scheduler, out, progress))

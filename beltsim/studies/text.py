@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from beltsim.execution.runs import COMPLETE, FAILED, INCOMPLETE, Label
 from beltsim.output.quantities import (
+    NOTHING,
     percent,
     quantity,
     with_margin,
@@ -62,13 +63,30 @@ def finished_cell(variant: Variant) -> str:
 
 def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
     keys = [key.capitalize() if study.kind == COMPARE else key for key in study.varied]
+    counts = {count for variant in study.variants for count in variant.values("station_count")}
+    shows_stations = len(counts) > 1 and not _count_is_a_key(study)
+    keys += ["Stations"] * shows_stations
     table = [[*keys, "Finished", "Time", "95th percentile", "Energy", "Worst node"]]
     for variant in study.variants[:most_rows]:
         time, *energies = (interval(each, variant.estimates[each]) for each in MEASURES)
         p95 = amount(TIME, variant.time_p95_s)
-        labels = map(label_text, variant.settings.values())
+        labels = [*map(label_text, variant.settings.values())]
+        labels += [_stations_cell(variant)] * shows_stations
         table.append([*labels, finished_cell(variant), time, p95, *energies])
     return table
+
+
+def _count_is_a_key(study: GridRecord) -> bool:
+    return all(
+        variant.settings.get("placement.stations", variant.settings.get("station_count")) == count
+        for variant in study.variants
+        for count in variant.values("station_count")
+    )
+
+
+def _stations_cell(variant: Variant) -> str:
+    counts = sorted(set(variant.values("station_count")))
+    return " to ".join(f"{count:,}" for count in dict.fromkeys(counts[:1] + counts[-1:])) or NOTHING
 
 
 def best_of(study: GridRecord, measure: str) -> Variant | None:
@@ -93,7 +111,7 @@ def study_sentences(study: GridRecord) -> list[str]:
             f"{counted(unfinished, 'run')} did not finish. Mean times leave them out, and "
             "energies include them."
         )
-    sentences += failures(study.variants)
+    sentences += spared(study.variants) + failures(study.variants)
     if study.precision is not None:
         rough = sum(not variant.is_precise(study.precision) for variant in study.variants)
         reached = f"{counted(rough, 'variant')} did not reach" if rough else "All variants reached"
@@ -105,6 +123,12 @@ def interval_note(study: GridRecord) -> str:
     if all(len(variant.runs) == 1 for variant in study.variants):
         return "One run gives no interval: ask for more --replications."
     return "± is the 95 % confidence interval of a mean, given where runs differ."
+
+
+def spared(variants: Iterable[Variant]) -> list[str]:
+    runs = sum(bool(run.idle_faults) for variant in variants for run in variant.runs)
+    remark = f"In {counted(runs, 'run')} a fault never struck, since the campaign ended first."
+    return [remark] if runs else []
 
 
 def failures(variants: Iterable[Variant]) -> list[str]:

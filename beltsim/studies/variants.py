@@ -68,6 +68,7 @@ class Variant:
             f"{WORST_ENERGY}_max": max(self.values(WORST_ENERGY), default=None),
             "updated_share_mean": self.updated_share,
             "max_hops_mean": _mean(self.values("max_hops")),
+            "station_count_mean": _mean(self.values("station_count")),
             "frames_sent_mean": _mean(self.values("frames_sent")),
         }
 

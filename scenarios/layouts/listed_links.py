@@ -21,6 +21,7 @@ from scenarios.layouts.names import NodeNames, loosely
 from scenarios.layouts.shapes import Bends, Shapes
 from scenarios.layouts.survey import Links, Nodes
 from scenarios.layouts.tunnels import Tunnels
+from scenarios.layouts.twins import warn_of_twins
 from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
 from scenarios.text.phrases import counted
 
@@ -46,11 +47,7 @@ def node_ids(
 
 def _ids_in(links: Links) -> tuple[str, ...]:
     ids = tuple(dict.fromkeys(chain.from_iterable(zip(links.first, links.second, strict=True))))
-    seen: dict[str, str] = {}
-    for name in ids:
-        if (twin := seen.setdefault(loosely(name), name)) != name:
-            warn(f'{links.source}: "{twin}" and "{name}" are read as two nodes. Check the ids.')
-            break
+    warn_of_twins(links, ids)
     return ids
 
 

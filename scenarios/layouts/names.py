@@ -5,8 +5,6 @@ from functools import cached_property
 
 from scenarios.errors import InputError, suggestion
 
-_NAMES_TO_SUGGEST_FROM = 5000
-
 
 class NodeNames:
     """The nodes' ids, or the nodes of a user's graph. `source` says whose they are."""
@@ -31,7 +29,7 @@ class NodeNames:
         return index
 
     def hint(self, name: str) -> str:
-        texts = [each for each in self._names[:_NAMES_TO_SUGGEST_FROM] if isinstance(each, str)]
+        texts = [each for each in self._names if isinstance(each, str)]
         return suggestion(name, texts) if texts else ""
 
     @cached_property

@@ -138,6 +138,7 @@ def _best_forest(
     """Indices of the links of a minimum spanning forest. Ranks as weights identify them."""
     order = np.argsort(cost, kind="stable")
     _, rank = np.unique(first[order].astype(np.int64) * size + second[order], return_index=True)
-    graph = coo_array((rank + 1.0, (first[order[rank]], second[order[rank]])), shape=(size, size))
+    ends = np.array([first[order[rank]], second[order[rank]]], np.int32)  # as SciPy 1.15 needs
+    graph = coo_array((rank + 1.0, tuple(ends)), shape=(size, size))
     ranks: NDArray[np.integer] = minimum_spanning_tree(graph).data.astype(int)
     return order[ranks - 1]

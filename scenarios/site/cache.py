@@ -9,6 +9,7 @@ from placement import Placement
 from scenarios.layouts import Layout, Network
 from scenarios.radio.links import Coverage, radio_coverage
 from scenarios.scenario import Scenario
+from scenarios.site.doubts import doubt_network, doubt_stations, require_links
 from scenarios.site.layout import build_layout
 from scenarios.site.stations import place_stations
 from simulator.streams import Streams
@@ -53,12 +54,19 @@ class SiteCache:
         )
 
     def coverage(self, scenario: Scenario) -> Coverage:
-        return self._once(
-            _coverage_key(scenario),
-            lambda: radio_coverage(
-                self.layout(scenario), scenario.radio, scenario.seed, scenario.source
-            ),
-        )
+        def build() -> Coverage:
+            layout = self.layout(scenario)
+            coverage = radio_coverage(layout, scenario.radio, scenario.seed, scenario.source)
+            doubt_network(coverage.network, scenario)
+            return coverage
+
+        return self._once(_coverage_key(scenario), build)
+
+    def linked(self, scenario: Scenario) -> Coverage:
+        """`coverage`, for work that needs at least one link."""
+        coverage = self.coverage(scenario)
+        require_links(coverage, scenario)
+        return coverage
 
     def site(self, scenario: Scenario, replication: int = 0) -> Site:
         """Replications share their stations, unless these are placed at random."""
@@ -68,8 +76,10 @@ class SiteCache:
             seed = Streams(seed, replication).integer("placement")
 
         def build() -> Site:
-            coverage = self.coverage(scenario)
-            return Site(coverage, place_stations(scenario.placement, coverage.network, seed))
+            coverage = self.linked(scenario)
+            placed = place_stations(scenario.placement, coverage.network, seed)
+            doubt_stations(placed, coverage.network, scenario.placement)
+            return Site(coverage, placed)
 
         key = json.dumps([_coverage_key(scenario), scenario.placement.model_dump_json(), seed])
         return self._once(key, build)

@@ -6,6 +6,7 @@ import tomllib
 from typing import Any
 
 from scenarios.errors import InputError
+from scenarios.limits import MAX_NESTING
 
 _PLACE = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 _ASSIGNMENT = re.compile(r"(\s*[\w.-]+\s*=\s*)(.*?)(\s+#[^\"']*)?\s*")
@@ -16,9 +17,21 @@ _WINDOWS_PATH = re.compile(
 )
 _TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f\u3000−", '"""\'\'   -', "\u200b\ufeff")
 _MOST_REPAIRS = 200
+# The time and memory that tomllib needs grow with the square of a dotted key's length.
+_DEEP_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{MAX_NESTING}}}"""
+)
+
+
+def refuse_deep_keys(text: str, source: str) -> None:
+    if _DEEP_KEY.search(text):
+        raise InputError(
+            f"{source}: a key is nested deeper than the limit of {MAX_NESTING} levels."
+        )
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
+    refuse_deep_keys(text.translate(_TYPOGRAPHY), source)
     lines = _WINDOWS_PATH.sub(r"\1'\2'", text).split("\n")
     for _ in range(_MOST_REPAIRS):
         try:

@@ -1,0 +1,128 @@
+"""Signs that a layout was read as written, but not as it was meant. Every command says them."""
+
+import math
+
+import numpy as np
+
+from placement import Placement
+from scenarios.errors import InputError, warn
+from scenarios.layouts import Network
+from scenarios.layouts.graphs import degrees
+from scenarios.radio.links import Coverage
+from scenarios.scenario import Scenario
+from scenarios.settings.layout import DEFAULT_SPACING_M
+from scenarios.settings.placement import PlacementSettings
+from scenarios.text.phrases import counted, listed
+
+_CROWDED_DEGREE = 100
+_MOST_ROADWAYS_A_JUNCTION = 2  # as in a grid of pillars; links within a radius make far more
+_NAMES_SHOWN = 3
+
+
+def doubt_network(network: Network, scenario: Scenario) -> None:
+    source, links = network.layout.source, len(network.link_ends)
+    if _are_roadways(network):
+        warn(
+            f"{source}: its links are up to {np.nanmax(network.link_length_m):,.0f} m long, but "
+            "each is taken as one radio link. If they are roadways, set a spacing for the sensors "
+            f'along them, as in layout.spacing = "{DEFAULT_SPACING_M:g} m".'
+        )
+    if (degree := 2 * links / network.node_count) >= _CROWDED_DEGREE:
+        warn(
+            f"{source}: each node hears {degree:,.0f} others on average{_within(network)}. Check "
+            "layout.units and radio.radius, and that the file holds nothing but the network."
+        )
+    if links and network.pieces > 1 and not _has_mules(scenario):
+        warn(_pieces(network))
+
+
+def require_links(coverage: Coverage, scenario: Scenario) -> None:
+    """Without any, every node would be a station, and the campaign would cost nothing."""
+    network = coverage.network
+    is_one_way = scenario.placement.at is not None and len(coverage.links.loss) > 0
+    is_alone_by_choice = network.node_count == 1 and scenario.layout.generator is not None
+    if not (len(network.link_ends) or is_one_way or is_alone_by_choice or _has_mules(scenario)):
+        raise InputError(_no_link(network))
+
+
+def warn_if_unlinked(network: Network, scenario: Scenario) -> None:
+    """For work that only shows the network, which helps to mend it."""
+    if network.pieces > 1 and not (len(network.link_ends) or _has_mules(scenario)):
+        warn(_no_link(network))
+
+
+def doubt_stations(placed: Placement, network: Network, settings: PlacementSettings) -> None:
+    if settings.at is not None or network.pieces == 1:
+        return
+    layout, sizes = network.layout, np.bincount(network.piece_of)
+    stations = np.array(placed.stations, np.intp)
+    piece = network.piece_of[stations]
+    is_forced = (np.bincount(piece)[piece] == 1) & (piece != sizes.argmax())
+    if settings.stations is not None:  # then a piece of a fair size would have had one anyway
+        is_forced &= 2 * sizes[piece] * len(stations) <= network.node_count
+    ids = [layout.ids[node] for node in stations[is_forced].tolist()]
+    if names := [f'"{name}"' for name in ids if name not in settings.existing]:
+        why = "is a station only because it is"
+        why = why if len(names) == 1 else "are stations only because they are"
+        warn(
+            f"{layout.source}: {listed(names, _NAMES_SHOWN)} {why} cut off{_where_split(network)}."
+        )
+
+
+def _has_mules(scenario: Scenario) -> bool:
+    return bool(getattr(scenario, "mules", ()))
+
+
+def _are_roadways(network: Network) -> bool:
+    layout = network.layout
+    is_measured = layout.span_loss is not None or layout.span_rssi_dbm is not None
+    if layout.kind != "links" or is_measured:
+        return False
+    is_sparse = len(layout.span_ends) <= _MOST_ROADWAYS_A_JUNCTION * layout.node_count
+    return is_sparse and bool((layout.span_length_m.round() > DEFAULT_SPACING_M).any())
+
+
+def _within(network: Network) -> str:
+    return "" if network.radius_m is None else f" at a radius of {network.radius_m:,.6g} m"
+
+
+def _is_split_by_radio(network: Network) -> bool:
+    return network.layout.kind == "positions" or network.pieces > network.layout.pieces
+
+
+def _where_split(network: Network) -> str:
+    return _within(network) if _is_split_by_radio(network) else ""
+
+
+def _no_link(network: Network) -> str:
+    layout = network.layout
+    cure = "Raise radio.radius or the radio's power."
+    if network.radius_m is None:
+        cure = "Check the links in the file, and their losses."
+    elif layout.kind == "tunnels" and len(layout.span_ends):
+        cure = f"The nearest two stand {layout.span_length_m.min():,.6g} m apart. {cure}"
+    return f"{layout.source}: no node hears another{_within(network)}. {cure}"
+
+
+def _pieces(network: Network) -> str:
+    layout, sizes = network.layout, np.bincount(network.piece_of)
+    smallest = np.flatnonzero(network.piece_of == len(sizes) - 1 - sizes[::-1].argmin())
+    is_between = degrees(layout.node_count, layout.span_ends)[smallest] == 2  # these we named
+    landmarks = smallest if is_between.all() else smallest[~is_between]
+    names = [f'"{layout.ids[node]}"' for node in landmarks[:_NAMES_SHOWN].tolist()]
+    return (
+        f"{layout.source}: the network is in {network.pieces:,} pieces"
+        f"{_where_split(network)}, and each needs its own station. The smallest is an island "
+        f"of {counted(len(smallest), 'node')}, with {listed(names)}. {_cure(network)}"
+    )
+
+
+def _cure(network: Network) -> str:
+    layout = network.layout
+    if _is_split_by_radio(network):
+        return "The radio does not bridge the gaps: see radio.radius and its power."
+    gap_m = layout.nearest_gap_m()
+    if gap_m is None:
+        return 'Check the names in the file, or set layout.keep = "largest".'
+    snap = f'layout.snap = "{math.floor(gap_m) + 1} m" closes it, and ' * (layout.kind == "tunnels")
+    return f'The nearest gap is {gap_m:,.1f} m: {snap}layout.keep = "largest" drops the islands.'
