@@ -42,8 +42,7 @@ working folder. A key displaces its rivals: `image.file` removes `image.size`, `
 removes `placement.at`, and another protocol keeps only the parameters that it has too.
 
 The exit status is 0 when done, 1 if memory or the room for output ran out, and 2 for bad
-input. It is 3 when the campaign or plan did not
-succeed; its results are written all the same.
+input. It is 3 when the campaign or plan did not succeed; its results are written all the same.
 """
 
 SCENARIO_FILE = """\
