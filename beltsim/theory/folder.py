@@ -1,5 +1,6 @@
 """The result folder of a validation."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import astuple, fields
 from pathlib import Path
 
@@ -12,19 +13,23 @@ from beltsim.theory.record import SCHEMA, Case, ValidationRecord
 VALIDATION_FILE = "validation.json"
 _MOST_PLOTS = 3  # of one claim
 _PICTURE = "{claim}-{number}.png"
+
+
+def _pictures(claims: Iterable[str]) -> list[str]:
+    numbers = range(1, _MOST_PLOTS + 1)
+    return [_PICTURE.format(claim=claim, number=number) for claim in claims for number in numbers]
+
+
 FOLDER = FolderKind(
     VALIDATION_FILE,
-    files=[
-        "cases.csv",
-        REPORT_FILE,
-        *(
-            _PICTURE.format(claim=claim, number=number + 1)
-            for claim in CLAIMS
-            for number in range(_MOST_PLOTS)
-        ),
-    ],
+    files=["cases.csv", REPORT_FILE, *_pictures(CLAIMS)],
     refuses=("result.json", "study.json", "journal.jsonl"),
 )
+
+
+def unwritten(chosen: Collection[str]) -> list[str]:
+    """The files of `FOLDER` that a validation of these claims does without."""
+    return _pictures(claim for claim in CLAIMS if claim not in chosen)
 
 
 def write_validation(validation: ValidationRecord, folder: Path) -> None:

@@ -11,7 +11,7 @@ from beltsim.theory.claims import (
     CLAIMS,
 )
 from beltsim.theory.experiments import Experiments
-from beltsim.theory.folder import FOLDER, write_validation
+from beltsim.theory.folder import FOLDER, unwritten, write_validation
 from beltsim.theory.record import SCHEMA, Timing
 from beltsim.theory.result import Validation
 from beltsim.theory.sizes import FULL, QUICK
@@ -40,7 +40,7 @@ def validate(
     )
     shape = "{n} of {total} claims |{bar}| {elapsed} {desc}"
     with (
-        FOLDER.staged_if_given(out) as stage,
+        FOLDER.staged_if_given(out, without=unwritten([claim.id for claim in chosen])) as stage,
         tqdm(chosen, bar_format=shape, leave=False, disable=not progress) as bar,
     ):
         findings = []

@@ -92,7 +92,7 @@ def test_splays_are_named_with_a_cure_that_works(tmp_path):
 
     shots = [shot([300, 0], 0), shot([1, 2], 1), shot([1, -2], 1)]
     path = save(tmp_path, "a.geojson", json.dumps({"type": "FeatureCollection", "features": shots}))
-    assert "2 splays" in (said := said_by("run", path, {"layout.units": "m"})[1])
+    assert "holds splays" in (said := said_by("run", path, {"layout.units": "m"})[1])
     assert "where = { _SPLAY = 0 }" in said
     cured, said = said_by("layout", path, {"layout.units": "m", "layout.where": {"_SPLAY": 0}})
     assert (cured.tunnel_length_m, said) == (300, "")

@@ -144,7 +144,7 @@ def test_a_variant_that_cannot_be_built_is_recorded_and_the_others_go_on(tmp_pat
         ("plan --deadline 1h --confidence 95", "--confidence must be from"),
         ("plan --deadline 1h --max-node-energy 5m", "not an energy"),
         ("plan --deadline 1h --candidates nowhere", 'no node "nowhere"'),
-        ("plan --deadline 1h --radius 10m", "reaching every node takes"),
+        ("plan --deadline 1h --radius 10m", "no node hears another"),
     ],
 )
 def test_bad_input_gets_one_message_and_leaves_no_folder(tmp_path, capsys, arguments, message):

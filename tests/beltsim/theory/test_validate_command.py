@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 
 import pytest
 
@@ -50,7 +51,7 @@ def test_bad_input_gets_one_message(capsys, arguments, message):
 def test_the_folder_holds_the_results_the_cases_and_the_pictures(saved):
     folder, validation = saved
     names = {"validation.json", "cases.csv", "lemma1-one-station-1.png", "report.html"}
-    assert {path.name for path in folder.iterdir()} == names
+    assert {path.name for path in folder.iterdir()} == names | {".beltsim.json"}
     assert json.loads((folder / "validation.json").read_text("utf-8")) == validation.to_dict()
     rows = list(csv.DictReader((folder / "cases.csv").read_text("utf-8").splitlines()))
     assert [row["name"] for row in rows] == [
@@ -85,9 +86,9 @@ def test_a_damaged_or_newer_file_is_refused(saved, tmp_path, change, message):
         beltsim.report(tmp_path)
 
 
-def test_an_earlier_validations_pictures_go_and_other_files_stay(tmp_path):
-    for name in ("lemma1-one-station-1.png", "notes.txt"):
-        (tmp_path / name).write_text("old")
+def test_an_earlier_validations_pictures_go_and_other_files_stay(saved, tmp_path):
+    shutil.copytree(saved[0], tmp_path, dirs_exist_ok=True)
+    (tmp_path / "notes.txt").write_text("old")
     beltsim.validate("eq5-doubled", out=tmp_path)
     assert not (tmp_path / "lemma1-one-station-1.png").exists()
     assert (tmp_path / "notes.txt").read_text() == "old"
