@@ -12,9 +12,11 @@ import typer
 import beltsim
 from beltsim.cli import app
 from protocols.registry import ENTRIES
+from scenarios.overrides import LISTS_OF_TABLES
 from scenarios.protocol.parameters import parameters_of, written_settings
 from scenarios.settings.base import Section
 from scenarios.settings.faults import FaultSettings
+from scenarios.settings.mules import MuleSettings
 from simulator.builds import ROOT
 
 PAGE = Path(__file__).with_name("reference.md")
@@ -56,6 +58,7 @@ or curly quotes are forgiven. Quantities carry units:
 |---|---|
 | Length | mm, cm, m, km, in, ft, yd, mi |
 | Duration | ns, us, ms, s, min, h, d |
+| Speed | m/s, m/min, km/h, ft/s, mph |
 | Size | B, kB, KiB, MB, MiB. A bare number is bytes |
 | Energy | pJ, nJ, uJ, mJ, J, kJ, mWh, Wh; for a battery also mAh, Ah |
 | Share | A number from 0 to 1, or % |
@@ -107,7 +110,7 @@ def sections(section: Section, heading: str, path: str = "") -> Iterator[str]:
     rows = [
         (f"`{key}`", literal(defaults[key]), type(section).model_fields[name].description)
         for key, name in fields.items()
-        if key not in inner and key != "faults"
+        if key not in inner and key not in LISTS_OF_TABLES
     ]
     yield f"### {heading}\n\n{table(('Key', 'Default', 'Meaning'), rows)}"
     for key, value in inner.items():
@@ -149,6 +152,7 @@ def python_names() -> Iterator[str]:
 def reference() -> str:
     parts = [INTRODUCTION, *commands(), SCENARIO_FILE, *sections(beltsim.load({}), "At the top")]
     parts += sections(FaultSettings.model_construct(), "`[[faults]]`")
+    parts += sections(MuleSettings.model_construct(), "`[[mules]]`")
     return "\n".join([*parts, *protocols(), *python_names()])
 
 

@@ -6,11 +6,12 @@ Nodes are the integers 0..n-1. This package imports nothing from the rest of the
 from placement.diameter import diameter
 from placement.errors import PlacementError, TooFewStations, Unsupported
 from placement.graph import METRICS, Graph
-from placement.methods import METHODS, Method
+from placement.methods import BALANCED, METHODS, Method
 from placement.records import Placement, Request
-from placement.solve import assess, place
+from placement.solve import assess, place, widened
 
 __all__ = [
+    "BALANCED",
     "METHODS",
     "METRICS",
     "Graph",
@@ -23,4 +24,5 @@ __all__ = [
     "assess",
     "diameter",
     "place",
+    "widened",
 ]

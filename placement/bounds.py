@@ -55,7 +55,7 @@ def cannot_finish(problem: Problem, radius: int, uncovered: Mask, stations_left:
 def _loners(problem: Problem, radius: int, need: Nodes, most: int) -> list[int]:
     """The list ends once it is longer than `most`."""
     distances = problem.distances
-    meet_halfway = distances.in_hops and problem.sites.all()
+    meet_halfway = problem.meets_halfway
     found: list[int] = []
     for node in problem.deepest_in_need(need):
         found += [node] * need[node]

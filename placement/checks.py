@@ -1,12 +1,13 @@
 """Turn a request into a problem that has a solution, or say why it has none."""
 
+import heapq
 import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from placement.distances import Distances, Mask, Nodes
-from placement.errors import PlacementError, TooFewStations, counted
+from placement.distances import Distances, Floats, Mask, Nodes
+from placement.errors import OutOfReach, PlacementError, TooFewStations, counted
 from placement.problem import Deadline, Problem
 from placement.records import Request
 
@@ -39,7 +40,41 @@ def checked(distances: Distances, request: Request) -> Problem:
         request.epsilon,
         np.random.default_rng(request.seed),
         Deadline(request.time_limit_s),
+        request.hop_limit,
+        count_is_open=request.stations is None,
     )
+
+
+def out_of_reach(problem: Problem) -> OutOfReach:
+    """The error for a radius that no stations meet, with the least that a station on every site
+    would."""
+    reach = _reach_of_every_site(problem)
+    distances = problem.distances
+    least = math.ceil(reach.max() * distances.unit * 1000 - 1e-6) / 1000
+    return OutOfReach(
+        "too few possible sites lie within the radius of node {node}. The least radius that can "
+        f"be met is {least:.12g}{distances.unit_name}: raise it, or allow a site near that node",
+        int(reach.argmax()),
+    )
+
+
+def _reach_of_every_site(problem: Problem) -> Floats:
+    """Dijkstra's search from all sites at once, in which a node takes its nearest few."""
+    sites = [*problem.existing, *np.flatnonzero(problem.sites).tolist()]
+    if problem.redundancy == 1:
+        return problem.reach(sites)
+    links, reach = problem.distances.links, np.zeros(problem.distances.node_count)
+    starts, heads, lengths = links.indptr.tolist(), links.indices.tolist(), links.data.tolist()
+    heard: list[set[int]] = [set() for _ in reach]
+    heap = sorted((0.0, site, site) for site in sites)
+    while heap:
+        away, node, site = heapq.heappop(heap)
+        if site not in heard[node] and len(heard[node]) < problem.redundancy:
+            heard[node].add(site)
+            reach[node] = away
+            for link in range(starts[node], starts[node + 1]):
+                heapq.heappush(heap, (away + lengths[link], heads[link], site))
+    return reach
 
 
 def distinct_nodes(nodes: Sequence[int], node_count: int) -> list[int]:

@@ -21,9 +21,10 @@ _SKELETON_NODES = 30_000
 class Distances:
     """Distances in whole multiples of `unit`, held as floats so that inf can mean no path."""
 
-    def __init__(self, links: csr_array, unit: float) -> None:
+    def __init__(self, links: csr_array, unit: float, unit_name: str = "") -> None:
         self.links = links
         self.unit = unit
+        self.unit_name = unit_name  # as it follows a number in a message
         self.node_count: int = links.shape[0]
         self.small = self.node_count <= _SMALL_NODES
 

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from placement.distances import Distances, Floats, Nodes
 from placement.errors import PlacementError
 
-METRICS = ("hops", "length")
+METRICS = ("hops", "length", "etx")
 _LENGTH_DIGITS = 12  # of the total length; float64 adds whole numbers of this size exactly
 
 
@@ -19,7 +19,7 @@ _LENGTH_DIGITS = 12  # of the total length; float64 adds whole numbers of this s
 class Graph:
     node_count: int
     ends: Nodes  # (m, 2), each link once
-    lengths: Floats  # NaN where unknown
+    lengths: Floats  # NaN where unknown. For the metric "etx", the expected transmissions
 
     @classmethod
     def from_links(
@@ -45,8 +45,17 @@ class Graph:
 
     def distances(self, metric: str) -> Distances:
         if metric not in METRICS:
-            raise PlacementError(f'the metric "{metric}" is not known. Use "hops" or "length"')
+            raise PlacementError(f'the metric "{metric}" is not known. Use {", ".join(METRICS)}')
+        if metric == "etx":
+            return Distances(self._by_length.links, self._by_length.unit, " transmissions")
         return self._by_hops if metric == "hops" else self._by_length
+
+    def only(self, nodes: Nodes) -> "Graph":
+        """The graph between these ascending nodes, which are numbered anew."""
+        number = np.full(self.node_count, -1)
+        number[nodes] = range(len(nodes))
+        inside = (number[self.ends] >= 0).all(axis=1)
+        return Graph(len(nodes), number[self.ends[inside]], self.lengths[inside])
 
     def adjacency(self, weights: Floats) -> csr_array:
         """Both directions of each link. A weight of zero stays a link."""
@@ -56,10 +65,15 @@ class Graph:
 
     @cached_property
     def _by_hops(self) -> Distances:
-        return Distances(self.adjacency(np.ones(len(self.ends))), unit=1.0)
+        return Distances(self.adjacency(np.ones(len(self.ends))), 1.0, " hops")
 
     @cached_property
     def _by_length(self) -> Distances:
+        whole, unit = self.whole_lengths
+        return Distances(self.adjacency(whole.astype(float)), unit, " m")
+
+    @cached_property
+    def whole_lengths(self) -> tuple[Nodes, float]:
         """Lengths as whole numbers of a tiny unit, so that no proof hangs on rounding."""
         unusable = np.flatnonzero(~(np.isfinite(self.lengths) & (self.lengths >= 0)))
         if len(unusable):
@@ -71,4 +85,4 @@ class Graph:
         tiny = 10.0 ** (math.ceil(math.log10(self.lengths.sum() or 1)) - _LENGTH_DIGITS)
         whole = np.floor(self.lengths / tiny + 0.01).astype(np.int64)
         common = int(np.gcd.reduce(whole)) or 1
-        return Distances(self.adjacency(whole / common), unit=tiny * common)
+        return whole // common, tiny * common

@@ -1,5 +1,6 @@
 """A checked request, in the form that the methods work on."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -22,6 +23,9 @@ class Deadline:
     def left_s(self) -> float:
         return max(0.0, self._end_s - time.monotonic())
 
+    def lift(self) -> None:
+        self._end_s = math.inf
+
     def passed(self) -> bool:
         """Ask only when there is work left that a yes would drop."""
         self.struck = self.struck or not self.left_s
@@ -39,6 +43,19 @@ class Problem:
     epsilon: float
     rng: np.random.Generator
     deadline: Deadline
+    hop_limit: int | None = None
+    hops: Distances | None = None  # for the hop limit, where `distances` measures something else
+    count_is_open: bool = False  # whether `count` is only the least that serves each piece
+
+    @property
+    def farthest(self) -> int:
+        """No station is farther from a node that it reaches at all."""
+        return self.distances.span
+
+    @property
+    def meets_halfway(self) -> bool:
+        """Whether any two nodes within 2r of each other have a site within r of both."""
+        return self.distances.in_hops and bool(self.sites.all())
 
     @property
     def new_count(self) -> int:
@@ -57,7 +74,7 @@ class Problem:
             return self.distances.to_nearest(stations)[np.newaxis]
         nearest = np.full((few, self.distances.node_count), np.inf)
         for station in stations:
-            _admit(nearest, self.distances.row(int(station)))
+            admit(nearest, self.distances.row(int(station)))
         return nearest
 
     def reach(self, stations: Sequence[int] | Nodes) -> Floats:
@@ -91,7 +108,7 @@ class Problem:
                 continue
             chosen.append(site)
             free[site] = False
-            _admit(nearest, self.distances.row(site, limit=nearest[-1].max()))
+            admit(nearest, self.distances.row(site, limit=nearest[-1].max()))
         return chosen
 
     def _nearest_free(self, node: int, free: Mask) -> int | None:
@@ -114,7 +131,7 @@ def still_in_need(order: Nodes, need: Nodes) -> Iterator[int]:
             start, stride = start + stride, 2 * stride
 
 
-def _admit(nearest: Floats, row: Floats) -> None:
+def admit(nearest: Floats, row: Floats) -> None:
     """Sort one more station's distances into the nearest few."""
     for rank in nearest:
         rank[:], row = np.minimum(rank, row), np.maximum(rank, row)

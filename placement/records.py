@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from placement.distances import Floats, Nodes
+from placement.loads import busiest_load
 
 
 @dataclass(frozen=True)
@@ -18,12 +19,13 @@ class Request:
     time_limit_s: float = 120.0
     epsilon: float = 0.02  # OMSS's step grows by this share a round, and by at least one hop
     seed: int = 0
+    hop_limit: int | None = None  # `balanced` keeps each node within so many hops of its station
 
     @property
     def constraints(self) -> tuple[str, ...]:
         """The names of what is asked beyond K stations anywhere, counted in hops."""
         asked = {
-            "length": self.metric == "length",
+            "length": self.metric != "hops",
             "candidates": self.candidates is not None,
             "existing": len(self.existing) > 0,
             "radius": self.radius is not None,
@@ -46,6 +48,12 @@ class Placement:
     nearest: Nodes = field(compare=False, repr=False)  # the station's node, or -1
     stations_lower_bound: int | None = None  # for a requested radius: no fewer stations reach it
     timed_out: bool = False  # whether the time limit cut the search short
+    load_lower_bound: int = 0  # no placement of as many stations has a smaller `load`
+
+    @property
+    def load(self) -> int:
+        """The nodes to which the busiest station is nearest, its own included."""
+        return busiest_load(self.nearest, self.stations)
 
 
 @dataclass(frozen=True)
@@ -55,3 +63,8 @@ class Solution:
     stations: Sequence[int]
     lower_bound: int = 0
     stations_lower_bound: int | None = None
+
+
+def tidy(length: float) -> float:
+    """Without the noise that adding floats leaves in the last digits."""
+    return float(f"{length:.12g}")

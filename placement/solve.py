@@ -8,11 +8,13 @@ from scipy.sparse.csgraph import dijkstra
 
 from placement.bounds import lower_bound
 from placement.checks import checked, distinct_nodes
+from placement.distances import Nodes
 from placement.errors import PlacementError, Unsupported
 from placement.graph import Graph
+from placement.loads import least_load
 from placement.methods import METHODS
 from placement.problem import Problem
-from placement.records import Placement, Request, Solution
+from placement.records import Placement, Request, Solution, tidy
 
 
 def place(graph: Graph, request: Request) -> Placement:
@@ -20,6 +22,8 @@ def place(graph: Graph, request: Request) -> Placement:
         raise PlacementError(f'no method is called "{request.method}". Use {", ".join(METHODS)}')
     _check_support(request)
     problem = checked(graph.distances(request.metric), request)
+    if request.hop_limit is not None and request.metric != "hops":
+        problem = replace(problem, hops=graph.distances("hops"))
     solution = METHODS[request.method].run(problem)
     if request.radius is None:
         solution = replace(solution, stations=problem.topped_up(solution.stations))
@@ -34,26 +38,27 @@ def assess(graph: Graph, stations: Sequence[int], metric: str = "hops") -> Place
     distances = graph.distances(metric)
     reached = np.isin(distances.piece, distances.piece[fixed])
     if not reached.all():
-        return _assess_part(graph, fixed, metric, np.flatnonzero(reached).tolist())
+        nodes = np.flatnonzero(reached)
+        part = assess(graph.only(nodes), np.searchsorted(nodes, fixed).tolist(), metric)
+        return widened(part, nodes, graph.node_count)
     request = Request("at", len(fixed), metric)
     return _measured(graph, request, checked(distances, request), Solution(fixed))
 
 
-def _assess_part(graph: Graph, stations: list[int], metric: str, nodes: list[int]) -> Placement:
-    number = np.full(graph.node_count, -1)
-    number[nodes] = range(len(nodes))
-    inside = number[graph.ends[:, 0]] >= 0
-    part = Graph(len(nodes), number[graph.ends[inside]], graph.lengths[inside])
-    measured = assess(part, number[stations].tolist(), metric)
-    distance, nearest = np.full(graph.node_count, np.inf), np.full(graph.node_count, -1)
-    distance[nodes], nearest[nodes] = measured.distance, np.take(nodes, measured.nearest)
-    return replace(measured, stations=tuple(stations), distance=distance, nearest=nearest)
+def widened(part: Placement, nodes: Nodes, node_count: int) -> Placement:
+    """A placement on `Graph.only(nodes)`, in the numbers of the whole graph."""
+    distance, nearest = np.full(node_count, np.inf), np.full(node_count, -1)
+    distance[nodes] = part.distance
+    nearest[nodes] = np.where(part.nearest < 0, -1, nodes[part.nearest])
+    stations = tuple(nodes[list(part.stations)].tolist())
+    return replace(part, stations=stations, distance=distance, nearest=nearest)
 
 
 def _check_support(request: Request) -> None:
     lacking = METHODS[request.method].lacks(request)
     if lacking:
-        what = " or ".join('metric = "length"' if name == "length" else name for name in lacking)
+        metric = f'metric = "{request.metric}"'
+        what = " or ".join(metric if name == "length" else name for name in lacking)
         able = [name for name, method in METHODS.items() if not method.lacks(request)]
         others = ", ".join(name for name in able if name != "optimal")
         raise Unsupported(
@@ -73,7 +78,7 @@ def _measured(graph: Graph, request: Request, problem: Problem, solution: Soluti
     )
     nearest[stations] = stations  # even where a link of no length joins two of them
     exact = distance.max() if problem.redundancy == 1 else units * problem.distances.unit
-    radius = int(units) if hops else _tidy(exact)
+    radius = int(units) if hops else tidy(exact)
     return Placement(
         method=request.method,
         stations=tuple(stations),
@@ -85,13 +90,9 @@ def _measured(graph: Graph, request: Request, problem: Problem, solution: Soluti
         nearest=nearest.astype(np.intp),
         stations_lower_bound=solution.stations_lower_bound,
         timed_out=problem.deadline.struck,
+        load_lower_bound=least_load(problem.distances.piece, len(stations)),
     )
 
 
 def _length(problem: Problem, units: int) -> float:
-    return _tidy(units * problem.distances.unit)
-
-
-def _tidy(length: float) -> float:
-    """Without the noise that adding floats leaves in the last digits."""
-    return float(f"{length:.12g}")
+    return tidy(units * problem.distances.unit)

@@ -1,5 +1,7 @@
 """The paper's model: the whole image moves one hop per Δt, with no frames and no loss."""
 
+from __future__ import annotations
+
 import heapq
 from dataclasses import replace
 from functools import cache
@@ -26,55 +28,119 @@ def image_airtime_ns(phy: Phy, image_bytes: int) -> int:
 
 
 class Ideal(Driver):
-    """In each wave a greedy few relays send the image once, in the last part of Δt."""
+    """One front spreads from the stations, and a mule starts another wherever it meets a node."""
 
     def __init__(self, world: World) -> None:
-        self._world = world
+        self.world = world
         blueprint = world.blueprint
         airtime_ns = image_airtime_ns(blueprint.phy, len(blueprint.image))
-        self._send_ns = min(airtime_ns, blueprint.hop_delay_ns)
-        self._wait_ns = blueprint.hop_delay_ns - self._send_ns
-        if self._send_ns < airtime_ns:
-            self._keep_energy_per_bit(airtime_ns / self._send_ns)
+        self.send_ns = min(airtime_ns, blueprint.hop_delay_ns)
+        self.wait_ns = blueprint.hop_delay_ns - self.send_ns
+        if self.send_ns < airtime_ns:
+            self._keep_energy_per_bit(airtime_ns / self.send_ns)
+        self.sends = [0] * len(world.devices)  # under way; a mule may be part of several fronts
+        self._mules = {journey.mule for journey in blueprint.journeys}
+        self._meetings: dict[tuple[int, int], tuple[int, int]] = {}  # from and until when
+        self._main = _Front(self)
+        self._fronts: list[_Front] = []  # the mules'
+
+    def start(self) -> None:
+        for station in self.world.blueprint.stations:
+            self._main.join(station)
+
+    def boot(self, device: Device) -> None:
+        self.reconnect(device)
+        for link in device.radio.links:
+            self.reconnect(self.world.devices[link.receiver.index])
+
+    def reconnect(self, device: Device) -> None:
+        if device.flash.complete:
+            self._main.join(device.radio.index)
+
+    def meet(self, mule: Device, node: Device, until_ns: int) -> None:
+        if node.flash.complete:
+            return
+        now_ns = self.world.clock.now_ns
+        self._meetings[mule.radio.index, node.radio.index] = now_ns, until_ns
+        self._fronts = [front for front in self._fronts if front.is_moving]
+        if not self._fronts or self._fronts[-1].began_ns != now_ns:
+            self._fronts.append(_Front(self))
+        self._fronts[-1].join(mule.radio.index)
+
+    def has_plans(self) -> bool:
+        return self._main.is_moving or any(front.is_moving for front in self._fronts)
+
+    def wanting(self, holder: int) -> list[int]:
+        """The neighbours to which it could send the image now."""
+        devices = self.world.devices
+        if not devices[holder].up:
+            return []
+        neighbours = (devices[link.receiver.index] for link in devices[holder].radio.links)
+        return [
+            each.radio.index
+            for each in neighbours
+            if each.up
+            and each.radio.state != RX
+            and not each.flash.complete
+            and (holder not in self._mules or self._stays(holder, each.radio.index))
+        ]
+
+    def _stays(self, mule: int, node: int) -> bool:
+        """Whether their link lasts through the whole of this Δt."""
+        from_ns, until_ns = self._meetings[mule, node]
+        return from_ns + self.wait_ns <= self.world.clock.now_ns <= until_ns - self.send_ns
+
+    def _keep_energy_per_bit(self, speed_up: float) -> None:
+        """A Δt below the image's airtime means a faster radio, not a cheaper bit."""
+
+        @cache
+        def hastened(power: Power) -> Power:
+            return replace(power, tx_w=power.tx_w * speed_up, rx_w=power.rx_w * speed_up)
+
+        for device in self.world.devices:
+            device.battery.power = hastened(device.battery.power)
+
+
+class _Front:
+    """In each wave a greedy few relays send the image once, in the last part of Δt."""
+
+    def __init__(self, ideal: Ideal) -> None:
+        self._ideal = ideal
+        self._world = world = ideal.world
+        self.began_ns = world.clock.now_ns
         self._holders: set[int] = set()  # those that may have a neighbour to serve
         self._wave: list[tuple[Device, Image, list[Device]]] = []
         self._waiting = Timer(world.clock, self._send)
         self._sending = Timer(world.clock, self._deliver, urgent=True)
 
-    def start(self) -> None:
-        self._holders.update(self._world.blueprint.stations)
-        self._waiting.start(self._wait_ns)
-
-    def boot(self, device: Device) -> None:
-        self.reconnect(device)
-        for link in device.radio.links:
-            self.reconnect(self._world.devices[link.receiver.index])
-
-    def reconnect(self, device: Device) -> None:
-        if device.flash.complete:
-            self._holders.add(device.radio.index)
-            if not self.has_plans():
-                self._waiting.start(self._wait_ns)
-
-    def has_plans(self) -> bool:
+    @property
+    def is_moving(self) -> bool:
         return self._waiting.running or self._sending.running
+
+    def join(self, holder: int) -> None:
+        self._holders.add(holder)
+        if not self.is_moving:
+            self._waiting.start(self._ideal.wait_ns)
 
     def _send(self) -> None:
         world = self._world
         for relay, receivers in self._choose_relays():
             image = Image(relay.flash.read(0, relay.flash.image_bytes))
             relay.radio.enter(TX)
+            self._ideal.sends[relay.radio.index] += 1
             world.channel.note_sent(relay.radio, image)
             for receiver in receivers:
                 receiver.radio.enter(RX)
             self._wave.append((relay, image, receivers))
         if self._wave:
-            self._sending.start(self._send_ns)
+            self._sending.start(self._ideal.send_ns)
 
     def _deliver(self) -> None:
+        ideal = self._ideal
         for relay, image, receivers in self._wave:
             whole = relay.radio.state == TX  # else it went down meanwhile
-            if whole:
+            ideal.sends[relay.radio.index] -= 1
+            if whole and not ideal.sends[relay.radio.index]:
                 relay.radio.enter(LISTEN)
             for receiver in receivers:
                 if receiver.radio.state != RX:
@@ -82,10 +148,12 @@ class Ideal(Driver):
                 receiver.radio.enter(LISTEN)
                 if whole:
                     self._receive(receiver, relay, image)
+                else:
+                    ideal.boot(receiver)  # another front may have passed it over meanwhile
         flashes = [each.flash.timing for _, _, receivers in self._wave for each in receivers]
         writing_ns = max([0, *(timing.busy_ns for timing in flashes if timing is not None)])
         self._wave.clear()
-        self._waiting.start(writing_ns + self._wait_ns)
+        self._waiting.start(writing_ns + ideal.wait_ns)
 
     def _receive(self, receiver: Device, relay: Device, image: Image) -> None:
         radio, observer = receiver.radio, self._world.observer
@@ -100,7 +168,7 @@ class Ideal(Driver):
     def _choose_relays(self) -> list[tuple[Device, list[Device]]]:
         """Greedy set cover. A gain only falls, so it is counted again when it comes on top."""
         devices = self._world.devices
-        wanting = {holder: self._wanting(devices[holder]) for holder in self._holders}
+        wanting = {holder: self._ideal.wanting(holder) for holder in self._holders}
         heap = [(-len(nodes), holder) for holder, nodes in wanting.items() if nodes]
         self._holders = {holder for _, holder in heap}
         heapq.heapify(heap)
@@ -115,19 +183,3 @@ class Ideal(Driver):
             elif nodes:
                 heapq.heappush(heap, (-len(nodes), holder))
         return relays
-
-    def _wanting(self, holder: Device) -> list[int]:
-        if not holder.up:
-            return []
-        neighbours = (self._world.devices[link.receiver.index] for link in holder.radio.links)
-        return [each.radio.index for each in neighbours if each.up and not each.flash.complete]
-
-    def _keep_energy_per_bit(self, speed_up: float) -> None:
-        """A Δt below the image's airtime means a faster radio, not a cheaper bit."""
-
-        @cache
-        def hastened(power: Power) -> Power:
-            return replace(power, tx_w=power.tx_w * speed_up, rx_w=power.rx_w * speed_up)
-
-        for device in self._world.devices:
-            device.battery.power = hastened(device.battery.power)

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from placement import Graph, assess
+from placement import assess
 from protocols.ideal import Ideal, image_airtime_ns
 from protocols.lorawan import LoRaWanNetwork, LoRaWanSettings
 from scenarios.errors import InputError
@@ -21,6 +21,9 @@ from scenarios.settings.radio import SINR
 from scenarios.site.cache import Site, SiteCache
 from scenarios.site.faults import locate_faults
 from scenarios.site.gateways import check_session
+from scenarios.site.journeys import journey_of
+from scenarios.site.mules import served_by_mules
+from scenarios.site.siting import graph_for, no_stations
 from simulator.blueprint import Blueprint, Floats, Links
 from simulator.device import Driver
 from simulator.errors import ProtocolError, TimeStandsStill
@@ -46,15 +49,18 @@ class Campaign:
     @cached_property
     def hops(self) -> Floats:
         """From each node to its nearest station; infinite where there is no path."""
-        placed, network = self.site.placement, self.site.network
+        placed = self.site.placement
         if self.scenario.placement.metric == "hops" and self.scenario.placement.redundancy == 1:
             return np.asarray(placed.distance, dtype=float)
-        graph = Graph.from_links(network.node_count, network.link_ends)
-        return np.asarray(assess(graph, placed.stations, "hops").distance, dtype=float)
+        graph = graph_for("hops", self.site.coverage, self.scenario)
+        placed = (
+            assess(graph, placed.stations) if placed.stations else no_stations(graph.node_count)
+        )
+        return served_by_mules(placed, graph, "hops", self.site.mules).distance
 
     @cached_property
     def max_hops(self) -> int:
-        return int(self.hops[np.isfinite(self.hops)].max())
+        return int(self.hops[np.isfinite(self.hops)].max(initial=0))
 
     @property
     def image_airtime_ns(self) -> int:
@@ -118,7 +124,7 @@ class Campaign:
         )
         return Blueprint(
             image=self.image,
-            stations=self.site.placement.stations,
+            stations=self.site.sources,
             links=self._links(),
             powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
             phy=paced_phy(radio, scenario.mac),
@@ -128,6 +134,9 @@ class Campaign:
             charge_shares=charge_shares,
             clock_stretches=stretches,
             receiver=receiver,
+            journeys=[
+                journey_of(each, scenario, self.protocol is None) for each in self.site.mules
+            ],
             burst_ns=radio.burst_ns,
             hop_delay_ns=self.hop_delay_ns,
             time_limit_ns=scenario.time_limit_ns,

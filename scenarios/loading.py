@@ -13,7 +13,7 @@ from pydantic_core import ErrorDetails
 
 from scenarios.errors import InputError, suggestion, warn
 from scenarios.limits import MAX_NESTING
-from scenarios.overrides import Table, TypedKey, apply_overrides
+from scenarios.overrides import LISTS_OF_TABLES, Table, TypedKey, apply_overrides
 from scenarios.scenario import Scenario
 from scenarios.settings.base import BUNDLED_FOLDER, KeyedError
 from scenarios.settings.hashes import changed_inputs
@@ -230,8 +230,9 @@ def _tidy(value: Any, source: str, depth: int = 0) -> Any:
             raise InputError(f'{source}: "{key}" is given twice, in different letter case.')
         if item is not None:
             table[key] = item if key in _TABLES_OF_USER_KEYS else _tidy(item, source, depth + 1)
-    if depth == 0 and isinstance(table.get("faults"), dict):  # [faults] for [[faults]]
-        table["faults"] = [table["faults"]]
+    for key in LISTS_OF_TABLES if depth == 0 else ():
+        if isinstance(table.get(key), dict):  # [faults] for [[faults]]
+            table[key] = [table[key]]
     return table
 
 
@@ -257,6 +258,6 @@ def _explain(error: ErrorDetails) -> str:
 def _place(steps: list[str]) -> str:
     if len(steps) < 2:
         return "".join(steps)
-    if steps[0] == "faults" and steps[1].isdecimal():
-        return f"[[faults]] no. {int(steps[1]) + 1} {'.'.join(steps[2:])}".rstrip()
+    if steps[0] in LISTS_OF_TABLES and steps[1].isdecimal():
+        return f"[[{steps[0]}]] no. {int(steps[1]) + 1} {'.'.join(steps[2:])}".rstrip()
     return f"[{steps[0]}] {'.'.join(steps[1:])}".rstrip()

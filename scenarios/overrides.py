@@ -20,6 +20,8 @@ from simulator.settings import Settings
 
 Table = dict[str, Any]
 
+LISTS_OF_TABLES = ("faults", "mules")
+
 _FILE_KEYS = tuple(set(LayoutSettings.keys()) - {*GENERATOR_KEYS, *SHARED_KEYS})
 # Setting the key on the left takes the scenario's own rivals to it away.
 _DISPLACES = {
@@ -130,7 +132,7 @@ def _assign(table: Table, key: str, value: Any) -> None:
         if isinstance(holder, list):
             holder = holder[_item(holder, step, key)]
         else:
-            holder = holder.setdefault(step, [] if step == "faults" else {})
+            holder = holder.setdefault(step, [] if step in LISTS_OF_TABLES else {})
         if not isinstance(holder, dict | list):
             raise InputError(f"{key}: {step} is a value, with no keys inside it.")
     if isinstance(holder, list):

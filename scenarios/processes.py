@@ -90,7 +90,7 @@ class RunningCampaign:
     def __init__(self, site: Site, controls: Controls) -> None:
         self._site = site
         self._controls = controls
-        self._updated = len(set(site.placement.stations))
+        self._updated = len(set(site.sources))
         self.env = controls.world.clock.env
         self.nodes = _Nodes(site, controls)
         controls.world.progress.on_updated = self._counting(controls.world.progress.on_updated)

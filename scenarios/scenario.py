@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
+from placement import BALANCED
 from protocols.registry import FRAME_LEVEL, IDEAL, LORAWAN
 from scenarios.errors import InputError
 from scenarios.protocol.lookup import find_protocol, is_built_in
@@ -12,11 +13,12 @@ from scenarios.protocol.parameters import resolve_settings
 from scenarios.radio.access import check_access, idle_access_settings, paced_phy
 from scenarios.settings.base import Duration, KeyedError, Section
 from scenarios.settings.battery import BatterySettings
-from scenarios.settings.faults import JAM, FaultSettings
+from scenarios.settings.faults import CUT, JAM, FaultSettings
 from scenarios.settings.flash import FlashSettings
 from scenarios.settings.image import ImageSettings
 from scenarios.settings.layout import LayoutSettings
 from scenarios.settings.mac import MacSettings
+from scenarios.settings.mules import MuleSettings
 from scenarios.settings.placement import PlacementSettings
 from scenarios.settings.protocol import ProtocolSettings
 from scenarios.settings.radio import FIRST_ORDER, SINR, SX1262, RadioSettings
@@ -70,6 +72,7 @@ class Scenario(Section):
     image: ImageSettings = Field(default_factory=ImageSettings)
     protocol: ProtocolSettings = Field(default_factory=ProtocolSettings)
     faults: tuple[FaultSettings, ...] = ()
+    mules: tuple[MuleSettings, ...] = ()
 
     _source: str = PrivateAttr("scenario")
 
@@ -77,6 +80,23 @@ class Scenario(Section):
     def source(self) -> str:
         """The name of its file, or of the bundled scenario."""
         return self._source
+
+    @property
+    def serves_in_turn(self) -> bool:
+        """Whether each node gets a copy of its own, so that a station's load sets the time."""
+        return self._built_in_setting("at_once") is not None
+
+    @property
+    def hop_limit(self) -> int | None:
+        """The one that the placement must keep to."""
+        if self.placement.method != BALANCED:
+            return None
+        return self.placement.hop_limit or self._built_in_setting("max_hops")
+
+    def _built_in_setting(self, name: str) -> int | None:
+        """A user's protocol is not asked, since placing stations must run no code of theirs."""
+        is_ours = is_built_in(self.protocol)
+        return getattr(self.chosen_protocol()[1], name, None) if is_ours else None
 
     def to_dict(self) -> dict[str, Any]:
         """As a file would have it, with defaults filled in. `beltsim.load` reads it back."""
@@ -134,6 +154,8 @@ class Scenario(Section):
             yield '[radio] hop_delay: in "ideal" a hop takes time, so 0 means the image\'s airtime.'
         if ideal and any(JAM in (fault.kind, fault.effect) for fault in self.faults):
             yield '[[faults]] a jam has no effect: "ideal" loses nothing.'
+        if self.mules and any(CUT in (fault.kind, fault.effect) for fault in self.faults):
+            yield "[[faults]] a roof fall has no effect on a mule: it passes, and is heard."
 
     @model_validator(mode="before")
     @classmethod
@@ -156,9 +178,28 @@ class Scenario(Section):
                 self.chosen_protocol()
         except KeyedError as error:
             raise KeyedError(f"protocol.{error.key}", str(error)) from None
+        if self.placement.stations == 0 and self.placement.at is None and not self.mules:
+            raise KeyedError("placement.stations", "must be 1 or more, unless there are [[mules]]")
+        if self.mules:
+            self._require_room_for_mules()
         for index, fault in enumerate(self.faults):
             if fault.noise_dbm is not None and self.radio.channel != SINR:
                 raise KeyedError(
                     f"faults.{index}.noise", 'needs radio.channel = "sinr". On "disk", give `loss`'
                 )
         return self
+
+    def _require_room_for_mules(self) -> None:
+        name = self.protocol.name
+        if self.serves_in_turn or name == LORAWAN:
+            raise KeyedError(
+                "mules",
+                f'in "{name}" a node is tied to a station that stays put, so none would turn to a '
+                'mule. Choose a broadcast protocol, such as "belt"',
+            )
+        if self.mac.kind == "tsch" and name != IDEAL:
+            raise KeyedError(
+                "mules",
+                'a mule would have to join the "tsch" schedule as it passes, which is not '
+                'simulated. Set mac.kind to "csma" or "lpl"',
+            )

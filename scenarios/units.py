@@ -127,6 +127,12 @@ AMPLIFIER = Dimension(
     {f"{u}/bit/{area}": w for u, w in _JOULES.items() for area in ("m^2", "m2")},
     shown=("pJ/bit/m^2",),
 )
+SPEED = Dimension(
+    "a speed",
+    "1.2 m/s",
+    {"m/s": 1, "m/min": 1 / 60, "km/h": 1 / 3.6, "ft/s": 0.3048, "mph": 0.44704},
+    shown=("m/s",),
+)
 CHARGE = Dimension("a charge", "2500 mAh", {"uAh": 1e-3, "mAh": 1, "Ah": 1e3}, ("mAh",))
 CURRENT = Dimension(
     "a current", "20 mA", {"nA": 1e-9, "uA": 1e-6, "mA": 1e-3, "A": 1}, ("mA", "uA")

@@ -28,6 +28,8 @@ _PLAIN_MODULES: Final = (
     "simulator/faults.py",
     "simulator/process_protocol.py",
     "simulator/mac/registry.py",
+    "simulator/journey.py",
+    "simulator/mules.py",
     "simulator/simulation.py",
     "simulator/streams.py",
 )

@@ -70,6 +70,9 @@ class Driver:
     def reconnect(self, device: Device) -> None:
         """A link from `device` has been mended."""
 
+    def meet(self, mule: Device, node: Device, until_ns: int) -> None:
+        """A mule has come within reach of `node`."""
+
     def has_plans(self) -> bool:
         """Whether anything more will be sent."""
         return False

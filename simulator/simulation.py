@@ -14,6 +14,7 @@ from simulator.blueprint import Blueprint, Floats
 from simulator.clock import Clock, Timer
 from simulator.device import Driver
 from simulator.faults import Fault, FaultInjector, RandomFaults
+from simulator.mules import Mule
 from simulator.radio import TX
 from simulator.stop_condition import StopCondition
 from simulator.streams import Streams
@@ -74,6 +75,8 @@ def simulate(
         injector = FaultInjector(world, faults)
         stop_condition = StopCondition(world, injector, on_progress)
         world.start(driver)
+        for journey in blueprint.journeys:
+            Mule(world, journey)
         if start_processes is not None:
             start_processes(Controls(world, injector, stop_condition))
         world.clock.run()

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import Final
 
 from simulator.clock import MILLISECOND, Timer
+from simulator.device import Device
 from simulator.faults import FaultInjector
+from simulator.journey import Journey
 from simulator.world import World
 
 # How a campaign ends.
@@ -19,6 +21,7 @@ STOPPED: Final = "stopped"  # by a user's process
 BATTERY_EMPTY: Final = "battery_empty"
 CRASHED: Final = "crashed"
 UNREACHABLE: Final = "unreachable"
+MULE_LEFT: Final = "mule_left"
 
 _SHORTEST_ROUND_NS: Final = 100 * MILLISECOND
 _ROUNDS_PER_ELAPSED_TIME: Final = 100
@@ -51,6 +54,7 @@ class StopCondition:
         if self.ending == COMPLETE:
             return {}
         within_reach = self._within_reach()
+        passed = {node for each in self._world.blueprint.journeys for node in each.heard_after(-1)}
         reasons = {}
         for index, device in enumerate(self._world.devices):
             if self._world.progress.is_updated(index):
@@ -60,7 +64,8 @@ class StopCondition:
             elif not device.up:
                 reasons[index] = CRASHED
             else:
-                reason = self.ending if index in within_reach else UNREACHABLE
+                beyond = MULE_LEFT if index in passed else UNREACHABLE
+                reason = self.ending if index in within_reach else beyond
                 reasons[index] = self._world.driver.why_missed(device) or reason
         return reasons
 
@@ -79,14 +84,15 @@ class StopCondition:
         if world.lasting_harm != self._harm_seen:
             self._harm_seen = world.lasting_harm
             self._awaited = self._within_reach()
-        active_ns = max(world.progress.last_gain_ns, self._injector.scripted_repairs_due_ns)
+        injector, mules_ns = self._injector, max([each.end_ns for each in self._journeys()] or [0])
+        active_ns = max(world.progress.last_gain_ns, injector.scripted_repairs_due_ns, mules_ns)
         if now_ns - active_ns > self.longest_wait_ns:
             self.longest_wait_ns, self.longest_wait_from_ns = now_ns - active_ns, active_ns
         if not self._awaited:
             self._end(BEYOND_REACH)
         elif world.progress.writes_under_way:
             pass  # a node is about to hold more
-        elif now_ns >= self._injector.repairs_due_ns and not world.driver.has_plans():
+        elif now_ns >= max(injector.repairs_due_ns, mules_ns) and not world.driver.has_plans():
             self._end(PROTOCOL_STOPPED)
         elif self._has_stalled(now_ns - active_ns) and world.driver.can_stall():
             self._end(STALLED)
@@ -113,8 +119,13 @@ class StopCondition:
             self.ending = ending
         self._world.clock.stop()
 
+    def _journeys(self) -> list[Journey]:
+        """Of the mules that are on their way, or still to come."""
+        world = self._world
+        return [each for each in world.blueprint.journeys if not world.devices[each.mule].gone]
+
     def _within_reach(self, useless_loss: float = 1.0) -> set[int]:
-        """The nodes without the image that a path still joins to one that has it.
+        """The nodes without the image that a mule will pass, or that a path joins to the image.
 
         Those that are still writing its last bytes count too.
         """
@@ -122,6 +133,11 @@ class StopCondition:
         frontier = [each for each in devices if each.flash.complete and not each.gone]
         is_updated = self._world.progress.is_updated
         reached = {each.radio.index for each in frontier if not is_updated(each.radio.index)}
+        for journey in self._journeys():
+            for index in journey.heard_after(self._world.clock.now_ns):
+                if _could_take_it(devices[index]):
+                    reached.add(index)
+                    frontier.append(devices[index])
         while frontier:
             for link in frontier.pop().radio.all_links:
                 index = link.receiver.index
@@ -132,8 +148,11 @@ class StopCondition:
                     or link.loss >= useless_loss
                 ):
                     continue
-                device = devices[index]
-                if not (device.gone or device.deafened or device.flash.complete):
+                if _could_take_it(devices[index]):
                     reached.add(index)
-                    frontier.append(device)
+                    frontier.append(devices[index])
         return reached
+
+
+def _could_take_it(device: Device) -> bool:
+    return not (device.gone or device.deafened or device.flash.complete)

@@ -54,11 +54,11 @@ class World:
         if device.outages == 1:
             self.driver.halt(device)
 
-    def bring_up(self, device: Device) -> None:
+    def bring_up(self, device: Device, change: str = "reboot") -> None:
         device.outages -= 1
         if not device.outages:
             device.radio.enter(LISTEN)
-            self.note(device.radio.index, "reboot")
+            self.note(device.radio.index, change)
             self.driver.boot(device)
 
     def note(self, node: int, change: str) -> None:

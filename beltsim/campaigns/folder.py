@@ -15,7 +15,7 @@ from beltsim.output.geojson import write_geojson
 from beltsim.output.tables import write_columns
 from scenarios.errors import InputError
 from scenarios.layouts import Layout
-from scenarios.layouts.drawing import Drawing, Mappable
+from scenarios.layouts.drawing import Drawing, Mappable, Track
 from scenarios.loading import RESULT_FILE
 
 DETAILS_FILE = "details.npz"
@@ -34,7 +34,7 @@ FOLDER = FolderKind(
 _MOST_GEOJSON_NODES = 200_000  # beyond this it outweighs all the other files, and a GIS reads CSV
 _TEXT_FIELDS = ("ids", "coordinate_names", "incident_changes")
 _ARRAY_FIELDS = tuple(
-    field.name for field in fields(Details) if field.name not in (*_TEXT_FIELDS, "layout")
+    field.name for field in fields(Details) if field.name not in (*_TEXT_FIELDS, "layout", "tracks")
 )
 
 
@@ -82,6 +82,7 @@ def _write_pictures(result: CampaignRecord, folder: Path) -> None:
 
 def _write_details(path: Path, details: Details) -> None:
     texts = {name: list(getattr(details, name)) for name in _TEXT_FIELDS}
+    texts["tracks"] = [vars(track) for track in details.tracks]
     np.savez_compressed(
         path,
         **{name: getattr(details, name) for name in _ARRAY_FIELDS},
@@ -95,6 +96,8 @@ def _read_details(path: Path) -> Details:
         with np.load(path, allow_pickle=False) as saved:
             drawing = Drawing.read(saved)
             arrays = {name: saved[name] for name in _ARRAY_FIELDS}
-            return Details(layout=drawing, **arrays, **json.loads(saved["texts"].tobytes()))
-    except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            texts = json.loads(saved["texts"].tobytes())
+            tracks = [Track(**track) for track in texts.pop("tracks", ())]
+            return Details(layout=drawing, **arrays, **texts, tracks=tracks)
+    except (OSError, TypeError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
         raise InputError(f"{path}: the file is damaged. Delete it, and run again.") from None

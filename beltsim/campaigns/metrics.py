@@ -24,7 +24,7 @@ def summarise(
 ) -> record.Summary:
     scenario, placed, ids = campaign.scenario, campaign.site.placement, campaign.site.layout.ids
     sensors = np.ones(len(ids), bool)
-    sensors[list(placed.stations)] = False
+    sensors[campaign.site.sources] = False
     completion_ns = outcome.milestones_ns[:, -1]
     last = int(completion_ns.argmax())
     energy_j = outcome.energy_j.sum(axis=0).tolist()
@@ -73,6 +73,7 @@ def summarise(
         replication=replication,
         scenario=scenario.to_dict(),
         timing=timing,
+        mules=[mule.name for mule in campaign.site.mules],
         longest_wait=record.Wait(*(each / SECOND for each in outcome.longest_wait_ns)),
         multicast=_multicast(outcome.report, ids),
     )
@@ -102,7 +103,7 @@ def detail(campaign: Campaign, outcome: Outcome) -> record.Details:
     assert history is not None, "details need a simulation with its history"
     places = layout.position_columns()
     is_station = np.zeros(layout.node_count, bool)
-    is_station[list(placed.stations)] = True
+    is_station[campaign.site.sources] = True
     by_node_j = history.node_energy_j
     return record.Details(
         layout=layout,
@@ -129,6 +130,7 @@ def detail(campaign: Campaign, outcome: Outcome) -> record.Details:
         incident_times_s=np.array([each.time_ns for each in outcome.incidents]) / SECOND,
         incident_nodes=np.array([each.node for each in outcome.incidents], np.int64),
         incident_changes=[each.change for each in outcome.incidents],
+        tracks=campaign.site.tracks,
     )
 
 

@@ -25,7 +25,7 @@ from beltsim.output.html.blocks import (
 from beltsim.output.html.markup import unbroken
 from beltsim.output.html.page import Page
 from beltsim.output.quantities import NOTHING, duration, figure, joules, percent, quantity
-from scenarios.text.phrases import counted, listed
+from scenarios.text.phrases import counted
 
 _MOST_NAMES = 40
 
@@ -57,7 +57,7 @@ def _tiles(result: CampaignRecord) -> list[Tile]:
         time = Tile("Time to finish", duration(result.completion_time_s), farthest)
     total_j = result.energy_j.total
     tiles = [
-        Tile("Nodes updated", updated, f"including {counted(len(result.stations), 'station')}"),
+        Tile("Nodes updated", updated, f"including {text.sources(result)}"),
         time,
         Tile("Energy, all nodes", joules(total_j), f"{joules(total_j / result.nodes)} a node"),
     ]
@@ -154,11 +154,10 @@ def _theory(result: CampaignRecord) -> Section:
 
 
 def _settings(result: CampaignRecord) -> Section:
-    placed, radio = result.placement, result.scenario["radio"]
-    chosen = "fixed" if placed.method == "at" else f"placed by {placed.method}"
+    radio = result.scenario["radio"]
     reach = "" if result.radius_m is None else f", radius {quantity(result.radius_m, 'm')}"
     rows = [
-        ("Stations", f"{listed(result.stations, _MOST_NAMES)} ({chosen})"),
+        *text.source_rows(result, "placed by", _MOST_NAMES),
         ("Radio", f"{radio['profile']}, {radio['channel']} channel{reach}"),
         ("Protocol", result.protocol),
     ]

@@ -13,11 +13,12 @@ from beltsim.campaigns.figures import amounts, moments
 from beltsim.campaigns.figures.campaign_maps import FAR_OUT, OUTLYING_SHARE
 from beltsim.campaigns.record import CampaignRecord, Details
 from beltsim.campaigns.text import WHY_MISSED
-from beltsim.output.figures import cartography, style
+from beltsim.output.figures import cartography, routes, style
 from beltsim.output.html.blocks import Text
 from beltsim.output.html.markup import Html, joined, tag
 from beltsim.output.html.page import asset
-from scenarios.layouts.graphs import Integers
+from scenarios.layouts.drawing import Track
+from scenarios.layouts.graphs import Floats, Integers
 from scenarios.layouts.names import NodeNames
 from simulator.accounts import ENERGY_STATES
 
@@ -86,6 +87,7 @@ def shown_nodes(result: CampaignRecord) -> Integers:
     kept = [kind[cartography.thinned(positions[kind], _MOST_OF_A_KIND)] for kind in notable]
     names = NodeNames(details.ids, result.name)
     kept.append(np.array([names.index_of(name) for name in _named(result).values()], np.int64))
+    kept.append(np.array([track.node for track in details.tracks], np.int64))
     kept.append(cartography.thinned(positions, cartography.MOST_NODES_DRAWN - sum(map(len, kept))))
     return np.unique(np.concatenate(kept))
 
@@ -125,7 +127,7 @@ def _recording(
 def _places(details: Details, nodes: Integers) -> dict[str, Any]:
     everywhere = details.layout.map_positions()
     origin, positions = everywhere.mean(axis=0), everywhere[nodes]  # near 0, 32 bits are enough
-    stations = np.flatnonzero(details.is_station[nodes])
+    stations = np.flatnonzero(details.is_fixed_station[nodes])
     named = stations if len(stations) <= cartography.MOST_NAMES else stations[:0]
     groups = cartography.group_colours(everywhere, details.station, len(style.PALETTE))
     return {
@@ -134,8 +136,21 @@ def _places(details: Details, nodes: Integers) -> dict[str, Any]:
         "trace": _packed(cartography.tunnel_trace(details.layout) - origin),
         "gap": cartography.usual_gap(positions),
         "stations": stations.tolist(),
+        "mules": [_mule(track, nodes, origin) for track in details.tracks],
         "labelSides": cartography.label_sides(positions[named], positions).tolist(),
         "groupColours": _packed(groups[nodes], "int16"),
+    }
+
+
+def _mule(track: Track, nodes: Integers, origin: Floats) -> dict[str, Any]:
+    return {
+        "node": int(np.searchsorted(nodes, track.node)),
+        "startS": track.start_s,
+        "roundS": track.round_s,
+        "rounds": track.rounds,
+        "turnsBack": track.turns_back,
+        "shares": _packed(track.shares),
+        "places": _packed(np.subtract(track.places, origin)),
     }
 
 
@@ -191,6 +206,7 @@ def _colours() -> dict[str, Any]:
         "updated": style.UPDATED,
         "missed": style.RED,
         "tunnel": style.FAINT,
+        "route": routes.ROUTE_COLOUR,
         "ink": style.INK,
     }
 

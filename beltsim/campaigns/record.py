@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.layouts.drawing import Mappable
+from scenarios.layouts.drawing import Mappable, Track
 from scenarios.layouts.graphs import Floats, Integers
 from simulator.accounts import ENERGY_STATES, TIME_STATES
 
@@ -120,6 +120,8 @@ class Summary:
     replication: int
     scenario: dict[str, Any]
     timing: Timing
+    mules: list[str] = field(default_factory=list, kw_only=True)  # those that went
+    advice: str | None = field(default=None, kw_only=True)  # what would do much better
     warnings: list[str] = field(default_factory=list, kw_only=True)
     inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
     longest_wait: Wait | None = field(default=None, kw_only=True)
@@ -149,7 +151,15 @@ class Details:
     sample_node_energy_j: Floats  # a row for each sample, a column for each node (none if many)
     incident_times_s: Floats
     incident_nodes: Integers
-    incident_changes: Sequence[str]  # battery_empty, crash, reboot, cut, mend, jam or unjam
+    # battery_empty, crash, reboot, cut, mend, jam or unjam; for a mule, set_out or arrive
+    incident_changes: Sequence[str]
+    tracks: Sequence[Track] = ()  # of the mules, which count as stations
+
+    @property
+    def is_fixed_station(self) -> NDArray[np.bool_]:
+        fixed = self.is_station.copy()
+        fixed[[track.node for track in self.tracks]] = False
+        return fixed
 
     @property
     def completion_time_s(self) -> Floats:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from beltsim.campaigns.advice import advise
 from beltsim.campaigns.folder import ANIMATION_FILE, FOLDER, unwritten, write_campaign
 from beltsim.campaigns.metrics import detail, summarise
 from beltsim.campaigns.record import Timing
@@ -65,6 +66,7 @@ def run(
         summary = summarise(campaign, outcome, replication, timing)
         for remark in idle_fault_remarks(campaign.scenario, outcome):
             warn(remark)
+        summary = replace(summary, advice=advise(campaign, outcome))
         summary = replace(summary, warnings=warnings_so_far(), inputs=hashes)
         result = Result(**vars(summary), details=detail(campaign, outcome))
         if stage is not None:

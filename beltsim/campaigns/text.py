@@ -14,6 +14,7 @@ WHY_MISSED = {
     "battery_empty": "the battery ran out",
     "crashed": "crashed",
     "unreachable": "no working path from a node with the image",
+    "mule_left": "no mule stayed within reach for long enough",
     "protocol_stopped": "the protocol stopped sending",
     "stalled": "nothing arrived within stall_limit",
     "time_limit": "time_limit was reached",
@@ -31,10 +32,9 @@ _LONG_WAIT_SHARE = 0.15  # of the campaign
 
 def result_rows(result: Summary) -> list[tuple[str, str]]:
     image = SIZE.format(result.image_bytes)
-    chosen = "fixed" if result.placement.method == "at" else f"by {result.placement.method}"
     rows = [
         ("Campaign", f"{result.name}: {image} by {result.protocol}, seed {result.seed}"),
-        ("Stations", f"{listed(result.stations)} ({chosen})"),
+        *source_rows(result, "by"),
         ("Farthest node", counted(result.max_hops, "hop")),
         ("Updated", f"{result.updated:,} of {counted(result.nodes, 'node')}: {result.status}"),
         ("Time", _time(result)),
@@ -59,7 +59,21 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
         rows.append(("Empty batteries", f"{len(result.emptied):,}: {listed(result.emptied)}"))
     for reason, ids in result.missed.items():
         rows.append(("Missed", f"{counted(len(ids), 'node')}, {WHY_MISSED[reason]}: {listed(ids)}"))
+    if result.advice:
+        rows.append(("Advice", result.advice))
     return rows
+
+
+def source_rows(result: Summary, by: str, most_names: int = 8) -> list[tuple[str, str]]:
+    chosen = "fixed" if result.placement.method == "at" else f"{by} {result.placement.method}"
+    fixed = f"{listed(result.stations, most_names)} ({chosen})" if result.stations else "none"
+    mules = [("Mules", listed(result.mules, most_names))] if result.mules else []
+    return [("Stations", fixed), *mules]
+
+
+def sources(result: Summary) -> str:
+    counts = {"station": len(result.stations), "mule": len(result.mules)}
+    return " and ".join(counted(count, noun) for noun, count in counts.items() if count)
 
 
 def headline(result: Summary) -> str:
@@ -74,8 +88,8 @@ def headline(result: Summary) -> str:
 
 
 def setting(result: Summary) -> str:
-    image, stations = SIZE.format(result.image_bytes), counted(len(result.stations), "station")
-    return f"{image} of firmware, sent by {result.protocol} from {stations}."
+    image = SIZE.format(result.image_bytes)
+    return f"{image} of firmware, sent by {result.protocol} from {sources(result)}."
 
 
 def explanation(result: Summary) -> list[str]:
@@ -96,7 +110,8 @@ def explanation(result: Summary) -> list[str]:
     missed = "; ".join(_missed(reason, ids) for reason, ids in result.missed.items())
     if wait := _long_wait(result):
         sentences.append(wait)
-    return [*([f"Missed: {missed}."] if missed else []), " ".join(sentences)]
+    advice = [result.advice] if result.advice else []
+    return [*([f"Missed: {missed}."] if missed else []), " ".join(sentences), *advice]
 
 
 def idle_fault_remarks(scenario: Scenario, outcome: Outcome) -> Iterator[str]:

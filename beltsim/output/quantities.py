@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 NOTHING = "–"
+METRIC_UNITS = {"hops": "hops", "length": "m", "etx": "transmissions"}
 
 _MULTIPLES = {  # largest first
     "s": {"h": 3600.0, "min": 60.0, "s": 1.0, "ms": 1e-3},

@@ -11,6 +11,7 @@ from scenarios.errors import InputError
 from scenarios.loading import load_scenario
 from scenarios.radio.power_levels import Transmitters
 from scenarios.scenario import Scenario
+from scenarios.site.mules import unvisited_pieces
 from scenarios.units import DURATION
 from simulator.clock import SECOND
 
@@ -47,7 +48,11 @@ class Family:
         self._made: dict[int, Candidate] = {}
         site = builder.sites.site(_within_reach(scenario))  # with no number given, the fewest
         self.least = len(site.placement.stations)
-        self.most = _most_stations(scenario, site.layout.node_count, max_stations)
+        sensors = builder.sites.coverage(scenario).network
+        if scenario.mules and not scenario.placement.existing:
+            needed = unvisited_pieces(sensors, builder.sites.itineraries(scenario)).any()
+            self.least = self.least if needed else 0
+        self.most = _most_stations(scenario, sensors.node_count, max_stations)
         if self.least > self.most:
             raise InputError(
                 f"{scenario.source}: reaching every node takes {self.least:,} stations, and the "
@@ -72,7 +77,7 @@ class Family:
             scenario=campaign.scenario,
             placement=placing.placement.method,
             radius_m=site.network.radius_m,
-            nodes=site.placement.stations,
+            nodes=campaign.site.placement.stations,
             max_hops=campaign.max_hops,
             least_time_s=least_time_ns(campaign) / SECOND,
             least_node_energy_j=least_node_energy_j(campaign),
@@ -86,6 +91,8 @@ def least_time_ns(campaign: Campaign) -> int:
     In `ideal` each hop takes Δt. A real protocol may pipeline, overhear distant nodes and ignore
     `hop_delay`, so all that is sure is that a node must hear the whole image.
     """
+    if campaign.protocol is None and campaign.site.mules:  # one may bring the image to any node
+        return min(campaign.max_hops, 1) * campaign.hop_delay_ns
     if campaign.protocol is None:
         return campaign.max_hops * campaign.hop_delay_ns
     return campaign.image_airtime_ns if campaign.max_hops else 0
@@ -124,7 +131,8 @@ def _most_stations(scenario: Scenario, node_count: int, asked: int | None) -> in
 
 def _pinned(scenario: Scenario, stations: list[str]) -> Mapping[str, Any]:
     """The changes that keep these stations and this layout under any seed."""
-    changes: dict[str, Any] = {"placement": {"at": stations, "metric": scenario.placement.metric}}
+    fixed = {"at": stations} if stations else {"stations": 0}
+    changes: dict[str, Any] = {"placement": {**fixed, "metric": scenario.placement.metric}}
     if scenario.layout.generator == "belt" and scenario.layout.seed is None:
         changes["layout.seed"] = scenario.seed
     return changes

@@ -38,7 +38,7 @@ def trade_off(plan: PlanRecord, measure: str) -> Figure:
         name = "The plan" if plan.feasible else "The nearest"
         axes.plot(*place, "o", color=style.INK, fillstyle="none", ms=13, zorder=5, label=name)
     counts = [len(trial.stations) for trial in details.trials]
-    if max(counts) >= _LOG_FROM_STATIONS * min(counts):
+    if max(counts) >= _LOG_FROM_STATIONS * min(counts) > 0:
         style.use_log_scale(axes, "x")
         axes.set_xlabel("Stations (log scale)")
     else:

@@ -40,7 +40,8 @@ def plan_table(plan: PlanRecord, most_rows: int) -> list[list[str]]:
 def plan_answer(plan: PlanRecord) -> list[str]:
     chosen, goal = plan.details.chosen, plan.details.goal
     radius = "" if plan.radius_m is None else f" at {radius_text(chosen)}"
-    means = f"{counted(len(plan.stations), 'station')} with {plan.protocol}{radius}"
+    mules = " and the mules" if plan.scenario.get("mules") else ""
+    means = f"{counted(len(plan.stations), 'station')}{mules} with {plan.protocol}{radius}"
     if not plan.feasible:
         most = counted(plan.details.max_stations, "station")
         return [
@@ -61,7 +62,7 @@ def plan_answer(plan: PlanRecord) -> list[str]:
 def plan_sentences(plan: PlanRecord) -> list[str]:
     variants = [trial.variant for trial in plan.details.trials]
     remarks = [*spared([plan.details.chosen.variant]), *failures(variants)]
-    return [*plan_answer(plan), f"Stations: {listed(plan.stations, 30)}", *remarks]
+    return [*plan_answer(plan), f"Stations: {listed(plan.stations, 30) or 'none'}", *remarks]
 
 
 def _differs(plan: PlanRecord, key: str) -> bool:

@@ -8,25 +8,36 @@ from matplotlib.ticker import MaxNLocator
 
 from beltsim.output.figures import style
 from beltsim.output.figures.maps import new_map
+from beltsim.output.figures.routes import draw_routes, mark_mules
 from beltsim.output.quantities import quantity
 from beltsim.stations.record import PlacementResult
 from beltsim.stations.text import distance_unit
-from placement import Placement
+from placement import BALANCED, Placement
 from scenarios.layouts import Network
 from scenarios.layouts.graphs import Integers
+from scenarios.site.cache import Site
 from scenarios.text.phrases import counted
 
 
-def territory_map(result: PlacementResult, placed: Placement, network: Network) -> Figure:
+def territory_map(result: PlacementResult, site: Site) -> Figure:
+    placed, network = site.placement, site.network
     how = "fixed" if result.method == "at" else f"by {result.method}"
     radius = quantity(result.radius, distance_unit(result))
     bound = quantity(result.lower_bound, distance_unit(result))
-    quality = "the least" if result.optimal else f"bound {bound}"
+    quality = "the least" if result.lower_bound >= result.radius else f"bound {bound}"
     title = f"{counted(len(result.stations), 'station')}, {how}: radius {radius} ({quality})"
+    if result.method == BALANCED:
+        title = (
+            f"{title.split(':')[0]}: at most {counted(result.load, 'node')} each, radius {radius}"
+        )
+    elif not result.stations:
+        title = f"{counted(len(result.mules), 'mule')}, and no fixed station"
     figure, drawing = new_map(network.layout, title)
+    draw_routes(drawing, site.tracks)
+    mark_mules(drawing, site.tracks, 0.0)
     drawing.by_group(territory_colours(placed, network))
     drawing.stations(placed.stations, [network.layout.ids[node] for node in placed.stations])
-    worst = placed.distance[placed.nearest >= 0].max()
+    worst = placed.distance[np.isin(placed.nearest, placed.stations)].max(initial=0)
     if worst:
         farthest = np.flatnonzero(placed.distance == worst)
         drawing.mark(farthest, "Farthest from a station", marker="o", colour=style.INK)
@@ -43,7 +54,7 @@ def territory_colours(placed: Placement, network: Network) -> Integers:
         touching[one].append(other)
         touching[other].append(one)
     colour = np.full(network.node_count, -1)
-    for turn, station in enumerate(placed.stations):
+    for turn, station in enumerate(np.unique(placed.nearest[placed.nearest >= 0]).tolist()):
         taken = colour[touching[station]].tolist()
         choices = [(turn + step) % len(style.PALETTE) for step in range(len(style.PALETTE))]
         colour[station] = min(choices, key=taken.count)

@@ -12,7 +12,8 @@ from beltsim.output.geojson import write_geojson
 from beltsim.output.tables import write_csv
 from beltsim.stations.record import SCHEMA, CurvePoint, PlacementResult, PlacementTiming
 from placement import Placement
-from scenarios.layouts import Layout, Network
+from scenarios.layouts import Layout
+from scenarios.site.cache import Site
 from scenarios.text.cells import restore_cell
 
 _GEOJSON_FILE = "stations.geojson"
@@ -34,16 +35,13 @@ def unwritten(layout: Layout, has_curve: bool) -> list[str]:
     return curve if layout.to_scale else [*curve, _GEOJSON_FILE]
 
 
-def write_stations(
-    result: PlacementResult, placed: Placement, network: Network, folder: Path
-) -> None:
+def write_stations(result: PlacementResult, site: Site, folder: Path) -> None:
     from beltsim.stations.figures import curve_chart, territory_map
 
     write_document(folder / FOLDER.marker, result.to_dict())
-    _write_tables(
-        placed, network.layout, "hops" if result.metric == "hops" else "distance_m", folder
-    )
-    territory_map(result, placed, network).savefig(folder / "stations.png")
+    unit = "distance_m" if result.metric == "length" else result.metric
+    _write_tables(site, unit, folder)
+    territory_map(result, site).savefig(folder / "stations.png")
     if result.curve:
         points = [vars(point) for point in result.curve]
         write_csv(folder / _CURVE_TABLE, points[0], (point.values() for point in points))
@@ -72,7 +70,8 @@ def read_stations(folder: Path) -> PlacementResult:
         return PlacementResult(**known, _placement=placed, _nodes=ids)
 
 
-def _write_tables(placed: Placement, layout: Layout, unit: str, folder: Path) -> None:
+def _write_tables(site: Site, unit: str, folder: Path) -> None:
+    placed, layout = site.placement, site.layout
     ids, reached = layout.ids, placed.nearest >= 0
     distance = np.where(reached, placed.distance, 0).round(6)
     distance = distance.astype(int) if unit == "hops" else distance

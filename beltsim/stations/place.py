@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,15 +11,15 @@ import numpy as np
 from beltsim.stations.folder import FOLDER, unwritten, write_stations
 from beltsim.stations.record import CurvePoint, PlacementResult, PlacementTiming
 from scenarios.errors import InputError, gathered_warnings, warnings_so_far
-from scenarios.layouts import Network
 from scenarios.loading import Source, load_without_code
+from scenarios.radio.links import Coverage, radio_coverage
 from scenarios.readers.networkx_graph import NamedGraph, is_graph
 from scenarios.scenario import Scenario
 from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
-from scenarios.site.cache import SiteCache
+from scenarios.site.cache import Site, SiteCache
 from scenarios.site.doubts import doubt_stations
-from scenarios.site.stations import place_stations
+from scenarios.site.siting import equip
 
 if TYPE_CHECKING:
     import networkx
@@ -39,6 +39,8 @@ def place(
     existing: Iterable[Hashable] | None = None,
     radius: float | str | None = None,
     redundancy: int | None = None,
+    anywhere: bool | None = None,
+    hop_limit: int | None = None,
     time_limit: float | str | None = None,
     curve: int | None = None,
     overrides: Mapping[str, Any] | None = None,
@@ -67,26 +69,45 @@ def place(
         "existing": _ids(existing, graph),
         "radius": radius,
         "redundancy": redundancy,
+        "anywhere": anywhere,
+        "hop_limit": hop_limit,
         "time_limit": _with_unit(time_limit, "s"),
     }
     may_switch = "placement.method" not in (overrides or {})
     scenario = load_without_code(scenario, _changes(scenario, keys, may_switch))
-    network = SiteCache().linked(scenario).network if graph is None else graph.network
-    without = unwritten(network.layout, curve is not None)
+    sites = SiteCache()
+    coverage = sites.linked(scenario) if graph is None else _coverage_of(source, scenario)
+    mules = sites.itineraries(scenario) if scenario.mules else ()
+
+    def site_for(variant: Scenario) -> Site:
+        return Site(*equip(variant, coverage, mules, variant.seed))
+
+    sensors = coverage.network.layout
+    without = unwritten(sensors, curve is not None)
     with FOLDER.staged_if_given(out, input_files(scenario.to_dict()), without) as stage:
         started_s = time.perf_counter()
-        placed = place_stations(scenario.placement, network, scenario.seed)
+        site = site_for(scenario)
         timing = PlacementTiming(time.perf_counter() - started_s)
         if graph is None:
-            doubt_stations(placed, network, scenario.placement)
-        points = () if curve is None else tuple(_curve(network, scenario, curve))
-        nodes = network.layout.ids if graph is None else graph.nodes
-        result = PlacementResult.of(placed, nodes, scenario.placement, timing, points)
+            doubt_stations(site.placement, site.network, scenario)
+        points = (
+            ()
+            if curve is None
+            else tuple(_curve(site_for, scenario, min(curve, sensors.node_count)))
+        )
+        nodes = sensors.ids if graph is None else graph.nodes
+        result = PlacementResult.of(site, sensors, nodes, scenario.placement, timing, points)
         hashes = input_hashes(input_files({"layout": scenario.to_dict()["layout"]}))
         result = replace(result, name=scenario.source, warnings=warnings_so_far(), inputs=hashes)
         if stage is not None:
-            write_stations(result, placed, network, stage)
+            write_stations(result, site, stage)
     return result
+
+
+def _coverage_of(graph: Any, scenario: Scenario) -> Coverage:
+    layout = NamedGraph.of(graph, with_loss=scenario.placement.metric == "etx").layout
+    radio = scenario.radio.model_copy(update={"usable_loss": 1.0})
+    return radio_coverage(layout, radio, scenario.seed, layout.source)
 
 
 def _require_placement_keys(overrides: Mapping[str, Any]) -> None:
@@ -111,22 +132,24 @@ def _changes(scenario: Scenario, keys: Mapping[str, Any], may_switch: bool) -> d
     """The keywords as overrides. Like any others, they displace their rivals when loaded."""
     own = scenario.placement
     given = {key: value for key, value in keys.items() if value is not None}
-    constrained = any(key in given for key in _CONSTRAINTS)
-    if may_switch and own.method == "omss" and (constrained or given.get("metric") == "length"):
-        given.setdefault("method", "optimal")
+    constrained = given.get("anywhere") or any(key in given for key in _CONSTRAINTS)
+    beyond_omss = constrained or given.get("metric") in ("length", "etx")
+    if may_switch and own.method == "omss" and (beyond_omss or "hop_limit" in given):
+        given.setdefault("method", "balanced" if "hop_limit" in given else "optimal")
     if constrained:
         given.setdefault("method", own.method)  # a constraint asks for a choice, not fixed stations
     if "radius" in given:
         if given.get("metric", own.metric) == "length":
             given["radius"] = _with_unit(given["radius"], "m")
-        else:
+        elif given.get("metric", own.metric) == "hops":
             given.setdefault("metric", None)  # the radius's unit decides
     return {f"placement.{key}": value for key, value in given.items()}
 
 
-def _curve(network: Network, scenario: Scenario, most: int) -> Iterator[CurvePoint]:
+def _curve(
+    site_for: Callable[[Scenario], Site], scenario: Scenario, most: int
+) -> Iterator[CurvePoint]:
     """Counts that cannot be placed, such as fewer than the pieces, are left out."""
-    most = min(most, network.node_count)
     spread = np.geomspace(1, most, _MOST_CURVE_POINTS).round()
     counts = range(1, most + 1) if most <= _MOST_CURVE_POINTS else sorted(set(map(int, spread)))
     refusals = []
@@ -135,7 +158,7 @@ def _curve(network: Network, scenario: Scenario, most: int) -> Iterator[CurvePoi
             update={"stations": count, "at": None, "radius": None}
         )
         try:
-            placed = place_stations(settings, network, scenario.seed)
+            placed = site_for(scenario.model_copy(update={"placement": settings})).placement
         except InputError as error:
             refusals.append(error)
         else:

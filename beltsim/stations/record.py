@@ -7,7 +7,10 @@ from typing import Any
 
 from beltsim.version import __version__
 from placement import Placement
+from scenarios.layouts import Layout
+from scenarios.layouts.points import read_point
 from scenarios.settings.placement import PlacementSettings
+from scenarios.site.cache import Site
 
 SCHEMA = 1
 
@@ -27,7 +30,7 @@ class CurvePoint:
 
 @dataclass(frozen=True)
 class PlacementResult:
-    """Stations and their quality. Distances are hops, or with `metric="length"` metres."""
+    """Stations and their quality. Distances are hops, metres or transmissions, as `metric` says."""
 
     method: str
     metric: str
@@ -43,6 +46,11 @@ class PlacementResult:
     timing: PlacementTiming = field(compare=False)
     _placement: Placement = field(compare=False, repr=False)
     _nodes: Sequence[Hashable] = field(compare=False, repr=False)
+    load_lower_bound: int = field(default=0, kw_only=True)  # no placement has a smaller `load`
+    # Of each station that is a device of its own: `distance_m` along the roadway `from`, `to`.
+    sites: list[dict[str, Any]] = field(default_factory=list, repr=False, kw_only=True)
+    mules: list[str] = field(default_factory=list, kw_only=True)  # those that go
+    mule_cost: float = field(default=0.0, repr=False, kw_only=True)
     name: str = field(default="", compare=False, repr=False, kw_only=True)  # the scenario's
     warnings: list[str] = field(default_factory=list, compare=False, repr=False, kw_only=True)
     inputs: dict[str, str] = field(default_factory=dict, compare=False, repr=False, kw_only=True)
@@ -50,12 +58,18 @@ class PlacementResult:
     @classmethod
     def of(
         cls,
-        placed: Placement,
+        site: Site,
+        sensors: Layout,
         nodes: Sequence[Hashable],
         settings: PlacementSettings,
         timing: PlacementTiming,
         curve: tuple[CurvePoint, ...],
     ) -> "PlacementResult":
+        """`nodes` are the sensors, by the names to give back."""
+        placed, ids = site.placement, site.layout.ids
+        added = [ids[station] for station in placed.stations if station >= len(nodes)]
+        sites = [_site(name, sensors) for name in added]
+        nodes = [*nodes, *ids[len(nodes) :]] if len(ids) > len(nodes) else nodes
         return cls(
             placed.method,
             settings.metric,
@@ -71,7 +85,16 @@ class PlacementResult:
             timing,
             placed,
             nodes,
+            load_lower_bound=placed.load_lower_bound,
+            sites=sites,
+            mules=[mule.name for mule in site.mules],
+            mule_cost=sum(mule.settings.cost or 0.0 for mule in site.mules),
         )
+
+    @property
+    def load(self) -> int:
+        """The nodes to which the busiest station is nearest, itself included."""
+        return self._placement.load
 
     @cached_property
     def nearest(self) -> dict[Any, Any]:
@@ -103,6 +126,11 @@ class PlacementResult:
             "optimal": self.optimal,
             "mean_distance": self.mean_distance,
             "stations_lower_bound": self.stations_lower_bound,
+            "load": self.load,
+            "load_lower_bound": self.load_lower_bound,
+            "sites": self.sites,
+            "mules": self.mules,
+            "mule_cost": self.mule_cost,
             "timed_out": self.timed_out,
             "curve": [asdict(point) for point in self.curve],
             "name": self.name,
@@ -111,3 +139,10 @@ class PlacementResult:
             "version": __version__,
             "timing": asdict(self.timing),
         }
+
+
+def _site(name: str, sensors: Layout) -> dict[str, Any]:
+    point = read_point(sensors, name)
+    assert point is not None
+    onward = None if point.end == point.start else sensors.ids[point.end]
+    return {"id": name, "from": sensors.ids[point.start], "to": onward, "distance_m": point.along_m}

@@ -2,13 +2,13 @@
 
 from dataclasses import astuple
 
-from beltsim.output.quantities import figure, quantity
+from beltsim.output.quantities import METRIC_UNITS, figure, quantity
 from beltsim.stations.record import PlacementResult
 from scenarios.text.phrases import counted, listed
 
 
 def distance_unit(result: PlacementResult) -> str:
-    return "m" if result.metric == "length" else "hops"
+    return METRIC_UNITS[result.metric]
 
 
 def placement_rows(result: PlacementResult) -> list[tuple[str, str]]:
@@ -20,6 +20,13 @@ def placement_rows(result: PlacementResult) -> list[tuple[str, str]]:
         ("Radius", f"{quantity(result.radius, distance_unit(result))}; {_verdict(result)}"),
         ("Mean distance", quantity(result.mean_distance, distance_unit(result))),
     ]
+    if not ids:
+        rows = [("Stations", "none")]
+    elif len(ids) > 1 and result.load_lower_bound:
+        rows.append(("Busiest station", f"{counted(result.load, 'node')}; {_load_verdict(result)}"))
+    if result.mules:
+        cost = f", at a cost of {figure(result.mule_cost)}" if result.mule_cost else ""
+        rows.append(("Mules", f"{len(result.mules):,}: {listed(result.mules, most=20)}{cost}"))
     if result.redundancy > 1:
         rows.append(("Redundancy", f"each node has {result.redundancy} stations within the radius"))
     if result.stations_lower_bound is not None:
@@ -38,6 +45,12 @@ def curve_rows(result: PlacementResult) -> list[tuple[str, ...]]:
         ("Stations", f"Radius ({unit})", "Lower bound", "Mean distance"),
         *(tuple(map(figure, astuple(point))) for point in result.curve),
     ]
+
+
+def _load_verdict(result: PlacementResult) -> str:
+    if result.load <= result.load_lower_bound:
+        return "the least possible"
+    return f"the least possible is {result.load_lower_bound:,} or more"
 
 
 def _verdict(result: PlacementResult) -> str:

@@ -10,7 +10,7 @@ from beltsim.output.quantities import (
     quantity,
     with_margin,
 )
-from beltsim.studies.estimates import Estimate
+from beltsim.studies.estimates import Estimate, estimate
 from beltsim.studies.record import COMPARE, GridRecord
 from beltsim.studies.variants import (
     ALIKE,
@@ -66,13 +66,14 @@ def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
     counts = {count for variant in study.variants for count in variant.values("station_count")}
     shows_stations = len(counts) > 1 and not _count_is_a_key(study)
     keys += ["Stations"] * shows_stations
-    table = [[*keys, "Finished", "Time", "95th percentile", "Energy", "Worst node"]]
+    table = [[*keys, "Finished", "Hops", "Time", "95th percentile", "Energy", "Worst node"]]
     for variant in study.variants[:most_rows]:
         time, *energies = (interval(each, variant.estimates[each]) for each in MEASURES)
         p95 = amount(TIME, variant.time_p95_s)
+        hops = quantity(estimate(variant.values("max_hops")).mean, "")
         labels = [*map(label_text, variant.settings.values())]
         labels += [_stations_cell(variant)] * shows_stations
-        table.append([*labels, finished_cell(variant), time, p95, *energies])
+        table.append([*labels, finished_cell(variant), hops, time, p95, *energies])
     return table
 
 

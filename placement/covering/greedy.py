@@ -19,11 +19,7 @@ def greedy_cover(problem: Problem, radius: int) -> list[int] | None:
         near = distances.ball(node, radius)[0]
         sites = near[free[near]]
         if len(sites) < need[node]:
-            raise OutOfReach(
-                "too few possible sites lie within the radius of node {node}. "
-                "Raise the radius, or allow a site near that node",
-                node,
-            )
+            raise OutOfReach("too few possible sites lie within the radius of node {node}", node)
         if len(stations) + need[node] > problem.count:
             return None
         for site in sites[np.argsort(distances.depth[sites], kind="stable")[: need[node]]].tolist():

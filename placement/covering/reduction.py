@@ -21,7 +21,7 @@ def reduced(problem: Problem, words: Words, need: Nodes) -> Cover:
     nodes = _local_peaks(problem, words)
     bits = gathered(words, nodes)
     cover = Cover(nodes, unpacked(bits, len(need)), need)
-    kept = np.flatnonzero(_undominated(cover, bits, problem.redundancy))
+    kept = np.flatnonzero(undominated(cover, bits, problem.redundancy))
     return Cover(nodes[kept], cover.served[kept], need)
 
 
@@ -66,7 +66,7 @@ def _local_peaks(problem: Problem, words: Words) -> Nodes:
     return kept
 
 
-def _undominated(cover: Cover, bits: NDArray[np.uint64], redundancy: int) -> Mask:
+def undominated(cover: Cover, bits: NDArray[np.uint64], redundancy: int) -> Mask:
     """Sites that fewer than `redundancy` others can replace.
 
     A replacement must serve the site's rarest witness, so only those few are compared.

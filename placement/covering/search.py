@@ -1,6 +1,7 @@
 """The best placement and the best bound so far, and the trials that bring them together."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -17,6 +18,7 @@ from placement.records import Solution
 Chooser = Callable[[Cover], Nodes | None]  # the sites of a cover, or None if none was found
 
 _STUBBORN_ROUNDS = 40
+_CLOSE = 0.04  # within this share of the best radius, one proof is cheaper than several
 
 
 class Search:
@@ -31,7 +33,7 @@ class Search:
     ) -> None:
         self.problem = problem
         self.best = problem.topped_up(stations)
-        self.upper = int(min(problem.radius_of(self.best), problem.distances.span + 1))
+        self.upper = int(min(problem.radius_of(self.best), problem.farthest + 1))
         self.lower = lower
         self.witnesses = witnesses or Witnesses(problem, limit=self.upper)
         self._latest = np.setdiff1d(self.best, problem.existing).astype(np.intp)
@@ -67,6 +69,14 @@ class Search:
             radius = self.upper - (1 if gap < 1e-4 * self.upper else max(1, gap // 3))
             if not self.attempt(radius, choose):
                 floor = max(radius + 1, self.lower)
+
+    def close_gap(self) -> None:
+        """Search until the best placement is proven best, or the time is up."""
+        with suppress(TimeoutError):
+            self.descend(self.by_swaps_unless_ruled_out)
+            while (gap := self.upper - self.lower) > 0:
+                below = 1 if gap <= _CLOSE * self.upper else gap // 2 + 1
+                self.attempt(self.upper - below, self.by_any_means)
 
     def cover_witnesses(self, radius: int, choose: Chooser) -> list[int] | None:
         if self.problem.deadline.passed():
@@ -115,6 +125,10 @@ class Search:
         if chosen is None:
             self._rule_out()
         return chosen
+
+    def by_few_swaps(self, cover: Cover) -> Nodes | None:
+        swaps = self._swaps(cover)
+        return swaps.open if swaps.run(_patience(cover)) else None
 
     def by_swaps(self, cover: Cover) -> Nodes | None:
         swaps = self._swaps(cover)

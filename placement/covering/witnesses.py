@@ -15,6 +15,8 @@ from placement.covering.reduction import WORD, gathered, reduced, unpacked
 from placement.distances import Nodes
 from placement.problem import Problem
 
+Ball = tuple[NDArray[np.int32], NDArray[np.unsignedinteger]]  # nodes, and how far each is
+
 
 class Witnesses:
     def __init__(self, problem: Problem, limit: int) -> None:
@@ -22,7 +24,7 @@ class Witnesses:
         self._limit = limit  # the largest radius that will be asked about
         self.nodes: list[int] = []
         self._known: set[int] = set()
-        self._balls: list[tuple[NDArray[np.int32], NDArray[np.unsignedinteger]]] = []
+        self._balls: list[Ball] = []
         self._to_existing = problem.nearest_few(problem.existing, problem.redundancy)
         self._radius = -1
         self._need: list[int] = []

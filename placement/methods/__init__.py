@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from placement.methods import (
+    balanced,
     binary,
     by_hand,
     cds,
@@ -32,14 +33,18 @@ class Method:
         return [name for name in request.constraints if name not in self.honours]
 
 
+BALANCED = "balanced"
+
 _LENGTH = ("length",)
-_GIVEN_K = (*_LENGTH, "candidates", "existing", "redundancy")
+_SITES = (*_LENGTH, "candidates", "existing")
+_GIVEN_K = (*_SITES, "redundancy")
 _ALL = (*_GIVEN_K, "radius")
 
 METHODS: Mapping[str, Method] = {
     "omss": Method(omss.solve, "The paper's heuristic (Algorithm 2)"),
     "omss+": Method(omss_plus.solve, "OMSS with several starts and swaps", timed=True),
     "optimal": Method(optimal.solve, "The least radius, with a proof", _ALL, timed=True),
+    BALANCED: Method(balanced.solve, "The least load on the busiest station", _SITES, timed=True),
     "exhaustive": Method(exhaustive.solve, "Every combination (Algorithm 1)", _LENGTH, timed=True),
     "gonzalez": Method(gonzalez.solve, "Farthest first; within 2 × the least radius", _LENGTH),
     "hochbaum-shmoys": Method(hochbaum_shmoys.solve, "Spread by a guess; within 2 ×", _LENGTH),

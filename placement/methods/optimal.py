@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from placement.bounds import loners, lower_bound
 from placement.centring import centred
+from placement.checks import out_of_reach
 from placement.covering.greedy import best_greedy_cover, greedy_cover
 from placement.covering.search import Search
 from placement.covering.witnesses import Witnesses
+from placement.errors import OutOfReach
 from placement.problem import Problem
 from placement.records import Solution
-
-_CLOSE = 0.04  # within this share of the best radius, one proof is cheaper than several
 
 
 def solve(problem: Problem) -> Solution:
@@ -31,23 +31,28 @@ def _least_radius(problem: Problem, known: list[int]) -> Solution:
         return Solution(*best_greedy_cover(problem, lower, precision=0))
     search = Search(problem, best_greedy_cover(problem, lower, precision=0.002)[0], lower)
     search.score(known)
-    with suppress(TimeoutError):
-        search.descend(search.by_swaps_unless_ruled_out)
-        while (gap := search.upper - search.lower) > 0:
-            below = 1 if gap <= _CLOSE * search.upper else gap // 2 + 1
-            search.attempt(search.upper - below, search.by_any_means)
+    search.close_gap()
     return search.solution
 
 
 def _fewest_stations(problem: Problem, radius: int) -> tuple[list[int], int]:
     """Stations that cover within `radius`, and a proven least number of them."""
     radius = min(radius, problem.distances.span)
-    stations = greedy_cover(problem, radius)
+    try:
+        stations = greedy_cover(problem, radius)
+    except OutOfReach:
+        raise out_of_reach(problem) from None
     assert stations is not None  # every site is allowed a station
     if problem.distances.is_forest:
         return stations, len(stations)
     fewest = len(problem.existing) + len(loners(problem, radius))
-    witnesses = Witnesses(problem, limit=radius)
+    return pared(problem, radius, stations, fewest, Witnesses(problem, limit=radius))
+
+
+def pared(
+    problem: Problem, radius: int, stations: list[int], fewest: int, witnesses: Witnesses
+) -> tuple[list[int], int]:
+    """Do with one station fewer while that can be done. `fewest` is the bound so far."""
     with suppress(TimeoutError):
         while fewest < len(stations):
             fewer = replace(problem, count=len(stations) - 1)

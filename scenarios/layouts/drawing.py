@@ -44,3 +44,21 @@ class Drawing:
 
     def map_lines(self) -> list[Floats]:
         return np.split(self.line_points, self.line_ends)[:-1]
+
+
+@dataclass(frozen=True)
+class Track:
+    """A mule's way across the map."""
+
+    node: int
+    start_s: float
+    round_s: float
+    rounds: int
+    turns_back: bool  # whether every second round is the way back
+    shares: list[float]  # of the route, at each of its corners
+    places: list[list[float]]
+
+    def place_at(self, time_s: float) -> list[float]:
+        covered = min(max((time_s - self.start_s) / self.round_s, 0), self.rounds)
+        share = 1 - abs(covered % 2 - 1) if self.turns_back else covered % 1
+        return [float(np.interp(share, self.shares, axis)) for axis in np.transpose(self.places)]

@@ -61,6 +61,13 @@ class Shapes:
         within = np.flatnonzero(self.span[1:] == self.span[:-1])
         return self.points[within], self.points[within + 1], self.span[within]
 
+    def marks(self) -> Floats:
+        """A rising number for each point: its span, plus half its share of the way along it."""
+        drawn = np.append(0, np.cumsum(norms(np.diff(self.points, axis=0)) + 1e-9))
+        first = drawn[np.searchsorted(self.span, self.span)]
+        last = drawn[np.searchsorted(self.span, self.span, "right") - 1]
+        return np.asarray(self.span + (drawn - first) / np.maximum(last - first, 1e-9) / 2)
+
     def lines(self, ends: Indices) -> list[Floats]:
         """The same polylines, joined wherever one span starts at the end of the last."""
         if not len(ends):

@@ -31,14 +31,16 @@ class Coverage:
     send_loss_db: Floats | None = None  # as `Transmitters.send_loss_db` gives it
 
 
-def radio_coverage(layout: Layout, radio: RadioSettings, seed: int, source: str) -> Coverage:
+def radio_coverage(
+    layout: Layout, radio: RadioSettings, seed: int, source: str, send_loss_db: Floats | None = None
+) -> Coverage:
+    """`send_loss_db` keeps power levels that are already settled."""
     network = link_sensors(layout, radio.radius_m)
     measured = np.zeros((len(network.link_ends), 2))
     if network.link_loss is not None:
         measured = np.nan_to_num(network.link_loss)
     transmitters = Transmitters(radio, source, network.layout)
-    send_loss_db = None
-    if radio.is_chip or radio.channel == SINR:
+    if send_loss_db is None and (radio.is_chip or radio.channel == SINR):
         for caution in transmitters.propagation.cautions(network.layout):
             warn(f"{source}: {caution}")
         send_loss_db = transmitters.send_loss_db(network)
@@ -142,3 +144,10 @@ def _best_forest(
     graph = coo_array((rank + 1.0, tuple(ends)), shape=(size, size))
     ranks: NDArray[np.integer] = minimum_spanning_tree(graph).data.astype(int)
     return order[ranks - 1]
+
+
+def expected_loss(links: Links, chip: Chip) -> Floats:
+    """Of each directed link on a quiet channel: as measured, and as its power leaves it."""
+    if links.power_dbm is None:
+        return links.loss
+    return 1 - (1 - links.loss) * (1 - _frame_loss(chip, links.power_dbm))

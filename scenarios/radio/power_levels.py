@@ -35,7 +35,8 @@ class Transmitters:
         sections = None
         if layout.span_sections is not None and guide.uses_layout:
             sections = layout.pairs_within(network.radius_m or 0.0, like=guide.section).sections
-            loss_db = np.zeros(network.node_count)
+            loss_db = guide.mean_loss_db(network.send_radius_m)  # stays for a node with no link
+            loss_db[network.link_ends] = 0
             if self._radio.channel != SINR:  # `sinr` itself drops the links that fail
                 self._require_reach(guide.mean_loss_db(length_m, sections), length_m, sections)
         else:

@@ -3,14 +3,14 @@
 import math
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.layouts import Layout, Network, link_sensors
+from scenarios.layouts import Layout
 from scenarios.layouts.names import NodeNames
 
 _SOURCE = "the graph"
@@ -23,11 +23,11 @@ def is_graph(source: object) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class NamedGraph:
-    nodes: Sequence[Hashable]  # the graph's own, in the network's order
-    network: Network
+    nodes: Sequence[Hashable]  # the graph's own, in the layout's order
+    layout: Layout
 
     @classmethod
-    def of(cls, graph: Any) -> "NamedGraph":
+    def of(cls, graph: Any, with_loss: bool = False) -> "NamedGraph":
         if graph.is_directed():
             raise InputError(
                 "the graph is directed, but links work both ways. Use to_undirected()."
@@ -42,13 +42,25 @@ class NamedGraph:
         if len(set(ids)) < len(ids):  # as with the nodes 1 and "1"
             ids = [f"{text} #{index}" for index, text in enumerate(ids)]
         layout = Layout("links", _SOURCE, ids, None, np.sort(ends.reshape(-1, 2)), lengths)
-        return cls(list(graph), link_sensors(layout))
+        if with_loss:
+            loss = np.array([_loss(*link) for link in links], dtype=float)
+            layout = replace(layout, span_loss=np.column_stack([loss, loss]))
+        return cls(list(graph), layout)
 
     def ids(self, nodes: Iterable[Hashable]) -> list[str]:
         if isinstance(nodes, str) or not isinstance(nodes, Iterable):
             nodes = [nodes]
         names = NodeNames(self.nodes, _SOURCE)
-        return [self.network.layout.ids[names.index_of(node)] for node in nodes]
+        return [self.layout.ids[names.index_of(node)] for node in nodes]
+
+
+def _loss(one: Hashable, other: Hashable, attributes: Mapping[str, Any]) -> float:
+    loss = attributes.get("loss", 0.0)
+    if not isinstance(loss, Real) or not 0 <= float(loss) <= 1:
+        raise InputError(
+            f"the loss between {one!r} and {other!r} must be from 0 to 1, not {loss!r}."
+        )
+    return float(loss)
 
 
 def _length(attributes: Mapping[str, Any]) -> float:

@@ -37,23 +37,31 @@ def _not_true_or_false(written: object) -> object:
 
 
 Radius = Annotated[int | float, PlainValidator(_read_radius), PlainSerializer(_write_radius)]
-Count = Annotated[int, BeforeValidator(_not_true_or_false), Field(ge=1)]
+Whole = Annotated[int, BeforeValidator(_not_true_or_false)]
+Count = Annotated[Whole, Field(ge=1)]
 
 
 class PlacementSettings(Section):
     method: Annotated[str, one_of(*METHODS)] = Field(
         Request.method, description=f"How sites are chosen: {', '.join(METHODS)}."
     )
-    stations: Count | None = Field(
+    stations: Annotated[Whole, Field(ge=0)] | None = Field(
         None,
         description="How many stations, existing ones included. Default: one for each piece of "
-        "the layout.",
+        "the layout. It may be 0 where there are mules.",
     )
     metric: Annotated[str, one_of(*METRICS)] = Field(
-        Request.metric, description="Measure distance in radio `hops`, or by the links' `length`."
+        Request.metric,
+        description="Measure distance in radio `hops`, by the links' `length`, or in expected "
+        "transmissions (`etx`).",
+    )
+    anywhere: bool = Field(
+        False, description="Each new station is a device of its own, at any point of a tunnel."
     )
     at: NodeIds | None = Field(
-        None, description="Fixed stations, by node id. Takes the place of `method` and `stations`."
+        None,
+        description='Fixed stations: node ids, or points such as "40 m from 17 to 18". Takes the '
+        "place of `method` and `stations`.",
     )
     candidates: NodeIds | None = Field(
         None, description="The only nodes where a new station may stand. Default: any node."
@@ -66,6 +74,11 @@ class PlacementSettings(Section):
     )
     redundancy: Count = Field(
         Request.redundancy, description="How many stations each node needs within the radius."
+    )
+    hop_limit: Count | None = Field(
+        None,
+        description="`balanced` keeps every node within so many hops of its station. Default: "
+        "the protocol's limit, if it has one.",
     )
     time_limit_ns: Duration = Field(
         round(Request.time_limit_s * 1e9),
@@ -90,12 +103,27 @@ class PlacementSettings(Section):
             return table  # the field's own check says what is wrong
         return {"metric": "length", **table} if is_length else table
 
+    @model_validator(mode="before")
+    @classmethod
+    def _optimal_where_omss_cannot_serve(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        anywhere = str(table.get("anywhere")).lower() in ("true", "yes", "on", "1")
+        by_etx = str(table.get("metric")).strip().lower() == "etx"
+        return {"method": "optimal", **table} if anywhere or by_etx else table
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         for key in ("at", "candidates"):
             if getattr(self, key) == ():
                 raise KeyedError(key, "the list is empty. Name a node, or leave the key out")
-        if isinstance(self.radius, float) and self.metric == "hops":
+        if self.anywhere and self.metric == "etx" and self.at is None:
+            raise KeyedError(
+                "anywhere", 'a new site has no loss to go by. Set metric = "hops" or "length"'
+            )
+        if self.stations == 0 and self.at is None and (self.existing or self.radius is not None):
+            raise KeyedError("stations", "0 leaves no room for `existing` or `radius`")
+        if isinstance(self.radius, float) and self.metric != "length":
             raise KeyedError("radius", 'this is a length. Set metric = "length", or give hops')
         if isinstance(self.radius, int) and self.metric == "length":
             raise KeyedError(

@@ -7,11 +7,13 @@ from typing import Any, TypeVar
 
 from placement import Placement
 from scenarios.layouts import Layout, Network
+from scenarios.layouts.drawing import Track
 from scenarios.radio.links import Coverage, radio_coverage
 from scenarios.scenario import Scenario
 from scenarios.site.doubts import doubt_network, doubt_stations, require_links
+from scenarios.site.itineraries import Itinerary, plan_itineraries
 from scenarios.site.layout import build_layout
-from scenarios.site.stations import place_stations
+from scenarios.site.siting import equip
 from simulator.streams import Streams
 
 Made = TypeVar("Made")
@@ -30,8 +32,20 @@ _REMEMBERED = 32
 
 @dataclass(frozen=True, eq=False)
 class Site:
+    """Its nodes are the sensors, then any stations that stand by themselves, then the mules."""
+
     coverage: Coverage
-    placement: Placement
+    placement: Placement  # of the fixed stations
+    mules: tuple[Itinerary, ...] = ()  # those that go
+
+    @property
+    def sources(self) -> list[int]:
+        """The nodes that are on mains, and hold the image from the start."""
+        return [*self.placement.stations, *(mule.node for mule in self.mules)]
+
+    @property
+    def tracks(self) -> list[Track]:
+        return [mule.track(self.layout.map_positions()) for mule in self.mules]
 
     @property
     def network(self) -> Network:
@@ -68,6 +82,13 @@ class SiteCache:
         require_links(coverage, scenario)
         return coverage
 
+    def itineraries(self, scenario: Scenario) -> tuple[Itinerary, ...]:
+        """Of all its mules, chosen or not."""
+        return self._once(
+            json.dumps(["mules", _coverage_key(scenario), _mules_key(scenario)]),
+            lambda: plan_itineraries(scenario, self.coverage(scenario)),
+        )
+
     def site(self, scenario: Scenario, replication: int = 0) -> Site:
         """Replications share their stations, unless these are placed at random."""
         at_random = scenario.placement.method == "random" and scenario.placement.at is None
@@ -76,12 +97,12 @@ class SiteCache:
             seed = Streams(seed, replication).integer("placement")
 
         def build() -> Site:
-            coverage = self.linked(scenario)
-            placed = place_stations(scenario.placement, coverage.network, seed)
-            doubt_stations(placed, coverage.network, scenario.placement)
-            return Site(coverage, placed)
+            mules = self.itineraries(scenario) if scenario.mules else ()
+            site = Site(*equip(scenario, self.linked(scenario), mules, seed))
+            doubt_stations(site.placement, site.network, scenario)
+            return site
 
-        key = json.dumps([_coverage_key(scenario), scenario.placement.model_dump_json(), seed])
+        key = json.dumps([_coverage_key(scenario), _stations_key(scenario), seed])
         return self._once(key, build)
 
     def _once(self, key: str, make: Callable[[], Made]) -> Made:
@@ -95,6 +116,15 @@ class SiteCache:
 def _layout_key(scenario: Scenario) -> str:
     seed = scenario.seed if scenario.layout.generator == "belt" else None
     return json.dumps([scenario.layout.model_dump_json(), seed])
+
+
+def _mules_key(scenario: Scenario) -> list[str]:
+    return [mule.model_dump_json() for mule in scenario.mules]
+
+
+def _stations_key(scenario: Scenario) -> list[object]:
+    loss = scenario.radio.loss if scenario.placement.metric == "etx" else None
+    return [scenario.placement.model_dump_json(), scenario.hop_limit, loss, _mules_key(scenario)]
 
 
 def _coverage_key(scenario: Scenario) -> str:

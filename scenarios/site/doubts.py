@@ -11,7 +11,6 @@ from scenarios.layouts.graphs import degrees
 from scenarios.radio.links import Coverage
 from scenarios.scenario import Scenario
 from scenarios.settings.layout import DEFAULT_SPACING_M
-from scenarios.settings.placement import PlacementSettings
 from scenarios.text.phrases import counted, listed
 
 _CROWDED_DEGREE = 100
@@ -32,7 +31,7 @@ def doubt_network(network: Network, scenario: Scenario) -> None:
             f"{source}: each node hears {degree:,.0f} others on average{_within(network)}. Check "
             "layout.units and radio.radius, and that the file holds nothing but the network."
         )
-    if links and network.pieces > 1 and not _has_mules(scenario):
+    if links and network.pieces > 1 and not scenario.mules:
         warn(_pieces(network))
 
 
@@ -41,18 +40,21 @@ def require_links(coverage: Coverage, scenario: Scenario) -> None:
     network = coverage.network
     is_one_way = scenario.placement.at is not None and len(coverage.links.loss) > 0
     is_alone_by_choice = network.node_count == 1 and scenario.layout.generator is not None
-    if not (len(network.link_ends) or is_one_way or is_alone_by_choice or _has_mules(scenario)):
+    if len(network.link_ends) or is_one_way or is_alone_by_choice:
+        return
+    if not _adds_devices(network, scenario):
         raise InputError(_no_link(network))
 
 
 def warn_if_unlinked(network: Network, scenario: Scenario) -> None:
     """For work that only shows the network, which helps to mend it."""
-    if network.pieces > 1 and not (len(network.link_ends) or _has_mules(scenario)):
+    if network.pieces > 1 and not (len(network.link_ends) or scenario.mules):
         warn(_no_link(network))
 
 
-def doubt_stations(placed: Placement, network: Network, settings: PlacementSettings) -> None:
-    if settings.at is not None or network.pieces == 1:
+def doubt_stations(placed: Placement, network: Network, scenario: Scenario) -> None:
+    settings = scenario.placement
+    if settings.at is not None or settings.anywhere or scenario.mules or network.pieces == 1:
         return
     layout, sizes = network.layout, np.bincount(network.piece_of)
     stations = np.array(placed.stations, np.intp)
@@ -69,8 +71,13 @@ def doubt_stations(placed: Placement, network: Network, settings: PlacementSetti
         )
 
 
-def _has_mules(scenario: Scenario) -> bool:
-    return bool(getattr(scenario, "mules", ()))
+def _adds_devices(network: Network, scenario: Scenario) -> bool:
+    """Mules, and stations that are asked to stand between the sensors, bring links of their own."""
+    settings = scenario.placement
+    if settings.at is not None:
+        return bool(scenario.mules) or not set(settings.at) <= set(network.layout.ids)
+    is_counted = settings.stations is not None or settings.radius is not None
+    return bool(scenario.mules) or (settings.anywhere and is_counted)
 
 
 def _are_roadways(network: Network) -> bool:

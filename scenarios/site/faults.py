@@ -80,7 +80,7 @@ class _FaultSite:
             return named or [stations[number - 1]]
         if settings.between is not None or settings.kind == CUT:
             return self._stretch(named[0], named[-1])
-        return named or sorted(set(range(layout.node_count)) - set(stations))
+        return named or sorted(set(range(layout.node_count)) - set(self._site.sources))
 
     def _stretch(self, start: int, end: int) -> list[int]:
         count = self._layout.node_count

@@ -1,57 +1,83 @@
 """Place a scenario's base stations on its network."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 import placement
-from placement import METHODS, Graph, Placement, PlacementError, Request, TooFewStations
+from placement import BALANCED, METHODS, Graph, Placement, PlacementError, Request, TooFewStations
 from scenarios import units
 from scenarios.errors import InputError, warn
 from scenarios.layouts import Layout, Network
+from scenarios.layouts.graphs import Indices
 from scenarios.settings.placement import PlacementSettings
 
-_CHOOSING = ("candidates", "existing", "radius", "redundancy")
+_CHOOSING = ("candidates", "existing", "radius", "redundancy", "anywhere", "hop_limit")
 
 
 def place_stations(
     settings: PlacementSettings,
     network: Network,
     seed: int,
-    usable: NDArray[np.bool_] | None = None,
+    graph: Graph,
+    nodes: Indices | None = None,
+    hop_limit: int | None = None,
 ) -> Placement:
-    """`usable` marks the links that are good enough to plan on; by default all are."""
-    kept = slice(None) if usable is None else usable
-    graph = Graph.from_links(
-        network.node_count, network.link_ends[kept], network.link_length_m[kept]
-    )
+    """On sensors. `graph` holds the links to plan on, and `nodes` those to serve, if not all."""
     layout = network.layout
-    try:
+    with explained(network, graph, nodes):
         if settings.at is not None:
             _warn_of_unused(settings, "`at` fixes the stations", _CHOOSING)
-            return placement.assess(graph, _numbers("at", settings.at, layout), settings.metric)
-        placed = placement.place(graph, _request(settings, layout, seed))
+            return placement.assess(graph, numbers("at", settings.at, layout), settings.metric)
+        request = replace(request_for(settings, layout, seed, nodes), hop_limit=hop_limit)
+        placed = placement.place(graph if nodes is None else graph.only(nodes), request)
+    warn_if_cut_short(placed)
+    return placed if nodes is None else placement.widened(placed, nodes, graph.node_count)
+
+
+@contextmanager
+def explained(network: Network, graph: Graph, nodes: Indices | None) -> Iterator[None]:
+    """Turns a refusal into the user's terms. It numbers only `nodes`, if they are given."""
+    layout = network.layout
+    try:
+        yield
     except TooFewStations as error:
-        raise InputError(f"{layout.source}: {error}. {_how_to_join(network, graph)}") from None
+        cure = _how_to_join(network, graph)
+        if nodes is not None and len(nodes) < network.node_count:
+            cure = "That counts those that no mule visits. Add a station, or lengthen a route."
+        raise InputError(f"{layout.source}: {error}. {cure}") from None
     except PlacementError as error:
-        raise InputError(f"{layout.source}: [placement] {error.naming(layout.ids)}.") from None
-    _warn_if_cut_short(placed)
-    return placed
+        ids = layout.ids if nodes is None else [layout.ids[node] for node in nodes]
+        raise InputError(f"{layout.source}: [placement] {error.naming(ids)}.") from None
 
 
-def _warn_if_cut_short(placed: Placement) -> None:
-    if placed.timed_out and not placed.optimal:
+def warn_if_cut_short(placed: Placement) -> None:
+    aim, reached, bound, is_best = "radius", placed.radius, placed.lower_bound, placed.optimal
+    if placed.method == BALANCED:
+        aim, reached, bound = "load", placed.load, placed.load_lower_bound
+        is_best = reached <= bound
+    if placed.timed_out and not is_best:
         warn(
-            f'the method "{placed.method}" reached its time limit with a radius of '
-            f"{placed.radius:g}; the best possible is at least {placed.lower_bound:g}. "
-            "Raise placement.time_limit to search on."
+            f'the method "{placed.method}" reached its time limit with a {aim} of {reached:g}; '
+            f"the best possible is at least {bound:g}. Raise placement.time_limit to search on."
         )
 
 
-def _request(settings: PlacementSettings, layout: Layout, seed: int) -> Request:
+def request_for(
+    settings: PlacementSettings, layout: Layout, seed: int, nodes: Indices | None
+) -> Request:
+    """If `nodes` are given, it numbers those alone."""
+
+    def numbered(key: str, ids: Sequence[str]) -> list[int]:
+        found = numbers(key, ids, layout)
+        return found if nodes is None else np.flatnonzero(np.isin(nodes, found)).tolist()
+
     method = settings.method
+    if method != BALANCED:
+        _warn_of_unused(settings, f'the method is "{method}", not "{BALANCED}"', ["hop_limit"])
     if not METHODS[method].timed:
         _warn_of_unused(settings, f'the method "{method}" runs to its end', ["time_limit_ns"])
     if not method.startswith("omss"):
@@ -63,8 +89,8 @@ def _request(settings: PlacementSettings, layout: Layout, seed: int) -> Request:
         method=method,
         stations=settings.stations if settings.radius is None else None,
         metric=settings.metric,
-        candidates=None if candidates is None else _numbers("candidates", candidates, layout),
-        existing=_numbers("existing", settings.existing, layout),
+        candidates=None if candidates is None else numbered("candidates", candidates),
+        existing=numbered("existing", settings.existing),
         radius=settings.radius,
         redundancy=settings.redundancy,
         time_limit_s=settings.time_limit_ns / 1e9,
@@ -80,7 +106,7 @@ def _warn_of_unused(settings: PlacementSettings, reason: str, names: Sequence[st
             warn(f"[placement] {field.alias or name} has no effect: {reason}.")
 
 
-def _numbers(key: str, ids: Sequence[str], layout: Layout) -> list[int]:
+def numbers(key: str, ids: Sequence[str], layout: Layout) -> list[int]:
     try:
         return [layout.index_of(node_id) for node_id in ids]
     except InputError as error:

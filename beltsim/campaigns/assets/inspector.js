@@ -66,7 +66,8 @@ class Inspector {
     const { ids, named, homeIds, homes, hops, reasons, reasonTexts, spells } = this.recording;
     const home = homeIds[homes[node]];
     const sentences = [];
-    if (this.recording.isStation(node)) sentences.push("A station, on mains power.");
+    if (this.recording.isMule(node)) sentences.push("A mule: a station on the move, with power of its own.");
+    else if (this.recording.isStation(node)) sentences.push("A station, on mains power.");
     else if (home === null || Number.isNaN(hops[node])) sentences.push("Out of every station's reach.");
     else sentences.push(`${counted(hops[node], "hop")} out; its station is ${home}.`);
     if (ids[node] === named.last) sentences.push("The last to be updated.");

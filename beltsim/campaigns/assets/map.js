@@ -1,4 +1,4 @@
-// Draws the map: tunnels, nodes, faults, stations and the selection, in that order.
+// Draws the map: routes, tunnels, nodes, stations, mules, faults and the selection, in that order.
 
 const ROUND_FROM_PX = 2.2; // smaller dots are drawn as squares, which is much quicker
 const NAMES_FROM_GAP_PX = 44;
@@ -18,7 +18,7 @@ function drawDot(pen, x, y, radius) {
   pen.fill();
 }
 
-function drawMarks(pen, { marker, colour }, points, size) {
+function drawMarks(pen, { marker, colour, rim }, points, size) {
   for (const [x, y] of points) {
     if (marker === "x") drawDot(Object.assign(pen, { fillStyle: "#fff" }), x, y, 1.5 * size); // its node is out
     pen.beginPath();
@@ -32,6 +32,7 @@ function drawMarks(pen, { marker, colour }, points, size) {
     if (marker !== "o") Object.assign(pen, { strokeStyle: "#fff", lineWidth: 2 * width }).stroke();
     if (marker === "^") Object.assign(pen, { fillStyle: colour }).fill();
     else Object.assign(pen, { strokeStyle: colour, lineWidth: width }).stroke();
+    if (rim) Object.assign(pen, { strokeStyle: rim, lineWidth: 1.5 }).stroke();
   }
 }
 
@@ -49,6 +50,7 @@ class MapView {
     Object.assign(this, { canvas, recording, camera });
     this.tunnels = element("canvas");
     this.stationMark = { name: "Station", marker: "^", colour: recording.colours.ink };
+    this.muleMark = { name: "Mule", marker: "^", colour: recording.colours.route, rim: recording.colours.ink };
     this.missedMark = { name: "Missed", marker: "o", colour: recording.colours.missed };
     this.font = `600 12px ${getComputedStyle(canvas).fontFamily}`;
   }
@@ -56,13 +58,18 @@ class MapView {
   // What changes only when the camera moves.
   project() {
     const { camera, recording } = this;
-    const { positions, nodes } = recording;
-    this.points = nodes.map((node) => [camera.x(positions[2 * node]), camera.y(positions[2 * node + 1])]);
-    this.visible = nodes.filter((node) => camera.sees(...this.points[node]));
+    const { nodes } = recording;
+    this.points = nodes.map((node) => this.pointOf(node));
+    this.visible = nodes.filter((node) => !recording.isMule(node) && camera.sees(...this.points[node]));
     this.gapPx = camera.gap * camera.scale;
     const least = (nodes.length > 5000 ? 1.3 : 2) * camera.zoom ** 0.3;
     this.radius = clamp(0.46 * this.gapPx, least, 8);
     this.drawTunnels();
+  }
+
+  pointOf(node) {
+    const { positions } = this.recording;
+    return [this.camera.x(positions[2 * node]), this.camera.y(positions[2 * node + 1])];
   }
 
   draw(colouring, nowS, selected) {
@@ -73,6 +80,7 @@ class MapView {
     if (nowS >= recording.endS) this.mark(pen, this.missedMark, recording.missed, radius);
     const stationPx = clamp((26 * Math.sqrt(camera.zoom)) / Math.sqrt(recording.stations.length), 2.8, 7);
     this.mark(pen, this.stationMark, recording.stations, Math.max(stationPx, 1.25 * radius));
+    this.drawMules(pen, nowS);
     const spells = recording.spellsAt(nowS);
     for (const trouble of recording.troubles) {
       const nodes = spells.filter((spell) => spell.trouble === trouble).map((spell) => spell.node);
@@ -85,7 +93,7 @@ class MapView {
 
   nodeNear([x, y]) {
     let [nearest, least] = [null, REACH_PX];
-    for (const node of this.visible) {
+    for (const node of [...this.recording.mules.map((mule) => mule.node), ...this.visible]) {
       const distance = Math.hypot(this.points[node][0] - x, this.points[node][1] - y);
       if (distance < least) [nearest, least] = [node, distance];
     }
@@ -94,9 +102,10 @@ class MapView {
 
   // The marks that this campaign uses, for the key.
   keyItems() {
-    const { troubles, spells, missed } = this.recording;
+    const { troubles, spells, missed, stations, mules } = this.recording;
+    const sources = [...(stations.length ? [this.stationMark] : []), ...(mules.length ? [this.muleMark] : [])];
     const met = troubles.filter((trouble) => spells.some((spell) => spell.trouble === trouble));
-    return [this.stationMark, ...met, ...(missed.length ? [this.missedMark] : [])].map((mark) => {
+    return [...sources, ...met, ...(missed.length ? [this.missedMark] : [])].map((mark) => {
       const icon = element("canvas");
       drawMarks(freshPen(icon, 18, 18), mark, [[9, 9]], mark.marker === "^" ? 5.5 : 4.5);
       return element("li", {}, icon, mark.name);
@@ -107,6 +116,7 @@ class MapView {
     const { camera } = this;
     const { trace, colours } = this.recording;
     const pen = freshPen(this.tunnels, camera.width, camera.height);
+    this.drawRoutes(pen);
     Object.assign(pen, { strokeStyle: colours.tunnel, lineWidth: clamp(this.radius / 2, 0.8, 2.5) });
     for (let at = 0; at < trace.length; at += 2) {
       if (!Number.isNaN(trace[at])) {
@@ -115,6 +125,26 @@ class MapView {
       }
       pen.stroke(); // many short paths are quicker than one that crosses itself
       pen.beginPath();
+    }
+  }
+
+  drawRoutes(pen) {
+    const { camera, recording } = this;
+    Object.assign(pen, { strokeStyle: recording.colours.route, lineWidth: 2 * this.radius + 6 });
+    for (const { places } of recording.mules) {
+      for (let at = 0; at < places.length; at += 2) pen.lineTo(camera.x(places[at]), camera.y(places[at + 1]));
+      pen.stroke();
+      pen.beginPath();
+    }
+  }
+
+  // One that has not set out, or has arrived, is off the air and drawn hollow.
+  drawMules(pen, nowS) {
+    const underWay = this.recording.moveMules(nowS);
+    for (const { node } of this.recording.mules) {
+      this.points[node] = this.pointOf(node);
+      const mark = underWay.includes(node) ? this.muleMark : { ...this.muleMark, colour: "#fff" };
+      this.mark(pen, mark, [node], Math.max(9, 1.5 * this.radius));
     }
   }
 
@@ -141,16 +171,17 @@ class MapView {
     drawMarks(pen, mark, points, size);
   }
 
-  // The selected node, then the stations, then all nodes when close up. A name with no room is left out.
+  // The selected node, then the stations and mules, then all nodes when close up. A name with no room is left out.
   drawNames(pen, selected) {
     const { stations, labelSides } = this.recording;
     const sides = new Map(labelSides.map((side, at) => [stations[at], side]));
+    for (const { node } of this.recording.mules) sides.set(node, [1, 1]);
     const closeUp = this.gapPx >= NAMES_FROM_GAP_PX && this.visible.length < 500;
     const taken = [];
     Object.assign(pen, { font: this.font, textAlign: "center", textBaseline: "middle" });
     for (const node of new Set([selected, ...sides.keys(), ...(closeUp ? this.visible : [])])) {
       if (!this.camera.sees(...this.points[node], 0)) continue;
-      const name = shortened(this.recording.ids[node], 18);
+      const name = shortened(this.recording.ids[node], 28);
       const side = sides.get(node) ?? (node === selected ? this.clearSide(node) : [1, 1]);
       const box = this.boxBeside(node, side, pen.measureText(name).width, node === selected);
       const hits = (other) =>

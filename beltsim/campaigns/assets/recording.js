@@ -28,7 +28,9 @@ class Recording {
     this.endS = Math.fround(this.endS); // as the packed times were rounded
     this.nodes = this.ids.map((_, node) => node);
     this.shares = this.milestonesS.length / this.ids.length;
-    const stations = new Set(this.stations);
+    const mules = new Set(this.mules.map((mule) => mule.node));
+    const stations = new Set([...this.stations, ...mules]);
+    this.isMule = (node) => mules.has(node);
     this.isStation = (node) => stations.has(node);
     this.sensors = this.nodes.filter((node) => !stations.has(node));
     this.missed = this.nodes.filter((node) => this.reasons[node] >= 0);
@@ -74,6 +76,22 @@ class Recording {
     const [before, after] = [this.spentShares[at - 1], this.spentShares[at]];
     const along = (nowS - timesS[next - 1]) / (timesS[next] - timesS[next - 1]);
     return (this.totalJ[node] * (before + along * (after - before))) / WHOLE;
+  }
+
+  // Moves each mule's node along its route, and returns the nodes of those that are under way.
+  moveMules(nowS) {
+    for (const { node, startS, roundS, rounds, turnsBack, shares, places } of this.mules) {
+      const covered = clamp((nowS - startS) / roundS, 0, rounds);
+      const share = turnsBack ? 1 - Math.abs((covered % 2) - 1) : covered % 1;
+      const next = clamp(passed(shares, share), 1, shares.length - 1);
+      const along = (share - shares[next - 1]) / (shares[next] - shares[next - 1] || 1);
+      for (const axis of [0, 1]) {
+        const [from, to] = [places[2 * next - 2 + axis], places[2 * next + axis]];
+        this.positions[2 * node + axis] = from + along * (to - from);
+      }
+    }
+    const isUnderWay = ({ startS, roundS, rounds }) => startS <= nowS && nowS <= startS + rounds * roundS;
+    return this.mules.filter(isUnderWay).map((mule) => mule.node);
   }
 
   spellsAt(nowS) {

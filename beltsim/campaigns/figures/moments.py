@@ -48,7 +48,7 @@ def spells(details: Details) -> list[Spell]:
     for time_s, node, change in zip(times_s, nodes, details.incident_changes, strict=True):
         if change in TROUBLES:
             begun[change, node].append(time_s)
-        elif starts_s := begun[_BEGUN_BY[change], node]:
+        elif change in _BEGUN_BY and (starts_s := begun[_BEGUN_BY[change], node]):
             found.append(Spell(_BEGUN_BY[change], node, starts_s.pop(0), time_s))
     for (change, node), starts_s in begun.items():
         found += [Spell(change, node, from_s, math.inf) for from_s in starts_s]

@@ -53,8 +53,8 @@ class Map:
         self.drawn = cartography.thinned(self.positions)
         trace = cartography.tunnel_trace(layout)
         low, high = _bounds(np.concatenate([self.positions, trace]))
-        self._dot_pt = self._dot_size_pt(high - low)
-        width_pt = min(1.2, self._dot_pt / 3)
+        self.dot_pt = self._dot_size_pt(high - low)
+        width_pt = min(1.2, self.dot_pt / 3)
         axes.plot(*trace.T, color=style.FAINT, linewidth=width_pt, zorder=1)
         axes.update_datalim([low, high])
         axes.margins(0)
@@ -100,11 +100,13 @@ class Map:
     def stations(self, nodes: ArrayLike, names: Sequence[str] = ()) -> None:
         """Mark the stations, and name them if they are few."""
         places = self.positions[np.asarray(nodes, np.int64)]
+        if not len(places):
+            return
         x, y = places[cartography.thinned(places, _MOST_VECTOR_NODES)].T
         self.axes.scatter(
             x,
             y,
-            s=max(min(320 / math.sqrt(len(places) or 1), 95), 2.2 * self._dot_pt**2),
+            s=max(min(320 / math.sqrt(len(places) or 1), 95), 2.2 * self.dot_pt**2),
             marker="^",
             color=style.INK,
             edgecolors="white",
@@ -140,7 +142,7 @@ class Map:
         return {
             "linestyle": "none",
             "marker": marker,
-            "markersize": max(self._dot_pt * (0.8 if marker == "x" else 1.0), 4.5),
+            "markersize": max(self.dot_pt * (0.8 if marker == "x" else 1.0), 4.5),
             "markerfacecolor": "none",
             "markeredgewidth": 1.0 if marker == "o" else 1.5,
             "color": colour,
@@ -153,7 +155,7 @@ class Map:
         x, y = self.positions[self.drawn].T
         many = len(x) > _MOST_VECTOR_NODES
         return self.axes.scatter(
-            x, y, s=self._dot_pt**2, linewidths=0, zorder=2, rasterized=many, **colouring
+            x, y, s=self.dot_pt**2, linewidths=0, zorder=2, rasterized=many, **colouring
         )
 
     def _dot_size_pt(self, extent: Floats) -> float:
@@ -167,9 +169,9 @@ class Map:
         return 1.15 * self.axes.bbox.width / self.axes.figure.dpi
 
     def _add_name(self, name: str, place: list[float], side: list[int]) -> None:
-        reach_pt = max(7.0, self._dot_pt) / math.hypot(*side)
+        reach_pt = max(7.0, self.dot_pt) / math.hypot(*side)
         self.axes.annotate(
-            style.plain(name, 16),
+            style.plain(name, 28),
             (place[0], place[1]),
             xytext=(reach_pt * side[0], reach_pt * side[1]),
             textcoords="offset points",

@@ -12,6 +12,7 @@ from pytest import approx
 import beltsim
 from beltsim.cli import main
 from beltsim.stations.figures import territory_colours
+from placement import Graph
 from scenarios.settings.placement import PlacementSettings
 from scenarios.site.cache import SiteCache
 from scenarios.site.stations import place_stations
@@ -129,7 +130,7 @@ def test_settings_read_back_as_they_were_written(table):
 
 def test_only_usable_links_are_planned_on():
     network = SiteCache().coverage(beltsim.load(LINE)).network
-    usable = np.arange(20) != 2  # cuts off the nodes 0, 1 and 2
+    usable = Graph.from_links(21, np.delete(network.link_ends, 2, axis=0))  # cuts off 0, 1 and 2
     assert len(place_stations(PlacementSettings(), network, 1, usable).stations) == 2
     with pytest.raises(beltsim.InputError, match=r"2 separate pieces but 1 station.*radio\.radius"):
         place_stations(PlacementSettings(stations=1), network, 1, usable)

@@ -1,0 +1,83 @@
+"""Says when a campaign's stations or mules could do much better, and how."""
+
+import numpy as np
+
+from beltsim.output.quantities import METRIC_UNITS, duration, quantity
+from placement import BALANCED, Request
+from placement.headroom import reachable_radius
+from scenarios.campaign import Campaign
+from scenarios.site.journeys import journey_of
+from scenarios.site.siting import graph_for
+from scenarios.text.phrases import counted
+from simulator.clock import SECOND
+from simulator.simulation import Outcome
+from simulator.stop_condition import MULE_LEFT
+
+_FAR_RADIUS = 1.15  # times the radius within reach
+_FAR_LOAD = 1.3  # times an even share
+_LEAST_HOPS_SAVED = 2
+_MOST_NODES = 50_000
+
+
+def advise(campaign: Campaign, outcome: Outcome) -> str | None:
+    site, placed = campaign.site, campaign.site.placement
+    if site.mules:
+        return _on_silence(campaign, outcome)
+    if placed.method == BALANCED or (placed.nearest < 0).any():
+        return None
+    if campaign.scenario.serves_in_turn:
+        return _on_load(campaign)
+    if placed.method == "optimal" or placed.timed_out or site.layout.node_count > _MOST_NODES:
+        return None
+    return _on_radius(campaign) if placed.radius > _FAR_RADIUS * placed.lower_bound else None
+
+
+def _on_radius(campaign: Campaign) -> str | None:
+    placed, metric = campaign.site.placement, campaign.scenario.placement.metric
+    graph = graph_for(metric, campaign.site.coverage, campaign.scenario)
+    better = reachable_radius(graph, Request("optimal", len(placed.stations), metric))
+    saved = placed.radius - better
+    if placed.radius <= _FAR_RADIUS * better or (metric == "hops" and saved < _LEAST_HOPS_SAVED):
+        return None
+    now, then = (quantity(each, METRIC_UNITS[metric]) for each in (placed.radius, better))
+    return (
+        f"Better sites would bring the farthest node from {now} to {then} or less. "
+        f"{_how(campaign, 'optimal')}"
+    )
+
+
+def _on_load(campaign: Campaign) -> str | None:
+    placed = campaign.site.placement
+    if placed.load <= _FAR_LOAD * placed.load_lower_bound:
+        return None
+    return (
+        f"One station serves {counted(placed.load, 'node')} in turn, where an even share is "
+        f"{placed.load_lower_bound:,}. {_how(campaign, BALANCED)}"
+    )
+
+
+def _on_silence(campaign: Campaign, outcome: Outcome) -> str | None:
+    """Protocols that slow down when nothing is new may not notice a mule at all."""
+    left = [node for node, reason in outcome.missed.items() if reason == MULE_LEFT]
+    passes_ns: list[int] = []
+    for mule in campaign.site.mules if left else ():
+        journey = journey_of(mule, campaign.scenario, is_ideal=True)
+        passes_ns += (journey.until_ns - journey.from_ns)[np.isin(journey.nodes, left)].tolist()
+    silence_ns = campaign.settings.longest_silence_ns
+    if not passes_ns or min(passes_ns) >= silence_ns:
+        return None
+    return (
+        f"A mule was within reach for only {duration(min(passes_ns) / SECOND)}, and an idle node "
+        f"may be silent for {duration(silence_ns / SECOND)}. Shorten the protocol's longest "
+        "interval, such as protocol.tau_high, or slow the mule down."
+    )
+
+
+def _how(campaign: Campaign, method: str) -> str:
+    settings, count = campaign.scenario.placement, len(campaign.site.placement.stations)
+    changes = [f"method={method}"]
+    if settings.at is not None or settings.radius is not None:
+        changes.append(f"stations={count}")
+    if settings.anywhere:
+        changes.append("anywhere=false")
+    return f"Try {' '.join(f'--set placement.{each}' for each in changes)}"

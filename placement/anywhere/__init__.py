@@ -1,0 +1,1 @@
+"""Stations that may stand between the nodes: the absolute p-center problem."""

@@ -1,0 +1,160 @@
+"""Points of the tunnels where a device of its own may stand, and their names.
+
+A point is called "40 m from 17 to 18", or "beside 17" where it is at a sensor.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from scenarios import units
+from scenarios.errors import InputError
+from scenarios.layouts.graphs import Floats, Indices, pair_keys
+from scenarios.layouts.layout import Layout
+from scenarios.layouts.reach import ROUNDING
+from scenarios.layouts.shapes import Bends, Shapes
+from scenarios.layouts.ways import direct_spans, way_through
+
+ANOTHER = "+"  # after the name of a second device at one point
+_BESIDE = "beside "
+_BETWEEN = re.compile(r"([\d.]\S* ?[A-Za-z]*) from (.+ to .+)")
+
+
+@dataclass(frozen=True)
+class Point:
+    """`along_m` from the sensor `start` towards its neighbour `end`. At a sensor, both are it."""
+
+    start: int
+    end: int
+    along_m: float = 0.0
+
+    def name(self, ids: Sequence[str]) -> str:
+        if self.start == self.end:
+            return _BESIDE + ids[self.start]
+        return f"{units.LENGTH.format(self.along_m)} from {ids[self.start]} to {ids[self.end]}"
+
+
+def read_point(layout: Layout, name: str) -> Point | None:
+    """None unless `name` has the form of a point's. The two nodes need not be neighbours."""
+    if name.endswith(ANOTHER) and not name.endswith(tuple(layout.ids)):
+        return read_point(layout, name.rstrip(ANOTHER))
+    if name.startswith(_BESIDE):
+        node = layout.index_of(name.removeprefix(_BESIDE))
+        return Point(node, node)
+    if not (match := _BETWEEN.fullmatch(name)):
+        return None
+    along_m, words = units.LENGTH.parse(match[1]), match[2].split(" to ")
+    splits = [(" to ".join(words[:cut]), " to ".join(words[cut:])) for cut in range(1, len(words))]
+    ends = max(splits, key=lambda pair: sum(each in layout.ids for each in pair))
+    start, end = map(layout.index_of, ends)
+    for step in way_through(layout, [start, end]).tolist():
+        length_m, onward = layout.span_length_m[step >> 1], int(layout.span_ends.flat[step ^ 1])
+        if ROUNDING * length_m < along_m < (1 - ROUNDING) * length_m:
+            return Point(start, onward, along_m)
+        if along_m <= ROUNDING * length_m:
+            return Point(start, start)
+        start, along_m = onward, float(along_m - length_m)
+    if along_m > 1e-3:
+        whole_m = units.LENGTH.parse(match[1]) - along_m
+        raise InputError(f'"{name}" is past the end of that way, which is {whole_m:,.6g} m long.')
+    return Point(end, end)
+
+
+def with_points(layout: Layout, points: Sequence[Point], names: Sequence[str]) -> Layout:
+    """The layout with a further node at each point, numbered after the sensors.
+
+    One between sensors divides its span. One at a sensor hangs on it by a span of no length.
+    """
+    ends = np.array([(point.start, point.end) for point in points], np.intp).reshape(-1, 2)
+    along_m = np.array([point.along_m for point in points], float)
+    node = layout.node_count + np.arange(len(points))
+    between = ends[:, 0] != ends[:, 1]
+    direct = direct_spans(layout)
+    span = direct[np.searchsorted(pair_keys(layout.span_ends[direct]), pair_keys(ends[between]))]
+    forwards = layout.span_ends[span, 0] == ends[between, 0]
+    along_m = np.where(forwards, along_m[between], layout.span_length_m[span] - along_m[between])
+    order = np.lexsort([along_m, span])
+    cuts = _Cuts(span[order], along_m[order], node[between][order])
+
+    spans = _Spans.joined(
+        _divided(layout, cuts), _hanging(layout, ends[~between, 0], node[~between])
+    )
+    positions_m, bends = layout.positions_m, layout.bends
+    if positions_m is not None:
+        positions_m = np.concatenate([positions_m, positions_m[ends[:, 0]]])
+        if len(span):
+            positions_m[cuts.node], bends = _on_the_map(layout, cuts)
+    inherited: dict[str, Any] = {
+        name: np.concatenate([values, np.full((1, *values.shape[1:]), np.nan)])[spans.origin]
+        for name, values in vars(layout).items()
+        if name.startswith("span_") and values is not None
+    }
+    inherited.update(span_ends=spans.ends, span_length_m=spans.length_m)
+    return replace(
+        layout,
+        ids=(*layout.ids, *names),
+        positions_m=positions_m,
+        bends=bends,
+        keep_largest=False,
+        **inherited,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Cuts:
+    """In the order of the spans, and along each."""
+
+    span: Indices
+    along_m: Floats
+    node: Indices
+
+
+@dataclass(frozen=True, eq=False)
+class _Spans:
+    ends: Indices
+    length_m: Floats
+    origin: Indices  # the old span whose measurements each inherits, or -1
+
+    @classmethod
+    def joined(cls, *parts: "_Spans") -> "_Spans":
+        columns = zip(*(vars(part).values() for part in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
+
+
+def _divided(layout: Layout, cuts: _Cuts) -> _Spans:
+    (first, second), length_m = layout.span_ends.T, layout.span_length_m
+    starts, stops = (
+        np.insert(first, cuts.span + 1, cuts.node),
+        np.insert(second, cuts.span, cuts.node),
+    )
+    from_m = np.insert(np.zeros(len(length_m)), cuts.span + 1, cuts.along_m)
+    until_m = np.insert(length_m, cuts.span, cuts.along_m)
+    origin = np.insert(np.arange(len(length_m)), cuts.span, cuts.span)
+    return _Spans(np.column_stack([starts, stops]), until_m - from_m, origin)
+
+
+def _hanging(layout: Layout, sensors: Indices, nodes: Indices) -> _Spans:
+    """Where the links are listed, the device also shares those of its sensor."""
+    parts = [
+        _Spans(np.column_stack([sensors, nodes]), np.zeros(len(nodes)), np.full(len(nodes), -1))
+    ]
+    for sensor, node in zip(sensors, nodes, strict=True) if layout.kind == "links" else ():
+        shared = np.flatnonzero((layout.span_ends == sensor).any(axis=1))
+        ends = np.where(layout.span_ends[shared] == sensor, node, layout.span_ends[shared])
+        parts.append(_Spans(ends, layout.span_length_m[shared], shared))
+    return _Spans.joined(*parts)
+
+
+def _on_the_map(layout: Layout, cuts: _Cuts) -> tuple[Floats, Bends]:
+    """Where the cuts lie, and the bends under the numbers of the divided spans."""
+    assert layout.positions_m is not None
+    shapes = Shapes.of(layout.positions_m, layout.span_ends, layout.bends)
+    marks = shapes.marks()
+    cut_marks = cuts.span + cuts.along_m / layout.span_length_m[cuts.span] / 2
+    places = np.column_stack([np.interp(cut_marks, marks, axis) for axis in shapes.points.T])
+    is_bend = (np.diff(shapes.span, prepend=-1) == 0) & (np.diff(shapes.span, append=-1) == 0)
+    edge = layout.bends.edge + np.searchsorted(cut_marks, marks[is_bend])
+    return places, Bends(layout.bends.points, edge)
