@@ -32,6 +32,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
 from scenarios.settings.radio import SINR
+from scenarios.site.doubts import doubt_network, warn_if_unlinked
 from scenarios.site.layout import build_layout
 
 _ROUND_DISTANCES_M = [step * 10.0**power for power in range(7) for step in (1, 2, 5)]
@@ -66,6 +67,8 @@ def coverage(
     guarded = [*inputs, Path(scenario)] if isinstance(scenario, str | os.PathLike) else inputs
     with FOLDER.staged_if_given(out, guarded, () if surveys else SURVEY_FILES) as stage:
         network = link_sensors(build_layout(loaded.layout, loaded.seed), loaded.radio.radius_m)
+        doubt_network(network, loaded)
+        warn_if_unlinked(network, loaded)
         layout, frequency_hz = network.layout, chip_for(loaded.radio).frequency_hz
         fit, points = None, np.empty((3, 0))
         if surveys:

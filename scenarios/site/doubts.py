@@ -130,6 +130,6 @@ def _cure(network: Network) -> str:
         return "The radio does not bridge the gaps: see radio.radius and its power."
     gap_m = layout.nearest_gap_m()
     if gap_m is None:
-        return 'Check the names in the file, or set layout.keep = "largest".'
+        return 'If they belong together, mend the file. layout.keep = "largest" drops the islands.'
     snap = f'layout.snap = "{math.floor(gap_m) + 1} m" closes it, and ' * (layout.kind == "tunnels")
     return f'The nearest gap is {gap_m:,.1f} m: {snap}layout.keep = "largest" drops the islands.'

@@ -6,14 +6,17 @@ import warnings
 import pytest
 
 import beltsim
+from scenarios.loading import bundled_scenarios
 from tests.beltsim.small_studies import line
 from tests.scenarios.making import save
 
 QUICK = {"protocol.name": "ideal", "image.size": "100 B"}
 SPACED = {"layout.spacing": "100 m"}
 MISTYPED = "from,to,length\nadit,shaft,300\nshaft,stope,500\nstpoe,sump,100\n"
+ONLY_LOOKING = {"layout", "coverage"}
 COMMANDS = {
     "layout": beltsim.layout,
+    "coverage": beltsim.coverage,
     "place": lambda path, keys, **more: beltsim.place(path, overrides=keys, **more),
     "run": beltsim.run,
     "compare": lambda *source: beltsim.compare(*source, placement="omss,random", jobs=1),
@@ -36,7 +39,7 @@ def test_every_command_says_each_doubt_once(tmp_path, command):
     result, said = said_by(command, path, SPACED)
     assert said.count('"stpoe" is like "stope"') == said.count("is in 2 pieces") == 1
     assert 'an island of 2 nodes, with "stpoe", "sump"' in said
-    assert ("only because it is cut off" in said) == (command != "layout")
+    assert ("only because it is cut off" in said) == (command not in ONLY_LOOKING)
     assert result.to_dict()["warnings"] == result.warnings
     assert said_by(command, path)[1].count("up to 500 m long") == 1
     mended = save(tmp_path, "mended.csv", MISTYPED.replace("stpoe", "stope"))
@@ -76,6 +79,11 @@ def test_names_that_are_nearly_the_same_are_doubted(tmp_path, first, second, are
     assert (" is like " in said_by("layout", path)[1]) == are_alike
 
 
+def test_no_bundled_scenario_is_doubtful():
+    for name in bundled_scenarios():
+        assert beltsim.layout(name).warnings == []
+
+
 def test_measured_or_short_links_are_not_taken_for_roadways(tmp_path):
     for table in ("from,to,length,loss\na,b,600,0.1\n", "from,to,length\na,b,40\n"):
         assert said_by("layout", save(tmp_path, "a.csv", table))[1] == ""
@@ -99,7 +107,7 @@ def test_splays_are_named_with_a_cure_that_works(tmp_path):
 
 
 @pytest.mark.parametrize("keys", [{}, {"placement.stations": 5}, {"placement.at": ["0"]}])
-@pytest.mark.parametrize("command", sorted(COMMANDS.keys() - {"layout"}))
+@pytest.mark.parametrize("command", sorted(COMMANDS.keys() - ONLY_LOOKING))
 def test_a_network_with_no_link_is_an_error(command, keys):
     with pytest.raises(beltsim.InputError, match="no node hears another at a radius of 50 m"):
         said_by(command, line(), {"radio.radius": "50 m"} | keys)

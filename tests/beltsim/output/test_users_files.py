@@ -4,6 +4,7 @@ import os
 import shutil
 import tempfile
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -13,6 +14,7 @@ from hypothesis import strategies as st
 
 import beltsim
 from beltsim.saved import SAVED_KINDS
+from beltsim.theory.folder import FOLDER as VALIDATION
 from tests.beltsim.small_studies import line
 
 RELEASED = Path(__file__).parents[2] / "formats" / "1"
@@ -23,6 +25,7 @@ COMMANDS = {
     "run --trace --pcap": lambda out: beltsim.run(line(2), out=out, trace=True, pcap=True),
     "save": lambda out: beltsim.run(IDEAL).save(out),
     "layout": lambda out: beltsim.layout(IDEAL, out=out),
+    "coverage": lambda out: beltsim.coverage(IDEAL, out=out),
     "place": lambda out: beltsim.place(IDEAL, out=out),
     "place --curve": lambda out: beltsim.place(IDEAL, curve=2, out=out),
     "validate": lambda out: beltsim.validate("eq5", out=out),
@@ -34,7 +37,7 @@ COMMANDS = {
 }
 NAMES = sorted(
     {name for kind in SAVED_KINDS for name in (*kind.markers(), *kind.folder.files)}
-    - {name for name in SAVED_KINDS[2].folder.files if name.endswith(".png")}
+    - {name for name in VALIDATION.files if name.endswith(".png")}
     | {".beltsim.json", ".lock", ".beltsim-12345678", "scenario.toml", "eq5-energy-1.png"}
 )
 TEXTS = ["mine", "id,x,y\n1,0,0\n", '{"schema": 1}', '{"files": 7}', "<!doctype html>"]
@@ -43,6 +46,7 @@ TEXTS = ["mine", "id,x,y\n1,0,0\n", '{"schema": 1}', '{"files": 7}', "<!doctype 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
     """Real pictures and claims would take a hundred times as long as the rest."""
+    import_module("beltsim.budgets.page")  # before it could bind a stand-in for good
     figure = SimpleNamespace(savefig=lambda path: path.write_text("picture"))
     page = SimpleNamespace(write=lambda folder: (folder / "report.html").write_text("page"))
 
@@ -54,6 +58,9 @@ def quick(monkeypatch):
         monkeypatch.setattr(f"beltsim.{feature}.folder._write_pictures", pictures)
     for name in ("layouts.figures.layout_map", "stations.figures.territory_map"):
         monkeypatch.setattr(f"beltsim.{name}", lambda *_: figure)
+    for name in ("loss_chart", "weak_map"):
+        monkeypatch.setattr(f"beltsim.budgets.figures.{name}", lambda *_: figure)
+    monkeypatch.setattr("beltsim.budgets.page.coverage_page", lambda *_: page)
     monkeypatch.setattr("beltsim.stations.figures.curve_chart", lambda *_: figure)
     monkeypatch.setattr("beltsim.theory.page.validation_page", lambda *_: page)
     monkeypatch.setattr("beltsim.theory.validate._chosen", lambda *_: [])
