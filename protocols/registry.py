@@ -16,6 +16,7 @@ class Entry:
     path: str  # module:Class
     summary: str
     by_rules: Mapping[str, str] = field(default_factory=dict)  # other paths, by the key `rules`
+    in_turn: bool = False  # stations serve each node in turn; its settings have `max_hops`
 
     def load(self, rules: str = "") -> type[Protocol]:
         module, name = self.by_rules.get(rules, self.path).split(":")
@@ -37,6 +38,12 @@ FRAME_LEVEL = {
     "acdp": Entry("protocols.acdp:Acdp", "ACDP-like: coded pages, relays chosen by energy left"),
     "acodi": Entry("protocols.acodi:Acodi", "ACODI-like: Deluge with a payload to suit each link"),
     "mpl": Entry("protocols.mpl:Mpl", "RFC 7731 multicast, proactive and reactive"),
+    "zigbee": Entry(
+        "protocols.ota:Zigbee", "Each node pulls its own copy, 50 B at a time", in_turn=True
+    ),
+    "thread": Entry(
+        "protocols.ota:Thread", "Each node pulls its own copy by Matter's BDX", in_turn=True
+    ),
 }
 
 # Those above run on any radio and MAC. LoRaWAN needs LoRa, and brings its own MAC.

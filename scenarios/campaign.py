@@ -23,14 +23,17 @@ from scenarios.site.faults import locate_faults
 from scenarios.site.gateways import check_session
 from scenarios.site.journeys import journey_of
 from scenarios.site.mules import served_by_mules
+from scenarios.site.routing import routing_for, warn_if_beyond_stack
 from scenarios.site.siting import graph_for, no_stations
 from simulator.blueprint import Blueprint, Floats, Links
 from simulator.device import Driver
 from simulator.errors import ProtocolError, TimeStandsStill
+from simulator.network.settings import RoutedSettings
 from simulator.protocol import Protocol
 from simulator.protocol_driver import ProtocolDriver
+from simulator.readings import Readings
 from simulator.settings import Settings
-from simulator.simulation import Outcome, simulate
+from simulator.simulation import Outcome, run_for, simulate
 from simulator.streams import Streams
 from simulator.trace import Observer
 from simulator.world import World
@@ -106,6 +109,14 @@ class Campaign:
         except ProtocolError as error:
             raise InputError(f"The protocol {self.scenario.protocol.name} {error}.") from error
 
+    def readings_without_update(self, replication: int, span_ns: int) -> Readings | None:
+        """The same network, readings and faults for that long, with no update going on."""
+        streams = Streams(self.scenario.seed, replication)
+        world = World(self.blueprint(streams), streams)
+        driver = ProtocolDriver(world, Protocol, self.settings)
+        run_for(span_ns, world, driver, locate_faults(self.scenario, self.site))
+        return driver.readings()
+
     def blueprint(self, streams: Streams) -> Blueprint:
         scenario, network = self.scenario, self.site.network
         radio, count = scenario.radio, network.node_count
@@ -122,14 +133,16 @@ class Campaign:
         longest_outage_ns = max(
             (fault.duration_ns or 0 for fault in scenario.faults if fault.rate_per_h), default=0
         )
+        routing = routing_for(scenario, self.settings, network.layout)
         return Blueprint(
             image=self.image,
             stations=self.site.sources,
             links=self._links(),
             powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
             phy=paced_phy(radio, scenario.mac),
-            mac=mac_parameters(scenario.mac),
             flash=scenario.flash.chosen_part(),
+            mac=mac_parameters(scenario.mac, routing),
+            routing=routing,
             capacity_j=scenario.battery.capacity_j,
             charge_shares=charge_shares,
             clock_stretches=stretches,
@@ -161,4 +174,7 @@ def build_campaign(
     protocol, settings = scenario.chosen_protocol()
     if isinstance(settings, LoRaWanSettings):
         check_session(scenario, settings, site, len(image))
-    return Campaign(scenario, site, image, protocol, settings)
+    campaign = Campaign(scenario, site, image, protocol, settings)
+    if isinstance(settings, RoutedSettings):
+        warn_if_beyond_stack(scenario, site.network, campaign.blueprint(Streams(scenario.seed)))
+    return campaign

@@ -19,10 +19,12 @@ from scenarios.settings.image import ImageSettings
 from scenarios.settings.layout import LayoutSettings
 from scenarios.settings.mac import MacSettings
 from scenarios.settings.mules import MuleSettings
+from scenarios.settings.network import RoutingSettings, TrafficSettings
 from scenarios.settings.placement import PlacementSettings
 from scenarios.settings.protocol import ProtocolSettings
 from scenarios.settings.radio import FIRST_ORDER, SINR, SX1262, RadioSettings
 from simulator.clock import SECOND
+from simulator.mac.settings import CSMA
 from simulator.protocol import Protocol
 from simulator.settings import Settings
 
@@ -66,6 +68,8 @@ class Scenario(Section):
     layout: LayoutSettings = Field(default_factory=LayoutSettings)
     radio: RadioSettings = Field(default_factory=RadioSettings)
     mac: MacSettings = Field(default_factory=MacSettings)
+    routing: RoutingSettings = Field(default_factory=RoutingSettings)
+    traffic: TrafficSettings = Field(default_factory=TrafficSettings)
     battery: BatterySettings = Field(default_factory=BatterySettings)
     flash: FlashSettings = Field(default_factory=FlashSettings)
     placement: PlacementSettings = Field(default_factory=PlacementSettings)
@@ -140,12 +144,11 @@ class Scenario(Section):
             model = radio.propagation.model
             yield f'[radio.propagation] {idle}: no effect, since the model is "{model}".'
         yield from idle_access_settings(self.mac)
-        if ideal and self.mac != MacSettings():
-            yield '[mac] has no effect: "ideal" sends no frames.'
         if self.protocol.name == LORAWAN and self.mac != MacSettings():
             yield '[mac] has no effect: "lorawan" has its own medium access.'
         if self.flash.chosen_part().instant and self.flash != FlashSettings():
             yield "[flash] has no effect: the part takes no time. Name a `part`, or give times."
+        yield from self._idle_network_settings()
         if self.image.previous is None and self.image.page_bytes != ImageSettings().page_bytes:
             yield "[image] page has no effect without `previous`. A protocol has its own page size."
         if self.image.delta != "pages" and self.image.page_bytes != ImageSettings().page_bytes:
@@ -167,6 +170,20 @@ class Scenario(Section):
         if named and isinstance(radio, dict):
             return table | {"radio": {"profile": SX1262} | radio}
         return table
+
+    def _idle_network_settings(self) -> Iterator[str]:
+        entry, has_readings = FRAME_LEVEL.get(self.protocol.name), self.traffic.interval_ns
+        routed = entry is not None and entry.in_turn
+        if self.protocol.name == IDEAL:
+            for name in ("mac", "traffic"):
+                if getattr(self, name) != type(getattr(self, name))():
+                    yield f'[{name}] has no effect: "ideal" sends no frames.'
+        if not has_readings and self.traffic != TrafficSettings():
+            yield "[traffic] size has no effect without `interval`."
+        if self.routing.leaves and not (routed and self.mac.kind == CSMA):
+            yield '[routing] leaves has no effect: it needs zigbee or thread, on the MAC "csma".'
+        if not (routed or has_readings) and self.routing.mend_ns != RoutingSettings().mend_ns:
+            yield "[routing] mend_delay has no effect: it needs zigbee, thread or [traffic]."
 
     @model_validator(mode="after")
     def _sections_agree(self, info: ValidationInfo) -> Self:

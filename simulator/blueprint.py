@@ -12,6 +12,7 @@ from simulator.clock import SECOND
 from simulator.flash_timing import FlashPart
 from simulator.journey import Journey
 from simulator.mac.settings import MacParameters
+from simulator.network.settings import Routing
 from simulator.phy import Phy
 from simulator.sinr import Receiver
 
@@ -41,6 +42,7 @@ class Blueprint:
     receiver: Receiver | None = None  # chooses the SINR channel
     mac: MacParameters = field(default_factory=MacParameters)
     journeys: Sequence[Journey] = ()  # of those stations that are mules
+    routing: Routing | None = None
     burst_ns: int = 0  # mean length of a spell of loss; 0 for independent losses
     hop_delay_ns: int = 0
     time_limit_ns: int = 24 * 3600 * SECOND

@@ -103,6 +103,10 @@ class Channel:
         """Clear channel assessment over the time from `since_ns` until now."""
         return radio.signals == 0 and radio.quiet_since_ns <= since_ns
 
+    def delivery(self, link: Link, airtime_ns: int) -> float:
+        """The chance that a frame of this length arrives, with no other on the air."""
+        return (1 - link.loss) * (1 - link.receiver.jam_loss)
+
     def deliver(self, link: Link, message: Message) -> None:
         """Hand over a frame that other frames have spared, unless chance takes it."""
         receiver = link.receiver

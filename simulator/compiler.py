@@ -26,10 +26,12 @@ _PLAIN_MODULES: Final = (
     "simulator/error_curves.py",
     "simulator/errors.py",
     "simulator/faults.py",
-    "simulator/process_protocol.py",
     "simulator/mac/registry.py",
     "simulator/journey.py",
     "simulator/mules.py",
+    "simulator/network/mesh.py",
+    "simulator/process_protocol.py",
+    "simulator/readings.py",
     "simulator/simulation.py",
     "simulator/streams.py",
 )

@@ -8,6 +8,7 @@ from simulator.battery import Battery, Power
 from simulator.flash import Flash
 from simulator.progress import Progress
 from simulator.radio import OFF, Radio
+from simulator.readings import Readings
 
 
 class Device:
@@ -72,6 +73,17 @@ class Driver:
 
     def meet(self, mule: Device, node: Device, until_ns: int) -> None:
         """A mule has come within reach of `node`."""
+
+    def notice_change(self) -> None:
+        """A node or a link has failed or recovered."""
+
+    def leaves_out(self, node: int) -> bool:
+        """Whether it has no route to the node."""
+        return False
+
+    def readings(self) -> Readings | None:
+        """None unless the sensors send any."""
+        return None
 
     def has_plans(self) -> bool:
         """Whether anything more will be sent."""

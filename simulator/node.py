@@ -9,6 +9,7 @@ from simulator.device import Device
 from simulator.errors import ProtocolError
 from simulator.mac.base import Mac
 from simulator.message import Message
+from simulator.network.router import Router
 from simulator.phy import Phy
 
 
@@ -27,6 +28,7 @@ class Node:
         "is_station",
         "phy",
         "random",
+        "router",
     )
 
     def __init__(
@@ -44,6 +46,7 @@ class Node:
         self.phy = phy
         self.hop_delay_ns = hop_delay_ns  # from finishing a page until it may be served
         self.random = random
+        self.router: Router | None = None  # for a protocol with `RoutedSettings`
         self._draw = random.random
 
     @property

@@ -3,8 +3,10 @@
 from simulator.device import Device, Driver
 from simulator.flash_queue import FlashQueue
 from simulator.mac.registry import MACS
+from simulator.network.mesh import Mesh
 from simulator.node import Node, cancel_timers, has_plans
 from simulator.protocol import Protocol
+from simulator.readings import Readings
 from simulator.settings import Settings
 from simulator.world import World
 
@@ -23,6 +25,16 @@ class ProtocolDriver(Driver):
         ]
         for mac, device in zip(self._macs, world.devices, strict=True):
             mac.join(self._macs, device.is_station)
+        self._mesh: Mesh | None = None
+        if blueprint.routing is not None:
+            self._mesh = Mesh(
+                world.devices,
+                self._macs,
+                world.channel,
+                blueprint.phy,
+                blueprint.routing,
+                world.streams,
+            )
         self._nodes: dict[int, Node] = {}
 
     def start(self) -> None:
@@ -41,6 +53,9 @@ class ProtocolDriver(Driver):
         )
         self._nodes[index] = node
         self._macs[index].switch_on()
+        if self._mesh is not None:
+            node.router = self._mesh.routers[index]
+            node.router.switch_on()
         device.radio.protocol = protocol = self._protocol(node, self._settings)
         if (timing := device.flash.timing) is not None:
             mac, observer = self._macs[index], self._world.observer
@@ -55,6 +70,23 @@ class ProtocolDriver(Driver):
         device.radio.protocol = None
         cancel_timers(self._nodes.pop(index))
         self._macs[index].switch_off()
+        if self._mesh is not None:
+            self._mesh.routers[index].switch_off()
+
+    def reconnect(self, device: Device) -> None:
+        self.notice_change()
+
+    def notice_change(self) -> None:
+        if self._mesh is not None:
+            self._mesh.routes.note_change()
+
+    def leaves_out(self, node: int) -> bool:
+        return self._mesh is not None and self._mesh.leaves_out(node)
+
+    def readings(self) -> Readings | None:
+        return None if self._mesh is None else self._mesh.readings()
 
     def has_plans(self) -> bool:
+        if self._mesh is not None and self._mesh.has_plans():
+            return True
         return any(has_plans(node) for node in self._nodes.values())

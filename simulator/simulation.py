@@ -16,6 +16,7 @@ from simulator.device import Driver
 from simulator.faults import Fault, FaultInjector, RandomFaults
 from simulator.mules import Mule
 from simulator.radio import TX
+from simulator.readings import Readings
 from simulator.stop_condition import StopCondition
 from simulator.streams import Streams
 from simulator.trace import Observer
@@ -45,6 +46,7 @@ class Outcome:
     history: History | None
     frames_overflowed: int = 0  # received, but dropped while the flash was busy
     report: object = None  # the driver's own
+    readings: Readings | None = None
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,17 @@ def simulate(
             if device.radio.state == TX and device.radio.protocol is not None:
                 world.channel.end(device.radio, False)
         return _outcome(world, injector, stop_condition, accounts, recorder)
+
+
+def run_for(
+    span_ns: int, world: World, driver: Driver, faults: Sequence[Fault | RandomFaults]
+) -> None:
+    """Let a world live for that long, whatever becomes of the image."""
+    with collector_paused():
+        FaultInjector(world, faults)
+        Timer(world.clock, world.clock.stop).start(span_ns)
+        world.start(driver)
+        world.clock.run()
 
 
 def _finish_the_instant(clock: Clock) -> None:
@@ -132,6 +145,7 @@ def _outcome(
         history=None if recorder is None else recorder.close(energy_j),
         frames_overflowed=sum(each.flash.timing.overflows for each in devices if each.flash.timing),
         report=world.driver.report(),
+        readings=world.driver.readings(),
     )
 
 

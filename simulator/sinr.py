@@ -95,6 +95,12 @@ class SinrChannel(Channel):
             and radio.quiet_since_ns <= since_ns
         )
 
+    def delivery(self, link: Link, airtime_ns: int) -> float:
+        if not link.audible:
+            return 0.0
+        per_ns = self._hazard_per_ns(link.power_mw / (link.receiver.jam_mw + self._noise_mw))
+        return super().delivery(link, airtime_ns) * math.exp(-per_ns * airtime_ns)
+
     def _offer(self, link: Link, receiver: Radio) -> None:
         sinr = link.power_mw / (receiver.air_mw * self._weight + receiver.jam_mw + self._noise_mw)
         if receiver.state == LISTEN:

@@ -22,6 +22,7 @@ BATTERY_EMPTY: Final = "battery_empty"
 CRASHED: Final = "crashed"
 UNREACHABLE: Final = "unreachable"
 MULE_LEFT: Final = "mule_left"
+NO_ROUTE: Final = "no_route"  # a path exists, but the stack cannot use it
 
 _SHORTEST_ROUND_NS: Final = 100 * MILLISECOND
 _ROUNDS_PER_ELAPSED_TIME: Final = 100
@@ -66,6 +67,8 @@ class StopCondition:
             else:
                 beyond = MULE_LEFT if index in passed else UNREACHABLE
                 reason = self.ending if index in within_reach else beyond
+                if index in within_reach and self._world.driver.leaves_out(index):
+                    reason = NO_ROUTE
                 reasons[index] = self._world.driver.why_missed(device) or reason
         return reasons
 

@@ -63,6 +63,7 @@ class World:
 
     def note(self, node: int, change: str) -> None:
         self.incidents.append(Incident(self.clock.now_ns, node, change))
+        self.driver.notice_change()
         if self.observer is not None:
             self.observer.changed(self.clock.now_ns, node, change)
 

@@ -33,7 +33,8 @@ _MOST_NAMES = 40
 def campaign_page(result: CampaignRecord) -> Page:
     sections: list[Block] = [player.Player(result), *_mishaps(result)]
     if result.worst_node is not None:  # or else all nodes are stations, and nothing happened
-        sections += [_progress(result), _pipeline(result), *_totals(result), _theory(result)]
+        sections += [_progress(result), _pipeline(result), *_totals(result)]
+        sections += [*_readings(result), _theory(result)]
     repeat = provenance(result.scenario, result.seed, result.version, "beltsim run result.json")
     return Page(
         kind="Update campaign",
@@ -129,6 +130,32 @@ def _totals(result: CampaignRecord) -> list[Section]:
     return [Section("Energy", energy, half=True), Section("Frames", traffic, half=True)]
 
 
+def _readings(result: CampaignRecord) -> list[Section]:
+    if result.traffic is None:
+        return []
+    cases = {"During the update": result.traffic, "Without it": result.traffic.without_update}
+    rows = [
+        (
+            name,
+            f"{each.arrived:,}",
+            f"{each.lost:,}",
+            NOTHING if each.arrived_share is None else percent(each.arrived_share),
+            *(quantity(s, "s") for s in (each.mean_delay_s, each.p95_delay_s, each.max_delay_s)),
+        )
+        for name, each in cases.items()
+        if each is not None
+    ]
+    header = ("Readings", "Arrived", "Lost", "Share", "Mean delay", "95 % within", "Longest")
+    given = result.scenario["traffic"]
+    caption = (
+        f"Each sensor sent {given['size']} to its station every {given['interval']}. The second "
+        "row is the same network over the same time, with the same faults and no update."
+    )
+    return [
+        Section("What it cost the monitoring", [Table(header, rows), Text(caption, quiet=True)])
+    ]
+
+
 def _theory(result: CampaignRecord) -> Section:
     rows = []
     predictions = amounts.predictions(result)
@@ -159,6 +186,7 @@ def _settings(result: CampaignRecord) -> Section:
     rows = [
         *text.source_rows(result, "placed by", _MOST_NAMES),
         ("Radio", f"{radio['profile']}, {radio['channel']} channel{reach}"),
+        ("MAC", result.scenario.get("mac", {}).get("kind", "csma")),
         ("Protocol", result.protocol),
     ]
     blocks: list[Block] = [Table(("Part", "As simulated"), rows)]

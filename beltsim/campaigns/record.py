@@ -83,6 +83,25 @@ class Multicast:
 
 
 @dataclass(frozen=True)
+class ReadingFigures:
+    taken: int
+    arrived: int
+    lost: int
+    under_way: int  # when the campaign ended
+    arrived_share: float | None  # of those that arrived or were lost
+    mean_delay_s: float | None
+    p95_delay_s: float | None
+    max_delay_s: float | None
+
+
+@dataclass(frozen=True)
+class Traffic(ReadingFigures):
+    """The sensors' ordinary readings during the campaign."""
+
+    without_update: ReadingFigures | None  # over the same time, with the same faults
+
+
+@dataclass(frozen=True)
 class Timing:
     prepare_s: float
     simulate_s: float
@@ -124,6 +143,7 @@ class Summary:
     advice: str | None = field(default=None, kw_only=True)  # what would do much better
     warnings: list[str] = field(default_factory=list, kw_only=True)
     inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
+    traffic: Traffic | None = field(default=None, kw_only=True)
     longest_wait: Wait | None = field(default=None, kw_only=True)
     multicast: Multicast | None = field(default=None, kw_only=True)
 

@@ -14,6 +14,7 @@ from beltsim.campaigns.record import Timing
 from beltsim.campaigns.result import Result
 from beltsim.campaigns.text import idle_fault_remarks
 from beltsim.campaigns.traces import open_traces, require_frames
+from beltsim.campaigns.traffic import traffic_figures
 from beltsim.execution.user_code import code_files
 from scenarios.campaign import build_campaign
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
@@ -68,6 +69,9 @@ def run(
             warn(remark)
         summary = replace(summary, advice=advise(campaign, outcome))
         summary = replace(summary, warnings=warnings_so_far(), inputs=hashes)
+        if outcome.readings is not None:
+            quiet = campaign.readings_without_update(replication, outcome.elapsed_ns)
+            summary = replace(summary, traffic=traffic_figures(outcome.readings, quiet))
         result = Result(**vars(summary), details=detail(campaign, outcome))
         if stage is not None:
             write_campaign(result, stage)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from beltsim.campaigns.record import Multicast, Summary, WorstNode
+from beltsim.campaigns.record import Multicast, ReadingFigures, Summary, WorstNode
 from beltsim.output.quantities import duration, figure, joules, percent
 from scenarios.scenario import Scenario
 from scenarios.text.phrases import counted, listed
@@ -15,6 +15,7 @@ WHY_MISSED = {
     "crashed": "crashed",
     "unreachable": "no working path from a node with the image",
     "mule_left": "no mule stayed within reach for long enough",
+    "no_route": "beyond the stack's hops or routers, or behind a sleepy leaf",
     "protocol_stopped": "the protocol stopped sending",
     "stalled": "nothing arrived within stall_limit",
     "time_limit": "time_limit was reached",
@@ -47,6 +48,10 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
     frames = result.frames
     lost = sum(frames.lost.values())
     rows.append(("Frames", f"{frames.sent:,} sent; {frames.received:,} received, {lost:,} lost"))
+    if result.traffic is not None:
+        rows.append(("Readings", readings(result.traffic)))
+        if result.traffic.without_update is not None:
+            rows.append(("Without update", readings(result.traffic.without_update)))
     if wait := _long_wait(result):
         rows.append(("Long wait", wait))
     if frames.overflowed:
@@ -122,6 +127,17 @@ def idle_fault_remarks(scenario: Scenario, outcome: Outcome) -> Iterator[str]:
         if fault.rate_per_h is None or fault.at_ns > outcome.elapsed_ns:
             due = f"it was due at {duration(fault.at_ns / SECOND)}"
         yield f"[[faults]] no. {number + 1} never struck: {ended}, and {due}."
+
+
+def readings(figures: ReadingFigures) -> str:
+    if figures.arrived_share is None:
+        return f"{figures.taken:,} taken, and none had yet arrived or been lost"
+    settled = figures.arrived + figures.lost
+    arrived = f"{figures.arrived:,} of {settled:,} arrived ({percent(figures.arrived_share)})"
+    if figures.mean_delay_s is None or figures.p95_delay_s is None:
+        return arrived
+    mean, p95 = duration(figures.mean_delay_s), duration(figures.p95_delay_s)
+    return f"{arrived}; mean delay {mean}, 95 % within {p95}"
 
 
 def nodes_named(ids: list[str], most: int) -> str:

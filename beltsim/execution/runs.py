@@ -44,6 +44,8 @@ class Run:
     seed: int | None = None
     error: str | None = None
     timing_simulate_s: float | None = None
+    readings_arrived_share: float | None = None
+    readings_p95_delay_s: float | None = None
 
     @classmethod
     def failed(cls, replication: int, cause: BaseException) -> Self:

@@ -8,6 +8,7 @@ from typing import Any
 
 from beltsim.campaigns.metrics import summarise
 from beltsim.campaigns.record import Timing
+from beltsim.campaigns.traffic import traffic_figures
 from beltsim.execution.runner import CampaignBuilder, Runner, RunOptions, open_runner
 from beltsim.execution.runs import Run
 from beltsim.studies.folder import folder_of
@@ -51,6 +52,7 @@ def _measure(campaign: Campaign, replication: int) -> Run:
     # Describing a user's settings needs their module, which a worker lacks and a row does not show.
     summary = summarise(replace(campaign, settings=Settings()), outcome, replication, timing)
     energy_j, worst = summary.energy_j, summary.worst_node
+    traffic = None if outcome.readings is None else traffic_figures(outcome.readings)
     return Run(
         replication=replication,
         status=summary.status,
@@ -73,6 +75,8 @@ def _measure(campaign: Campaign, replication: int) -> Run:
         frames_sent=summary.frames.sent,
         frames_lost=sum(summary.frames.lost.values()),
         idle_faults=len(outcome.idle_faults),
+        readings_arrived_share=traffic.arrived_share if traffic else None,
+        readings_p95_delay_s=traffic.p95_delay_s if traffic else None,
         seed=summary.seed,
         timing_simulate_s=round(timing.simulate_s, 6),
     )

@@ -74,6 +74,11 @@ def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
         labels = [*map(label_text, variant.settings.values())]
         labels += [_stations_cell(variant)] * shows_stations
         table.append([*labels, finished_cell(variant), hops, time, p95, *energies])
+    shares = [variant.readings_arrived_share for variant in study.variants[:most_rows]]
+    if any(share is not None for share in shares):
+        cells = [NOTHING if share is None else percent(share) for share in shares]
+        for row, cell in zip(table, ["Readings arrived", *cells], strict=True):
+            row.append(cell)
     return table
 
 

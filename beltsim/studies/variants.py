@@ -43,6 +43,10 @@ class Variant:
         return _mean(shares)
 
     @property
+    def readings_arrived_share(self) -> float | None:
+        return _mean(self.values("readings_arrived_share"))
+
+    @property
     def relative_width(self) -> float | None:
         """The wider of the intervals of time and energy. Time is left out if no run finished."""
         known = [self.estimates[each] for each in (TIME, ENERGY) if self.estimates[each].count]
@@ -70,6 +74,8 @@ class Variant:
             "max_hops_mean": _mean(self.values("max_hops")),
             "station_count_mean": _mean(self.values("station_count")),
             "frames_sent_mean": _mean(self.values("frames_sent")),
+            "readings_arrived_share_mean": self.readings_arrived_share,
+            "readings_p95_delay_s_mean": _mean(self.values("readings_p95_delay_s")),
         }
 
 

@@ -12,16 +12,19 @@ from simulator.clock import MILLISECOND
 from simulator.mac import lpl
 from simulator.mac.registry import MACS
 from simulator.mac.settings import CSMA, LPL, MINIMAL, TSCH, MacParameters
+from simulator.network.settings import Routing
 from simulator.phy import Phy
 
 _CONTIKI_RETRIES = 7
 
 
-def mac_parameters(mac: MacSettings) -> MacParameters:
-    retries = MacParameters().retries if mac.kind == CSMA else _CONTIKI_RETRIES
+def mac_parameters(mac: MacSettings, routing: Routing | None = None) -> MacParameters:
+    own_retries = None if routing is None else routing.stack.mac_retries
+    retries = (own_retries or MacParameters().retries) if mac.kind == CSMA else _CONTIKI_RETRIES
     return MacParameters(
         kind=mac.kind,
         retries=retries if mac.retries is None else mac.retries,
+        persistent=own_retries is not None,
         check_interval_ns=mac.check_interval_ns,
         schedule=mac.schedule,
         slotframe=mac.slotframe,

@@ -194,8 +194,8 @@ class Mac(FrameHandler):
     def _leave_air(self, whole: bool) -> None:
         self._channel.end(self._radio, whole)
 
-    def _pending_for(self, neighbour: int) -> bool:
-        return self.network is not None and self.network.holds_for(neighbour)
+    def _pending_for(self, neighbour: int, beside: Message) -> bool:
+        return self.network is not None and self.network.holds_for(neighbour, beside)
 
     # Sending
 
@@ -256,7 +256,7 @@ class Mac(FrameHandler):
         radio.message_bytes = size
         radio.destination = to
         radio.sequence = sequence
-        radio.pending = to != BROADCAST and self._pending_for(to)
+        radio.pending = to != BROADCAST and self._pending_for(to, message)
         radio.enter(TX)
         self._channel.note_sent(radio, message)
         self._enter_air(airtime_ns)
@@ -305,14 +305,15 @@ class Mac(FrameHandler):
             # First, so that a node which is told to stay awake does not sleep in between.
             assert self.network is not None
             self.network.on_routed_sent(message, succeeded, pending)
-            if self.current is None:
-                self._carry_on()
+            self._carry_on()
             return
         self._carry_on()
         if self._radio.protocol is not None:
             self._radio.protocol.on_sent(message, succeeded)
 
     def _carry_on(self) -> None:
+        if self.current is not None:
+            return
         if self._waiting:
             message, to = self._waiting.pop(0)
             self._take(message, to)

@@ -27,6 +27,6 @@ class NetworkLayer:
     def on_routed_sent(self, message: Routed, acknowledged: bool, pending: bool) -> None:
         """The MAC is done with `message`."""
 
-    def holds_for(self, neighbour: int) -> bool:
-        """Whether frames to `neighbour` should carry the pending bit."""
+    def holds_for(self, neighbour: int, beside: Message) -> bool:
+        """Whether more waits for `neighbour`, so that `beside` carries the pending bit."""
         return False

@@ -14,6 +14,7 @@ from simulator.channel import Channel
 from simulator.clock import MICROSECOND, Timer
 from simulator.mac.base import Mac
 from simulator.mac.settings import MacParameters
+from simulator.message import Message
 from simulator.phy import MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
 from simulator.radio import BROADCAST, LISTEN, RX, SLEEP, IdleListening, Radio
 
@@ -214,12 +215,12 @@ class Lpl(Mac):
             self._locked.add(self._to)
         self._stop_contending()
 
-    def _pending_for(self, neighbour: int) -> bool:
+    def _pending_for(self, neighbour: int, beside: Message) -> bool:
         if self._acking:
             return False
         if self._waiting:
             return self._waiting[0][1] == neighbour
-        return super()._pending_for(neighbour)
+        return super()._pending_for(neighbour, beside)
 
     # Receiving
 

@@ -3,6 +3,7 @@
 import networkx as nx
 import pytest
 
+from beltsim import InputError
 from protocols.registry import FRAME_LEVEL
 from scenarios.campaign import build_campaign
 from scenarios.settings.radio import PROFILES
@@ -13,7 +14,7 @@ from tests.simulator.bench import contents
 
 BEST_EFFORT = ("flood", "xnp")
 RELIABLE = [name for name in FRAME_LEVEL if name not in BEST_EFFORT]
-RELAYING = [name for name in FRAME_LEVEL if name != "xnp"]
+RELAYING = [name for name in FRAME_LEVEL if name != "xnp" and not FRAME_LEVEL[name].in_turn]
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -83,6 +84,10 @@ def test_best_effort_protocols_report_what_they_missed(protocol):
 @pytest.mark.parametrize("protocol", FRAME_LEVEL)
 def test_the_defaults_suit_every_radio(protocol, profile):
     nodes = 2 if protocol == "xnp" else 4
+    if profile == "cc1000" and FRAME_LEVEL[protocol].in_turn:
+        with pytest.raises(InputError, match="needs the frames of IEEE"):
+            scenario("line", nodes, "1200 B", protocol, radio__profile=profile)
+        return
     assert outcome("line", nodes, "1200 B", protocol, radio__profile=profile).ending == "complete"
 
 

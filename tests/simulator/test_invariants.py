@@ -4,7 +4,7 @@ import warnings
 from collections import Counter
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -36,7 +36,8 @@ campaigns = st.fixed_dictionaries(
         "generator": st.sampled_from(["line", "ring", "belt"]),
         "nodes": st.integers(4, 10),
         "image": st.integers(1, 2500),
-        "protocol": st.sampled_from(["deluge", "mnp"]) | st.sampled_from(sorted(FRAME_LEVEL)),
+        "protocol": st.sampled_from(["deluge", "mnp", "zigbee"])
+        | st.sampled_from(sorted(FRAME_LEVEL)),
         "seed": st.integers(0, 10**6),
         "time_limit": st.just("40 s"),
         "radio__profile": st.sampled_from(["paper", "first-order", "cc2420", "cc1000"]),
@@ -45,6 +46,8 @@ campaigns = st.fixed_dictionaries(
         "radio__loss": st.sampled_from([0, 0.1, 0.3]),
         "radio__clock_drift": st.sampled_from([0, "100 ppm"]),
         "mac": st.sampled_from(MACS),
+        "traffic": st.sampled_from([{}, {"interval": "2 s", "size": "120 B"}]),
+        "routing": st.sampled_from([{}, {"leaves": "auto", "mend_delay": "1 s"}]),
         "radio__duty_cycle": st.sampled_from([1, 1, 0.5]),
         "battery__capacity": st.sampled_from(["2500 mAh", "0.1 J", "0.02 J"]),
         "faults": st.lists(outages, max_size=2),
@@ -53,6 +56,7 @@ campaigns = st.fixed_dictionaries(
 
 
 def simulated(keys):
+    assume(keys["radio__profile"] != "cc1000" or not FRAME_LEVEL[keys["protocol"]].in_turn)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         campaign = build_campaign(scenario(**keys))

@@ -1,0 +1,117 @@
+"""The parameters of `zigbee` and `thread`, and the stack that each stands on."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Final
+
+from simulator.clock import MILLISECOND, SECOND
+from simulator.network.settings import RoutedSettings, Stack
+from simulator.phy import Phy, ieee_802_15_4
+from simulator.settings import parameter
+
+_COUNTED_BYTES: Final = 13  # of a frame's headers, which `Phy.overhead_bytes` holds already
+_MOST_BLOCK_BYTES: Final = 4096
+_APS_WAIT_NS: Final = 1600 * MILLISECOND
+
+_BLOCK = "Image bytes in a block"
+_PACE = "The least time between the starts of two blocks for one node"
+_TIMEOUT = "The least wait for a block before asking again; longer on a long or slow route"
+_ATTEMPTS = "Unanswered requests, or offers, before giving up"
+_GIVE_UP = "The silence after which a station turns to the next node"
+_POLL = "Between two polls of an idle sleepy leaf"
+_FAST_POLL = "Between two polls of a leaf that expects a block"
+_MAX_HOPS = "The longest route"
+
+
+@dataclass(frozen=True)
+class OtaSettings(RoutedSettings):
+    """The defaults here are Zigbee's."""
+
+    header_bytes: ClassVar[int] = 17  # ZCL's, in a request and in a block
+    backoff: ClassVar[float] = 1.0  # the factor on the wait, from the third attempt on
+    jitter: ClassVar[float] = 0.1  # each wait is longer by up to this share
+
+    block_bytes: int = parameter(50, _BLOCK, least=1, most=_MOST_BLOCK_BYTES)
+    pace_ns: int = parameter(250 * MILLISECOND, _PACE)
+    at_once: int = parameter(1, "Nodes that a station serves at a time", least=1, most=1000)
+    timeout_ns: int = parameter(5 * SECOND, _TIMEOUT, least=MILLISECOND)
+    attempts: int = parameter(10, _ATTEMPTS, least=1, most=30)
+    give_up_ns: int = parameter(150 * SECOND, _GIVE_UP, least=MILLISECOND)
+    poll_ns: int = parameter(5 * SECOND, _POLL, least=10 * MILLISECOND)
+    fast_poll_ns: int = parameter(250 * MILLISECOND, _FAST_POLL, least=10 * MILLISECOND)
+    max_hops: int = parameter(30, _MAX_HOPS, least=1, most=255)
+
+    @property
+    def sends_receipts(self) -> bool:
+        return False
+
+    @property
+    def first_wait_ns(self) -> int:
+        return self.timeout_ns
+
+    def check(self, phy: Phy) -> None:
+        needed_bytes = ieee_802_15_4().max_message_bytes
+        if phy.max_message_bytes < needed_bytes:
+            raise ValueError(
+                f"this stack needs the frames of IEEE 802.15.4, which hold {needed_bytes} B, but "
+                f'the radio\'s hold {phy.max_message_bytes} B. Try radio.profile = "nrf52840"'
+            )
+
+
+@dataclass(frozen=True)
+class ZigbeeSettings(OtaSettings):
+    aps_ack: bool = parameter(False, "Acknowledge each request and block from end to end too")
+
+    @property
+    def sends_receipts(self) -> bool:
+        return self.aps_ack
+
+    @property
+    def first_wait_ns(self) -> int:
+        return min(self.timeout_ns, _APS_WAIT_NS) if self.aps_ack else self.timeout_ns
+
+    def stack(self) -> Stack:
+        return Stack(
+            frame_header_bytes=11 + 8 + 18 + 8 - _COUNTED_BYTES,  # MAC, NWK, its security, APS
+            fragment_header_bytes=2,
+            retries=3,
+            retry_ns=50 * MILLISECOND,
+            max_hops=self.max_hops,
+            poll_ns=self.poll_ns,
+            fast_poll_ns=self.fast_poll_ns,
+        )
+
+
+@dataclass(frozen=True)
+class ThreadSettings(OtaSettings):
+    """Matter's bulk data exchange (BDX) on OpenThread."""
+
+    header_bytes: ClassVar[int] = 38
+    backoff: ClassVar[float] = 1.6
+    jitter: ClassVar[float] = 0.25
+
+    block_bytes: int = parameter(1024, _BLOCK, least=1, most=_MOST_BLOCK_BYTES)
+    pace_ns: int = parameter(50 * MILLISECOND, _PACE)
+    timeout_ns: int = parameter(2200 * MILLISECOND, _TIMEOUT, least=MILLISECOND)
+    attempts: int = parameter(5, _ATTEMPTS, least=1, most=30)
+    give_up_ns: int = parameter(300 * SECOND, _GIVE_UP, least=MILLISECOND)
+    poll_ns: int = parameter(15 * SECOND, _POLL, least=10 * MILLISECOND)
+    fast_poll_ns: int = parameter(200 * MILLISECOND, _FAST_POLL, least=10 * MILLISECOND)
+    max_hops: int = parameter(15, _MAX_HOPS, least=1, most=255)
+    max_routers: int = parameter(32, "Routers in one station's network, itself included", least=1)
+
+    def stack(self) -> Stack:
+        return Stack(
+            frame_header_bytes=21 - _COUNTED_BYTES,  # MAC, with its security
+            mesh_header_bytes=5,
+            datagram_header_bytes=20,  # compressed IPv6 and UDP; assumed
+            fragment_header_bytes=5,
+            fragment_step_bytes=8,
+            mac_retries=15,
+            retries=0,
+            forward_pause_ns=8 * MILLISECOND,
+            max_hops=self.max_hops,
+            max_routers=self.max_routers,
+            poll_bytes=22 - _COUNTED_BYTES,
+            poll_ns=self.poll_ns,
+            fast_poll_ns=self.fast_poll_ns,
+        )

@@ -1,0 +1,97 @@
+"""The routed network that a protocol or the readings need, and whether the site fits its stack."""
+
+import math
+
+from placement import Graph, PlacementError, Request, place
+from scenarios.errors import InputError, warn
+from scenarios.layouts import Layout, Network
+from scenarios.scenario import Scenario
+from scenarios.text.phrases import counted
+from simulator.blueprint import Blueprint
+from simulator.mac.settings import CSMA
+from simulator.network.settings import RoutedSettings, Routing, Stack
+from simulator.network.tree import Neighbours, Tree, expected_transmissions, grow_tree
+from simulator.settings import Settings
+from simulator.streams import Streams
+from simulator.world import World
+
+_SEARCH_S = 3.0  # for each number of stations that is tried
+_MOST_TRIES = 12
+_GROWTH = 1.15
+
+
+def routing_for(scenario: Scenario, settings: Settings, layout: Layout) -> Routing | None:
+    """None where nothing is routed."""
+    routed, traffic = isinstance(settings, RoutedSettings), scenario.traffic
+    if not routed and traffic.interval_ns is None:
+        return None
+    has_leaves = routed and scenario.mac.kind == CSMA
+    return Routing(
+        stack=settings.stack() if isinstance(settings, RoutedSettings) else Stack(),
+        serves_protocol=routed,
+        mend_ns=scenario.routing.mend_ns,
+        leaves=_leaves(scenario, layout) if has_leaves else frozenset(),
+        reading_interval_ns=traffic.interval_ns or 0,
+        reading_bytes=traffic.size_bytes,
+    )
+
+
+def _leaves(scenario: Scenario, layout: Layout) -> frozenset[int] | None:
+    if scenario.routing.finds_leaves:
+        return None
+    try:
+        return frozenset(layout.index_of(name) for name in scenario.routing.leaves)
+    except InputError as error:
+        raise InputError(f"[routing] leaves: {error}") from None
+
+
+def warn_if_beyond_stack(scenario: Scenario, network: Network, blueprint: Blueprint) -> None:
+    """Say which limit leaves nodes without a route, and how many stations would cure that."""
+    routing, phy = blueprint.routing, blueprint.phy
+    assert routing is not None
+    world = World(blueprint, Streams(scenario.seed))
+    neighbours = expected_transmissions(
+        [device.radio for device in world.devices],
+        world.channel,
+        phy.airtime_ns(phy.max_message_bytes),
+    )
+    tree = _tree(neighbours, list(blueprint.stations), routing)
+    limits = []
+    if tree.beyond_hops:
+        limits.append(counted(routing.stack.max_hops, "hop"))
+    if tree.beyond_routers:
+        limits.append(f"{counted(routing.stack.max_routers, 'router')} for each station")
+    if not limits:
+        return
+    left_out = counted(len(neighbours) - len(tree.routed), "node")
+    needed = _stations_needed(network, neighbours, routing)
+    cure = "Add stations."
+    if needed is not None:
+        cure = (
+            f"The site needs {counted(needed, 'station')}, well placed: set "
+            f'placement.stations = {needed} and placement.method = "optimal".'
+        )
+    name = scenario.protocol.name
+    warn(f"{name} allows {' and '.join(limits)}, which leaves {left_out} without a route. {cure}")
+
+
+def _tree(neighbours: Neighbours, stations: list[int], routing: Routing) -> Tree:
+    stack, leaves = routing.stack, routing.leaves or frozenset()
+    return grow_tree(neighbours, stations, leaves, stack.max_hops, stack.max_routers)
+
+
+def _stations_needed(network: Network, neighbours: Neighbours, routing: Routing) -> int | None:
+    """The fewest that keep to the hops, and then more until the routers suffice too."""
+    graph = Graph.from_links(network.node_count, network.link_ends)
+    try:
+        fewest = Request("optimal", radius=routing.stack.max_hops, time_limit_s=_SEARCH_S)
+        count = len(place(graph, fewest).stations)
+        for _ in range(_MOST_TRIES):
+            stations = place(graph, Request("optimal", count, time_limit_s=_SEARCH_S)).stations
+            tree = _tree(neighbours, list(stations), routing)
+            if not (tree.beyond_hops or tree.beyond_routers):
+                return count
+            count = min(network.node_count, max(count + 1, math.floor(count * _GROWTH)))
+    except PlacementError:
+        pass
+    return None

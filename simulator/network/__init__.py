@@ -1,0 +1,1 @@
+"""Routed hops between sensors and stations, for protocols that need them and for readings."""

@@ -1,0 +1,87 @@
+"""What routers carry, and how a datagram is cut into frames."""
+
+from typing import ClassVar
+
+from simulator.mac.frames import Routed
+from simulator.network.routes import STATION
+from simulator.network.settings import Stack
+
+
+class Packet(Routed):
+    """The router that first sends it fills these in. Relays pass it on as it is."""
+
+    origin: int = 0
+    destination: int = STATION
+    frame_bytes: int = 0
+
+    def size_bytes(self) -> int:
+        return self.frame_bytes
+
+
+class Poll(Packet):
+    """A sleepy leaf asks its parent whether anything waits."""
+
+    kind: ClassVar[str] = "poll"
+
+    def __init__(self) -> None:
+        pass
+
+
+class Reading(Packet):
+    kind: ClassVar[str] = "reading"
+
+    def __init__(self, number: int) -> None:
+        self.number = number
+        self.taken_ns = 0
+
+
+class Fragment(Packet):
+    kind: ClassVar[str] = "fragment"
+
+    def __init__(self, whole: Packet, index: int, count: int, data: bytes) -> None:
+        self.whole = whole
+        self.index = index
+        self.count = count
+        self.data = data  # its share of the image bytes in `whole`
+
+
+class Framing:
+    def __init__(self, stack: Stack, max_message_bytes: int) -> None:
+        self._room_bytes = max_message_bytes
+        self._frame_bytes = stack.frame_header_bytes
+        self._mesh_bytes = stack.mesh_header_bytes
+        self._datagram_bytes = stack.datagram_header_bytes
+        self._fragment_bytes = stack.fragment_header_bytes
+        self._step_bytes = stack.fragment_step_bytes
+
+    def frame_count(self, payload_bytes: int, hops: int) -> int:
+        size, header_bytes = self._datagram_bytes + payload_bytes, self._header_bytes(hops)
+        if header_bytes + size <= self._room_bytes:
+            return 1
+        return -(-size // self._share_bytes(header_bytes))
+
+    def frames(self, packet: Packet, payload_bytes: int, hops: int) -> list[Packet]:
+        """The packet itself if it fits in a frame, or else its fragments."""
+        size, header_bytes = self._datagram_bytes + payload_bytes, self._header_bytes(hops)
+        count = self.frame_count(payload_bytes, hops)
+        if count == 1:
+            packet.frame_bytes = header_bytes + size
+            return [packet]
+        data: bytes = getattr(packet, "data", b"")
+        share_bytes, data_at = self._share_bytes(header_bytes), size - len(data)
+        fragments: list[Packet] = []
+        for index in range(count):
+            start, end = index * share_bytes, min((index + 1) * share_bytes, size)
+            part = data[max(0, start - data_at) : max(0, end - data_at)]
+            fragment = Fragment(packet, index, count, part)
+            fragment.origin, fragment.destination = packet.origin, packet.destination
+            fragment.frame_bytes = header_bytes + self._fragment_bytes + end - start
+            fragments.append(fragment)
+        return fragments
+
+    def _header_bytes(self, hops: int) -> int:
+        return self._frame_bytes + (self._mesh_bytes if hops > 1 else 0)
+
+    def _share_bytes(self, header_bytes: int) -> int:
+        room_bytes = self._room_bytes - header_bytes - self._fragment_bytes
+        return room_bytes - room_bytes % self._step_bytes

@@ -1,0 +1,47 @@
+"""What a stack adds to each frame, how far it reaches, and what else uses the network."""
+
+from dataclasses import dataclass
+from typing import Final
+
+from simulator.clock import MILLISECOND, SECOND
+from simulator.settings import Settings
+
+NO_LIMIT: Final = 2**31
+
+
+@dataclass(frozen=True)
+class Stack:
+    """Sizes are on top of `Phy.overhead_bytes`. The defaults, for readings alone, are assumed."""
+
+    frame_header_bytes: int = 8
+    mesh_header_bytes: int = 0  # in each frame too, unless the route is one hop
+    datagram_header_bytes: int = 0  # once, however many fragments there are
+    fragment_header_bytes: int = 2
+    fragment_step_bytes: int = 1  # a fragment carries a multiple of this
+    mac_retries: int | None = None  # on `csma`, with OpenThread's persistence
+    retries: int = 3  # of a hop that the MAC has given up
+    retry_ns: int = 50 * MILLISECOND  # on average
+    forward_pause_ns: int = 0  # after a frame that the neighbour must pass on
+    max_hops: int = NO_LIMIT
+    max_routers: int = NO_LIMIT  # for each station, itself included
+    poll_bytes: int = 0
+    poll_ns: int = 5 * SECOND
+    fast_poll_ns: int = 250 * MILLISECOND  # while a leaf expects a reply
+
+
+@dataclass(frozen=True)
+class RoutedSettings(Settings):
+    """The settings of a protocol in which stations serve each node in turn, over routed hops."""
+
+    def stack(self) -> Stack:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Routing:
+    stack: Stack
+    serves_protocol: bool  # else it only carries readings
+    mend_ns: int = 10 * SECOND
+    leaves: frozenset[int] | None = frozenset()  # None for all that relay for nobody
+    reading_interval_ns: int = 0  # 0 for no readings
+    reading_bytes: int = 0

@@ -1,0 +1,113 @@
+"""Zigbee and Thread: sizes, pace, limits and sleepy leaves."""
+
+from collections import Counter
+from itertools import pairwise
+
+import pytest
+from pytest import approx
+
+import beltsim
+from simulator.clock import MILLISECOND, SECOND
+from tests.campaigns import outcome, run, scenario
+from tests.protocols.listening import watch
+
+UNCOUNTED_BYTES = 13  # of a PSDU: MAC header, dispatch and FCS
+# A request and a block over one hop: backoff, CCA, two turnarounds, the ack and its gap for each.
+HOP_MS = (68 + 118) * 0.032 + 2 * (1.12 + 0.128 + 0.192 + 0.192 + 0.352 + 0.192)
+
+
+def psdu_bytes(log, kind, node):
+    return [frame.message.size_bytes() + UNCOUNTED_BYTES for frame in log.of(kind, node)]
+
+
+def block_period_ms(hops, protocol="zigbee", **keys):
+    """For the last node of a line, which is served last."""
+    _, log = watch("line", hops + 1, "2500 B", protocol, **keys)
+    asked = {frame.message.offset: frame.time_ns for frame in log.of("request", hops)}
+    times_ns = sorted(asked.values())[2:]
+    return (times_ns[-1] - times_ns[0]) / (len(times_ns) - 1) / MILLISECOND
+
+
+def test_a_zigbee_request_has_62_bytes_and_a_block_112():
+    _, log = watch("line", 2, "100 B", "zigbee")
+    assert psdu_bytes(log, "request", 1) == [62, 62]
+    assert psdu_bytes(log, "data", 0) == [112, 112]
+
+
+def test_a_thread_block_of_1_kib_is_12_fragments_that_hold_the_image():
+    _, log = watch("line", 2, "1 KiB", "thread")
+    fragments = [frame.message for frame in log.of("fragment", 0)]
+    assert len(fragments) == 12
+    assert max(psdu_bytes(log, "fragment", 0)) <= 127
+    assert b"".join(each.data for each in fragments) == fragments[0].whole.data
+
+
+@pytest.mark.parametrize(
+    ("hops", "pace_ms"), [(1, 250), (4, 250), (1, 0), (4, 0), (4, 20), (1, 20)]
+)
+def test_a_blocks_period_is_the_larger_of_pace_and_round_trip(hops, pace_ms):
+    period_ms = block_period_ms(hops, protocol__pace=f"{pace_ms} ms")
+    assert period_ms == approx(max(pace_ms, hops * HOP_MS), rel=0.04)
+
+
+@pytest.mark.parametrize("at_once", [1, 3])
+def test_a_station_serves_that_many_nodes_at_a_time(at_once):
+    done = outcome("line", 7, "1000 B", "zigbee", protocol__at_once=at_once)
+    assert done.elapsed_ns / SECOND == approx(6 / at_once * 19 * 0.25, rel=0.08)
+
+
+def test_zigbee_acknowledges_from_end_to_end_only_when_asked():
+    plain = outcome("line", 2, "500 B", "zigbee").sent_by_kind
+    acknowledged = outcome("line", 2, "500 B", "zigbee", protocol__aps_ack=True).sent_by_kind
+    assert "receipt" not in plain
+    assert acknowledged["receipt"] == approx(20, abs=1)
+
+
+def test_a_node_goes_on_from_where_a_reboot_cut_it_off():
+    faults = [{"kind": "crash", "nodes": ["1"], "at": "2.6 s", "duration": "1 s"}]
+    _, log = watch("line", 2, "1000 B", "zigbee", faults=faults)
+    assert max(Counter(frame.message.offset for frame in log.of("request", 1)).values()) <= 2
+    assert log.frames[-1].time_ns < 7 * SECOND
+
+
+@pytest.mark.parametrize("protocol", ["zigbee", "thread"])
+def test_a_sleepy_leaf_is_updated_with_its_radio_mostly_off(protocol):
+    result = run("line", 4, "3 KiB", protocol, routing__leaves="auto", radio__loss=0.1)
+    asleep = result.node_table()["time_sleep_s"] / result.elapsed_s
+    assert result.status == "complete"
+    assert asleep[:3].tolist() == [0, 0, 0]
+    assert asleep[3] > 0.85
+
+
+def test_a_sleepy_leaf_gets_one_block_for_each_poll():
+    keys = {"protocol__pace": 0, "protocol__fast_poll": "500 ms", "routing__leaves": ["1"]}
+    assert 500 < block_period_ms(1, **keys) < 515  # and the poll and the block take a moment
+
+
+def test_an_idle_leaf_polls_at_the_long_interval():
+    _, log = watch("line", 3, "4 KiB", "zigbee", routing__leaves="auto")
+    polls_ns = [frame.time_ns for frame in log.of("poll", 2) if frame.time_ns < 19 * SECOND]
+    gaps_s = [(b - a) / SECOND for a, b in pairwise(polls_ns)]
+    assert len(gaps_s) >= 2
+    assert gaps_s == approx([5] * len(gaps_s), abs=0.03)
+
+
+def test_nothing_is_routed_through_a_leaf():
+    assert run("line", 4, "50 B", "zigbee", routing__leaves=["2"]).missed == {"no_route": ["3"]}
+
+
+@pytest.mark.parametrize(("protocol", "limit", "needed"), [("zigbee", 30, 2), ("thread", 15, 3)])
+def test_a_site_beyond_the_hop_limit_is_told_how_many_stations_it_needs(protocol, limit, needed):
+    """One station serves 2 × limit + 1 nodes of a line."""
+    with pytest.warns(beltsim.InputWarning, match=f"{limit} hops.* needs {needed} stations"):
+        result = run("line", 70, "1 B", protocol)
+    assert result.missed == {"no_route": [str(node) for node in range(limit + 1, 70)]}
+    cured = {"placement.stations": needed, "placement.method": "optimal"}
+    assert beltsim.run(scenario("line", 70, "1 B", protocol), cured).status == "complete"
+
+
+def test_a_site_beyond_threads_routers_is_told_so():
+    """Five routers in a row serve seven nodes."""
+    with pytest.warns(beltsim.InputWarning, match="5 routers for each station.* needs 3 stations"):
+        result = run("line", 20, "1 B", "thread", protocol__max_routers=5, protocol__max_hops=30)
+    assert result.updated == 6
