@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from beltsim.budgets.fit import fit_log_distance
+from beltsim.budgets.fit import Readings, fit_log_distance
 from beltsim.budgets.folder import FOLDER, SURVEY_FILES, write_coverage
 from beltsim.budgets.record import Fit, Plotted
 from beltsim.budgets.result import CoverageResult
@@ -28,6 +28,7 @@ from scenarios.radio.path_loss import FARTHEST_M, Propagation
 from scenarios.radio.power_levels import SINR_MARGIN_DB
 from scenarios.radio.propagation import log_distance_for, propagation_for
 from scenarios.radio.waveguide import Waveguide
+from scenarios.readers.signal_survey import read_signal_survey
 from scenarios.scenario import Scenario
 from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
@@ -50,13 +51,16 @@ def coverage(
     distances: str | Iterable[str | float] | None = None,
     survey: str | os.PathLike[str] | None = None,
     tx_power: str | float | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
     seed: int | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> CoverageResult:
     """Work out how far the radio reaches, which links are weak, and what relays would mend them.
 
     `distances` are lengths such as "50 m", or metres. With a `survey`, the path loss is first
-    fitted to it. `tx_power`, in dBm, replaces the chip's top level.
+    fitted to it. `tx_power`, in dBm, replaces the chip's top level. `encoding` and `decimal` are
+    the survey's, where its file leaves them unclear.
     """
     # A budget is what the `sinr` channel works from, so all of its keys count here.
     loaded = load_without_code(scenario, {**(overrides or {}), "radio.channel": SINR}, seed=seed)
@@ -72,7 +76,9 @@ def coverage(
         layout, frequency_hz = network.layout, chip_for(loaded.radio).frequency_hz
         fit, points = None, np.empty((3, 0))
         if surveys:
-            fit, points = _fitted(surveys[0], loaded, layout, budget)
+            notes: list[str] = []
+            table = read_signal_survey(surveys[0], notes, encoding, decimal)
+            fit, points = _fitted(survey_readings(table, layout, budget, notes), notes, loaded)
             loaded = _using(fit, loaded)
         propagation = propagation_for(loaded.radio.propagation, frequency_hz, layout)
         for caution in propagation.cautions(layout):
@@ -146,10 +152,8 @@ def _budget(scenario: Scenario, tx_power: str | float | None) -> Budget:
     return Budget(power_dbm, chip.sensitivity_dbm, margin_db)
 
 
-def _fitted(path: Path, scenario: Scenario, layout: Layout, budget: Budget) -> tuple[Fit, Floats]:
+def _fitted(readings: Readings, notes: list[str], scenario: Scenario) -> tuple[Fit, Floats]:
     """The fit, and the readings as `Plotted` holds them."""
-    notes: list[str] = []
-    readings = survey_readings(path, scenario.layout, layout, budget, notes)
     assumed = log_distance_for(scenario.radio.propagation, chip_for(scenario.radio).frequency_hz)
     fit = fit_log_distance(readings, assumed)
     straight_db = readings.loss_db - fit.corner_loss_db * readings.turns

@@ -37,8 +37,7 @@ def coverage_page(result: CoverageRecord) -> Page:
 
 def _tiles(result: CoverageRecord) -> list[Tile]:
     spacing = "fades included" if result.model == WAVEGUIDE else "without shadowing"
-    if result.narrowest_spacing_m is not None:
-        spacing = f"{text.metres(result.narrowest_spacing_m)} in the narrowest section"
+    spacing = text.narrowest(result) or spacing
     return [
         Tile("Greatest spacing", text.metres(result.max_spacing_m), spacing),
         Tile("Range", text.metres(result.range_m), "on average, with no margin"),

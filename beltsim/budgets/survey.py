@@ -1,7 +1,5 @@
 """From a survey's table to readings of loss, each with its distance and its corners."""
 
-from pathlib import Path
-
 import numpy as np
 from scipy.sparse import csgraph
 
@@ -11,8 +9,7 @@ from scenarios.errors import InputError, warn
 from scenarios.layouts import Layout
 from scenarios.layouts.graphs import Floats, Indices, pair_keys, straight_lengths, weighted_graph
 from scenarios.layouts.names import NodeNames
-from scenarios.readers.signal_survey import SignalSurvey, read_signal_survey
-from scenarios.settings.layout import LayoutSettings
+from scenarios.readers.signal_survey import SignalSurvey
 from scenarios.text.phrases import counted
 
 _NEAR_THE_FLOOR_DB = 3.0
@@ -21,9 +18,8 @@ _DISTANCES_AT_ONCE = 4_000_000
 
 
 def survey_readings(
-    path: Path, settings: LayoutSettings, layout: Layout, budget: Budget, notes: list[str]
+    survey: SignalSurvey, layout: Layout, budget: Budget, notes: list[str]
 ) -> Readings:
-    survey = read_signal_survey(path, settings, notes)
     length_m, turns = survey.length_m, np.zeros(len(survey.lines))
     place_keys: Floats | Indices = length_m
     if survey.ends is not None:

@@ -74,6 +74,9 @@ def weak_sentence(result: CoverageRecord) -> str:
 
 def relay_sentence(result: CoverageRecord) -> str:
     hopeless = sum(link["relays"] is None for link in result.weak_links)
+    unknown = sum(link["length_m"] is None for link in result.weak_links)
+    if unknown and not result.relays:
+        return f"not known, for want of the length of {counted(unknown, 'weak link')}"
     if hopeless and not result.relays:
         return f"none would mend {counted(hopeless, 'link')}"
     if not result.relays:
@@ -84,10 +87,17 @@ def relay_sentence(result: CoverageRecord) -> str:
     return words
 
 
+def narrowest(result: CoverageRecord) -> str:
+    """Empty unless part of the layout allows less than the straight tunnel."""
+    spacing_m = result.narrowest_spacing_m
+    if spacing_m is None or spacing_m >= result.max_spacing_m:
+        return ""
+    return f"{metres(spacing_m)} in the narrowest section"
+
+
 def coverage_rows(result: CoverageRecord) -> list[tuple[str, str]]:
     spacing = f"up to {metres(result.max_spacing_m)} keeps a margin of {decibels(result.margin_db)}"
-    if result.narrowest_spacing_m is not None:
-        spacing += f"; {metres(result.narrowest_spacing_m)} in the narrowest section"
+    spacing = "; ".join(filter(None, (spacing, narrowest(result))))
     return [
         ("Scenario", result.name),
         ("Radio", radio_sentence(result)),

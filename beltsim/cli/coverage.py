@@ -25,6 +25,12 @@ def command(
         str | None,
         typer.Option(metavar="DBM", help="The power sent. Default: the chip's top level, or 0."),
     ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The survey's text encoding, if unclear.")
+    ] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar="MARK", help="The survey's decimal mark, if unclear.")
+    ] = None,
     assignments: options.SetOption = None,
     seed: options.SeedOption = None,
     out: options.OutOption = None,
@@ -43,6 +49,8 @@ def command(
         distances=distances,
         survey=survey,
         tx_power=tx_power,
+        encoding=encoding,
+        decimal=decimal,
         seed=seed,
         out=out,
     )

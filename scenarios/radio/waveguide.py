@@ -24,7 +24,7 @@ _CURVED_LOSS = 5.09 / 4.343  # of a round or arched section over a rectangular o
 _FREQUENCIES_HZ = (0.2e9, 12e9)
 _FEWEST_WAVELENGTHS = 2.5  # across; NIOSH's tunnel still agreed with the formulas at 2.8
 _STEPS_PER_BEAT = 40
-_MOST_DISTANCES = 100_000
+_MOST_TERMS = 8_000_000  # distances × modes. Only a cavern at several GHz would need more
 _TURNS = np.array([0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6])
 
 
@@ -62,7 +62,8 @@ class Waveguide(Propagation):
         beat = min(2 * each.leak * self.wavelength_m / each.apart_m[0] for each in walls)
         farthest_m = max(farthest_m, NEAREST_M)
         count = math.log(farthest_m / NEAREST_M) * _STEPS_PER_BEAT / beat
-        return np.geomspace(NEAREST_M, farthest_m, int(np.clip(count, 1000, _MOST_DISTANCES)))
+        modes = sum(2 * each.apart_m[0] / self.wavelength_m + 1 for each in walls)
+        return np.geomspace(NEAREST_M, farthest_m, int(max(min(count, _MOST_TERMS / modes), 1000)))
 
     def pairs_in_reach(self, layout: Layout, budget_db: float) -> tuple[Pairs, float]:
         """A wide tunnel carries for kilometres, so the search must stop where corners end that."""

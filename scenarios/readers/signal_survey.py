@@ -1,19 +1,20 @@
 """A walk test or a gateway's log: a table of received power, by distance or by pair of nodes."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, gathered_warnings, warn
 from scenarios.layouts.graphs import Floats
 from scenarios.readers import delimited, workbook
 from scenarios.readers.tables.sheet import NoHeadings, find_table, header_index
 from scenarios.readers.tables.signal_headings import SIGNAL, SIGNALS, TX_POWER, SignalOptions
 from scenarios.readers.tables.survey import metres_in, refuse
-from scenarios.readers.tables.table import Table
-from scenarios.settings.layout import LayoutSettings
+from scenarios.readers.tables.table import Table, is_missing
+from scenarios.settings.layout import known_encoding
 from scenarios.text.decoding import check_file, read_noted
 from scenarios.text.phrases import counted
 
@@ -31,10 +32,37 @@ class SignalSurvey:
     ends: tuple[list[str], list[str]] | None
 
 
-def read_signal_survey(path: Path, settings: LayoutSettings, notes: list[str]) -> SignalSurvey:
-    """Of the layout's settings, the encoding and the decimal mark hold here too."""
+def read_signal_survey(
+    path: Path, notes: list[str], encoding: str | None = None, decimal: str | None = None
+) -> SignalSurvey:
+    if decimal not in (None, ".", ","):
+        raise InputError(f'--decimal: the mark is "." or ",", not "{decimal}".')
+    try:
+        encoding = encoding and known_encoding(encoding)
+    except InputError as error:
+        raise InputError(f"--encoding: {error}.") from None
+    options = SignalOptions.model_construct(encoding=encoding, decimal=decimal)
+    said: list[str] = []
+    try:
+        with gathered_warnings(silent=True) as doubts:
+            survey = _read(path, options, said)
+    except InputError as error:
+        raise InputError(_for_a_survey(str(error))) from None
+    for doubt in doubts:
+        warn(_for_a_survey(doubt))
+    notes += map(_for_a_survey, said)
+    return survey
+
+
+def _for_a_survey(message: str) -> str:
+    """The table reader's advice names a layout's keys, where a survey has options."""
+    message = message.replace(" (see layout.columns)", "")
+    message = message.replace(", or give the right one's number in layout.columns", "")
+    return re.sub(r"layout\.(encoding|decimal)(?: =)?", r"--\1", message)
+
+
+def _read(path: Path, options: SignalOptions, notes: list[str]) -> SignalSurvey:
     check_file(path)
-    options = SignalOptions.model_construct(encoding=settings.encoding, decimal=settings.decimal)
     try:
         table = _table(path, options, notes)
     except NoHeadings:
@@ -75,7 +103,8 @@ def _table(path: Path, options: SignalOptions, notes: list[str]) -> Table | None
 
 
 def _heard(table: Table, notes: list[str]) -> Table:
-    heard = np.flatnonzero(~np.isnan(table.numbers(SIGNAL, may_be_empty=True)[0])).tolist()
+    cells = table.cells(SIGNAL)  # a logging script often writes NaN for a lost frame
+    heard = [k for k, cell in enumerate(cells) if not is_missing(cell) and cell.lower() != "nan"]
     if not heard:
         raise InputError(f"{table.source}: no row has an RSSI. Check that it was saved whole.")
     if unheard := len(table.rows) - len(heard):
@@ -83,5 +112,6 @@ def _heard(table: Table, notes: list[str]) -> Table:
             f"Passed over {counted(unheard, 'row')} with no RSSI. If those frames were too weak "
             "to hear, the fit is too hopeful."
         )
-    rows, lines = ([each[row] for row in heard] for each in (table.rows, table.lines))
-    return replace(table, rows=rows, lines=lines)  # type: ignore[arg-type]
+    return replace(
+        table, rows=[table.rows[k] for k in heard], lines=[table.lines[k] for k in heard]
+    )

@@ -42,7 +42,7 @@ def _names(written: object) -> object:
     return str(written).split(",") if isinstance(written, str | int) else written
 
 
-def _known_encoding(name: str) -> str:
+def known_encoding(name: str) -> str:
     try:
         b"beltsim ".decode(name, "ignore")
     except (LookupError, ValueError):
@@ -139,7 +139,7 @@ class LayoutSettings(Section):
     decimal: Annotated[str, one_of(".", ",")] | None = Field(
         None, description='The decimal mark of a table, "." or ",". Default: what the table shows.'
     )
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+    encoding: Annotated[str, AfterValidator(known_encoding)] | None = Field(
         None, description='Encoding of a text file, such as "gbk". Default: detected.'
     )
     number_from: int | None = Field(

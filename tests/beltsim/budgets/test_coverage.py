@@ -130,6 +130,7 @@ def test_bad_options_are_refused_by_name(capsys, arguments, words):
     assert code == 2 and words in err
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as one radio link")
 def test_the_folder_reads_back_reports_and_holds_a_scenario_that_runs(tmp_path):
     layout = save(tmp_path, "links.csv", "from,to,length\n=a,<q>,900\n<q>,c,40\n")
     rows = "".join(f"{d},{-45 - 15 * np.log10(d):.4f}\n" for d in (2, 5, 10, 20, 50, 100, 200))

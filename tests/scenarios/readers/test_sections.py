@@ -64,6 +64,7 @@ def test_a_run_of_sections_loses_the_sum_of_their_slopes(tmp_path):
     assert loss_db(2000, layout_sections=False) == approx(loss_db(1000, layout_sections=False))
 
 
+@pytest.mark.filterwarnings("ignore:.*taken as one radio link")
 def test_a_campaign_sends_harder_through_the_narrower_pipe(tmp_path):
     path = save(tmp_path, "pipes.csv", "from,to,length,diameter\np,q,150,1\nq,r,150,3\n")
     radio = {"profile": "cc2420", "propagation": {"model": "waveguide"}}

@@ -7,13 +7,12 @@ from pytest import approx
 
 from scenarios.errors import InputError
 from scenarios.readers.signal_survey import read_signal_survey
-from scenarios.settings.layout import LayoutSettings
 from tests.scenarios.making import save
 
 
-def read(folder, content):
+def read(folder, content, **options):
     notes = []
-    return read_signal_survey(save(folder, "walk.csv", content), LayoutSettings(), notes), notes
+    return read_signal_survey(save(folder, "walk.csv", content), notes, **options), notes
 
 
 @pytest.mark.parametrize(
@@ -32,8 +31,25 @@ def test_a_walk_test_reads_alike_in_any_dress(tmp_path, content):
     assert (survey.length_m, survey.rssi_dbm) == (approx([10, 25]), approx([-60.5, -70]))
 
 
+def test_a_workbook_gives_the_sheet_that_holds_the_survey(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    book.active.append(["Walked on Monday"])
+    sheet = book.create_sheet("walk")
+    for row in (["Distance (ft)", "RSSI"], [100, -60]):
+        sheet.append(row)
+    book.save(tmp_path / "walk.xlsx")
+    assert read_signal_survey(tmp_path / "walk.xlsx", []).length_m == approx([30.48])
+
+
+def test_an_unclear_decimal_mark_is_asked_for_by_its_option(tmp_path):
+    content = "distance;rssi\n1,250;-60\n"
+    with pytest.raises(InputError, match="Set --decimal"):
+        read(tmp_path, content)
+    assert read(tmp_path, content, decimal=",")[0].length_m == approx([1.25])
+
+
 def test_frames_that_went_unheard_are_counted(tmp_path):
-    survey, notes = read(tmp_path, "distance,rssi\n10,-60\n900,\n950,n/a\n")
+    survey, notes = read(tmp_path, "distance,rssi\n10,-60\n900,\n950,NaN\n")
     assert list(survey.lines) == [2] and "2 rows with no RSSI" in notes[-1]
 
 
