@@ -16,7 +16,7 @@ from beltsim.theory.record import SCHEMA, Timing
 from beltsim.theory.result import Validation
 from beltsim.theory.sizes import FULL, QUICK
 from beltsim.version import __version__
-from scenarios.errors import InputError
+from scenarios.errors import InputError, gathered_warnings
 from scenarios.loading import load_scenario
 
 
@@ -40,6 +40,7 @@ def validate(
     )
     shape = "{n} of {total} claims |{bar}| {elapsed} {desc}"
     with (
+        gathered_warnings(silent=True),  # the layouts are ours, and some are crowded on purpose
         FOLDER.staged_if_given(out, without=unwritten([claim.id for claim in chosen])) as stage,
         tqdm(chosen, bar_format=shape, leave=False, disable=not progress) as bar,
     ):

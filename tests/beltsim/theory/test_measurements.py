@@ -71,6 +71,7 @@ def test_the_seed_decides_the_layouts_and_the_campaigns():
     assert first == again != other
 
 
+@pytest.mark.filterwarnings("ignore:.*each node hears")
 def test_a_waveguide_needs_power_by_distance_and_then_by_its_slope(experiments):
     rises_db = {c.name: c.measured for c in finding("waveguide-square-law", experiments).cases}
     assert rises_db["4 × 3 m, 2,440 MHz, 25 to 50 m"] == approx(3.01, abs=0.05)
