@@ -36,6 +36,7 @@ bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.ns3_agreement
 	$(BIN)/python -m benchmarks.since_release
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.own_code
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.waveguide
 

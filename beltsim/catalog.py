@@ -1,7 +1,7 @@
 """What can be named in a scenario."""
 
 from placement import METHODS
-from protocols.registry import ENTRIES, IDEAL, IDEAL_SUMMARY
+from protocols.registry import ENTRIES, IDEAL, IDEAL_SUMMARY, NATIVE, NATIVE_SUMMARY
 from scenarios.loading import bundled_scenarios
 from scenarios.protocol.lookup import installed_protocols
 from scenarios.radio.chips import CHIPS
@@ -17,6 +17,8 @@ def catalogue() -> dict[str, dict[str, str]]:
         "protocols": {name: f"From {point.value}" for name, point in installed_protocols().items()}
         | {IDEAL: IDEAL_SUMMARY}
         | {name: entry.summary for name, entry in ENTRIES.items()},
+        # Apart, since every one of "protocols" runs with no further key.
+        "firmware": {NATIVE: NATIVE_SUMMARY},
         "placements": {name: method.summary.rstrip(".") for name, method in METHODS.items()},
         "radios": {name: chip.summary for name, chip in CHIPS.items()},
     }

@@ -11,7 +11,8 @@ import typer
 
 import beltsim
 from beltsim.cli import app
-from protocols.registry import ENTRIES
+from protocols.native.settings import NativeSettings
+from protocols.registry import ENTRIES, NATIVE
 from scenarios.overrides import LISTS_OF_TABLES
 from scenarios.protocol.parameters import parameters_of, written_settings
 from scenarios.settings.base import Section
@@ -80,7 +81,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def literal(value: Any) -> str:
-    return "" if value in (None, [], {}) else f"`{json.dumps(value, ensure_ascii=False)}`"
+    return "" if value in (None, "", [], {}) else f"`{json.dumps(value, ensure_ascii=False)}`"
 
 
 def commands() -> Iterator[str]:
@@ -123,8 +124,10 @@ def protocols() -> Iterator[str]:
         "follow the radio; these are for 250 kbit/s, or for `lorawan` spreading factor 9.\n"
         "`ideal` has none.\n"
     )
-    for name in ENTRIES:
-        _, settings = beltsim.load({"protocol": {"name": name}}).chosen_protocol()
+    defaults = {
+        name: beltsim.load({"protocol": {"name": name}}).chosen_protocol()[1] for name in ENTRIES
+    }
+    for name, settings in (defaults | {NATIVE: NativeSettings()}).items():
         columns = {"Default": written_settings(settings)}
         for preset in settings.presets:
             scenario = beltsim.load({"protocol": {"name": name, "preset": preset}})

@@ -9,6 +9,8 @@ from simulator.protocol import Protocol
 IDEAL = "ideal"
 LORAWAN = "lorawan"
 IDEAL_SUMMARY = "The paper's model: the whole image moves one hop per Δt, without loss"
+NATIVE = "native"
+NATIVE_SUMMARY = "The protocol that runs your own C, from protocol.source or protocol.library"
 
 
 @dataclass(frozen=True)
@@ -51,4 +53,4 @@ ENTRIES = FRAME_LEVEL | {
     LORAWAN: Entry("protocols.lorawan:LoRaWan", "One multicast with parity, from gateways"),
 }
 
-BUILT_IN = (IDEAL, *ENTRIES)
+BUILT_IN = (IDEAL, *ENTRIES, NATIVE)

@@ -1,6 +1,7 @@
 """A scenario with everything read and placed, ready to simulate any number of times."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -9,9 +10,12 @@ import numpy as np
 from placement import assess
 from protocols.ideal import Ideal, image_airtime_ns
 from protocols.lorawan import LoRaWanNetwork, LoRaWanSettings
+from protocols.native.settings import NativeSettings
+from protocols.native.simulation import Firmware, OnProgress
 from scenarios.errors import InputError
 from scenarios.image.payload import load_image
 from scenarios.processes import Process, start_processes
+from scenarios.protocol.native import explain, load_firmware
 from scenarios.radio.access import mac_parameters, paced_phy
 from scenarios.radio.chips import chip_for
 from scenarios.radio.links import both_ways
@@ -35,7 +39,7 @@ from simulator.readings import Readings
 from simulator.settings import Settings
 from simulator.simulation import Outcome, run_for, simulate
 from simulator.streams import Streams
-from simulator.trace import Observer
+from simulator.trace import Observer, Observers
 from simulator.world import World
 
 
@@ -48,6 +52,7 @@ class Campaign:
     image: bytes
     protocol: type[Protocol] | None  # None for `ideal`
     settings: Settings
+    firmware: Firmware | None = None  # for `native`
 
     @cached_property
     def hops(self) -> Floats:
@@ -81,33 +86,60 @@ class Campaign:
         with_history: bool = False,
         on_progress: Callable[[float], None] | None = None,
         processes: Sequence[Process] = (),
+        open_traces: Callable[[], AbstractContextManager[Observer | None]] = nullcontext,
+    ) -> Outcome:
+        """`observer` and `processes` stay in this process. `open_traces` goes with the world."""
+
+        def simulate(settings: Settings, on_progress: OnProgress) -> Outcome:
+            with open_traces() as traces:
+                both = Observers([observer, traces]) if observer and traces else observer or traces
+                return self._simulate(
+                    replication, both, with_history, processes, settings, on_progress
+                )
+
+        try:
+            if self.firmware is None:
+                return simulate(self.settings, on_progress)
+            if observer is None and not processes:
+                return self.firmware.simulate_in_child(simulate, on_progress)
+            return self.firmware.simulate_here(simulate, on_progress)
+        except ProtocolError as error:
+            if self.firmware is not None:
+                raise InputError(explain(error, self.firmware, self.site.layout.ids)) from None
+            if isinstance(error, TimeStandsStill):
+                raise InputError(
+                    f"The protocol {self.scenario.protocol.name} never lets time pass: on node "
+                    f'"{self.site.layout.ids[error.args[0]]}" a timer is started again and again '
+                    "for less than a microsecond. Delays are in nanoseconds."
+                ) from error
+            raise InputError(f"The protocol {self.scenario.protocol.name} {error}.") from error
+
+    def _simulate(
+        self,
+        replication: int,
+        observer: Observer | None,
+        with_history: bool,
+        processes: Sequence[Process],
+        settings: Settings,
+        on_progress: OnProgress,
     ) -> Outcome:
         streams = Streams(self.scenario.seed, replication)
         make_driver: Callable[[World], Driver] = Ideal
-        if isinstance(self.settings, LoRaWanSettings):
-            make_driver = partial(LoRaWanNetwork, settings=self.settings)
+        if isinstance(settings, LoRaWanSettings):
+            make_driver = partial(LoRaWanNetwork, settings=settings)
         elif self.protocol is not None:
-            make_driver = partial(ProtocolDriver, protocol=self.protocol, settings=self.settings)
+            make_driver = partial(ProtocolDriver, protocol=self.protocol, settings=settings)
         least_ns = self.max_hops * self.hop_delay_ns + 3 * self.image_airtime_ns
-        try:
-            return simulate(
-                self.blueprint(streams),
-                make_driver,
-                streams,
-                locate_faults(self.scenario, self.site),
-                observer,
-                least_ns if with_history else None,
-                on_progress,
-                partial(start_processes, processes, self.site) if processes else None,
-            )
-        except TimeStandsStill as error:
-            raise InputError(
-                f"The protocol {self.scenario.protocol.name} never lets time pass: on node "
-                f'"{self.site.layout.ids[error.args[0]]}" a timer is started again and again for '
-                "less than a microsecond. Delays are in nanoseconds."
-            ) from error
-        except ProtocolError as error:
-            raise InputError(f"The protocol {self.scenario.protocol.name} {error}.") from error
+        return simulate(
+            self.blueprint(streams),
+            make_driver,
+            streams,
+            locate_faults(self.scenario, self.site),
+            observer,
+            least_ns if with_history else None,
+            on_progress,
+            partial(start_processes, processes, self.site) if processes else None,
+        )
 
     def readings_without_update(self, replication: int, span_ns: int) -> Readings | None:
         """The same network, readings and faults for that long, with no update going on."""
@@ -174,7 +206,8 @@ def build_campaign(
     protocol, settings = scenario.chosen_protocol()
     if isinstance(settings, LoRaWanSettings):
         check_session(scenario, settings, site, len(image))
-    campaign = Campaign(scenario, site, image, protocol, settings)
+    firmware = load_firmware(settings) if isinstance(settings, NativeSettings) else None
+    campaign = Campaign(scenario, site, image, protocol, settings, firmware)
     if isinstance(settings, RoutedSettings):
         warn_if_beyond_stack(scenario, site.network, campaign.blueprint(Streams(scenario.seed)))
     return campaign

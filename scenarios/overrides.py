@@ -13,8 +13,8 @@ from scenarios.protocol.lookup import find_protocol, is_built_in
 from scenarios.protocol.parameters import parameters_of
 from scenarios.settings.base import BUNDLED_PREFIX
 from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
-from scenarios.settings.paths import PATH_KEYS
-from scenarios.settings.protocol import ProtocolSettings
+from scenarios.settings.paths import path_keys
+from scenarios.settings.protocol import ProtocolSettings, is_native
 from scenarios.text.toml import refuse_deep_keys
 from simulator.settings import Settings
 
@@ -34,6 +34,10 @@ _DISPLACES = {
     "placement.stations": ("at", "radius"),
     "placement.radius": ("at", "stations"),
     "protocol.name": ("file",),
+}
+_DISPLACES_IN_FIRMWARE = {
+    "protocol.source": ("library",),
+    "protocol.library": ("source", "defines"),
 }
 
 
@@ -93,15 +97,18 @@ def apply_overrides(
     """A changed copy. A value of None removes its key, and paths are from the working folder."""
     table = copy.deepcopy(table)
     changes = {key.strip().lower(): value for key, value in overrides.items()}
+    protocol = table["protocol"] if isinstance(table.get("protocol"), dict) else {}
+    name = changes.get("protocol.name", protocol.get("name"))
+    displaces = _DISPLACES | (_DISPLACES_IN_FIRMWARE if is_native(name) else {})
     for key in changes:
         section = table.get(key.split(".")[0])
         if isinstance(section, dict) and changes[key] is not None:
-            for rival in _DISPLACES.get(key, ()):
+            for rival in displaces.get(key, ()):
                 section.pop(rival, None)
     if changes.get("protocol.name") is not None and isinstance(table.get("protocol"), dict):
         _keep_shared_parameters(table["protocol"], changes["protocol.name"], folder, may_run_code)
     for key, value in changes.items():
-        is_path = tuple(key.split(".")) in PATH_KEYS and isinstance(value, str | Path)
+        is_path = tuple(key.split(".")) in path_keys(name) and isinstance(value, str | Path)
         if is_path and not str(value).startswith(BUNDLED_PREFIX):
             value = str(Path(value).expanduser().absolute())
         _assign(table, key, value)

@@ -25,12 +25,12 @@ _STATE_NAMES = {TX: "tx", RX: "rx", SLEEP: "sleep", OFF: "off"}
 class RunningNode:
     """Reading it changes nothing."""
 
-    def __init__(self, name: str, device: Device, env: Environment) -> None:
+    def __init__(self, name: str, device: Device, env: Environment, updated: bool) -> None:
         self.id = name
         self.is_station = device.is_station
         self._device = device
         self._updated = env.event()
-        if device.flash.complete:
+        if updated:
             self._updated.succeed(self)
 
     def __repr__(self) -> str:
@@ -72,7 +72,8 @@ class _Nodes(Mapping[str, RunningNode]):
             raise KeyError(str(error)) from None
         if index not in self._made:
             device, env = self._world.devices[index], self._world.clock.env
-            self._made[index] = RunningNode(self._layout.ids[index], device, env)
+            updated = self._world.progress.is_updated(index)
+            self._made[index] = RunningNode(self._layout.ids[index], device, env, updated)
         return self._made[index]
 
     def __iter__(self) -> Iterator[str]:

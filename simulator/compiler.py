@@ -18,6 +18,9 @@ _PLAIN_NAMES: Final = ("__init__", "settings")
 _PLAIN_MODULES: Final = (
     "protocols/lorawan/network.py",
     "protocols/lorawan/session.py",
+    "protocols/native/child.py",
+    "protocols/native/elf.py",
+    "protocols/native/simulation.py",
     "protocols/registry.py",
     "simulator/accounts.py",
     "simulator/blueprint.py",

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from beltsim.campaigns.advice import advise
@@ -61,8 +62,9 @@ def run(
     without = unwritten(campaign.site.layout, trace, pcap, gif)
     with FOLDER.staged_if_given(out, inputs, without) as stage:
         prepared_s = time.perf_counter()
-        with open_traces(campaign, stage, trace, pcap) as observer, _bar(progress) as on_progress:
-            outcome = campaign.simulate(replication, observer, True, on_progress, processes)
+        traces = partial(open_traces, campaign, stage, trace, pcap)
+        with _bar(progress) as on_progress:
+            outcome = campaign.simulate(replication, None, True, on_progress, processes, traces)
         timing = Timing(prepared_s - started_s, time.perf_counter() - prepared_s)
         summary = summarise(campaign, outcome, replication, timing)
         for remark in idle_fault_remarks(campaign.scenario, outcome):

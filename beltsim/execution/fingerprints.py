@@ -9,7 +9,7 @@ from beltsim.execution.user_code import code_files, typed_code
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.settings.hashes import file_hash, input_name
-from scenarios.settings.paths import PATH_KEYS, input_files
+from scenarios.settings.paths import input_files, path_keys
 
 
 class InputChanged(InputError):
@@ -30,7 +30,7 @@ class Inputs:
         """The same wherever the files lie, and however the values were written."""
         table = scenario.to_dict()
         contents = [self._content(path) for path in input_files(table)]
-        for section, key in PATH_KEYS:
+        for section, key in path_keys(scenario.protocol.name):
             table[section].pop(key, None)
         protocol, _ = scenario.chosen_protocol()
         code: list[str | None] = [] if protocol is None else list(typed_code(protocol))

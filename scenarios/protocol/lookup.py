@@ -7,7 +7,8 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 
-from protocols.registry import BUILT_IN, ENTRIES, IDEAL
+from protocols.native.protocol import Native
+from protocols.registry import BUILT_IN, ENTRIES, IDEAL, NATIVE
 from scenarios.errors import suggestion
 from scenarios.settings.base import KeyedError
 from scenarios.settings.protocol import ClassName, ProtocolSettings
@@ -34,6 +35,8 @@ def find_protocol(settings: ProtocolSettings) -> type[Protocol] | None:
         raise KeyedError("file", 'goes with a name of the form "module:Class"')
     if name == IDEAL:
         return None
+    if name == NATIVE:
+        return Native
     if name in ENTRIES:
         return ENTRIES[name].load()
     installed = installed_protocols()

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from scenarios.settings.base import bundled_path
+from scenarios.settings.protocol import FIRMWARE_KEYS, is_native
+from scenarios.text.includes import included_files
 
 PATH_KEYS = (
     ("layout", "file"),
@@ -16,12 +18,20 @@ PATH_KEYS = (
 SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 
 
+def path_keys(protocol_name: object) -> tuple[tuple[str, str], ...]:
+    """`source` and `library` name files only for firmware: a user's protocol may have them too."""
+    firmware = FIRMWARE_KEYS if is_native(protocol_name) else ()
+    return (*PATH_KEYS, *(("protocol", key) for key in firmware))
+
+
 def input_files(scenario: Mapping[str, Any]) -> Iterator[Path]:
     """From `Scenario.to_dict()`. The companions of a Shapefile are named even if absent."""
-    for section, key in PATH_KEYS:
+    for section, key in path_keys(scenario.get("protocol", {}).get("name")):
         if name := scenario.get(section, {}).get(key):
             path = bundled_path(name) or Path(name)
             yield path
+            if key == "source":
+                yield from included_files(path)
             if path.suffix.lower() == ".shp":
                 for suffix in SHAPEFILE_COMPANIONS:
                     yield from (path.with_suffix(suffix), path.with_suffix(suffix.upper()))

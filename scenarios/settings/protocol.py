@@ -8,14 +8,21 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
+    TypeAdapter,
     ValidationInfo,
     model_validator,
 )
 
-from protocols.registry import BUILT_IN
+from protocols.registry import BUILT_IN, NATIVE
 from scenarios.errors import InputError
 from scenarios.settings.base import InputPath, Section
 from simulator.protocol import Protocol
+
+FIRMWARE_KEYS = ("source", "library")
+
+
+def is_native(name: object) -> bool:
+    return isinstance(name, str) and name.strip().lower() == NATIVE
 
 
 class ClassName(str):
@@ -45,7 +52,7 @@ class ProtocolSettings(Section):
     model_config = ConfigDict(extra="allow")
 
     name: Annotated[str, PlainValidator(_read_name), PlainSerializer(_write_name)] = Field(
-        "deluge", description="A built-in protocol, an installed one, or `module:Class`."
+        "deluge", description="A built-in protocol, an installed one, `module:Class`, or `native`."
     )
     preset: str | None = Field(
         None, description="`paper` gives Deluge and MNP their authors' timers."
@@ -72,3 +79,14 @@ class ProtocolSettings(Section):
             if (folder / relative).is_file():
                 return {**table, "file": str(folder / relative)}
         return table
+
+    @model_validator(mode="before")
+    @classmethod
+    def _find_the_firmware(cls, table: Any, info: ValidationInfo) -> Any:
+        if not (isinstance(table, dict) and is_native(table.get("name"))):
+            return table
+        find = TypeAdapter(InputPath).validate_python
+        named = (key for key in FIRMWARE_KEYS if isinstance(table.get(key), str | Path))
+        return table | {
+            key: str(find(table[key], context=info.context)) for key in named if table[key]
+        }

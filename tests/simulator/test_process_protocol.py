@@ -60,6 +60,22 @@ def test_no_frame_is_lost_at_the_instant_of_a_timeout(early_ns):
     assert [frame and frame.message.number for frame in seen] == [None] * (early_ns > 0) + [0, 1, 2]
 
 
+def test_sending_to_an_address_gives_whether_it_was_acknowledged():
+    answers = []
+
+    def station(self):
+        answers.append((yield self.send(Ping(0), to=1)))
+        yield self.timeout(2 * SECOND)
+        answers.append((yield self.send(Ping(1), to=1)))
+
+    def sensor(self):
+        yield self.timeout(SECOND)
+        self.node.sleep()
+
+    run_pair(station, sensor)
+    assert answers == [True, False]
+
+
 def test_a_crash_ends_the_generator_and_a_reboot_starts_it_afresh():
     ticks = []
 

@@ -1,0 +1,102 @@
+"""Simulating a campaign with firmware, which never runs in the user's own process."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+
+from protocols.native import port
+from protocols.native.child import Child, Died, Parent
+from protocols.native.library import Library
+from protocols.native.port import Port
+from protocols.native.protocol import Host, NearHost
+from protocols.native.settings import HostSettings
+from simulator.errors import ProtocolError, TimeStandsStill
+from simulator.settings import Settings
+from simulator.simulation import Outcome
+
+OnProgress = Callable[[float], None] | None
+Simulate = Callable[[Settings, OnProgress], Outcome]
+
+_CALLS, _RETURNED = b"c", b"r"
+_STANDING_STILL = (
+    "is in an endless loop: a timer is started again and again for less than a microsecond. "
+    "Delays are in nanoseconds"
+)
+
+
+class HandlerError(ProtocolError):
+    """A fault that is known to belong to one node at one time."""
+
+    def __init__(self, fault: str, node: int, time_ns: int, where: str) -> None:
+        super().__init__(fault)
+        self.node, self.time_ns, self.where = node, time_ns, where
+
+
+class _DistantHost(Host):
+    """The library is in the child, and the world is here."""
+
+    def __init__(self, shared: Port, child: Child) -> None:
+        super().__init__(shared)
+        self._child = child
+
+    def run(self, node: int, booting: bool) -> None:
+        self._child.resume()
+        while self._child.receive() == _CALLS:
+            self.serve()
+            self._child.resume()
+
+
+@dataclass(frozen=True)
+class Firmware:
+    name: str
+    library: bytes
+    watchdog_ns: int
+
+    def simulate_in_child(self, simulate: Simulate, on_progress: OnProgress) -> Outcome:
+        """The quick way: the whole world moves to the child, and only the outcome comes back."""
+        shared = Port()
+
+        def work(parent: Parent) -> None:
+            host = NearHost(self.library, shared, parent.fail)
+            parent.send(simulate(HostSettings(host), parent.send if on_progress else None))
+
+        with self._child(work, shared) as child:
+            while not isinstance(message := child.receive(), Outcome):
+                assert on_progress is not None
+                on_progress(message)
+            return message
+
+    def simulate_here(self, simulate: Simulate, on_progress: OnProgress) -> Outcome:
+        """For a world that our own process must see: each event and call goes to and fro."""
+        shared = Port()
+
+        def work(parent: Parent) -> None:
+            def serve() -> None:
+                try:
+                    parent.pause(_CALLS)
+                except BaseException as error:
+                    parent.fail(error)
+
+            library = Library(self.library, shared, serve)
+            while True:
+                parent.pause(_RETURNED)
+                library.run(shared.words[port.NODE], shared.words[port.EVENT] == port.ON_BOOT)
+
+        with self._child(work, shared) as child:
+            child.receive()
+            return simulate(HostSettings(_DistantHost(shared, child)), on_progress)
+
+    @contextmanager
+    def _child(self, work: Callable[[Parent], None], shared: Port) -> Iterator[Child]:
+        try:
+            with closing(Child(work, shared, self.watchdog_ns)) as child:
+                yield child
+        except ProtocolError as error:
+            turn, node, time_ns, event = shared.words[: port.EVENT + 1]
+            if turn == port.LOADING or (turn == port.IDLE and not isinstance(error, Died)):
+                raise
+            handler = port.HANDLERS[event] if event in range(len(port.HANDLERS)) else "a handler"
+            # Damage to the simulator's memory may show only once the handler has returned.
+            where = f"{'after' if turn == port.IDLE else 'in'} {handler}"
+            fault = _STANDING_STILL if isinstance(error, TimeStandsStill) else str(error)
+            raise HandlerError(fault, node, time_ns, where) from None
