@@ -175,7 +175,7 @@ def as_tunnels(listed: Layout, links: Links, notes: list[str]) -> Tunnels:
         raise InputError(
             f"{links.source}: line {links.lines[int(np.isnan(length_m).argmax())]}: the link has "
             "no length and no coordinates, so sensors cannot be spaced along it. "
-            "Give it a length, or remove layout.spacing."
+            "Give it a length, or name the column of lengths in layout.columns.length."
         )
     course = np.bincount(bends.edge, bends.points.sum(axis=1), len(ends))
     identity = np.column_stack([np.sort(ends, axis=1), length_m.round(3), course.round(3)])

@@ -27,7 +27,13 @@ _TABLE = "where columns decimal encoding"
 _OSM = "layers where columns encoding"
 _SAMPLE_BYTES = 8000
 FORMATS = (
-    Format("Overpass", ".json", "osm", _OSM, r'\A(?![\s\S]*"coordinates")[\s\S]*"elements"\s*:'),
+    Format(
+        "Overpass",
+        ".json .geojson",
+        "osm",
+        _OSM,
+        r'\A(?![\s\S]*"coordinates")[\s\S]*"elements"\s*:',
+    ),
     Format("OpenStreetMap", ".xml", "osm", _OSM, r"<osm[\s>]"),
     Format("OpenStreetMap", ".osm", "osm", _OSM),
     Format(

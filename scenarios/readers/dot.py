@@ -5,7 +5,7 @@ from pathlib import Path
 
 from scenarios.errors import InputError
 from scenarios.layouts.survey import Graph, Survey
-from scenarios.readers.dot_syntax import Attributes, parse_dot
+from scenarios.readers.dot_syntax import MOST_ATTRIBUTES, Attributes, parse_dot
 from scenarios.readers.graph_tables import attribute_table, placed_nodes
 from scenarios.readers.tables.survey import links_of
 from scenarios.readers.tables.table import Table, check_named_columns
@@ -14,7 +14,6 @@ from scenarios.text.decoding import read_noted
 from scenarios.text.phrases import counted
 
 _FOR_DRAWING = frozenset(("len", "width", "height", "pos", "label", "id"))
-_MOST_ATTRIBUTES = 100
 
 Entry = tuple[tuple[str, ...], Attributes, int]  # a node's id or an edge's ends, and the line
 
@@ -64,8 +63,8 @@ def _table(
 ) -> Table:
     unused = _FOR_DRAWING - {str(name).casefold() for _, name in settings.columns}
     names = {key: None for _, attributes, _ in entries for key in attributes if key not in unused}
-    if len(names) > _MOST_ATTRIBUTES:
-        raise InputError(f"{source}: has over {_MOST_ATTRIBUTES} kinds of attribute. Remove some.")
+    if len(names) > MOST_ATTRIBUTES:
+        raise InputError(f"{source}: has over {MOST_ATTRIBUTES} kinds of attribute. Remove some.")
     rows = [(*ids, *(attributes.get(key, "") for key in names)) for ids, attributes, _ in entries]
     lines = [line for *_, line in entries]
     return attribute_table(source, own, list(names), rows, lines, settings, notes)

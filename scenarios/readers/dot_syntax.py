@@ -10,6 +10,7 @@ from scenarios.errors import InputError
 from scenarios.limits import MAX_LINKS, MAX_NESTING
 
 Attributes = dict[str, str]
+MOST_ATTRIBUTES = 100
 
 _TOKEN = re.compile(
     r"""(?P<gap>\s+|//[^\n]*|\#[^\n]*|/\*.*?\*/)
@@ -96,7 +97,7 @@ class _Parser:
         while not self.skip("}"):
             if self.next.kind in defaults:
                 kind = self.take(*defaults).lower()
-                defaults[kind] = defaults[kind] | self.attributes()
+                defaults[kind] = self.merged(defaults[kind], self.attributes())
             elif not self.skip(";"):
                 members |= self.statement(defaults, depth)
         return members
@@ -110,7 +111,7 @@ class _Parser:
         if len(groups) == 1 and attributes and not is_subgraph:
             for name in groups[0]:
                 known, first_line = self.graph.nodes[name]
-                self.graph.nodes[name] = known | attributes, first_line
+                self.graph.nodes[name] = self.merged(known, attributes), first_line
         attributes = defaults["edge"] | attributes
         for tails, heads in pairwise(groups):
             if len(self.graph.edges) + len(tails) * len(heads) > MAX_LINKS:
@@ -143,8 +144,14 @@ class _Parser:
             while not self.skip("]"):
                 key = self.name()
                 found[key] = self.name() if self.skip("=") else "true"
-                _ = self.skip(",") or self.skip(";")
+                if not self.skip(","):
+                    self.skip(";")
         return found
+
+    def merged(self, earlier: Attributes, later: Attributes) -> Attributes:
+        if len(both := earlier | later) > MOST_ATTRIBUTES:
+            raise self.fault(f"sets over {MOST_ATTRIBUTES} attributes. Remove some")
+        return both
 
     def name(self) -> str:
         pieces = [self.take(_NAME)]

@@ -55,7 +55,8 @@ def _items(path: Path, settings: LayoutSettings) -> list[Item]:
 def _from_xml(root: Element) -> Iterator[Item]:
     for element in root.children:
         stated = element.attributes
-        if stated.get("action") != "delete" and stated.get("visible") != "false":
+        is_deleted = stated.get("action") == "delete" or stated.get("visible") == "false"
+        if "id" in stated and not is_deleted:
             tags = {tag.attributes["k"]: tag.attributes["v"] for tag in element.all("tag")}
             members = [member.attributes | _course(member) for member in element.all("member")]
             yield (
@@ -71,7 +72,9 @@ def _course(way: Element) -> Item:
 def _add_all(items: list[Item], features: Features) -> None:
     found: dict[str, dict[str, Item]] = {"node": {}, "way": {}, "relation": {}}
     for item in items:
-        if item["type"] in found:  # a query may give an item twice, once without its tags
+        if item["type"] not in (*found, "area", "count"):
+            warn(f'{features.source}: items of the type "{item["type"][:40]}" are not read.')
+        elif item["type"] in found:  # a query may give an item twice, once without its tags
             known = found[item["type"]].setdefault(str(item["id"]), {})
             known |= {key: value for key, value in item.items() if value not in ({}, [])}
     places = {name: _place(node, features.source) for name, node in found["node"].items()}

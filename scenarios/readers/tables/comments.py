@@ -21,7 +21,7 @@ def with_usual_signs(text: str, separator: str) -> str:
     if separator != ";" and ";" in text:
         text = re.sub(r"(?m)^ *;+", "# ", text)
     rest = "" if separator == " " else rf"[^{re.escape(separator)}\n]*$"
-    return re.sub(rf"\n *{_RARE_SIGN}(?=\s{rest})", "\n#", "\n" + text)[1:]
+    return re.sub(rf"(?m)\n *{_RARE_SIGN}(?=\s{rest})", "\n#", "\n" + text)[1:]
 
 
 def is_comment(row: Row, width: int) -> bool:

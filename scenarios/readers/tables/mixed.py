@@ -36,11 +36,14 @@ def _by_keyword(sheet: Sheet, settings: LayoutSettings, notes: list[str]) -> lis
     if first is None:
         return []
     kinds: dict[str, list[tuple[Row, int]]] = {}
-    strays = []
+    above = zip(sheet.rows[:first], sheet.lines, strict=False)
+    strays = [
+        line for row, line in above if sum(map(is_number, row)) > 2 and not is_comment(row, 0)
+    ]
     for row, line in zip(sheet.rows[first:], sheet.lines[first:], strict=True):
-        if kind := _KINDS.get(_keyword(row)):
-            start = next(k for k, cell in enumerate(row, 1) if cell.strip())
-            kinds.setdefault(kind, []).append((row[start:] or ("",), line))
+        start = next(k for k, cell in enumerate(row, 1) if cell.strip())
+        if (kind := _KINDS.get(_keyword(row))) and "".join(row[start:]).strip():
+            kinds.setdefault(kind, []).append((row[start:], line))
         elif not is_comment(row, 0):
             strays.append(line)
     plain = settings.model_copy(update={"columns": Columns(), "where": {}})
@@ -70,14 +73,19 @@ def _keyword(row: Row) -> str:
 def _gains(sheet: Sheet, notes: list[str]) -> Table:
     for row, line in zip(sheet.rows, sheet.lines, strict=True):
         rest = [cell for cell in row[3:] if cell.strip()]
-        if len(row) < 3 or not row[2].strip() or (rest and not is_comment(rest, 0)):
+        is_whole = len(row) > 2 and row[2].strip() and all(map(_is_node_number, row[:2]))
+        if not is_whole or (rest and not is_comment(rest, 0)):
             raise InputError(
-                f"{sheet.source}: line {line}: a gain row holds two nodes and a gain in dB. "
+                f"{sheet.source}: line {line}: a gain row holds two node numbers and a gain in dB. "
                 "Correct it."
             )
     notes.append("Each TOSSIM gain is read as the received power from a sender at 0 dBm.")
     roles = {role: Column(index) for index, role in enumerate(("from", "to", "rssi"))}
     return Table(sheet.source, ("from", "to", "gain"), sheet.rows, sheet.lines, roles)
+
+
+def _is_node_number(cell: str) -> bool:
+    return cell.isdecimal() or is_number(cell)
 
 
 def _stacked(sheet: Sheet, path_role: str, settings: LayoutSettings) -> list[Sheet]:

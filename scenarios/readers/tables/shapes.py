@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from scenarios.errors import warn
+from scenarios.errors import InputError, warn
 from scenarios.layouts.graphs import Floats, Indices
 from scenarios.layouts.survey import CentreLines, Coordinates
 from scenarios.readers.tables.headings import Column, name_and_unit
 from scenarios.readers.tables.table import Table
+from scenarios.text.phrases import listed
 
 _ROLES = {"shapeid": "shape", "shapeptsequence": "sequence"}
 _SAME_TERMINUS_DEGREES = 0.003  # about 300 m
@@ -17,7 +18,11 @@ _SAME_TERMINUS_DEGREES = 0.003  # about 300 m
 def as_shapes(table: Table) -> Table | None:
     """The table with the roles "shape" and "sequence", if it has those columns."""
     names = [name_and_unit(heading)[0] for heading in table.headings]
-    if not table.has("lon", "lat") or not set(names).issuperset(_ROLES):
+    if not table.has("lon", "lat"):
+        return None
+    if not set(names).issuperset(_ROLES):
+        if "shapeptlat" in names:
+            raise InputError(f"{table.source}: lacks shape_id or shape_pt_sequence. Restore it.")
         return None
     roles = {role: Column(names.index(name)) for name, role in _ROLES.items()}
     return replace(table, roles={**table.roles, **roles})
@@ -26,6 +31,8 @@ def as_shapes(table: Table) -> Table | None:
 def lines_in_sequence(table: Table, coordinates: Coordinates, notes: list[str]) -> CentreLines:
     numbers: dict[str, int] = {}
     line = np.array([numbers.setdefault(name, len(numbers)) for name in table.ids("shape")])
+    if lone := [name for name, size in zip(numbers, np.bincount(line), strict=True) if size == 1]:
+        warn(f"{table.source}: these have one point, and are left out: {listed(lone)}.")
     order = np.lexsort((table.numbers("sequence")[0], line))
     points, line = coordinates.values[order], line[order]
     if _has_separate_returns(points, line):

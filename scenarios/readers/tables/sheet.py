@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from scenarios.errors import InputError, suggestion
+from scenarios.errors import InputError, suggestion, warn
 from scenarios.readers.features import same_value
 from scenarios.readers.tables.comments import is_comment, joined_words, role_of_heading
 from scenarios.readers.tables.guessing import guess_roles
@@ -14,9 +14,10 @@ from scenarios.readers.tables.long_headings import paired_roles, with_long_headi
 from scenarios.readers.tables.table import Row, Table, is_number, roles_of, with_numbered
 from scenarios.readers.tables.units import with_units_columns, with_units_row
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text.phrases import counted
+from scenarios.text.phrases import counted, listed
 
 ROWS_TO_SEARCH = 60
+_MOST_KINDS = 8
 
 
 class NoHeadings(InputError):
@@ -71,6 +72,8 @@ def find_table(sheet: Sheet, path_role: str, settings: LayoutSettings, notes: li
         table = _without_header(sheet, margin, path_role, settings)
         meaning = sorted(table.roles, key=lambda role: table.roles[role].index)
         notes.append(f"{sheet.source} has no header; its columns are read as {', '.join(meaning)}.")
+        if not settings.where:
+            _warn_of_mixed_rows(table)
     else:
         headings = _headings(sheet, header)
         table = _body(sheet, header + 1, headings, sheet.rows[header])
@@ -226,6 +229,19 @@ def _without_header(sheet: Sheet, margin: int, path_role: str, settings: LayoutS
         guessed = {role: Column(k) for k, role in enumerate(guess_roles(table, path_role))}
         roles = with_numbered(headings, guessed, settings)
     return replace(table, roles=roles)
+
+
+def _warn_of_mixed_rows(table: Table) -> None:
+    """A few words in an unused first column usually say what kind each row is."""
+    if any(column.index == 0 for column in table.roles.values()):
+        return
+    kinds = Counter(row[0].strip() for row in table.rows)
+    if 1 < len(kinds) < min(len(table.rows), _MOST_KINDS) and all(map(str.isalpha, kinds)):
+        warn(
+            f"{table.source}: rows start with {listed(list(kinds))}, and all are read alike. If "
+            f'they differ in kind, set layout.where = {{ "{table.headings[0]}" = '
+            f'"{kinds.most_common(1)[0][0]}" }} or the like.'
+        )
 
 
 def _with_sparse_columns(sheet: Sheet, first: int, width: int) -> tuple[Sheet, int]:

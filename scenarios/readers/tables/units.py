@@ -32,14 +32,18 @@ def with_units_columns(table: Table) -> Table:
     roles = dict(table.roles)
     for index, heading in enumerate(table.headings):
         words = words_and_unit(heading)[0]
-        if _UNIT_WORDS.isdisjoint(words):
+        if _UNIT_WORDS.isdisjoint(words) or not table.rows:
             continue
         units = {unit_in(row[index]) for row in table.rows if row[index].strip()}
-        if units.isdisjoint((*METRES_PER_UNIT, DEGREES)):
-            continue  # the unit of a reading, or a part of the site
         subject = "".join(word for word in words if word not in _UNIT_WORDS | _FILLERS)
         bare = [role for role in _MEASURED if role in roles and roles[role].unit is None]
         governed = _named_by(subject, bare) if subject else _beside(table, index, bare)
+        if units.isdisjoint((*METRES_PER_UNIT, DEGREES)):
+            if governed == ["length"] and len(units) == 1 and min(units).isalpha():
+                warn(
+                    f'{table.source}: "{min(units)}" is not a known unit. Set layout.length_units.'
+                )
+            continue  # the unit of a reading, or a part of the site
         if bare and not subject and not governed and units != {"m"}:
             warn(
                 f'{table.source}: "{heading}" is not used, since it could be the unit of another '

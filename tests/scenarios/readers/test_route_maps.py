@@ -98,6 +98,11 @@ def test_a_feed_without_shapes_runs_from_station_to_station(tmp_path):
     assert (layout.pieces, layout.tunnel_length_m) == (1, approx(9 * STEP_M))
 
 
+def test_a_shape_of_one_point_is_warned_about(tmp_path):
+    with pytest.warns(InputWarning, match="left out: M"):
+        build(save(tmp_path, "shapes.txt", SHAPES.replace("m,0,0,1", "M,0,0,1")))
+
+
 def test_directions_that_are_drawn_apart_are_warned_about(tmp_path):
     back = "back,0.00005,0.004,1\nback,0.00005,0,2\n"
     with pytest.warns(InputWarning, match="two directions"):

@@ -63,6 +63,7 @@ def test_untidy_tables_of_nodes_give_their_ids_and_places(tmp_path, text):
         ("From junction,To junction,Metres\na,b,70", 70),
         ("From,To,Width (m),Roadway length (ft)\na,b,4,100", 30.48),
         ("from_stop_id,to_stop_id,start_time,end_time,TrackLength\na,b,1,2,70", 70),
+        ("from,to,length\na,b,30\n! closed in May\nb,c,40\n", 70),
         ("A,B,70\nC,D,30", 100),
         ("Start shaft,End shaft,70\nEnd shaft,face,30", 100),
         ("node a 0 0\nnode b 30 40\nnode c 30 90\nlink a b\nlink b c", 100),
@@ -83,6 +84,8 @@ def test_untidy_tables_of_links_give_their_length(tmp_path, text, metres):
         ("Survey mark X Y Z\nn0 0 7 -40\nn1 9 9 -40", "5 words above 4 columns"),
         ("from,to\n1,2\n2,3\n1,-98.5", 'line 4, to: "-98.5" is not an id'),
         ("gain 1 2 -60\ngain 2 1 -61\ngain 2 3", "line 3: a gain row"),
+        ("gian 1 2 -60\ngain 2 1 -61\ngain 2 3 -70", "line 1: is not a gain"),
+        ("shape_id,shape_pt_lat,shape_pt_lon\na,0,0\na,0,0.01", "lacks shape_id or"),
         ("gain 1 2 -60\ngain 2 1 -61\ngian 2 3 -70", "line 3: is not a gain"),
     ],
 )
@@ -95,6 +98,7 @@ def test_tables_that_could_be_misread_are_refused(tmp_path, text, message):
     "text",
     [
         "from,to,Pipe length old,Pipe length new\na,b,1,2",
+        "from,to,Length,Unit\na,b,,chains",
         "from,to,packet length\na,b,127",
         "from,to,Length,Bore,Unit\na,b,,90,mm",
     ],
@@ -102,6 +106,14 @@ def test_tables_that_could_be_misread_are_refused(tmp_path, text, message):
 def test_a_doubtful_column_is_left_out_with_a_warning(tmp_path, text):
     with pytest.warns(InputWarning):
         assert build(save(tmp_path, "t.csv", text)).tunnel_length_m is None
+
+
+def test_rows_of_unknown_kinds_are_warned_about_with_their_filter(tmp_path):
+    path = save(tmp_path, "t.txt", "p sp 3 2\na 1 2 30\na 2 3 40")
+    columns = {"from": 2, "to": 3, "length": 4}
+    with pytest.warns(InputWarning, match='"column 1" = "a"'):
+        build(path, columns=columns)
+    assert build(path, columns=columns, where={"column 1": "a"}).tunnel_length_m == 70
 
 
 def test_stops_are_positions_and_their_parents_are_not_links(tmp_path):
