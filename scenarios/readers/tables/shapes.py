@@ -51,7 +51,8 @@ def _has_separate_returns(points: Floats, line: Indices) -> bool:
     by_ends = {(*each[0], *each[-1]): each for each in lines}
     ends, courses = np.array(list(by_ends)), list(by_ends.values())
     gap, twin = KDTree(ends).query(ends[:, [2, 3, 0, 1]])
-    for one in np.flatnonzero(gap < _SAME_TERMINUS_DEGREES).tolist():
+    extents = np.array([np.ptp(course, axis=0).max() for course in courses])
+    for one in np.flatnonzero(gap < np.minimum(_SAME_TERMINUS_DEGREES, extents / 10)).tolist():
         here, there = (set(map(tuple, courses[k].tolist())) for k in (one, twin[one]))
         if 2 * len(here & there) < len(here):
             return True

@@ -107,5 +107,7 @@ def test_directions_that_are_drawn_apart_are_warned_about(tmp_path):
     back = "back,0.00005,0.004,1\nback,0.00005,0,2\n"
     with pytest.warns(InputWarning, match="two directions"):
         build(save(tmp_path, "shapes.txt", SHAPES + back))
+    short_spurs = "x,0,0,1\nx,0,-0.001,2\ny,0,-0.001,1\ny,0,-0.002,2\n"
+    assert steps(save(tmp_path, "shapes.txt", SHAPES + short_spurs)) == 11
     same_way = "back,0,0.004,1\nback,0,0.001,2\nback,0,0,3\n"
     assert steps(save(tmp_path, "shapes.txt", SHAPES + same_way)) == 9
