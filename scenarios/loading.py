@@ -94,8 +94,9 @@ def blaming(complaint: str, assignments: Iterable[str]) -> str:
     """
     for assignment in assignments:
         steps = assignment.partition("=")[0].strip().lower().split(".")
-        is_of_a_fault = steps[0] == "faults" and steps[-1] in ("nodes", "between", "number")
-        place = re.escape(_place(steps[:2] if is_of_a_fault else steps))
+        names_nodes = steps[-1] in ("nodes", "between", "number", "route")
+        is_of_an_item = steps[0] in LISTS_OF_TABLES and names_nodes
+        place = re.escape(_place(steps[:2] if is_of_an_item else steps))
         if found := re.match(rf"(?:(?!--)[^:]*: )?(?={place}(:| has no effect))", complaint):
             return f"--set {assignment}: {complaint[found.end() :]}"
     return complaint

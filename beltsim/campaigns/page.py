@@ -173,6 +173,8 @@ def _theory(result: CampaignRecord) -> Section:
         "control frames, waiting and loss. Eq. 5 also counts the nodes behind a sender as served, "
         "which halves the cost on a line."
     )
+    if result.mules:
+        caption += " They know only fixed stations, and so nothing of the time that a mule travels."
     table = Table(("Quantity", "Theory", "Simulated", "Ratio"), rows)
     rules = (Text(f"{each.name}: {each.basis}.", quiet=True) for each in predictions)
     return Section(

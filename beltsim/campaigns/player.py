@@ -207,6 +207,7 @@ def _colours() -> dict[str, Any]:
         "missed": style.RED,
         "tunnel": style.FAINT,
         "route": routes.ROUTE_COLOUR,
+        "mule": routes.MULE_COLOUR,
         "ink": style.INK,
     }
 

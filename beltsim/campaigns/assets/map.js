@@ -50,7 +50,7 @@ class MapView {
     Object.assign(this, { canvas, recording, camera });
     this.tunnels = element("canvas");
     this.stationMark = { name: "Station", marker: "^", colour: recording.colours.ink };
-    this.muleMark = { name: "Mule", marker: "^", colour: recording.colours.route, rim: recording.colours.ink };
+    this.muleMark = { name: "Mule", marker: "^", colour: recording.colours.mule, rim: recording.colours.ink };
     this.missedMark = { name: "Missed", marker: "o", colour: recording.colours.missed };
     this.font = `600 12px ${getComputedStyle(canvas).fontFamily}`;
   }
@@ -130,7 +130,7 @@ class MapView {
 
   drawRoutes(pen) {
     const { camera, recording } = this;
-    Object.assign(pen, { strokeStyle: recording.colours.route, lineWidth: 2 * this.radius + 6 });
+    Object.assign(pen, { strokeStyle: recording.colours.route, lineWidth: 2 * this.radius + 8 });
     for (const { places } of recording.mules) {
       for (let at = 0; at < places.length; at += 2) pen.lineTo(camera.x(places[at]), camera.y(places[at + 1]));
       pen.stroke();

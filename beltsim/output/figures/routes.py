@@ -9,7 +9,8 @@ from beltsim.output.figures import style
 from beltsim.output.figures.maps import Map
 from scenarios.layouts.drawing import Track
 
-ROUTE_COLOUR = "#f6c453"
+# No colour scale has these, so the nodes stay legible on a route.
+ROUTE_COLOUR, MULE_COLOUR = "#f0d9f7", "#e96bf5"
 
 
 def draw_routes(plan: Map, tracks: Sequence[Track]) -> None:
@@ -17,8 +18,9 @@ def draw_routes(plan: Map, tracks: Sequence[Track]) -> None:
     plan.drawn = np.setdiff1d(plan.drawn, [track.node for track in tracks])
     for number, track in enumerate(tracks):
         label = None if number else "Mule's route"
-        pen = {"color": ROUTE_COLOUR, "linewidth": 1.9 * plan.dot_pt, "solid_capstyle": "round"}
-        plan.axes.plot(*np.transpose(track.places), label=label, zorder=0.5, **pen)  # type: ignore[arg-type]
+        x, y = np.transpose(track.places)
+        (line,) = plan.axes.plot(x, y, color=ROUTE_COLOUR, label=label, zorder=0.5)
+        line.set(linewidth=2 * plan.dot_pt, solid_capstyle="butt")
 
 
 def mark_mules(plan: Map, tracks: Sequence[Track], time_s: float) -> list[Artist]:
@@ -26,6 +28,6 @@ def mark_mules(plan: Map, tracks: Sequence[Track], time_s: float) -> list[Artist
         return []
     x, y = np.transpose([track.place_at(time_s) for track in tracks])
     size = max(90.0, 2.2 * plan.dot_pt**2)
-    mules = plan.axes.scatter(x, y, size, ROUTE_COLOUR, marker="^", edgecolors=style.INK, zorder=8)
+    mules = plan.axes.scatter(x, y, size, MULE_COLOUR, marker="^", edgecolors=style.INK, zorder=8)
     mules.set_label("Mule")
     return [mules]

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import beltsim
-from beltsim.output.figures import style
+from beltsim.output.figures import routes, style
 from tests.beltsim.campaigns.samples import MARKUP_ID, ODD_IDS, node_rows
 from tests.campaigns import scenario
 
@@ -187,3 +187,16 @@ def test_a_large_run_is_thinned_and_says_so(tmp_path, open_report):
     assert re.search(r"shows [\d,]+ of the 20,500 nodes", page.inner_text(".player"))
     assert page.inner_text("#count") == "20,500 of 20,500 updated"
     assert page.inner_text("#node-id") == "20499"
+
+
+def test_the_replay_moves_a_mule_along_its_route(tmp_path, open_report):
+    keys = {"radio__radius": "30 m", "placement__at": None, "placement__stations": 0}
+    beltsim.run(scenario(protocol="ideal", mules=[{"route": "0,5"}], **keys), out=tmp_path)
+    page, places = open_report(tmp_path), []
+    for step in (100, 300, 700):
+        page.locator("#time").fill(str(step))
+        row = drawn(page).locator("#map").evaluate(MIDDLE_ROW)
+        places.append(row.index(routes.MULE_COLOUR))
+    assert places[0] < places[1] and places[2] - places[1] == approx(
+        2 * (places[1] - places[0]), abs=4
+    )

@@ -46,6 +46,7 @@ def test_the_station_is_a_device_of_its_own_and_every_sensor_needs_the_image():
     assert table["is_station"].tolist() == [False] * 10 + [True]
 
 
+@pytest.mark.filterwarnings("ignore:.*pieces")
 @pytest.mark.parametrize("seed", range(4))
 def test_hops_from_the_device_are_those_of_brute_force(tmp_path, seed):
     """Lengths are whole metres, so every change in who is heard falls on a metre."""
