@@ -165,7 +165,7 @@ class Campaign:
         longest_outage_ns = max(
             (fault.duration_ns or 0 for fault in scenario.faults if fault.rate_per_h), default=0
         )
-        routing = routing_for(scenario, self.settings, network.layout)
+        routing = routing_for(scenario, self.settings, self.site)
         return Blueprint(
             image=self.image,
             stations=self.site.sources,

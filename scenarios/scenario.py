@@ -88,19 +88,17 @@ class Scenario(Section):
     @property
     def serves_in_turn(self) -> bool:
         """Whether each node gets a copy of its own, so that a station's load sets the time."""
-        return self._built_in_setting("at_once") is not None
+        entry = FRAME_LEVEL.get(self.protocol.name)
+        return entry is not None and entry.in_turn
 
     @property
     def hop_limit(self) -> int | None:
         """The one that the placement must keep to."""
         if self.placement.method != BALANCED:
             return None
-        return self.placement.hop_limit or self._built_in_setting("max_hops")
-
-    def _built_in_setting(self, name: str) -> int | None:
-        """A user's protocol is not asked, since placing stations must run no code of theirs."""
-        is_ours = is_built_in(self.protocol)
-        return getattr(self.chosen_protocol()[1], name, None) if is_ours else None
+        if self.placement.hop_limit is None and self.serves_in_turn:
+            return getattr(self.chosen_protocol()[1], "max_hops", None)
+        return self.placement.hop_limit
 
     def to_dict(self) -> dict[str, Any]:
         """As a file would have it, with defaults filled in. `beltsim.load` reads it back."""
@@ -172,8 +170,7 @@ class Scenario(Section):
         return table
 
     def _idle_network_settings(self) -> Iterator[str]:
-        entry, has_readings = FRAME_LEVEL.get(self.protocol.name), self.traffic.interval_ns
-        routed = entry is not None and entry.in_turn
+        routed, has_readings = self.serves_in_turn, self.traffic.interval_ns
         if self.protocol.name == IDEAL:
             for name in ("mac", "traffic"):
                 if getattr(self, name) != type(getattr(self, name))():

@@ -29,11 +29,12 @@ from beltsim.studies.axes import Axis, read_values
 from beltsim.studies.grid import Grid
 from beltsim.studies.simulation import heading, open_study
 from beltsim.version import __version__
+from placement import BALANCED
 from scenarios import units
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
 from scenarios.layouts.drawing import Drawing
 from scenarios.limits import MAX_RUNS
-from scenarios.loading import Source, read_draft
+from scenarios.loading import Source, load_scenario, read_draft
 from scenarios.scenario import Scenario
 from scenarios.settings.placement import PlacementSettings
 from simulator.clock import SECOND
@@ -82,10 +83,12 @@ def plan(
     if candidates is not None:
         refuse_clash("--candidates", "placement.candidates", fixed)
         fixed["placement.candidates"] = candidates if isinstance(candidates, str) else [*candidates]
-    grid = _grid(scenario, fixed, protocol, radius, placement, deadline_ns)
+    grid, picks_method = _grid(scenario, fixed, protocol, radius, placement, deadline_ns)
     builder = CampaignBuilder()
-    identity = digest([PLAN, __version__, vars(goal), most, grid.fingerprint(builder.inputs)])
-    families = _families(grid, builder, most)
+    identity = digest(
+        [PLAN, __version__, vars(goal), most, picks_method, grid.fingerprint(builder.inputs)]
+    )
+    families = _families(grid, builder, most, picks_method)
     first = families[0].candidate(families[0].least).scenario
     own_limit_ns = first.time_limit_ns
     with open_study(PLAN, builder, options, identity, MAX_RUNS) as runner:
@@ -104,8 +107,8 @@ def _grid(
     radius: str | Iterable[str] | None,
     placement: str | Iterable[str] | None,
     deadline_ns: int,
-) -> Grid:
-    """A family of candidates at each point."""
+) -> tuple[Grid, bool]:
+    """A family of candidates at each point, and whether the placement method is left to us."""
     axes = []
     for option, key, given in (
         ("--protocol", "protocol.name", protocol),
@@ -118,17 +121,25 @@ def _grid(
     draft = read_draft(source)
     own = Grid(draft, fixed, axes).scenario((0,) * len(axes))
     changes = fixed | _freed(own, fixed)
+    is_chosen = placement is not None or "placement.method" in fixed
+    is_chosen = is_chosen or own.placement.method != PlacementSettings().method
     if placement is None:
-        is_chosen = (
-            "placement.method" in fixed or own.placement.method != PlacementSettings().method
-        )
         method = own.placement.method if is_chosen else "optimal"
         axes.append(Axis("placement.method", "placement.method", [method]))
         if not is_chosen and own.placement.time_limit_ns == PlacementSettings().time_limit_ns:
             changes["placement.time_limit"] = _PLACING_TIME
     if own.time_limit_ns < deadline_ns:
         changes["time_limit"] = units.DURATION.format(deadline_ns)
-    return Grid(draft, changes, axes)
+    return Grid(draft, changes, axes), not is_chosen
+
+
+def _with_suited_method(scenario: Scenario) -> Scenario:
+    """Where nodes are served in turn the busiest station sets the time, and else the radius."""
+    settings = scenario.placement
+    wants_balance = scenario.serves_in_turn or settings.hop_limit is not None
+    if wants_balance and not settings.anywhere and settings.redundancy == 1:
+        return load_scenario(scenario, {"placement.method": BALANCED})
+    return scenario
 
 
 def _freed(own: Scenario, fixed: Mapping[str, Any]) -> dict[str, None]:
@@ -145,7 +156,9 @@ def _freed(own: Scenario, fixed: Mapping[str, Any]) -> dict[str, None]:
     return dict.fromkeys(keys)
 
 
-def _families(grid: Grid, builder: CampaignBuilder, max_stations: int | None) -> list[Family]:
+def _families(
+    grid: Grid, builder: CampaignBuilder, max_stations: int | None, picks_method: bool
+) -> list[Family]:
     """One that cannot work at all, such as a radius beyond the chip's reach, is passed over."""
     if grid.size > _MOST_FAMILIES:
         raise InputError(
@@ -155,7 +168,9 @@ def _families(grid: Grid, builder: CampaignBuilder, max_stations: int | None) ->
     families, refusals = [], []
     for point in grid.points():
         try:
-            family = Family(grid.scenario(point), builder, max_stations)
+            scenario = grid.scenario(point)
+            scenario = _with_suited_method(scenario) if picks_method else scenario
+            family = Family(scenario, builder, max_stations)
             family.candidate(family.least)
             families.append(family)
         except InputError as error:

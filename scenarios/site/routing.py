@@ -6,6 +6,7 @@ from placement import Graph, PlacementError, Request, place
 from scenarios.errors import InputError, warn
 from scenarios.layouts import Layout, Network
 from scenarios.scenario import Scenario
+from scenarios.site.cache import Site
 from scenarios.text.phrases import counted
 from simulator.blueprint import Blueprint
 from simulator.mac.settings import CSMA
@@ -20,7 +21,7 @@ _MOST_TRIES = 12
 _GROWTH = 1.15
 
 
-def routing_for(scenario: Scenario, settings: Settings, layout: Layout) -> Routing | None:
+def routing_for(scenario: Scenario, settings: Settings, site: Site) -> Routing | None:
     """None where nothing is routed."""
     routed, traffic = isinstance(settings, RoutedSettings), scenario.traffic
     if not routed and traffic.interval_ns is None:
@@ -30,9 +31,10 @@ def routing_for(scenario: Scenario, settings: Settings, layout: Layout) -> Routi
         stack=settings.stack() if isinstance(settings, RoutedSettings) else Stack(),
         serves_protocol=routed,
         mend_ns=scenario.routing.mend_ns,
-        leaves=_leaves(scenario, layout) if has_leaves else frozenset(),
+        leaves=_leaves(scenario, site.layout) if has_leaves else frozenset(),
         reading_interval_ns=traffic.interval_ns or 0,
         reading_bytes=traffic.size_bytes,
+        mules=frozenset(mule.node for mule in site.mules),
     )
 
 

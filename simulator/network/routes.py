@@ -67,6 +67,8 @@ class Routes:
     def _grow(self) -> Tree:
         stack = self._routing.stack
         neighbours = expected_transmissions(self._radios, self._channel, self._airtime_ns)
+        for mule in self._routing.mules:
+            neighbours[mule] = []
         return grow_tree(neighbours, self._stations, self.leaves, stack.max_hops, stack.max_routers)
 
     def _mend(self) -> None:

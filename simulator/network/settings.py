@@ -45,3 +45,4 @@ class Routing:
     leaves: frozenset[int] | None = frozenset()  # None for all that relay for nobody
     reading_interval_ns: int = 0  # 0 for no readings
     reading_bytes: int = 0
+    mules: frozenset[int] = frozenset()  # stations that pass too soon to end a route

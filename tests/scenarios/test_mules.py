@@ -94,6 +94,23 @@ def test_a_protocol_that_was_silent_as_the_mule_passed_is_named():
     assert result.missed["mule_left"] and "within reach for only 15 s" in result.advice
 
 
+def test_readings_are_never_routed_to_a_mule():
+    """The crash makes the network mend its routes while the mule is beside the far end."""
+
+    class Destinations(Observer):
+        def __init__(self):
+            self.seen = set()
+
+        def on_air(self, now_ns, sender):
+            if sender.message.kind == "reading":
+                self.seen.add(sender.destination)
+
+    seen, crash = Destinations(), {"nodes": ["5"], "at": "1 s", "duration": "1 s"}
+    keys = {"traffic__interval": "2 s", "mules": [mule(5, 4, speed="0.1 m/s")], "faults": [crash]}
+    done = outcome(image="12 KiB", observer=seen, routing__mend_delay="1 s", **keys)
+    assert done.elapsed_ns > 10e9 and seen.seen == {0, 1, 2, 3, 4}
+
+
 def test_candidates_are_chosen_by_gain_for_cost():
     offers = [
         mule(0, 5, name="train", cost=9),
@@ -141,6 +158,7 @@ def test_a_saved_result_knows_where_its_mule_was(tmp_path):
         ({"mules": [mule(speed=3)]}, 'Write it like "3 m/s"'),
         ({"mules": [mule(name="3")]}, "Rename the mule"),
         ({"mules": [mule(speed="9000 m/s", rounds=10**9)]}, "Lower its rounds"),
+        ({"mules": [mule()], "protocol": "zigbee"}, "tied to a station that stays put"),
         ({"mules": [mule()], "mac__kind": "tsch"}, "join the .tsch. schedule"),
     ],
 )

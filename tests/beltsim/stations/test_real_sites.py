@@ -160,6 +160,30 @@ def test_balanced_nearly_halves_the_load_in_the_mine():
     assert best.load_lower_bound == 45
 
 
+def test_balanced_keeps_to_the_hop_limit_of_the_protocol():
+    source = line(40, "zigbee", placement__method="balanced", protocol__max_hops=5)
+    assert (len(beltsim.place(source).stations), beltsim.place(source).radius) == (4, 5)
+    with pytest.raises(beltsim.InputError, match="Ask for 4 stations"):
+        beltsim.place(source, 3)
+
+
+def test_plan_balances_for_a_protocol_that_serves_in_turn_unless_it_is_told_otherwise():
+    def methods(**keys):
+        source = line(5, image="100 B")
+        asked = {"protocol": "ideal,zigbee", "deadline": "1 h", "confidence": 0.5, "jobs": 1}
+        rows = beltsim.plan(source, **asked, **keys).summary
+        return {row["protocol"]: row["placement"] for row in rows}
+
+    assert methods() == {"ideal": "optimal", "zigbee": "balanced"}
+    assert methods(placement="even") == {"ideal": "even", "zigbee": "even"}
+
+
+def test_run_points_to_balanced_where_one_station_serves_most_nodes():
+    result = beltsim.run(scenario(nodes=9, image="100 B", protocol="zigbee", placement__at="0,1"))
+    assert "serves 8 nodes in turn, where an even share is 5" in result.advice
+    assert result.advice.endswith("method=balanced --set placement.stations=2")
+
+
 def test_run_says_when_other_sites_would_do_much_better():
     at_the_end = beltsim.run(scenario(nodes=21, protocol="ideal"))
     assert "from 20 hops to 10 hops or less" in at_the_end.advice in repr(at_the_end)
