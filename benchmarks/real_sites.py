@@ -29,7 +29,7 @@ from scenarios.site.cache import SiteCache
 Rows = Iterator[tuple[str, ...]]
 
 SEEDS = range(1, 21)
-SPEEDS_M_PER_S = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
+SPEEDS_M_PER_S = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 25, 30, 40, 50)
 
 
 def belt(nodes: int, mean_degree: float, seed: int) -> dict[str, Any]:
