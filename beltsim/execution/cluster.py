@@ -84,8 +84,9 @@ class Cluster(Workers):
             get_address_host_port(self._address)
             return Client(self._address, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
+            cause = str(error) or "it gave no answer in time"
             raise InputError(
-                f"--scheduler {self._address}: cannot connect: {error}. Start `dask scheduler`, "
+                f"--scheduler {self._address}: cannot connect: {cause}. Start `dask scheduler`, "
                 "and give the address that it prints."
             ) from None
 
