@@ -48,6 +48,8 @@ def load_firmware(settings: NativeSettings) -> Firmware:
         content = path.read_bytes()
         if settings.source and content.startswith(b"\x7fELF"):
             raise InputError(f"{path.name} is compiled already. Name it as protocol.library.")
+        if settings.source and b"\0" in content[:100]:
+            raise InputError(f"{path.name} is UTF-16 or no text at all. Save it as UTF-8.")
         library = _compiled(path, settings.defines.split()) if settings.source else content
         variable_spans(library)
     except OSError as error:

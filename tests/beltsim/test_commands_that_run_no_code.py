@@ -33,6 +33,7 @@ def test_layout_and_place_import_no_protocol(ran):
     assert ran.exists()
 
 
+@pytest.mark.filterwarnings("ignore:mine.py changed")
 def test_reading_saved_results_imports_no_protocol(ran):
     small = scenario(nodes=3, protocol="mine:Mine")
     beltsim.run(small, out="run")

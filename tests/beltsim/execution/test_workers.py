@@ -11,6 +11,7 @@ import pytest
 import beltsim
 from beltsim.execution import cluster, pools
 from beltsim.execution.serialisation import PackedCampaign
+from beltsim.starter.init import FIRMWARE
 from beltsim.studies.simulation import simulate_run
 from scenarios.campaign import build_campaign
 from tests.beltsim.small_studies import journal_length, line, moody_scenario, untimed, wait_until
@@ -124,6 +125,11 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(tmp_path, rows_of_on
         (tmp_path / "ours").mkdir()
         own = beltsim.compare(moody_scenario(tmp_path / "ours"), replications=2, scheduler=address)
         assert [row["status"] for row in own.rows] == ["complete"] * 2
+
+        if sys.platform == "linux" and shutil.which("cc"):
+            in_c = line() | {"protocol": {"name": "native", "source": str(FIRMWARE)}}
+            there = beltsim.compare(in_c, replications=2, scheduler=address)
+            assert [row["status"] for row in there.rows] == ["complete"] * 2
 
         with monkeypatch.context() as patch, pytest.raises(beltsim.InputError, match=r"needs 0\.0"):
             patch.setattr(pools, "pack", lambda _: PackedCampaign("0.0", b""))

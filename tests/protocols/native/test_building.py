@@ -52,6 +52,7 @@ def test_a_header_of_another_version_is_refused(firmware, tmp_path):
         ("source", "int x = ;", r"does not compile:\nmine\.c:1"),
         ("source", '#include "beltsim.h"', "bs_on_boot"),
         ("source", "int x;", r"without beltsim\.h"),
+        ("source", "i\0n\0t\0", "Save it as UTF-8"),
         ("source", "_Thread_local int x;", "thread-local"),
         ("source", "char x[1 << 25];", "16 MiB"),
         ("library", "int x;", "not a 64-bit Linux library"),
@@ -129,5 +130,5 @@ def test_firmware_takes_part_in_compare_and_plan(example):
     small = scenario(nodes=4, image="100 B", placement__at=None, placement__stations=1, **example)
     study = beltsim.compare(small, protocol="native,deluge", replications=1, jobs=1)
     assert [row["status"] for row in study.rows] == ["complete"] * 2
-    plan = beltsim.plan(small, deadline="1 min", jobs=1)
+    plan = beltsim.plan(small, deadline="1 min", confidence=0.5, max_stations=1, jobs=1)
     assert plan.feasible
