@@ -76,7 +76,7 @@ class _FaultSite:
             number = settings.number or 1
             if number > len(stations) or not set(named) <= set(stations):
                 ids = ", ".join(layout.ids[station] for station in stations[:20])
-                raise InputError(f"no such station. The stations are {ids}.")
+                raise InputError(f"no such station. The fixed stations are {ids or 'none'}.")
             return named or [stations[number - 1]]
         if settings.between is not None or settings.kind == CUT:
             return self._stretch(named[0], named[-1])
