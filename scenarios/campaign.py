@@ -145,7 +145,10 @@ class Campaign:
         """The same network, readings and faults for that long, with no update going on."""
         streams = Streams(self.scenario.seed, replication)
         world = World(self.blueprint(streams), streams)
-        driver = ProtocolDriver(world, Protocol, self.settings)
+        if isinstance(self.settings, LoRaWanSettings):
+            driver: Driver = LoRaWanNetwork(world, self.settings, updating=False)
+        else:
+            driver = ProtocolDriver(world, Protocol, self.settings)
         run_for(span_ns, world, driver, locate_faults(self.scenario, self.site))
         return driver.readings()
 

@@ -1,11 +1,13 @@
 """The whole scenario, validated."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
 from placement import BALANCED
+from protocols.lorawan import LoRaWanSettings
 from protocols.registry import FRAME_LEVEL, IDEAL, LORAWAN
 from scenarios.errors import InputError
 from scenarios.protocol.lookup import find_protocol, is_built_in
@@ -111,6 +113,9 @@ class Scenario(Section):
         settings = resolve_settings(settings_type, self.protocol, phy)
         if entry := FRAME_LEVEL.get(self.protocol.name):
             protocol = entry.load(getattr(settings, "rules", ""))
+        if isinstance(settings, LoRaWanSettings) and self.traffic.interval_ns is not None:
+            interval_ns, size_bytes = self.traffic.interval_ns, self.traffic.size_bytes
+            settings = replace(settings, uplink_interval_ns=interval_ns, uplink_bytes=size_bytes)
         return protocol, settings
 
     def idle_settings(self) -> Iterator[str]:
@@ -142,8 +147,6 @@ class Scenario(Section):
             model = radio.propagation.model
             yield f'[radio.propagation] {idle}: no effect, since the model is "{model}".'
         yield from idle_access_settings(self.mac)
-        if self.protocol.name == LORAWAN and self.mac != MacSettings():
-            yield '[mac] has no effect: "lorawan" has its own medium access.'
         if self.flash.chosen_part().instant and self.flash != FlashSettings():
             yield "[flash] has no effect: the part takes no time. Name a `part`, or give times."
         yield from self._idle_network_settings()
@@ -175,6 +178,12 @@ class Scenario(Section):
             for name in ("mac", "traffic"):
                 if getattr(self, name) != type(getattr(self, name))():
                     yield f'[{name}] has no effect: "ideal" sends no frames.'
+        if self.protocol.name == LORAWAN:
+            if self.mac != MacSettings():
+                yield '[mac] has no effect: "lorawan" has its own medium access.'
+            for key in ("uplink_interval", "uplink"):
+                if has_readings and key in self.protocol.parameters:
+                    yield f"[protocol] {key} has no effect: [traffic] describes the readings."
         if not has_readings and self.traffic != TrafficSettings():
             yield "[traffic] size has no effect without `interval`."
         if self.routing.leaves and not (routed and self.mac.kind == CSMA):

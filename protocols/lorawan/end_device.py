@@ -31,7 +31,6 @@ _NO_STEP: Final = -1
 _EARLY_SYMBOLS: Final = 2  # a receive window opens this much before its time
 _WINDOW_SYMBOLS: Final = 8
 _LONGEST_PAUSE_NS: Final = 3 * SECOND  # at random, between two uplinks of the set-up
-_JITTER: Final = 0.1  # of the interval between readings, so that two nodes do not stay in step
 
 
 class EndDevice(Listener):
@@ -60,22 +59,26 @@ class EndDevice(Listener):
         self._mac = Aloha(world, device.radio, demodulators)
         self._stretch = device.clock_stretch
         self._timers: list[Timer] = []
-        self._readings = self._timer(self._take_reading)
         self._session_timer = self._timer(self._switch_class)
         self._pause = self._timer(self._send_uplink)
         self._opening = self._timer(self._open_window)
         self._closing = self._timer(self._close_window)
-        self._reading_due = False
+        self._reading: Reading | None = None  # waiting to be sent; a newer one takes its place
         self._step_due = _NO_STEP  # of the set-up, to send
         self._steps_done = 0
         self._uplink_ended_ns = 0
         self._windows_left = 0
-        self._in_class_c = False
+        self.in_class_c = False
         self.decoder: Decoder | None = None  # from the start of its session
 
     @property
     def awaits_fragments(self) -> bool:
         return self._session_timer.running
+
+    @property
+    def readings_under_way(self) -> int:
+        on_air = self._radio.state == TX and isinstance(self._radio.message, Reading)
+        return int(on_air) + int(self._reading is not None)
 
     def start(self) -> None:
         radio, timing = self._radio, self._flash.timing
@@ -84,7 +87,6 @@ class EndDevice(Listener):
             observer = self._channel.observer
             radio.protocol = FlashQueue(self, radio, timing, observer, self._timer, lambda: False)
         self._rest()
-        self._readings.start(int(self._draw() * self._settings.uplink_interval_ns))
 
     def switch_off(self) -> None:
         self._mac.switch_off()
@@ -99,19 +101,18 @@ class EndDevice(Listener):
 
     # Class A: an uplink, and two short windows for an answer
 
-    def _take_reading(self) -> None:
-        share = 1 + _JITTER * (2 * self._draw() - 1)
-        self._readings.start(int(share * self._settings.uplink_interval_ns))
-        if self._in_class_c:
-            return
-        self._reading_due = True
+    def ask_for_the_time(self) -> None:
+        """The set-up's first step is the node's to take. It goes ahead of the next reading."""
         if not self._steps_done:
             self._step_due = CLOCK
+
+    def send_reading(self, reading: Reading) -> None:
+        self._reading = reading
         if not (self._radio.state == TX or self._windows_left or self._pause.running):
             self._plan_uplink(0)
 
     def _plan_uplink(self, pause_ns: int) -> None:
-        if self._reading_due or self._step_due != _NO_STEP:
+        if self._reading is not None or self._step_due != _NO_STEP:
             self._pause.arm(max(0, self._mac.free_at_ns - self._clock.now_ns) + pause_ns)
 
     def _send_uplink(self) -> None:
@@ -120,9 +121,9 @@ class EndDevice(Listener):
         if self._step_due != _NO_STEP:
             self._mac.send_up(SetupUplink(self._step_due), channel)
             self._step_due = _NO_STEP
-        else:
-            self._reading_due = False
-            self._mac.send_up(Reading(self._settings.uplink_bytes), channel)
+        elif self._reading is not None:
+            self._mac.send_up(self._reading, channel)
+            self._reading = None
 
     def on_sent(self, message: Message, aired: bool) -> None:
         self._uplink_ended_ns = self._clock.now_ns
@@ -137,7 +138,7 @@ class EndDevice(Listener):
     def _close_window(self) -> None:
         """A frame that has begun is heard to its end."""
         locked, now_ns = self._radio.locked, self._clock.now_ns
-        if locked is not None and not self._in_class_c:
+        if locked is not None and not self.in_class_c:
             sender = locked.sender
             self._closing.arm(sender.booked_ns + airtime_ns(self._factor, sender.message) - now_ns)
             return
@@ -165,10 +166,10 @@ class EndDevice(Listener):
     # Class C: listening all the time, until the image is whole or the session times out
 
     def _switch_class(self) -> None:
-        if self._in_class_c:
+        if self.in_class_c:
             self._leave_session()
         elif not self._flash.complete:
-            self._in_class_c = True
+            self.in_class_c = True
             self.decoder = Decoder(
                 self._flash, self._settings.fragment_bytes, self._settings.version
             )
@@ -177,11 +178,11 @@ class EndDevice(Listener):
 
     def _on_fragment(self, fragment: Fragment) -> None:
         decoder = self.decoder
-        if self._in_class_c and decoder is not None and decoder.add(fragment.number, fragment.data):
+        if self.in_class_c and decoder is not None and decoder.add(fragment.number, fragment.data):
             self._leave_session()
 
     def _leave_session(self) -> None:
-        self._in_class_c = False
+        self.in_class_c = False
         self._session_timer.cancel()
         if not self._closing.running:
             self._rest()
@@ -197,7 +198,7 @@ class EndDevice(Listener):
             self._trace("wake")
 
     def _rest(self) -> None:
-        if not self._in_class_c and self._radio.state not in (SLEEP, TX):
+        if not self.in_class_c and self._radio.state not in (SLEEP, TX):
             self._channel.deafen(self._radio, SLEEP)
             self._trace("sleep")
 

@@ -27,6 +27,8 @@ class Reading(Uplink):
 
     def __init__(self, size: int) -> None:
         self.size = size
+        self.taken_ns = 0
+        self.arrived = False
 
     def size_bytes(self) -> int:
         return self.size

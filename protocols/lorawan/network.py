@@ -6,12 +6,15 @@ from typing import ClassVar
 
 from protocols.lorawan.air import Demodulators, keep_star_links
 from protocols.lorawan.end_device import EndDevice
+from protocols.lorawan.messages import Reading
+from protocols.lorawan.sensing import Sensing
 from protocols.lorawan.server import Server
 from protocols.lorawan.session import Session
 from protocols.lorawan.settings import LoRaWanSettings
 from simulator.clock import SECOND
 from simulator.device import Device, Driver
 from simulator.protocol import Protocol
+from simulator.readings import Readings
 from simulator.settings import Settings
 from simulator.world import World
 
@@ -41,17 +44,21 @@ class Multicast:
 
 
 class LoRaWanNetwork(Driver):
-    def __init__(self, world: World, settings: LoRaWanSettings) -> None:
+    def __init__(self, world: World, settings: LoRaWanSettings, updating: bool = True) -> None:
+        """Without `updating` there are only readings, to compare with."""
         keep_star_links(world)
         blueprint = world.blueprint
         self._world = world
         self._settings = settings
+        self._updating = updating
+        self._counts_readings = blueprint.routing is not None  # as `[traffic]` asks
         self._random = world.streams.scalars("protocol")
         self._session = Session(
             settings, blueprint.phy, len(blueprint.image), len(blueprint.stations)
         )
         self._demodulators = Demodulators(world, settings.channels)
-        self._server = Server(world, settings, self._session, self._demodulators)
+        self._sensing = Sensing(world, settings, self._on_reading)
+        self._server = Server(world, settings, self._session, self._demodulators, self._sensing)
         self._covered = {
             link.receiver.index
             for station in blueprint.stations
@@ -61,7 +68,9 @@ class LoRaWanNetwork(Driver):
         self._nodes: dict[int, EndDevice] = {}
 
     def start(self) -> None:
-        self._server.start()
+        self._sensing.start()
+        if self._updating:
+            self._server.start()
         for device in self._world.devices:
             self.boot(device)
 
@@ -89,6 +98,12 @@ class LoRaWanNetwork(Driver):
 
     def can_stall(self) -> bool:
         return False
+
+    def readings(self) -> Readings | None:
+        if not self._counts_readings:
+            return None
+        under_way = sum(node.readings_under_way for node in self._nodes.values())
+        return Readings(self._sensing.taken, under_way, self._sensing.delays_ns)
 
     def why_missed(self, device: Device) -> str | None:
         index = device.radio.index
@@ -123,3 +138,11 @@ class LoRaWanNetwork(Driver):
             {index: decoder.lacking for index, decoder in short.items()},
             enough,
         )
+
+    def _on_reading(self, index: int, reading: Reading) -> None:
+        """Readings cost a node fragments, so they pause for the multicast unless they count."""
+        node = self._nodes.get(index)
+        if node is not None and (self._counts_readings or not node.in_class_c):
+            if self._updating:
+                node.ask_for_the_time()
+            node.send_reading(reading)

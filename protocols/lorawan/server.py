@@ -10,9 +10,11 @@ from protocols.lorawan.messages import (
     SESSION,
     Fragment,
     Parity,
+    Reading,
     SetupDownlink,
     SetupUplink,
 )
+from protocols.lorawan.sensing import Sensing
 from protocols.lorawan.session import LEAD_NS, Session
 from protocols.lorawan.settings import LoRaWanSettings
 from simulator.clock import Timer
@@ -23,12 +25,18 @@ from simulator.world import World
 
 class Server:
     def __init__(
-        self, world: World, settings: LoRaWanSettings, session: Session, demodulators: Demodulators
+        self,
+        world: World,
+        settings: LoRaWanSettings,
+        session: Session,
+        demodulators: Demodulators,
+        sensing: Sensing,
     ) -> None:
         self._world = world
         self._clock = world.clock
         self._settings = settings
         self._session = session
+        self._sensing = sensing
         self._fragments = Fragments(world.blueprint.image, settings.fragment_bytes)
         self.gateways = {
             station: Gateway(world, world.devices[station], demodulators, self._on_uplink)
@@ -51,6 +59,8 @@ class Server:
     # Set-up: a downlink can only follow an uplink of its node
 
     def _on_uplink(self, gateway: int, node: int, message: Message) -> None:
+        if isinstance(message, Reading):
+            self._sensing.arrive(message)
         if node in self._heard_by:
             self._heard_by[node].append(gateway)
             return

@@ -4,7 +4,7 @@ import numpy as np
 
 from protocols.lorawan.fragmentation import MOST_FRAGMENTS
 from protocols.lorawan.session import LONGEST_NS, Session
-from protocols.lorawan.settings import LoRaWanSettings
+from protocols.lorawan.settings import LoRaWanSettings, check_payload
 from scenarios.errors import InputError, warn
 from scenarios.radio.access import paced_phy
 from scenarios.scenario import Scenario
@@ -18,8 +18,13 @@ _HOUR_NS = 3600 * SECOND
 def check_session(
     scenario: Scenario, settings: LoRaWanSettings, site: Site, image_bytes: int
 ) -> None:
+    phy = paced_phy(scenario.radio, scenario.mac)
+    try:
+        check_payload(phy, "size", settings.uplink_bytes)  # the protocol has checked its own key
+    except ValueError as error:
+        raise InputError(f"{scenario.source}: [traffic] {error}.") from None
     stations = site.placement.stations
-    session = Session(settings, paced_phy(scenario.radio, scenario.mac), image_bytes, len(stations))
+    session = Session(settings, phy, image_bytes, len(stations))
     fragments = session.data_fragments + session.parity_fragments
     if fragments > MOST_FRAGMENTS:
         raise InputError(

@@ -137,6 +137,20 @@ def test_slow_flash_delays_the_last_fragment_s_node():
     assert slow - quick == SECOND
 
 
+def test_readings_and_fragments_cost_each_other_what_their_airtimes_say():
+    """A reading of 288 ms and a fragment of 677 ms overlap if they start within their sum."""
+    keys = {"traffic__interval": "1 min", "traffic__size": "30 B", "protocol__redundancy": 0.3}
+    result = beltsim.run(scenario(6, "40 KiB", protocol__setup="3 min", **keys))
+    traffic, overlap_s = result.traffic, 0.287744 + 0.676864
+    multicast_share = 1 - 180 / result.elapsed_s
+    assert traffic.without_update.taken == traffic.taken == approx(result.elapsed_s / 12, rel=0.05)
+    assert traffic.without_update.arrived_share > 0.98
+    assert 1 - traffic.arrived_share == approx(multicast_share * overlap_s / 5, abs=0.07)
+    assert traffic.mean_delay_s == approx(0.288, abs=0.2)
+    assert result.status == "complete"
+    assert result.frames.by_kind["parity"] >= 366 * overlap_s / 60
+
+
 def test_a_long_set_up_is_no_stall():
     assert watch(protocol__uplink_interval="1 h")[0].ending == "complete"
 
@@ -146,6 +160,7 @@ def test_a_long_set_up_is_no_stall():
     [
         ({"radio__profile": "first-order"}, 'radio.profile = "sx1262"'),
         ({"protocol__fragment": "113 B"}, "spreading factor 9 LoRaWAN allows 112 B"),
+        ({"traffic__interval": "1 h", "traffic__size": "116 B"}, "size is 116 B"),
         ({"radio__spreading_factor": 12, "image": "1 MiB"}, "can number 16,383"),
     ],
 )
@@ -180,6 +195,7 @@ outages = st.fixed_dictionaries(
             "flash__part": st.sampled_from(["instant", "m25p80"]),
             "protocol__setup": st.just("60 s"),
             "protocol__uplink_interval": st.just("10 s"),
+            "traffic__interval": st.sampled_from([None, "10 s", "1 s"]),
             "battery__capacity": st.sampled_from(["2500 mAh", "0.3 J"]),
             "faults": st.lists(outages, max_size=2),
         }
@@ -202,6 +218,8 @@ def test_time_energy_and_frames_add_up(keys):
     }
     assert Counter(entry[1:3] for entry in log.receptions + log.losses) == Counter(in_range)
     assert done.frames_received.sum() == len(log.receptions)
+    if done.readings is not None:
+        assert len(done.readings.delays_ns) + done.readings.under_way <= done.readings.taken
     for node in range(keys["nodes"]):
         own = [(time_ns, message) for time_ns, sender, message in log.sends if sender == node]
         airtimes = [airtime_ns(keys["radio__spreading_factor"], message) for _, message in own]
