@@ -12,6 +12,7 @@ from protocols.ideal import Ideal, image_airtime_ns
 from protocols.lorawan import LoRaWanNetwork, LoRaWanSettings
 from protocols.native.settings import NativeSettings
 from protocols.native.simulation import Firmware, OnProgress
+from protocols.packets import frames_ns
 from scenarios.errors import InputError
 from scenarios.image.payload import load_image
 from scenarios.processes import Process, start_processes
@@ -41,6 +42,8 @@ from simulator.simulation import Outcome, run_for, simulate
 from simulator.streams import Streams
 from simulator.trace import Observer, Observers
 from simulator.world import World
+
+_FEW_FRAMES = 8  # any protocol may pause that long, which under a duty cycle can be hours
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,12 +172,13 @@ class Campaign:
             (fault.duration_ns or 0 for fault in scenario.faults if fault.rate_per_h), default=0
         )
         routing = routing_for(scenario, self.settings, self.site)
+        phy = paced_phy(radio, scenario.mac)
         return Blueprint(
             image=self.image,
             stations=self.site.sources,
             links=self._links(),
             powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
-            phy=paced_phy(radio, scenario.mac),
+            phy=phy,
             flash=scenario.flash.chosen_part(),
             mac=mac_parameters(scenario.mac, routing),
             routing=routing,
@@ -189,7 +193,7 @@ class Campaign:
             hop_delay_ns=self.hop_delay_ns,
             time_limit_ns=scenario.time_limit_ns,
             stall_limit_ns=scenario.stall_limit_ns + self.hop_delay_ns + longest_outage_ns,
-            longest_silence_ns=self.settings.longest_silence_ns,
+            longest_silence_ns=max(self.settings.longest_silence_ns, frames_ns(phy, _FEW_FRAMES)),
         )
 
     def _links(self) -> Links:

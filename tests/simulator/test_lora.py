@@ -84,6 +84,13 @@ def test_a_higher_factor_bridges_a_span_that_a_lower_one_cannot():
         outcome("line", 3, "200 B", radio__spreading_factor=7, **keys)
 
 
+def test_hours_between_frames_under_a_duty_cycle_are_no_stall():
+    keys = {"radio__spreading_factor": 12, "radio__duty_cycle": "1 %"}
+    done = outcome("line", 2, "600 B", "flood", radio__profile="sx1262", **keys)
+    assert done.ending == "complete"
+    assert done.elapsed_ns > 2 * 3600 * SECOND
+
+
 @pytest.mark.parametrize(
     ("keys", "complaint"),
     [
