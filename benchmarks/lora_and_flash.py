@@ -4,6 +4,7 @@ Run with `python -m benchmarks.lora_and_flash`. The board's figures are from the
 traces in github.com/klementc/fuotaa-reprod, at commit 8d486dd.
 """
 
+import time
 from statistics import fmean
 from typing import Any, NamedTuple
 
@@ -82,6 +83,21 @@ def deluge_time_s(nodes: int, reach: int, loss: float, flash: dict[str, Any]) ->
     return fmean(campaign.simulate(seed).elapsed_ns for seed in range(_DELUGE_SEEDS)) / SECOND
 
 
+def frame_cost_us(protocol: str, loss: float) -> float:
+    """CPU time for each frame sent, on the bundled LoRaWAN site: the best of three runs."""
+    keys = {"protocol": {"name": protocol}, "radio.loss": loss, "flash.part": "instant"}
+    if protocol == "lorawan":
+        keys["protocol.redundancy"] = 0.3
+    else:
+        keys |= {"image.size": "4 KiB", "radio.duty_cycle": 1}
+    campaign, costs_us = build_campaign(beltsim.load("lorawan", keys)), []
+    for _ in range(3):
+        started_s = time.process_time()
+        frames = campaign.simulate().frames_sent.sum()
+        costs_us.append(1e6 * (time.process_time() - started_s) / frames)
+    return min(costs_us)
+
+
 def main() -> None:
     print("SF | airtime logged, ours | energy measured | from the first uplink | whole trace")
     for factor, run in BOARD.items():
@@ -96,6 +112,10 @@ def main() -> None:
         for (name, flash), real in zip(_FLASHES.items(), ratios, strict=True):
             ratio = deluge_time_s(*network, flash | {"erase_first": True}) / instant_s
             print(network, name, real, f"{ratio:.2f}", sep=" | ")
+    print("\nLoss | CPU µs a frame: deluge | lorawan | ratio")
+    for loss in (0.0, 0.1):
+        deluge_us, ours_us = (frame_cost_us(name, loss) for name in ("deluge", "lorawan"))
+        print(loss, f"{deluge_us:.1f} | {ours_us:.1f} | {ours_us / deluge_us:.2f}", sep=" | ")
 
 
 if __name__ == "__main__":

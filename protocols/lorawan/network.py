@@ -23,7 +23,7 @@ NO_GATEWAY = "no_gateway"
 NOT_SET_UP = "not_set_up"
 TOO_FEW_FRAGMENTS = "too_few_fragments"
 
-_SPARE_FRAGMENTS = 7  # beyond the number of data fragments, to decode 99 times in 100
+_SPARE_FRAGMENTS = 7  # beyond those that a node lacks, to decode 99 times in 100
 
 
 class LoRaWan(Protocol):
@@ -40,7 +40,7 @@ class Multicast:
     data_fragments: int
     parity_fragments: int
     lacking: dict[int, int]  # further fragments, for the nodes that listened to the end in vain
-    enough_redundancy: float | None  # for the one of those that heard least, yet some
+    enough_redundancy: float | None  # for all of those that heard anything
 
 
 class LoRaWanNetwork(Driver):
@@ -126,11 +126,16 @@ class LoRaWanNetwork(Driver):
             and not devices[index].flash.complete
             and not self._server.has_fragments_left
         }
+        sent = session.data_fragments + session.parity_fragments
+        further = [
+            (decoder.lacking + _SPARE_FRAGMENTS) * sent / decoder.heard
+            for decoder in short.values()
+            if decoder.heard
+        ]
         enough = None
-        if fewest := min((each.heard for each in short.values() if each.heard), default=0):
-            share = fewest / (session.data_fragments + session.parity_fragments)
-            needed = (session.data_fragments + _SPARE_FRAGMENTS) / share
-            enough = math.ceil(100 * (needed / session.data_fragments - 1)) / 100
+        if further:
+            parity = session.parity_fragments + max(further)
+            enough = math.ceil(100 * parity / session.data_fragments) / 100
         return Multicast(
             session.start_ns,
             session.data_fragments,

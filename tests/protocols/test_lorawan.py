@@ -122,6 +122,7 @@ def test_each_missed_node_has_its_own_reason_and_the_advice_works():
     held = round(100 * result.node_table()["image_share"][2])
     assert 100 - held - 10 <= result.multicast.lacking["2"] < 100 - held
     assert "1 node still lacked" in str(result)
+    assert more > 0.1
     assert "too_few_fragments" not in again.missed
 
 
