@@ -1,5 +1,7 @@
 """A node's copy of the image, which survives a crash."""
 
+from bisect import bisect_left, bisect_right
+
 from simulator.battery import Battery
 from simulator.errors import ProtocolError
 from simulator.flash_timing import FlashTiming
@@ -15,7 +17,7 @@ class Flash:
 
     __slots__ = (
         "_battery",
-        "_beyond",
+        "_edges",
         "_image",
         "_milestone_bytes",
         "_progress",
@@ -37,7 +39,7 @@ class Flash:
         self.image_bytes = len(image)
         self.held_bytes = len(image) if loaded else 0
         self.prefix_bytes = self.held_bytes  # held without a gap from the start
-        self._beyond = 0  # bit i is set where byte prefix_bytes + i is held
+        self._edges: list[int] = []  # the start and end of each run that is held beyond that
         self._milestone_bytes = progress.reach(radio.index, self.held_bytes)
 
     @property
@@ -47,10 +49,10 @@ class Flash:
     def holds(self, offset: int, length: int) -> bool:
         """Whether it has these bytes, as far as the image goes."""
         end = min(offset + length, self.image_bytes)
-        if end <= self.prefix_bytes:
+        if end <= self.prefix_bytes or end <= offset:
             return True
-        wanted = self._bits(offset, end)
-        return self._beyond & wanted == wanted
+        place = bisect_right(self._edges, offset)
+        return place % 2 == 1 and end <= self._edges[place]
 
     def read(self, offset: int, length: int) -> bytes:
         """These bytes, as far as the image goes."""
@@ -88,20 +90,35 @@ class Flash:
 
     def _mark(self, offset: int, end: int) -> int:
         """Record these bytes as held, and return how many of them are new."""
-        prefix = self.prefix_bytes
-        if end <= prefix:
+        prefix, edges = self.prefix_bytes, self._edges
+        start = max(offset, prefix)
+        if end <= start:
             return 0
-        if offset <= prefix and not self._beyond:
+        if not edges and start == prefix:
             self.prefix_bytes = end
-            return end - prefix
-        new = self._bits(offset, end) & ~self._beyond
-        self._beyond |= new
-        if offset <= prefix:
-            run = (self._beyond ^ (self._beyond + 1)).bit_length() - 1
-            self.prefix_bytes += run
-            self._beyond >>= run
-        return new.bit_count()
+        elif edges and start == edges[-1]:
+            edges[-1] = end
+        else:
+            return self._merge(start, end)
+        return end - start
 
-    def _bits(self, offset: int, end: int) -> int:
-        first = max(offset, self.prefix_bytes)
-        return ((1 << (end - first)) - 1) << (first - self.prefix_bytes)
+    def _merge(self, start: int, end: int) -> int:
+        """Make one run of these bytes and of all the runs that they touch."""
+        edges = self._edges
+        first: int = bisect_left(edges, start)
+        last: int = bisect_right(edges, end)
+        if first % 2:
+            first -= 1
+            start = edges[first]
+        if last % 2:
+            end = edges[last]
+            last += 1
+        gained = end - start
+        for place in range(first, last, 2):
+            gained -= edges[place + 1] - edges[place]
+        if start == self.prefix_bytes:
+            self.prefix_bytes = end
+            self._edges = edges[last:]
+        else:
+            edges[first:last] = [start, end]
+        return gained

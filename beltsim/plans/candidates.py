@@ -112,7 +112,8 @@ def _within_reach(scenario: Scenario) -> Scenario:
     """LoRaWAN does not relay, so each node needs a station one hop away."""
     if scenario.protocol.name != LORAWAN:
         return scenario
-    return load_scenario(scenario, {"placement.radius": 1, "placement.metric": "hops"})
+    fewest = {"placement.radius": 1, "placement.metric": "hops", "placement.method": "optimal"}
+    return load_scenario(scenario, fewest)
 
 
 def _is_exact(campaign: Campaign) -> bool:

@@ -6,15 +6,10 @@ A set of data fragments is a bitmap, and a fragment's bytes are one whole number
 from functools import lru_cache
 from typing import Final
 
-import numpy as np
-from numpy.typing import NDArray
-
 from protocols.pages import highest_first, lowest
 from simulator.flash import Flash
 
 MOST_FRAGMENTS: Final = 2**14 - 1  # their numbers have 14 bits, and start at 1
-
-_WORD_BYTES: Final = 8
 
 
 @lru_cache(maxsize=4096)  # every node needs the same rows, and so does every run of a study
@@ -35,21 +30,24 @@ def parity_row(number: int, count: int, version: int) -> int:
     return int("".join(digits)[::-1], 2)
 
 
+@lru_cache(maxsize=1024)
+def _members(row: int) -> list[int]:
+    return highest_first(row)
+
+
 class Fragments:
-    """Data fragments side by side, so that any set of them is summed in one step."""
+    """All the data fragments, of which the last is padded with zeros."""
 
     def __init__(self, data: bytes, size: int) -> None:
         self._size = size
-        self.count = count = -(-len(data) // size)
-        table = np.zeros((count, -(-size // _WORD_BYTES) * _WORD_BYTES), np.uint8)
-        table[:, :size] = np.frombuffer(data.ljust(count * size, b"\0"), np.uint8).reshape(-1, size)
-        self._words: NDArray[np.uint64] = np.ascontiguousarray(table.view(np.uint64).T)
+        self._values = [_number(data[start : start + size]) for start in range(0, len(data), size)]
+        self.count = len(self._values)
 
     def sum_of(self, row: int) -> bytes:
-        packed = np.frombuffer(row.to_bytes(-(-self.count // 8), "little"), np.uint8)
-        chosen = np.unpackbits(packed, count=self.count, bitorder="little")
-        total = np.bitwise_xor.reduce(self._words.compress(chosen, axis=1), axis=1)
-        return bytes(total.tobytes()[: self._size])
+        total = 0
+        for index in _members(row):
+            total ^= self._values[index]
+        return total.to_bytes(self._size, "little")
 
 
 class Decoder:

@@ -231,9 +231,10 @@ def test_time_energy_and_frames_add_up(keys):
             assert (gaps + 1 >= np.array(airtimes[:-1]) / keys["radio__duty_cycle"]).all()
 
 
-def test_a_plan_starts_from_the_gateways_that_reach_every_node():
+@pytest.mark.parametrize("method", ["optimal", "balanced"])
+def test_a_plan_starts_from_the_gateways_that_reach_every_node(method):
     line = scenario(9, "200 B", radio__radius="10 m", placement__at=None)
-    plan = beltsim.plan(line, deadline="2 h", confidence=0.5, jobs=1)
+    plan = beltsim.plan(line, deadline="2 h", confidence=0.5, placement=method, jobs=1)
     assert plan.feasible
     assert plan.stations == ["1", "4", "7"]
 

@@ -68,6 +68,9 @@ def test_flash_holds_exactly_the_bytes_written(writes):
         flash.write(offset, IMAGE[offset : offset + length])
         held |= set(range(offset, min(200, offset + length)))
     assert {byte for byte in range(200) if flash.holds(byte, 1)} == held
+    for offset, length in ((0, 200), (7, 30), (60, 15), (150, 90)):
+        wanted = set(range(offset, min(200, offset + length)))
+        assert flash.holds(offset, length) == (wanted <= held)
     assert flash.held_bytes == len(held)
     assert flash.prefix_bytes == min(set(range(201)) - held)
 
