@@ -36,6 +36,37 @@ class Mac(FrameHandler):
     `_finish` or `_retry`.
     """
 
+    # Plain Python slows down on an object with 30 attributes or more, unless they are slots.
+    __slots__ = (
+        "_ack_delay_ns",
+        "_ack_sequence",
+        "_ack_to",
+        "_acking",
+        "_airtime",
+        "_asleep",
+        "_awaiting_ack",
+        "_channel",
+        "_clock",
+        "_committed",
+        "_failures",
+        "_last_heard",
+        "_numbered",
+        "_phy",
+        "_powered",
+        "_radio",
+        "_random_bits",
+        "_ready_ns",
+        "_retries",
+        "_sequence",
+        "_switch",
+        "_to",
+        "_waiting",
+        "current",
+        "flash",
+        "network",
+        "peers",
+    )
+
     def __init__(
         self, radio: Radio, channel: Channel, phy: Phy, parameters: MacParameters, random: Random
     ) -> None:
