@@ -87,8 +87,8 @@ def _bar(shown: bool) -> Iterator[Callable[[float], None] | None]:
     if not shown:
         yield None
         return
-    from tqdm import tqdm
+    from beltsim.output.progress import Progress
 
-    shape = "Image delivered {percentage:3.0f}% |{bar}| {elapsed}"
-    with tqdm(total=1.0, bar_format=shape, leave=False, miniters=0) as bar:
-        yield lambda share: bar.update(share - bar.n)
+    with Progress(shown, total=1.0) as progress:
+        progress.describe("Image delivered")
+        yield lambda share: progress.advance(share - progress.done)

@@ -40,6 +40,6 @@ def command(
             jobs=jobs,
             scheduler=scheduler,
             out=out,
-            progress=options.on_a_terminal(),
+            progress=True,
         )
     study_options.show(study, out, as_json, succeeded=not study.failed)

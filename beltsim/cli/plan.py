@@ -63,6 +63,6 @@ def command(
             jobs=jobs,
             scheduler=scheduler,
             out=out,
-            progress=options.on_a_terminal(),
+            progress=True,
         )
     study_options.show(result, out, as_json, succeeded=result.feasible)

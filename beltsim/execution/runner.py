@@ -7,13 +7,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from tqdm import tqdm
-
 from beltsim.execution.fingerprints import InputChanged, Inputs
 from beltsim.execution.journal import Journal, open_journal
 from beltsim.execution.pools import Pool, WorkerDied, local_pool
 from beltsim.execution.runs import Run, Simulate
 from beltsim.output.folder import FolderKind
+from beltsim.output.progress import Progress
 from scenarios.campaign import Campaign, build_campaign
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
@@ -75,10 +74,12 @@ class CampaignBuilder:
 
 
 class Runner:
-    def __init__(self, builder: CampaignBuilder, pool: Pool, journal: Journal, bar: Any) -> None:
+    def __init__(
+        self, builder: CampaignBuilder, pool: Pool, journal: Journal, progress: Progress
+    ) -> None:
         self.pool = pool
         self.journal = journal
-        self.bar = bar
+        self.progress = progress
         self._builder = builder
 
     def run(self, batches: Iterable[Batch]) -> None:
@@ -92,12 +93,12 @@ class Runner:
     def stop(self) -> None:
         """There is no more to simulate."""
         self.pool.close()
-        self.bar.close()
+        self.progress.close()
 
     def _tasks(self, batch: Batch) -> Iterator[_Task]:
         done = self.journal.runs[batch.key]
         missing = [number for number in batch.replications if number not in done]
-        self.bar.update(len(batch.replications) - len(missing))
+        self.progress.skip(len(batch.replications) - len(missing))
         if not missing:
             return
         campaign = _or_error(lambda: self._builder.campaign(batch.scenario()))
@@ -124,6 +125,7 @@ class Runner:
         finished, _ = wait(in_hand, timeout_s, FIRST_COMPLETED)
         if timeout_s and not finished:
             self.pool.check()
+            self.progress.show()
         lost = []
         for future in finished:
             task = in_hand.pop(future)
@@ -135,7 +137,7 @@ class Runner:
 
     def _keep(self, batch: Batch, run: Run) -> None:
         self.journal.add(batch.key, batch.settings, run)
-        self.bar.update()
+        self.progress.advance()
 
 
 @contextmanager
@@ -150,9 +152,9 @@ def open_runner(
     with (
         closing(_open_pool(simulate, options, most_runs)) as pool,
         open_journal(options.folder, kind, identity) as journal,
-        tqdm(unit=" runs", leave=False, disable=not options.progress) as bar,
+        Progress(options.progress, unit="runs") as progress,
     ):
-        yield Runner(builder, pool, journal, bar)
+        yield Runner(builder, pool, journal, progress)
 
 
 def _open_pool(simulate: Simulate, options: RunOptions, most_runs: int) -> Pool:

@@ -44,7 +44,7 @@ class TrialRunner:
                 self._count(len(ahead))
                 phase = phase_of(replication)
                 doing = f"{scenario.protocol.name}, {counted(len(candidate.nodes), 'station')}"
-                self._runner.bar.set_description_str(f"{phase.capitalize()}: {doing}")
+                self._runner.progress.describe(f"{phase.capitalize()}: {doing}")
                 columns = {"variant": record.number, **settings, "phase": phase}
                 limited = partial(candidate.until, record.time_limit_ns)
                 self._runner.run([Batch(key, columns, limited, ahead)])

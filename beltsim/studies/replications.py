@@ -82,8 +82,7 @@ def _replicate(grid: Grid, quota: Quota, runner: Runner) -> list[Variant]:
         return Variant(number, grid.settings(point), [runs[each] for each in range(wanted[number])])
 
     while True:
-        runner.bar.total = sum(wanted)
-        runner.bar.refresh()
+        runner.progress.expect(sum(wanted), guessed=quota.precision is not None)
         runner.run(batches())
         variants = [variant(number, point) for number, point in enumerate(grid.points())]
         if quota.precision is None:
