@@ -14,6 +14,7 @@ from pydantic_core import ErrorDetails
 from scenarios.errors import InputError, suggestion, warn
 from scenarios.limits import MAX_NESTING
 from scenarios.overrides import LISTS_OF_TABLES, Table, TypedKey, apply_overrides
+from scenarios.readers import name_lists
 from scenarios.scenario import Scenario
 from scenarios.settings.base import BUNDLED_FOLDER, KeyedError
 from scenarios.settings.hashes import changed_inputs
@@ -115,11 +116,29 @@ def saved_replication(source: Source) -> int:
 def _validated(draft: Draft, overrides: Mapping[str, Any], may_run_code: bool) -> Scenario:
     name, folder = draft.name, draft.folder
     table = _tidy(apply_overrides(_tidy(draft.table, name), overrides, folder, may_run_code), name)
+    is_typed = any(key.strip().lower() == "placement.candidates" for key in overrides)
+    _read_listed_candidates(table, Path.cwd() if is_typed else folder)
     context = {"folder": folder, "source": name, "may_run_code": may_run_code}
     try:
         return Scenario.model_validate(table, context=context)
     except ValidationError as error:
         raise InputError(f"{name}: {_explain(error.errors()[0])}") from None
+
+
+def _read_listed_candidates(table: Table, folder: Path) -> None:
+    """A file gives way to the names in it, so that a saved scenario does not need the file."""
+    placement = table.get("placement")
+    written = placement.get("candidates") if isinstance(placement, dict) else None
+    items = [written] if isinstance(written, str | Path) else written
+    if not isinstance(placement, dict) or not isinstance(items, list):
+        return
+    names: list[object] = []
+    for item in items:
+        path = folder / os.path.expanduser(str(item))
+        is_list = path.suffix.lower() in name_lists.SUFFIXES and os.path.isfile(path)
+        names += name_lists.read_names(path) if is_list else [item]
+    if names != items:
+        placement["candidates"] = names
 
 
 def _culprit(

@@ -24,7 +24,7 @@ _MOST_CANDIDATES = MAX_LINKS // 5
 _QUERIES_AT_ONCE = 500
 
 
-def weld(points_m: Floats, ends: Indices) -> tuple[Tunnels, int]:
+def weld(points_m: Floats, ends: Indices, line: Indices | None = None) -> tuple[Tunnels, int]:
     """Tunnels that meet where points coincide, and the number of repeated segments dropped."""
     rounded = points_m.round(_DECIMALS)
     order = np.lexsort(rounded.T)
@@ -32,10 +32,11 @@ def weld(points_m: Floats, ends: Indices) -> tuple[Tunnels, int]:
     vertex = np.empty(len(order), np.intp)
     vertex[order] = np.cumsum(is_first) - 1
     points_m, ends = points_m[order[is_first]], vertex[ends]
-    ends = ends[ends[:, 0] != ends[:, 1]]
-    distinct = ends[np.sort(np.unique(pair_keys(ends), return_index=True)[1])]
-    tunnels = Tunnels(points_m, distinct, straight_lengths(points_m, distinct))
-    return tunnels, len(ends) - len(distinct)
+    proper = np.flatnonzero(ends[:, 0] != ends[:, 1])
+    kept = proper[np.sort(np.unique(pair_keys(ends[proper]), return_index=True)[1])]
+    distinct, line = ends[kept], None if line is None else line[kept]
+    tunnels = Tunnels(points_m, distinct, straight_lengths(points_m, distinct), line=line)
+    return tunnels, len(proper) - len(kept)
 
 
 def join_crossings(tunnels: Tunnels, source: str) -> tuple[Tunnels, int]:
@@ -56,10 +57,12 @@ def join_crossings(tunnels: Tunnels, source: str) -> tuple[Tunnels, int]:
     meet &= (tunnels.ends[one, :, None] != tunnels.ends[other, None, :]).all(axis=(1, 2))
     one, other, share = one[meet], other[meet], share[:, meet]
 
-    points_m, ends, vertex = _split(tunnels, np.concatenate([one, other]), share.ravel())
+    split, vertex = cut_at(tunnels, np.concatenate([one, other]), share.ravel())
+    points_m = split.points_m
+    assert points_m is not None
     same = piece_labels(len(points_m), vertex.reshape(2, -1).T)
     leader = np.unique(same, return_index=True)[1][same]
-    return weld(points_m, leader[ends])[0], len(one)
+    return weld(points_m, leader[split.ends], split.line)[0], len(one)
 
 
 def join_near_misses(tunnels: Tunnels, snap_m: float, source: str) -> tuple[Tunnels, int]:
@@ -67,11 +70,12 @@ def join_near_misses(tunnels: Tunnels, snap_m: float, source: str) -> tuple[Tunn
     dead_end, segment, share = _landings(tunnels, snap_m, source)
     if not len(dead_end):
         return tunnels, 0
-    points_m, ends, landing = _split(tunnels, segment, share)
+    split, landing = cut_at(tunnels, segment, share)
+    points_m = split.points_m
+    assert points_m is not None
     joins = np.column_stack([dead_end, landing])
 
     # Three ends that nearly meet need two joins, not a triangle: close no tiny loops.
-    split = Tunnels(points_m, ends, straight_lengths(points_m, ends))
     stretches = trace(split, also_stop_at=landing)
     short = stretches.ends[stretches.length_m <= _DETOUR * snap_m]
     weights = np.concatenate([np.full(len(short), -1.0), straight_lengths(points_m, joins)])
@@ -79,7 +83,12 @@ def join_near_misses(tunnels: Tunnels, snap_m: float, source: str) -> tuple[Tunn
     joins = joins[needed[len(short) :]]
     if not len(joins):
         return tunnels, 0
-    return weld(points_m, np.concatenate([ends, joins]))[0], len(joins)
+    line = split.line
+    if line is not None:  # a join continues the line whose dead end it extends
+        ending = np.full(len(points_m), -1)
+        ending[split.ends.ravel()] = np.repeat(line, 2)
+        line = np.append(line, ending[joins[:, 0]])
+    return weld(points_m, np.concatenate([split.ends, joins]), line)[0], len(joins)
 
 
 def _landings(tunnels: Tunnels, snap_m: float, source: str) -> tuple[Indices, Indices, Floats]:
@@ -124,8 +133,8 @@ def _way_along(
     return stretch, np.select([at_start, at_stop], ways_m, np.inf)
 
 
-def _split(tunnels: Tunnels, segment: Indices, share: Floats) -> tuple[Floats, Indices, Indices]:
-    """Cut segments part of the way along: all points, all segments, and the vertex at each cut."""
+def cut_at(tunnels: Tunnels, segment: Indices, share: Floats) -> tuple[Tunnels, Indices]:
+    """Cut segments part of the way along, and give the vertex at each cut."""
     assert tunnels.points_m is not None
     first, second = tunnels.ends[segment].T
     vertex = np.where(share < 0.5, first, second)
@@ -139,8 +148,10 @@ def _split(tunnels: Tunnels, segment: Indices, share: Floats) -> tuple[Floats, I
     place = np.concatenate([np.zeros(len(every)), share[inside], np.ones(len(every))])
     order = np.lexsort((place, owner))
     path = np.concatenate([tunnels.ends[:, 0], vertex[inside], tunnels.ends[:, 1]])[order]
-    ends = np.column_stack([path[:-1], path[1:]])[np.diff(owner[order]) == 0]
-    return points_m, ends, vertex
+    within = np.diff(owner[order]) == 0
+    ends = np.column_stack([path[:-1], path[1:]])[within]
+    line = None if tunnels.line is None else tunnels.line[owner[order][1:][within]]
+    return Tunnels(points_m, ends, straight_lengths(points_m, ends), line=line), vertex
 
 
 def _meeting_boxes(asking: np.ndarray, lines: np.ndarray, refusal: str) -> tuple[Indices, Indices]:

@@ -1,20 +1,22 @@
 """Where the sensors stand, and what joins them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, suggestion, warn
 from scenarios.layouts import gaps
 from scenarios.layouts.frame import Frame
+from scenarios.layouts.gazetteer import SAME_PLACE_M, Gazetteer
 from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
 from scenarios.layouts.names import NodeNames
 from scenarios.layouts.reach import CornerLimit, Pairs, TooManyLinks, pairs_along, pairs_in_sight
 from scenarios.layouts.shapes import NO_BENDS, Bends, Shapes, Turning
 from scenarios.layouts.sketch import sketch
+from scenarios.layouts.whereabouts import Whereabouts, metres_in_words, position_in_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +41,9 @@ class Layout:
     keep_largest: bool = False  # bare positions fall into pieces only once the radius is known
     notes: tuple[str, ...] = ()
     span_sections: Floats | None = None  # (m, 3), as `sections` describes
+    span_chainage_m: Floats | None = None  # of its first end, as `gazetteer` describes
+    gazetteer: Gazetteer | None = None
+    ticked: Mapping[str, Sequence[str]] = field(default_factory=dict)  # places or ids, by column
 
     @property
     def node_count(self) -> int:
@@ -60,8 +65,57 @@ class Layout:
         """Separate pieces. For bare positions, at the default radius."""
         return int(self._piece_of.max()) + 1
 
-    def index_of(self, node_id: str) -> int:
-        return self._names.index_of(node_id)
+    @property
+    def has_names(self) -> bool:
+        """Whether its file names places or roadways, so that `where` says more than an id."""
+        return self.gazetteer is not None and self.gazetteer.has_names
+
+    @cached_property
+    def whereabouts(self) -> Whereabouts:
+        """Only a layout with a `gazetteer` has them."""
+        assert self.gazetteer is not None and self.span_chainage_m is not None
+        spans = self.span_ends, self.span_length_m, self.span_chainage_m
+        return Whereabouts(self.gazetteer, self.ids, *spans, self.input_coordinates())
+
+    @cached_property
+    def where(self) -> Sequence[str]:
+        """Where each node is, such as "North main, 240 m from Sub 1"."""
+        if self.gazetteer is not None:
+            return self.whereabouts.of_nodes
+        coordinates = self.input_coordinates()
+        return self.ids if coordinates is None else [*map(position_in_words, coordinates.tolist())]
+
+    def find(self, name: str) -> tuple[int, float] | None:
+        """The node for an id, a named place or a `where`, and how many metres off it stands."""
+        if (node := self._names.find(name)) is not None:
+            return node, 0.0
+        if self.gazetteer is None:
+            return None
+        if name in self.gazetteer.places:
+            return self.whereabouts.sensor_for(self.gazetteer.places[name])
+        sensors = self.where[: len(self.gazetteer.sensor_corner)]
+        if sensors.count(name) == 1:
+            return sensors.index(name), 0.0
+        chainage_m = self.whereabouts.chainage_of(name)
+        return None if chainage_m is None else self.whereabouts.sensor_near(chainage_m)
+
+    def index_of(self, name: str) -> int:
+        """As `find`. Where no sensor stands at the place, it says which one serves."""
+        found = self.find(name)
+        places = self.gazetteer.places if self.gazetteer else {}
+        if found is None and not places:
+            return self._names.index_of(name)
+        if found is None:
+            hint = suggestion(name, dict.fromkeys([*places, *self.ids]))
+            raise InputError(f'{self.source} has no node "{name}", nor such a place. {hint}')
+        node, off_m = found
+        if off_m >= SAME_PLACE_M:
+            cure = " layout.sensors_at_places = true puts one there." if name in places else ""
+            warn(
+                f'no sensor stands at "{name}", so the nearest serves: {self.ids[node]}, '
+                f"{metres_in_words(off_m)} away.{cure}"
+            )
+        return node
 
     def map_positions(self) -> Floats:
         """(n, 2) places on a map: metres if `to_scale`, else a sketch."""
@@ -142,9 +196,11 @@ class Layout:
             return self
         spans = kept[self.span_ends[:, 0]]
         note = f"Kept the largest of {piece.max() + 1:,} pieces; left out {(~kept).sum():,} nodes."
+        ids = dict.fromkeys(self.ids[node] for node in np.flatnonzero(kept).tolist())
         return replace(
             self,
-            ids=tuple(self.ids[node] for node in np.flatnonzero(kept).tolist()),
+            ids=tuple(ids),
+            ticked={key: [*filter(ids.__contains__, each)] for key, each in self.ticked.items()},
             positions_m=None if self.positions_m is None else self.positions_m[kept],
             span_ends=(np.cumsum(kept) - 1)[self.span_ends[spans]],
             span_length_m=self.span_length_m[spans],

@@ -189,7 +189,10 @@ def as_tunnels(listed: Layout, links: Links, notes: list[str]) -> Tunnels:
     if links.loss is not None or links.rssi_dbm is not None:
         warn(f"{links.source}: with layout.spacing set, its measured loss and RSSI are not used.")
     if listed.positions_m is None:
-        return Tunnels(None, ends, length_m, tuple(listed.ids), links.sections).only(distinct)
+        every = np.arange(len(ends))
+        return Tunnels(None, ends, length_m, tuple(listed.ids), links.sections, every).only(
+            distinct
+        )
 
     segments = np.bincount(bends.edge, minlength=len(ends)) + 1
     link, rank = spread(segments)
@@ -200,5 +203,5 @@ def as_tunnels(listed: Layout, links: Links, notes: list[str]) -> Tunnels:
     drawn_m = straight_lengths(points_m, pieces) + 1e-12
     share = drawn_m / np.bincount(link, drawn_m)[link]
     sections = None if links.sections is None else links.sections[link]
-    tunnels = Tunnels(points_m, pieces, share * length_m[link], tuple(listed.ids), sections)
+    tunnels = Tunnels(points_m, pieces, share * length_m[link], tuple(listed.ids), sections, link)
     return tunnels.only(distinct[link])

@@ -1,6 +1,7 @@
 """Points of the tunnels where a device of its own may stand, and their names.
 
-A point is called "40 m from 17 to 18", or "beside 17" where it is at a sensor.
+Such a device's id is "40 m from 17 to 18", or "beside 17" where it is at a sensor. Like any node
+it also has a `Layout.where`, and a user may name a point in either way.
 """
 
 import re
@@ -12,6 +13,7 @@ import numpy as np
 
 from scenarios import units
 from scenarios.errors import InputError
+from scenarios.layouts.gazetteer import SAME_PLACE_M
 from scenarios.layouts.graphs import Floats, Indices, pair_keys
 from scenarios.layouts.layout import Layout
 from scenarios.layouts.reach import ROUNDING
@@ -44,11 +46,20 @@ def read_point(layout: Layout, name: str) -> Point | None:
     if name.startswith(_BESIDE):
         node = layout.index_of(name.removeprefix(_BESIDE))
         return Point(node, node)
+    if layout.gazetteer is not None and (name in layout.gazetteer.places or name in layout.where):
+        return None
+    if (point := _described(layout, name)) is not None:
+        return point
     if not (match := _BETWEEN.fullmatch(name)):
         return None
     along_m, words = units.LENGTH.parse(match[1]), match[2].split(" to ")
     splits = [(" to ".join(words[:cut]), " to ".join(words[cut:])) for cut in range(1, len(words))]
-    ends = max(splits, key=lambda pair: sum(each in layout.ids for each in pair))
+    ends = max(splits, key=lambda pair: sum(layout.find(each) is not None for each in pair))
+    if (origin := layout.find(ends[0])) and origin[1] >= SAME_PLACE_M:
+        raise InputError(
+            f'"{name}": no sensor stands at "{ends[0]}" to measure from. Set '
+            f'layout.sensors_at_places = true, or write it like "{layout.where[origin[0]]}".'
+        )
     start, end = map(layout.index_of, ends)
     for step in way_through(layout, [start, end]).tolist():
         length_m, onward = layout.span_length_m[step >> 1], int(layout.span_ends.flat[step ^ 1])
@@ -61,6 +72,22 @@ def read_point(layout: Layout, name: str) -> Point | None:
         whole_m = units.LENGTH.parse(match[1]) - along_m
         raise InputError(f'"{name}" is past the end of that way, which is {whole_m:,.6g} m long.')
     return Point(end, end)
+
+
+def _described(layout: Layout, words: str) -> Point | None:
+    if layout.gazetteer is None or (at_m := layout.whereabouts.chainage_of(words)) is None:
+        return None
+    sensor, off_m = layout.whereabouts.sensor_near(at_m)
+    if off_m < 1e-3:
+        return Point(sensor, sensor)
+    span, along_m = layout.whereabouts.span_at(at_m)
+    start, end = layout.span_ends[span].tolist()
+    if span not in direct_spans(layout):
+        raise InputError(
+            f'"{words}" lies on the longer of two ways between neighbouring sensors. '
+            "Lower layout.spacing."
+        )
+    return Point(start, end, round(along_m, 6))
 
 
 def with_points(layout: Layout, points: Sequence[Point], names: Sequence[str]) -> Layout:
@@ -92,6 +119,8 @@ def with_points(layout: Layout, points: Sequence[Point], names: Sequence[str]) -
         for name, values in vars(layout).items()
         if name.startswith("span_") and values is not None
     }
+    if layout.span_chainage_m is not None:
+        inherited["span_chainage_m"] += spans.from_m
     inherited.update(span_ends=spans.ends, span_length_m=spans.length_m)
     return replace(
         layout,
@@ -117,6 +146,7 @@ class _Spans:
     ends: Indices
     length_m: Floats
     origin: Indices  # the old span whose measurements each inherits, or -1
+    from_m: Floats  # how far along that span it starts
 
     @classmethod
     def joined(cls, *parts: "_Spans") -> "_Spans":
@@ -133,18 +163,17 @@ def _divided(layout: Layout, cuts: _Cuts) -> _Spans:
     from_m = np.insert(np.zeros(len(length_m)), cuts.span + 1, cuts.along_m)
     until_m = np.insert(length_m, cuts.span, cuts.along_m)
     origin = np.insert(np.arange(len(length_m)), cuts.span, cuts.span)
-    return _Spans(np.column_stack([starts, stops]), until_m - from_m, origin)
+    return _Spans(np.column_stack([starts, stops]), until_m - from_m, origin, from_m)
 
 
 def _hanging(layout: Layout, sensors: Indices, nodes: Indices) -> _Spans:
     """Where the links are listed, the device also shares those of its sensor."""
-    parts = [
-        _Spans(np.column_stack([sensors, nodes]), np.zeros(len(nodes)), np.full(len(nodes), -1))
-    ]
+    no_m = np.zeros(len(nodes))
+    parts = [_Spans(np.column_stack([sensors, nodes]), no_m, np.full(len(nodes), -1), no_m)]
     for sensor, node in zip(sensors, nodes, strict=True) if layout.kind == "links" else ():
         shared = np.flatnonzero((layout.span_ends == sensor).any(axis=1))
         ends = np.where(layout.span_ends[shared] == sensor, node, layout.span_ends[shared])
-        parts.append(_Spans(ends, layout.span_length_m[shared], shared))
+        parts.append(_Spans(ends, layout.span_length_m[shared], shared, np.zeros(len(shared))))
     return _Spans.joined(*parts)
 
 

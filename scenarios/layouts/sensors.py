@@ -1,8 +1,12 @@
 """Stand a sensor at each junction and dead end, and evenly along each stretch between them."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 
 from scenarios.errors import InputError
+from scenarios.layouts.gazetteer import Gazetteer, TunnelNames
 from scenarios.layouts.graphs import Floats, Indices, spread
 from scenarios.layouts.layout import Layout, numbered
 from scenarios.layouts.reach import ROUNDING
@@ -12,8 +16,17 @@ from scenarios.layouts.tunnels import Stretches, Tunnels, trace
 from scenarios.limits import MAX_NODES
 
 
-def stand_sensors(tunnels: Tunnels, spacing_m: float, source: str) -> Layout:
-    stretches = trace(tunnels)
+def stand_sensors(
+    tunnels: Tunnels,
+    spacing_m: float,
+    source: str,
+    names: TunnelNames | None = None,
+    at_places: bool = False,
+) -> Layout:
+    """With `at_places`, a stretch also ends at each named place."""
+    names = names or TunnelNames()
+    stops = np.array(list(names.places.values()), np.intp) if at_places else None
+    stretches = trace(tunnels, stops)
     parts = _part_counts(stretches, spacing_m, source)
     part_m = stretches.length_m / parts
     stretch, rank = spread(parts)
@@ -32,12 +45,13 @@ def stand_sensors(tunnels: Tunnels, spacing_m: float, source: str) -> Layout:
         added_m = _points_along(points_m, tunnels.length_m, stretches, stretch[is_new], along_m)
         positions_m = np.concatenate([points_m, added_m])[vertices]
         bends = _bends(points_m, stretches, parts)
-    ids = _ids(tunnels.names, vertices)
+    ids = _ids(names.places if at_places or tunnels.names else {}, vertices)
     length_m, sections = part_m[stretch], None
     if tunnels.sections is not None:
         walked, cuts_m = stretches.segment, np.append(0, np.cumsum(length_m))
         sections = regrouped(tunnels.sections[walked], tunnels.length_m[walked], cuts_m)
-    return Layout(
+    origin_m = np.cumsum(stretches.length_m) - stretches.length_m
+    layout = Layout(
         "tunnels",
         source,
         ids,
@@ -47,7 +61,44 @@ def stand_sensors(tunnels: Tunnels, spacing_m: float, source: str) -> Layout:
         spacing_m,
         bends,
         span_sections=sections,
+        span_chainage_m=origin_m[stretch] + rank * length_m,
+        gazetteer=Gazetteer.of(tunnels, names, stretches, vertices),
     )
+    return replace(layout, ticked=_ticked(layout, tunnels, names, stretches))
+
+
+def _ticked(
+    layout: Layout, tunnels: Tunnels, names: TunnelNames, stretches: Stretches
+) -> dict[str, list[str]]:
+    """By column: its ticked places, and both ends of each ticked line."""
+    assert layout.gazetteer is not None
+    known = layout.gazetteer.places
+    ticked = {
+        column: [place for place in places if place in known]
+        for column, places in names.ticked.items()
+    }
+    if tunnels.line is None or not names.lines.ticked:
+        return ticked
+    # A line ends at a vertex that only one of its segments touches.
+    line = np.repeat(tunnels.line[stretches.segment], 2)
+    vertex = stretches.walked.ravel()
+    _, first, uses = np.unique(line << 32 | vertex, return_index=True, return_counts=True)
+    tips = first[uses == 1]
+    length_m = tunnels.length_m[stretches.segment]
+    chainage_m = np.cumsum(length_m)[tips >> 1] - np.where(tips & 1, 0, length_m[tips >> 1])
+    place_at, sensor_at = layout.gazetteer.place_at, layout.gazetteer.sensor_at
+
+    def name_of(corner: int, at_m: float) -> str:
+        if corner in place_at:
+            return place_at[corner]
+        sensor = sensor_at.get(corner)
+        return layout.ids[layout.whereabouts.sensor_near(at_m)[0] if sensor is None else sensor]
+
+    for column, lines in names.lines.ticked.items():
+        chosen = np.isin(line[tips], lines)
+        found = map(name_of, vertex[tips[chosen]].tolist(), chainage_m[chosen].tolist())
+        ticked[column] = list(dict.fromkeys([*ticked.get(column, ()), *found]))
+    return ticked
 
 
 def _part_counts(stretches: Stretches, spacing_m: float, source: str) -> Indices:
@@ -92,12 +143,12 @@ def _bends(points_m: Floats, stretches: Stretches, parts: Indices) -> Bends:
     return Bends(points_m[stretches.walked[step, 0]], (np.cumsum(parts) - parts)[stretch] + part)
 
 
-def _ids(names: tuple[str, ...], vertices: Indices) -> tuple[str, ...]:
-    """Junctions and dead ends keep the names they came with; added sensors are s1, s2, …"""
-    if not names:
+def _ids(places: Mapping[str, int], vertices: Indices) -> tuple[str, ...]:
+    """A sensor at a named place takes that name. The others are s1, s2, …"""
+    if not places:
         return numbered(len(vertices))
-    taken = set(names)
+    names = {vertex: name for name, vertex in reversed(list(places.items()))}
     free = (
-        name for k in range(1, len(vertices) + len(names) + 1) if (name := f"s{k}") not in taken
+        name for k in range(1, len(vertices) + len(places) + 1) if (name := f"s{k}") not in places
     )
-    return tuple(names[v] if v < len(names) else next(free) for v in vertices.tolist())
+    return tuple(names[v] if v in names else next(free) for v in vertices.tolist())

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from scenarios.layouts.graphs import Floats, Indices
+from scenarios.layouts.naming import UNNAMED, Naming
 from scenarios.layouts.shapes import NO_BENDS, Bends
 
 
@@ -26,12 +27,16 @@ class CentreLines:
     notes: tuple[str, ...] = ()
     is_drawing: bool = True  # its lines may be anything, unlike those of a map of routes
     splay_cure: str | None = None  # the setting that leaves out the splays that the file marks
+    naming: Naming = UNNAMED  # of the lines
+    points: Floats | None = None  # (p, 3): the named ones, in the lines' coordinates
+    point_naming: Naming = UNNAMED
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
     ids: Sequence[str] | None  # None where they are known only by their order
     coordinates: Coordinates | None
+    naming: Naming = UNNAMED
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +54,7 @@ class Links:
     rssi_dbm: Floats | None = None
     directed: bool = False  # whether a direction that is not listed was never heard
     sections: Floats | None = None  # (m, 3), in metres, as `sections` describes
+    naming: Naming = UNNAMED
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ class Tunnels:
     length_m: Floats
     names: tuple[str, ...] = ()  # of the first vertices; the rest are bends
     sections: Floats | None = None  # (s, 3)
+    line: Indices | None = None  # the drawn line or listed link that each is part of, or -1
 
     @property
     def vertex_count(self) -> int:
@@ -32,7 +33,8 @@ class Tunnels:
     def only(self, segments: Mask | Indices) -> "Tunnels":
         sections = None if self.sections is None else self.sections[segments]
         ends, length_m = self.ends[segments], self.length_m[segments]
-        return replace(self, ends=ends, length_m=length_m, sections=sections)
+        line = None if self.line is None else self.line[segments]
+        return replace(self, ends=ends, length_m=length_m, sections=sections, line=line)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,6 +10,7 @@ import numpy as np
 from scenarios.errors import InputError, suggestion
 from scenarios.layouts.graphs import Floats
 from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Nodes, Survey
+from scenarios.readers.naming import OF_LINES, OF_PLACES, naming_of_features
 from scenarios.readers.splays import setting_without_splays
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.cells import as_text
@@ -28,6 +29,7 @@ class Features:
         self.notes: list[str] = []
         self._vertices: list[Floats] = []
         self._line_sizes: list[int] = []
+        self._line_properties: list[Properties] = []
         self._points: list[Sequence[float]] = []
         self._point_properties: list[Properties] = []
         self._wanted_properties: list[Properties] = []
@@ -54,9 +56,12 @@ class Features:
         wanted = self.settings.where.items()
         return all(same_value(found.get(key.casefold()), value) for key, value in wanted)
 
-    def add_lines(self, vertices: Floats, sizes: Iterable[int]) -> None:
+    def add_lines(
+        self, vertices: Floats, sizes: Sequence[int], properties: Sequence[Properties] = ()
+    ) -> None:
         self._vertices.append(vertices)
         self._line_sizes.extend(sizes)
+        self._line_properties.extend(properties or [{}] * len(sizes))
 
     def add_point(self, point: Sequence[float], properties: Properties) -> None:
         self._points.append(point)
@@ -73,15 +78,33 @@ class Features:
             shown = ", ".join(names[:12]) + (", …" if len(names) > 12 else "")
             self.notes.append(f"Read all layers (see layout.layers): {shown}.")
         if sum(self._line_sizes) and not (self._points and self.settings.links):
-            self.pass_over("point", len(self._points))
+            places = naming_of_features(self._point_properties, OF_PLACES).names
+            named = [point for point, name in enumerate(places) if name]
+            self.pass_over("point", len(self._points) - len(named))
             line = np.repeat(np.arange(len(self._line_sizes)), self._line_sizes)
             coordinates = replace(units, values=np.concatenate(self._vertices))
             layers = [path[-1] for path, is_read in self._layers.items() if is_read and path]
             cure = setting_without_splays(self._wanted_properties, layers, self.settings.where)
-            return CentreLines(coordinates, line, self._all_notes(), splay_cure=cure)
+            return CentreLines(
+                coordinates,
+                line,
+                self._all_notes(),
+                splay_cure=cure,
+                naming=naming_of_features(
+                    self._line_properties, OF_LINES, self.settings.columns.name
+                ),
+                points=np.array([self._points[point] for point in named], float).reshape(-1, 3),
+                point_naming=naming_of_features(
+                    [self._point_properties[point] for point in named], OF_PLACES
+                ),
+            )
         if self._points:
             self.pass_over("line", len(self._line_sizes))
-            nodes = Nodes(self._point_ids(), replace(units, values=np.array(self._points)))
+            nodes = Nodes(
+                self._point_ids(),
+                replace(units, values=np.array(self._points)),
+                naming_of_features(self._point_properties, ()),
+            )
             return Graph(nodes, notes=self._all_notes())
         only = f", only {self._passed_over_text()}" if +self._passed_over else ""
         is_filtered = self._passed_over["filtered-out feature"]

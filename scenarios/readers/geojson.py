@@ -35,7 +35,9 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
                 f"{path.name}: feature {number}: is not a GeoJSON feature or geometry. "
                 "If it is another kind of JSON, convert it to GeoJSON in a GIS."
             ) from None
-    features.add_lines(np.array(walk.vertices).reshape(-1, 3), walk.line_sizes)
+    features.add_lines(
+        np.array(walk.vertices).reshape(-1, 3), walk.line_sizes, walk.line_properties
+    )
     return features.survey(_units(documents[0] if documents else {}, settings, path.name))
 
 
@@ -82,6 +84,7 @@ class _Walk:
         self.features = features
         self.vertices: list[float] = []
         self.line_sizes: list[int] = []
+        self.line_properties: list[Properties] = []
 
     def feature(self, feature: Any) -> None:
         properties = feature.get("properties") or {}
@@ -116,6 +119,7 @@ class _Walk:
             for written in coordinates:
                 self.vertices += position(written)
             self.line_sizes.append(len(coordinates))
+            self.line_properties.append(properties)
 
 
 def position(written: Any) -> tuple[float, float, float]:

@@ -22,9 +22,10 @@ def add_geometries(
         filled = ~shapely.is_empty(parts)
         parts, owner = parts[filled], owner[whole][filled]
     features.pass_over("polygon", int((kind == _POLYGON).sum()))
-    lines = parts[(kind == _LINE) | (kind == _RING)]
+    is_line = (kind == _LINE) | (kind == _RING)
+    lines, of_lines = parts[is_line], [properties[each] for each in owner[is_line].tolist()]
     vertices = shapely.get_coordinates(lines, include_z=True)
-    features.add_lines(vertices, shapely.get_num_coordinates(lines).tolist())
+    features.add_lines(vertices, shapely.get_num_coordinates(lines).tolist(), of_lines)
     points = shapely.get_coordinates(parts[kind == _POINT], include_z=True)
     for point, feature in zip(points.tolist(), owner[kind == _POINT].tolist(), strict=True):
         features.add_point(point, properties[feature])

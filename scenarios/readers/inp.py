@@ -11,6 +11,7 @@ from scenarios.errors import InputError, warn
 from scenarios.layouts.coordinates import looks_like_degrees
 from scenarios.layouts.graphs import Floats
 from scenarios.layouts.listed_links import drawn_lengths_m, link_ends
+from scenarios.layouts.naming import Naming
 from scenarios.layouts.shapes import NO_BENDS, Bends
 from scenarios.layouts.survey import Coordinates, Graph, Nodes, Survey
 from scenarios.readers.pipe_sections import pipe_sections
@@ -58,6 +59,9 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
         warn(f"{path.name} has no [END], so it may be cut off.")
     sections = pipe_sections(model.sections, every.cells("id"), unit in ("ft", "us-ft"), notes)
     links = replace(links_of(every, notes), length_unit=unit, sections=sections)
+    links = replace(
+        links, naming=Naming([f"Pipe {name}" for name in pipes.cells("id")] + fittings.cells("id"))
+    )
 
     ids = nodes_of(model.table(_NODE_SECTIONS, "id")).ids or ()
     parts = {"node": len(ids), "pipe": len(pipes.rows), "other link": len(fittings.rows)}

@@ -37,7 +37,9 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     is_flat = settings.heights and not has_true_heights(used, path.name, features.notes)
     scale = (1, 1, np.nan if is_flat else 1)
     for line in found["lines"]:
-        features.add_lines(np.reshape(line.points, (-1, 3)) * scale, [len(line.points)])
+        features.add_lines(
+            np.reshape(line.points, (-1, 3)) * scale, [len(line.points)], [line.properties]
+        )
     for placemark in found["points"]:
         for point in placemark.points:
             features.add_point(np.multiply(point, scale).tolist(), placemark.properties)

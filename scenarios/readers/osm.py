@@ -91,7 +91,7 @@ def _add_all(items: list[Item], features: Features) -> None:
             broken += None in course or not course
             for is_known, group in groupby(course, lambda place: place is not None):
                 if is_known and len(run := list(group)) > 1:
-                    features.add_lines(np.array(run), [len(run)])
+                    features.add_lines(np.array(run), [len(run)], [tags])
                     kinds[_kind(tags)] += 1
     if broken and not kinds:
         raise InputError(f"{features.source}: its ways have no coordinates. {_WITH_PLACES}.")

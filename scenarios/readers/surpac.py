@@ -37,7 +37,9 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
             if len(line) == 1:
                 features.add_point(line[0].place, {"name": properties.get("d1"), **properties})
             else:
-                features.add_lines(np.array([point.place for point in line]), [len(line)])
+                features.add_lines(
+                    np.array([point.place for point in line]), [len(line)], [properties]
+                )
     return features.survey(said())
 
 

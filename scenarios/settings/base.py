@@ -3,6 +3,7 @@
 A field's Python name holds its unit (`radius_m`); its alias is the key in the file (`radius`).
 """
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
@@ -23,6 +24,8 @@ from scenarios.errors import InputError, suggestion
 
 BUNDLED_FOLDER = Path(__file__).resolve().parents[1] / "bundled"
 BUNDLED_PREFIX = "bundled:"  # names a bundled file wherever the package is installed
+# The comma of "North main, 240 m from Sub 1" parts nothing.
+_BETWEEN_NAMES = re.compile(r",(?! [\d.]+ ?[A-Za-z]+ from (?![^,]* to ))")
 
 
 class Section(BaseModel):
@@ -86,7 +89,7 @@ def _node_id(written: object) -> str:
 
 def _listed(written: object) -> object:
     if isinstance(written, str):
-        return [word for word in written.split(",") if word.strip()]
+        return [word for word in _BETWEEN_NAMES.split(written) if word.strip()]
     return [written] if isinstance(written, int | float) else written
 
 

@@ -20,7 +20,7 @@ METRES_PER_UNIT = {
 } | {"us-ft": 1200 / 3937}
 
 GENERATOR_KEYS = ("generator", "nodes", "mean_degree", "seed")
-SHARED_KEYS = ("spacing", "keep")
+SHARED_KEYS = ("spacing", "keep", "sensors_at_places")
 
 
 def _unit(*choices: str) -> BeforeValidator:
@@ -68,6 +68,7 @@ class Columns(Section):
     end: Text | None = Field(
         default=None, alias="to", description="Column of a link's second node."
     )
+    name: Text | None = Field(default=None, description="Column of the roadways' names.")
     length: Text | None = Field(default=None, description="Column of link lengths.")
     loss: Text | None = Field(default=None, description="Column of the share of frames lost.")
     pdr: Text | None = Field(default=None, description="Column of the share of frames delivered.")
@@ -104,6 +105,11 @@ class LayoutSettings(Section):
         alias="spacing",
         description="Greatest distance between sensors along a tunnel. Default 100 m. "
         "If set, the links of a table or graph file are tunnels, not radio links.",
+    )
+    sensors_at_places: bool = Field(
+        False,
+        description="Stand a sensor at every place that the file names, and not only at junctions "
+        "and dead ends.",
     )
     snap_m: Length = Field(
         1.0, alias="snap", description="Join a dead end of a drawing to another line this near."

@@ -60,11 +60,14 @@ class PlacementSettings(Section):
     )
     at: NodeIds | None = Field(
         None,
-        description='Fixed stations: node ids, or points such as "40 m from 17 to 18". Takes the '
+        description='Fixed stations: nodes, named places, or points such as "North main, 240 m '
+        'from Sub 1" or "40 m from 17 to 18". Takes the '
         "place of `method` and `stations`.",
     )
     candidates: NodeIds | None = Field(
-        None, description="The only nodes where a new station may stand. Default: any node."
+        None,
+        description="Where a new station may stand: nodes, named places, a column of the "
+        'layout that says yes, such as "Mains", or a file that lists them. Default: any node.',
     )
     existing: NodeIds = Field((), description="Stations that already exist and must be kept.")
     radius: Radius | None = Field(

@@ -79,6 +79,11 @@ class _FaultSite:
                 raise InputError(f"no such station. The fixed stations are {ids or 'none'}.")
             return named or [stations[number - 1]]
         if settings.between is not None or settings.kind == CUT:
+            if len(named) == 1 < len(set(settings.between or settings.nodes or ())):
+                raise InputError(
+                    f'the one sensor "{layout.ids[named[0]]}" is nearest to both ends. '
+                    "Set layout.sensors_at_places = true."
+                )
             return self._stretch(named[0], named[-1])
         return named or sorted(set(range(layout.node_count)) - set(self._site.sources))
 

@@ -10,8 +10,10 @@ from scenarios.layouts.coordinates import measure
 from scenarios.layouts.doubtful_lines import warn_of_outlines, warn_of_splays
 from scenarios.layouts.frame import Frame
 from scenarios.layouts.gaps import connecting_radius_m
+from scenarios.layouts.gazetteer import TunnelNames
 from scenarios.layouts.generators import generate
 from scenarios.layouts.junctions import join_crossings, join_near_misses, weld
+from scenarios.layouts.landmarks import with_landmarks
 from scenarios.layouts.layout import Layout
 from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
 from scenarios.layouts.sensors import stand_sensors
@@ -44,7 +46,7 @@ def _from_centre_lines(
     _warn_of_idle(settings, source, "holds centre lines", "length_units", "number_from")
     frame, points_m = measure(lines.coordinates, settings, source, notes)
     starts = np.flatnonzero(np.diff(lines.line) == 0)
-    tunnels, repeats = weld(points_m, np.column_stack([starts, starts + 1]))
+    tunnels, repeats = weld(points_m, np.column_stack([starts, starts + 1]), lines.line[starts])
     if lines.is_drawing:
         warn_of_splays(tunnels, lines.splay_cure, source)
     if repeats:
@@ -56,7 +58,8 @@ def _from_centre_lines(
         tunnels, joins = join_near_misses(tunnels, settings.snap_m, source)
         if joins:
             notes.append(f"Closed {counted(joins, 'gap')} of up to {settings.snap_m:g} m.")
-    layout = replace(_along(tunnels, settings, source, notes), frame=frame)
+    named, names = with_landmarks(tunnels, lines, frame, notes)
+    layout = replace(_along(named, names, settings, source, notes), frame=frame)
     if lines.is_drawing:
         warn_of_outlines(points_m, lines.line, tunnels, source)
     if frame.unit_m < 0.1 and not settings.units and tunnels.length_m.sum() < DEFAULT_SPACING_M:
@@ -67,7 +70,9 @@ def _from_centre_lines(
     return layout
 
 
-def _along(tunnels: Tunnels, settings: LayoutSettings, source: str, notes: list[str]) -> Layout:
+def _along(
+    tunnels: Tunnels, names: TunnelNames, settings: LayoutSettings, source: str, notes: list[str]
+) -> Layout:
     if not len(tunnels.ends):
         raise InputError(f"{source}: no tunnel has any length. Check the file and layout.units.")
     if settings.keep == "largest" and (piece := tunnels.segment_pieces()).any():
@@ -75,7 +80,8 @@ def _along(tunnels: Tunnels, settings: LayoutSettings, source: str, notes: list[
         left_m = tunnels.length_m[~kept].sum()
         notes.append(f"Kept the longest of {piece.max() + 1:,} pieces; left out {left_m:,.0f} m.")
         tunnels = tunnels.only(kept)
-    return stand_sensors(tunnels, settings.spacing_m or DEFAULT_SPACING_M, source)
+    spacing_m = settings.spacing_m or DEFAULT_SPACING_M
+    return stand_sensors(tunnels, spacing_m, source, names, settings.sensors_at_places)
 
 
 def _from_graph(graph: Graph, settings: LayoutSettings, source: str, notes: list[str]) -> Layout:
@@ -91,16 +97,22 @@ def _from_graph(graph: Graph, settings: LayoutSettings, source: str, notes: list
     else:
         _warn_of_idle(settings, source, "has no coordinates", "crs", "heights", "height_units")
     no_spans = np.empty((0, 2), np.intp), np.empty(0)
-    sensors = Layout("positions", source, ids, positions_m, *no_spans, frame=frame)
+    rows = graph.nodes.naming.ticked if graph.nodes else {}
+    ticked = {column: [ids[row] for row in each] for column, each in rows.items()}
+    sensors = Layout("positions", source, ids, positions_m, *no_spans, frame=frame, ticked=ticked)
     if graph.links is None:
         return _from_positions(sensors, graph.range_m, settings, notes)
     as_listed = _with_links(sensors, graph.links, settings, notes)
     if graph.is_pipework or settings.spacing_m:
-        layout = _along(
-            listed_links.as_tunnels(as_listed, graph.links, notes), settings, source, notes
-        )
+        tunnels = listed_links.as_tunnels(as_listed, graph.links, notes)
+        names = TunnelNames({name: at for at, name in enumerate(ids)}, graph.links.naming, ticked)
+        layout = _along(tunnels, names, settings, source, notes)
     else:
         layout = listed_links.radio_links(as_listed, graph.links, notes)
+        for column, links in graph.links.naming.ticked.items():
+            ends = [ids[node] for node in as_listed.span_ends[list(links)].ravel().tolist()]
+            ticked[column] = list(dict.fromkeys([*ticked.get(column, ()), *ends]))
+        layout = replace(layout, ticked=ticked)
         notes.append("The links are radio links (layout.spacing makes them tunnels).")
         if settings.keep == "largest":
             layout = layout.largest_piece(layout.span_ends)

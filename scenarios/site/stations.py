@@ -10,9 +10,10 @@ import numpy as np
 import placement
 from placement import BALANCED, METHODS, Graph, Placement, PlacementError, Request, TooFewStations
 from scenarios import units
-from scenarios.errors import InputError, warn
+from scenarios.errors import InputError, squashed, suggestion, warn
 from scenarios.layouts import Layout, Network
 from scenarios.layouts.graphs import Indices
+from scenarios.readers.name_lists import SUFFIXES as LIST_SUFFIXES
 from scenarios.settings.placement import PlacementSettings
 
 _CHOOSING = ("candidates", "existing", "radius", "redundancy", "anywhere", "hop_limit")
@@ -107,10 +108,27 @@ def _warn_of_unused(settings: PlacementSettings, reason: str, names: Sequence[st
 
 
 def numbers(key: str, ids: Sequence[str], layout: Layout) -> list[int]:
+    """The nodes for ids, named places and ticked columns. Two places may share one sensor."""
     try:
-        return [layout.index_of(node_id) for node_id in ids]
+        names = [each for name in ids for each in _spelt_out(name, layout)]
+        found = [layout.index_of(name) for name in names]
     except InputError as error:
         raise InputError(f"[placement] {key}: {error}") from None
+    are_ids = all(layout.ids[node] == name for node, name in zip(found, ids, strict=False))
+    return found if are_ids else list(dict.fromkeys(found))
+
+
+def _spelt_out(name: str, layout: Layout) -> Sequence[str]:
+    if layout.find(name) is not None:
+        return [name]
+    for column, ticked in layout.ticked.items():
+        if squashed(column) == squashed(name) and ticked:
+            return ticked
+    if name.lower().endswith(LIST_SUFFIXES):
+        raise InputError(f'there is no file "{name}", nor a node of that name.')
+    if layout.ticked and (hint := suggestion(name, layout.ticked)).startswith("Did"):
+        raise InputError(f'{layout.source} has no node, place or column "{name}". {hint}')
+    return [name]
 
 
 def _how_to_join(network: Network, planned: Graph) -> str:

@@ -12,7 +12,9 @@ from scenarios.layouts.shapes import NO_BENDS, Bends
 from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Links, Nodes, Survey
 from scenarios.readers.features import Features, said
 from scenarios.readers.geometries import add_geometries
+from scenarios.readers.naming import OF_LINES
 from scenarios.readers.tables.headings import name_and_unit
+from scenarios.readers.tables.naming import naming_of_table
 from scenarios.readers.tables.sections import sections_of
 from scenarios.readers.tables.shapes import as_shapes, lines_in_sequence
 from scenarios.readers.tables.table import Table, check_named_columns
@@ -42,8 +44,8 @@ def survey_of(
         return lines_in_sequence(shapes, coordinates, notes)
     if corners := _corners(table):
         points = np.stack([corner.values for corner in corners], axis=1).reshape(-1, 3)
-        line = np.arange(len(points)) // 2
-        return CentreLines(replace(corners[0], values=points), line, tuple(notes))
+        line, naming = np.arange(len(points)) // 2, naming_of_table(table, OF_LINES)
+        return CentreLines(replace(corners[0], values=points), line, tuple(notes), naming=naming)
     if table.has("wkt") and not (table.has("x", "y") or table.has("lon", "lat")):
         features = Features(table.source, settings.model_copy(update={"where": {}}))
         features.notes = notes
@@ -57,7 +59,7 @@ def survey_of(
 
 def nodes_of(table: Table) -> Nodes:
     if not table.has("id"):
-        return Nodes(_unheaded_ids(table), coordinates_of(table))
+        return Nodes(_unheaded_ids(table), coordinates_of(table), naming_of_table(table))
     ids = table.ids("id")
     if len(set(ids)) < len(ids):
         seen: dict[str, int] = {}
@@ -65,7 +67,7 @@ def nodes_of(table: Table) -> Nodes:
         earlier = table.lines[seen[ids[row]]]
         problem = f'the duplicate id "{ids[row]}" is also on line {earlier}. Give each node its own'
         raise table.fault(row, "id", problem)
-    return Nodes(ids, coordinates_of(table))
+    return Nodes(ids, coordinates_of(table), naming_of_table(table))
 
 
 def coordinates_of(table: Table, end: str = "") -> Coordinates | None:
@@ -114,7 +116,8 @@ def links_of(table: Table, notes: list[str]) -> Links:
                 min(row, len(names) - 1), role, f'"{measurement[0]}" is not an id. {cure}'
             )
     loss = _loss(table, notes)
-    return Links(table.source, table.lines, *ends, length, unit, bends, loss, rssi_dbm)
+    links = Links(table.source, table.lines, *ends, length, unit, bends, loss, rssi_dbm)
+    return replace(links, naming=naming_of_table(table, OF_LINES))
 
 
 def _lists_links(table: Table) -> bool:
