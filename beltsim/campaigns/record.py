@@ -146,6 +146,8 @@ class Summary:
     traffic: Traffic | None = field(default=None, kw_only=True)
     longest_wait: Wait | None = field(default=None, kw_only=True)
     multicast: Multicast | None = field(default=None, kw_only=True)
+    # Of the stations and the other nodes named above, if the layout's file names any place.
+    where: dict[str, str] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)
@@ -228,6 +230,7 @@ class CampaignRecord(Summary):
             **_by_state("time_{}_s", TIME_STATES, details.time_s),
             "frames_sent": details.frames_sent,
             "frames_received": details.frames_received,
+            "where": list(details.layout.where),
         }
 
     def timeline_table(self) -> dict[str, Any]:

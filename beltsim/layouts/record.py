@@ -39,7 +39,12 @@ class LayoutRecord:
     def node_table(self) -> dict[str, Any]:
         """The columns of `nodes.csv`. `pandas.DataFrame` takes them as they are."""
         layout = self._network.layout
-        return {"id": list(layout.ids), **layout.position_columns(), **connections(self._network)}
+        columns = {
+            "id": list(layout.ids),
+            **layout.position_columns(),
+            **connections(self._network),
+        }
+        return columns | {"where": list(layout.where)}
 
     def link_table(self) -> dict[str, Any]:
         """The columns of `links.csv`."""

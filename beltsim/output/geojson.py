@@ -16,7 +16,7 @@ def write_geojson(
     properties: Mapping[str, Iterable[object]],
     nodes: Iterable[int] | None = None,
 ) -> None:
-    """Write a point for each sensor, or for each of `nodes`, with its id and properties.
+    """Write a point for each sensor, or for each of `nodes`, with its id, `where` and properties.
 
     Each property has a value for every sensor. A layout without coordinates writes no file.
     """
@@ -24,7 +24,7 @@ def write_geojson(
     if coordinates is None:
         return
     columns = {"id": list[object](layout.ids)} | {
-        name: _listed(values) for name, values in properties.items()
+        name: _listed(values) for name, values in {**properties, "where": layout.where}.items()
     }
     chosen = range(layout.node_count) if nodes is None else nodes
     with path.open("w", encoding="utf-8") as file:

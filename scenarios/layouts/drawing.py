@@ -1,12 +1,16 @@
 """What a map needs of a layout, in a form that can be saved with a result."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Protocol, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scenarios.layouts.graphs import Floats, Integers
+from scenarios.layouts.labels import Label
 
 
 class Mappable(Protocol):
@@ -14,6 +18,14 @@ class Mappable(Protocol):
 
     @property
     def to_scale(self) -> bool: ...
+
+    @property
+    def has_names(self) -> bool: ...
+
+    @property
+    def where(self) -> Sequence[str]: ...
+
+    def map_labels(self) -> list[Label]: ...
 
     def map_positions(self) -> Floats: ...
 
@@ -26,24 +38,56 @@ class Drawing:
     positions: Floats
     line_points: Floats
     line_ends: Integers  # where each line stops in `line_points`
+    # JSON, as an array like the rest. Older archives have none.
+    names: NDArray[np.uint8] = field(default_factory=lambda: np.empty(0, np.uint8))
 
     @classmethod
     def of(cls, layout: Mappable) -> Self:
         lines = layout.map_lines()
         points = np.concatenate(lines) if lines else np.empty((0, 2))
         ends = np.cumsum([len(line) for line in lines], dtype=np.int64)
-        return cls(layout.to_scale, layout.map_positions(), points, ends)
+        labels = [vars(label) for label in layout.map_labels()]
+        names = {"has_names": layout.has_names, "where": list(layout.where), "labels": labels}
+        packed = np.frombuffer(json.dumps(names).encode(), np.uint8)
+        return cls(layout.to_scale, layout.map_positions(), points, ends, packed)
 
     @classmethod
     def read(cls, saved: Mapping[str, Any]) -> Self:
         """From an archive that holds its fields as arrays."""
-        return cls(bool(saved["to_scale"]), *(saved[field.name] for field in fields(cls)[1:]))
+        arrays = [saved[name] for name in ("positions", "line_points", "line_ends")]
+        drawing = cls(
+            bool(saved["to_scale"]), *arrays, *([saved["names"]] if "names" in saved else [])
+        )
+        drawing.map_labels()  # so that damage shows now
+        return drawing
+
+    @property
+    def has_names(self) -> bool:
+        return bool(_unpacked(self).get("has_names"))
+
+    @property
+    def where(self) -> Sequence[str]:
+        return _unpacked(self).get("where") or [""] * len(self.positions)
+
+    def map_labels(self) -> list[Label]:
+        return [Label(**label) for label in _unpacked(self).get("labels", ())]
 
     def map_positions(self) -> Floats:
         return self.positions
 
     def map_lines(self) -> list[Floats]:
         return np.split(self.line_points, self.line_ends)[:-1]
+
+
+@lru_cache(maxsize=1)  # not on the drawing, whose attributes are what gets saved
+def _unpacked(drawing: Drawing) -> dict[str, Any]:
+    return dict(json.loads(drawing.names.tobytes() or b"{}"))
+
+
+def located(layout: Mappable, node: int, node_id: str) -> str:
+    """For a sentence: "s9 (North main, 240 m from Sub 1)", or the id if the file has no names."""
+    where = layout.where[node] if layout.has_names else ""
+    return node_id if where in ("", node_id) else f"{node_id} ({where})"
 
 
 @dataclass(frozen=True)

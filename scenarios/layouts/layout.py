@@ -12,6 +12,7 @@ from scenarios.layouts import gaps
 from scenarios.layouts.frame import Frame
 from scenarios.layouts.gazetteer import SAME_PLACE_M, Gazetteer
 from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
+from scenarios.layouts.labels import Label, labels_of
 from scenarios.layouts.names import NodeNames
 from scenarios.layouts.reach import CornerLimit, Pairs, TooManyLinks, pairs_along, pairs_in_sight
 from scenarios.layouts.shapes import NO_BENDS, Bends, Shapes, Turning
@@ -124,6 +125,13 @@ class Layout:
     def map_lines(self) -> list[Floats]:
         """The spans as (k, 2) polylines on the map, with their bends."""
         return Shapes.of(self.map_positions(), self.span_ends, self.bends).lines(self.span_ends)
+
+    def map_labels(self) -> list[Label]:
+        if not self.has_names:
+            return []
+        return labels_of(
+            self.whereabouts, Shapes.of(self.map_positions(), self.span_ends, self.bends)
+        )
 
     def input_coordinates(self) -> Floats | None:
         """Positions as the input would write them: (n, 3) if it has heights, else (n, 2)."""

@@ -44,6 +44,14 @@ def tunnel_trace(layout: Mappable) -> Floats:
     return np.insert(np.concatenate(lines).astype(float), ends, np.nan, axis=0)
 
 
+def dotted(positions: Floats, trace: Floats) -> Floats:
+    """The nodes and some points along the tunnels: what a name should not cover."""
+    steps = np.linspace(0, 1, 5, endpoint=False)[:, None, None]
+    along = (trace[:-1] + steps * np.diff(trace, axis=0)).reshape(-1, 2)
+    points = np.concatenate([positions, along[np.isfinite(along).all(axis=1)]])
+    return points[thinned(points, 3000)]
+
+
 def usual_gap(positions: Floats) -> float:
     """The median distance from a node to the nearest other, or 0 if all stand at one place."""
     places = np.unique(positions, axis=0)

@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 from numpy.typing import ArrayLike
 
-from beltsim.output.figures import cartography, style
+from beltsim.output.figures import cartography, lettering, style
 from scenarios.layouts.drawing import Mappable
 from scenarios.layouts.graphs import Floats
 
@@ -27,8 +27,6 @@ _FLATTEST, _TALLEST = 0.16, 1.25  # a panel's height over its width
 _MARGIN = 0.02
 _FOOT = 0.045  # of the longer side, kept clear for the scale bar
 _BAR_IN = 0.11  # the thickness of a colour bar
-_ACROSS = {-1: "right", 0: "center", 1: "left"}
-_UPWARDS = {-1: "top", 0: "center", 1: "bottom"}
 
 
 def map_aspect(layout: Mappable) -> float:
@@ -62,6 +60,15 @@ class Map:
         axes.set_axis_off()
         style.set_title(axes, title)
         self._add_scale(layout.to_scale, float((high - low).max()))
+        obstacles = cartography.dotted(self.positions[self.drawn], trace)
+        self._lettering = lettering.Lettering(axes, obstacles, self.dot_pt)
+        labels = layout.map_labels()
+        for label in labels:
+            rank = lettering.PLACE if label.along is None else lettering.ROADWAY
+            self._lettering.add(label.text, label.at, rank, label.along)
+        self._label_at = {label.node: number for number, label in enumerate(labels)}
+        if unmarked := [each.at for each in labels if each.along is None and each.node is None]:
+            axes.plot(*np.transpose(unmarked), "+", color=style.INK, markersize=5, zorder=3)
         if len(self.drawn) < len(self.positions):
             note = f"Showing {len(self.drawn):,} of {len(self.positions):,} nodes"
             font = {"color": style.MUTED, "size": style.SMALL_PT}
@@ -98,7 +105,7 @@ class Map:
         return self._dots(c=to_rgba_array([*style.PALETTE, style.WAITING])[numbers[self.drawn]])
 
     def stations(self, nodes: ArrayLike, names: Sequence[str] = ()) -> None:
-        """Mark the stations, and name them if they are few."""
+        """Mark the stations, and name them if they are few. A place's name goes before an id."""
         places = self.positions[np.asarray(nodes, np.int64)]
         if not len(places):
             return
@@ -115,9 +122,12 @@ class Map:
             label="Station",
         )
         if 0 < len(names) <= cartography.MOST_NAMES:
-            sides = cartography.label_sides(places, self.positions[self.drawn])
-            for name, place, side in zip(names, places.tolist(), sides.tolist(), strict=True):
-                self._add_name(name, place, side)
+            self._lettering.keep_clear(places)
+            for name, node in zip(names, np.asarray(nodes).tolist(), strict=True):
+                if node in self._label_at:
+                    self._lettering.promote(self._label_at[node])
+                else:
+                    self._lettering.add(name, self.positions[node].tolist(), lettering.STATION)
 
     def mark(
         self,
@@ -167,22 +177,6 @@ class Map:
     def _width_in(self) -> float:
         """About the panel's width, once the margins have been trimmed."""
         return 1.15 * self.axes.bbox.width / self.axes.figure.dpi
-
-    def _add_name(self, name: str, place: list[float], side: list[int]) -> None:
-        reach_pt = max(7.0, self.dot_pt) / math.hypot(*side)
-        self.axes.annotate(
-            style.plain(name, 28),
-            (place[0], place[1]),
-            xytext=(reach_pt * side[0], reach_pt * side[1]),
-            textcoords="offset points",
-            ha=_ACROSS[side[0]],
-            va=_UPWARDS[side[1]],
-            color=style.INK,
-            fontsize=style.SMALL_PT,
-            weight="bold",
-            path_effects=[withStroke(linewidth=2.5, foreground="white")],
-            zorder=7,
-        )
 
     def _add_colour_bar(self, dots: PathCollection, label: str, whole: bool, ends: str) -> None:
         length_in = min(0.7 * self._width_in(), 4.5)

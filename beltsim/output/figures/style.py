@@ -147,9 +147,10 @@ def marker_of(index: int) -> str:
 def use_log_scale(
     axes: Axes, which: str, written: Callable[[float], str] = "{:,.10g}".format
 ) -> None:
-    """On the axis "x" or "y", with plain numbers in place of powers of ten."""
+    """On the axis "x" or "y", with plain numbers in place of powers of ten. Label it first."""
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
+    axis.label.set_text(f"{axis.label.get_text()}, logarithmic scale".removeprefix(", "))
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: written(value)))
