@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from beltsim.campaigns import record
 from beltsim.version import __version__
 from protocols.lorawan.network import Multicast
 from scenarios.campaign import Campaign
+from scenarios.layouts import Layout
 from scenarios.protocol.parameters import written_settings
 from simulator.accounts import TIME_STATES
 from simulator.clock import SECOND
@@ -77,6 +79,17 @@ def summarise(
         longest_wait=record.Wait(*(each / SECOND for each in outcome.longest_wait_ns)),
         multicast=_multicast(outcome.report, ids),
     )
+
+
+def with_whereabouts(summary: record.Summary, layout: Layout) -> record.Summary:
+    if not layout.has_names:
+        return summary
+    worst = summary.worst_node and summary.worst_node.id
+    lists = summary.emptied, *summary.missed.values()
+    named = [*summary.stations, summary.last_node, worst]
+    named += [node for each in lists for node in each[: record.MOST_LOCATED]]
+    where = {node: layout.where[layout.index_of(node)] for node in named if isinstance(node, str)}
+    return replace(summary, where=where)
 
 
 def predict(campaign: Campaign) -> record.Theory:

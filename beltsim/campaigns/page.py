@@ -31,7 +31,7 @@ _MOST_NAMES = 40
 
 
 def campaign_page(result: CampaignRecord) -> Page:
-    sections: list[Block] = [player.Player(result), *_mishaps(result)]
+    sections: list[Block] = [player.Player(result), *_mishaps(result), *_places(result)]
     if result.worst_node is not None:  # or else all nodes are stations, and nothing happened
         sections += [_progress(result), _pipeline(result), *_totals(result)]
         sections += [*_readings(result), _theory(result)]
@@ -83,6 +83,24 @@ def _mishaps(result: CampaignRecord) -> list[Section]:
             rows.append((what, text.nodes_named(names, _MOST_NAMES)))
     table = Table(("What happened", "To whom"), rows)
     return [Section("What went wrong", [table])] if rows else []
+
+
+def _places(result: CampaignRecord) -> list[Section]:
+    roles: dict[str, list[str]] = {node: [] for node in result.where}
+    worst = [result.worst_node.id] if result.worst_node else []
+    for role, nodes in {
+        "station": result.stations,
+        "updated last": [result.last_node or ""],
+        "paid most": worst,
+        "battery ran out": result.emptied,
+        "missed": [node for each in result.missed.values() for node in each],
+    }.items():
+        for node in filter(roles.__contains__, nodes):
+            roles[node].append(role)
+    rows = [(node, ", ".join(roles[node]).capitalize(), at) for node, at in result.where.items()]
+    caption = "nodes.csv says where every node is, and so does a click on the map."
+    table = Table(("Node", "Part", "Where"), rows[:_MOST_NAMES], caption)
+    return [Section("Where to find them", [table])] if rows else []
 
 
 def _progress(result: CampaignRecord) -> Section:

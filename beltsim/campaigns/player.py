@@ -19,6 +19,7 @@ from beltsim.output.html.markup import Html, joined, tag
 from beltsim.output.html.page import asset
 from scenarios.layouts.drawing import Track
 from scenarios.layouts.graphs import Floats, Integers
+from scenarios.layouts.labels import Label
 from scenarios.layouts.names import NodeNames
 from simulator.accounts import ENERGY_STATES
 
@@ -138,8 +139,15 @@ def _places(details: Details, nodes: Integers) -> dict[str, Any]:
         "stations": stations.tolist(),
         "mules": [_mule(track, nodes, origin) for track in details.tracks],
         "labelSides": cartography.label_sides(positions[named], positions).tolist(),
+        "labels": [_label(each, nodes, origin) for each in details.layout.map_labels()],
         "groupColours": _packed(groups[nodes], "int16"),
     }
+
+
+def _label(label: Label, nodes: Integers, origin: Floats) -> dict[str, Any]:
+    shown = np.flatnonzero(nodes == label.node).tolist()
+    at = np.subtract(label.at, origin).tolist()
+    return {"text": label.text, "at": at, "along": label.along, "node": next(iter(shown), None)}
 
 
 def _mule(track: Track, nodes: Integers, origin: Floats) -> dict[str, Any]:
@@ -157,12 +165,14 @@ def _mule(track: Track, nodes: Integers, origin: Floats) -> dict[str, Any]:
 def _figures(result: CampaignRecord, nodes: Integers) -> dict[str, Any]:
     details = result.details
     ids = [details.ids[node] for node in nodes.tolist()]
+    where = details.layout.where if details.layout.has_names else ()
     homes, home_of = np.unique(details.station[nodes], return_inverse=True)
     reasons = np.full(len(nodes), -1)
     for number, missed in enumerate(map(set, result.missed.values())):
         reasons[[name in missed for name in ids]] = number
     return {
         "ids": ids,
+        "where": [where[node] for node in nodes.tolist()] if where else [],
         "homeIds": [details.ids[home] if home >= 0 else None for home in homes.tolist()],
         "homes": _packed(home_of, "uint16"),
         "reasonTexts": [WHY_MISSED[reason] for reason in result.missed],
@@ -209,6 +219,7 @@ def _colours() -> dict[str, Any]:
         "route": routes.ROUTE_COLOUR,
         "mule": routes.MULE_COLOUR,
         "ink": style.INK,
+        "muted": style.MUTED,
     }
 
 

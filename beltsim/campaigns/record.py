@@ -12,6 +12,7 @@ from scenarios.layouts.graphs import Floats, Integers
 from simulator.accounts import ENERGY_STATES, TIME_STATES
 
 SCHEMA = 1
+MOST_LOCATED = 40  # of the nodes in one list
 
 
 @dataclass(frozen=True)

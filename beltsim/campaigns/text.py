@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from beltsim.campaigns.record import Multicast, ReadingFigures, Summary, WorstNode
 from beltsim.output.quantities import duration, figure, joules, percent
 from scenarios.scenario import Scenario
-from scenarios.text.phrases import counted, listed
+from scenarios.text.phrases import counted, listed, with_where
 from scenarios.units import SIZE
 from simulator.clock import SECOND
 from simulator.simulation import Outcome
@@ -27,6 +27,7 @@ WHY_MISSED = {
 
 _DAY_S = 86_400
 _NAMES_IN_A_SENTENCE = 4
+_NAMES_IN_A_ROW = 8
 _LONG_WAIT_S = 60
 _LONG_WAIT_SHARE = 0.15  # of the campaign
 
@@ -64,12 +65,28 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
         rows.append(("Empty batteries", f"{len(result.emptied):,}: {listed(result.emptied)}"))
     for reason, ids in result.missed.items():
         rows.append(("Missed", f"{counted(len(ids), 'node')}, {WHY_MISSED[reason]}: {listed(ids)}"))
+    located = [f"{node}: {where}" for node, where in _whereabouts(result)]
+    rows += [("" if number else "Where", each) for number, each in enumerate(located)]
     if result.advice:
         rows.append(("Advice", result.advice))
     return rows
 
 
-def source_rows(result: Summary, by: str, most_names: int = 8) -> list[tuple[str, str]]:
+def _whereabouts(result: Summary) -> list[tuple[str, str]]:
+    """Of the nodes that the rows name, unless the id says it all."""
+    lists = result.stations, result.emptied, *result.missed.values()
+    unnamed = {node for each in lists for node in each[_NAMES_IN_A_ROW:]}
+    unnamed -= {result.last_node, result.worst_node and result.worst_node.id}
+    return [(node, at) for node, at in result.where.items() if node != at and node not in unnamed]
+
+
+def located(result: Summary, node: str) -> str:
+    return with_where(node, result.where.get(node))
+
+
+def source_rows(
+    result: Summary, by: str, most_names: int = _NAMES_IN_A_ROW
+) -> list[tuple[str, str]]:
     chosen = "fixed" if result.placement.method == "at" else f"{by} {result.placement.method}"
     fixed = f"{listed(result.stations, most_names)} ({chosen})" if result.stations else "none"
     mules = [("Mules", listed(result.mules, most_names))] if result.mules else []
@@ -107,9 +124,9 @@ def explanation(result: Summary) -> list[str]:
         if shortfall := _shortfall(result.multicast):
             sentences.append(f"{shortfall}.")
     if result.last_node is not None:
-        sentences.append(f"Node {result.last_node} was updated last.")
+        sentences.append(f"Node {located(result, result.last_node)} was updated last.")
     if result.worst_node.energy_j:
-        sentences.append(_cost(result.worst_node))
+        sentences.append(_cost(result.worst_node, located(result, result.worst_node.id)))
     if result.emptied:
         sentences.append(f"The battery ran out in {counted(len(result.emptied), 'node')}.")
     missed = "; ".join(_missed(reason, ids) for reason, ids in result.missed.items())
@@ -178,9 +195,9 @@ def _service_time(days: float) -> str:
     return f"{figure(days)} days" if days >= 2 else duration(days * _DAY_S)
 
 
-def _cost(worst: WorstNode) -> str:
+def _cost(worst: WorstNode, name: str) -> str:
     service = _service_time(worst.service_days)
-    return f"Node {worst.id} paid most: {joules(worst.energy_j)}, worth {service} of battery life."
+    return f"Node {name} paid most: {joules(worst.energy_j)}, worth {service} of battery life."
 
 
 def _missed(reason: str, ids: list[str]) -> str:

@@ -15,6 +15,10 @@ def command(
     method: Annotated[
         str | None, typer.Option(metavar="NAME", help="A method from `beltsim list`.")
     ] = None,
+    candidates: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B", help="Only these places, a column such as Mains, or a file."),
+    ] = None,
     curve: Annotated[
         int | None, typer.Option(metavar="N", help="Also find the radius for 1 to N stations.")
     ] = None,
@@ -29,7 +33,14 @@ def command(
 
     overrides = options.overrides_from(assignments)
     result = place(
-        scenario, stations, method=method, curve=curve, overrides=overrides, seed=seed, out=out
+        scenario,
+        stations,
+        method=method,
+        candidates=",".join(candidates) if candidates else None,
+        curve=curve,
+        overrides=overrides,
+        seed=seed,
+        out=out,
     )
     if as_json:
         options.print_json(result.to_dict())

@@ -1,5 +1,6 @@
 """The folder of `beltsim layout`. Its two tables read back to the same network."""
 
+import csv
 from dataclasses import fields
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from scenarios.layouts import Network, link_sensors
 from scenarios.loading import RESULT_FILE
 from scenarios.settings.layout import LayoutSettings
 from scenarios.site.layout import build_layout
+from scenarios.text.cells import restore_cell
 
 GEOJSON_FILE = "nodes.geojson"
 _TABLES = ("nodes.csv", "links.csv")
@@ -41,4 +43,6 @@ def read_layout(folder: Path) -> LayoutRecord:
         if network.node_count != saved["nodes"]:
             raise ValueError("the nodes are those of another layout")
         known = {each.name: saved[each.name] for each in fields(LayoutRecord) if each.name in saved}
-        return LayoutRecord(**known, _network=network)
+        with open(nodes, encoding="utf-8-sig", newline="") as file:
+            where = [restore_cell(row.get("where") or "") for row in csv.DictReader(file)]
+        return LayoutRecord(**known, _network=network, _where=where)

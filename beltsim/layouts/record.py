@@ -1,5 +1,6 @@
 """What was understood of a layout, as plain data."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -27,6 +28,7 @@ class LayoutRecord:
     _network: Network = field(compare=False)
     warnings: list[str] = field(default_factory=list, kw_only=True)  # what is doubtful
     inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
+    _where: Sequence[str] = field(default=(), compare=False, kw_only=True)  # as it was saved
 
     def to_dict(self) -> dict[str, Any]:
         public = (each.name for each in fields(self) if not each.name.startswith("_"))
@@ -44,7 +46,7 @@ class LayoutRecord:
             **layout.position_columns(),
             **connections(self._network),
         }
-        return columns | {"where": list(layout.where)}
+        return columns | {"where": list(self._where or layout.where)}
 
     def link_table(self) -> dict[str, Any]:
         """The columns of `links.csv`."""

@@ -83,10 +83,14 @@ def _write_tables(site: Site, unit: str, folder: Path) -> None:
 
     columns = layout.position_columns() | territory
     rows = (
-        [ids[at], *(column[at].item() for column in columns.values())] for at in placed.stations
+        [ids[at], *(column[at].item() for column in columns.values()), layout.where[at]]
+        for at in placed.stations
     )
-    write_csv(folder / "stations.csv", ["id", *columns], rows)
+    write_csv(folder / "stations.csv", ["id", *columns, "where"], rows)
 
-    nodes = zip(ids, placed.nearest.tolist(), distance.tolist(), strict=True)
-    rows = ([node, ids[at], away] if at >= 0 else [node, None, None] for node, at, away in nodes)
-    write_csv(folder / _TERRITORIES, ["id", "station", unit], rows)
+    nodes = zip(ids, placed.nearest.tolist(), distance.tolist(), layout.where, strict=True)
+    rows = (
+        [node, ids[at], away, where] if at >= 0 else [node, None, None, where]
+        for node, at, away, where in nodes
+    )
+    write_csv(folder / _TERRITORIES, ["id", "station", unit, "where"], rows)

@@ -49,6 +49,8 @@ class PlacementResult:
     load_lower_bound: int = field(default=0, kw_only=True)  # no placement has a smaller `load`
     # Of each station that is a device of its own: `distance_m` along the roadway `from`, `to`.
     sites: list[dict[str, Any]] = field(default_factory=list, repr=False, kw_only=True)
+    # Of each station, by id, if the layout's file names any place or roadway.
+    where: dict[str, str] = field(default_factory=dict, repr=False, kw_only=True)
     mules: list[str] = field(default_factory=list, kw_only=True)  # those that go
     mule_cost: float = field(default=0.0, repr=False, kw_only=True)
     name: str = field(default="", compare=False, repr=False, kw_only=True)  # the scenario's
@@ -87,6 +89,7 @@ class PlacementResult:
             nodes,
             load_lower_bound=placed.load_lower_bound,
             sites=sites,
+            where={ids[at]: site.layout.where[at] for at in placed.stations if sensors.has_names},
             mules=[mule.name for mule in site.mules],
             mule_cost=sum(mule.settings.cost or 0.0 for mule in site.mules),
         )
@@ -129,6 +132,7 @@ class PlacementResult:
             "load": self.load,
             "load_lower_bound": self.load_lower_bound,
             "sites": self.sites,
+            "where": self.where,
             "mules": self.mules,
             "mule_cost": self.mule_cost,
             "timed_out": self.timed_out,

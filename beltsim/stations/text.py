@@ -24,6 +24,10 @@ def placement_rows(result: PlacementResult) -> list[tuple[str, str]]:
         rows = [("Stations", "none")]
     elif len(ids) > 1 and result.load_lower_bound:
         rows.append(("Busiest station", f"{counted(result.load, 'node')}; {_load_verdict(result)}"))
+    located = [
+        f"{node}: {at}" for node, at in result.where.items() if node != at and node in ids[:20]
+    ]
+    rows += [("" if number else "Where", each) for number, each in enumerate(located)]
     if result.mules:
         cost = f", at a cost of {figure(result.mule_cost)}" if result.mule_cost else ""
         rows.append(("Mules", f"{len(result.mules):,}: {listed(result.mules, most=20)}{cost}"))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from scenarios.layouts.graphs import Floats, Integers
 from scenarios.layouts.labels import Label
+from scenarios.text.phrases import with_where
 
 
 class Mappable(Protocol):
@@ -86,8 +87,7 @@ def _unpacked(drawing: Drawing) -> dict[str, Any]:
 
 def located(layout: Mappable, node: int, node_id: str) -> str:
     """For a sentence: "s9 (North main, 240 m from Sub 1)", or the id if the file has no names."""
-    where = layout.where[node] if layout.has_names else ""
-    return node_id if where in ("", node_id) else f"{node_id} ({where})"
+    return with_where(node_id, layout.where[node] if layout.has_names else None)
 
 
 @dataclass(frozen=True)

@@ -63,9 +63,10 @@ class Inspector {
   }
 
   story(node) {
-    const { ids, named, homeIds, homes, hops, reasons, reasonTexts, spells } = this.recording;
+    const { ids, where, named, homeIds, homes, hops, reasons, reasonTexts, spells } = this.recording;
     const home = homeIds[homes[node]];
-    const sentences = [];
+    const place = where[node] !== ids[node] && where[node];
+    const sentences = place ? [`${place[0].toUpperCase()}${place.slice(1)}.`] : [];
     if (this.recording.isMule(node)) sentences.push("A mule: a station on the move, with power of its own.");
     else if (this.recording.isStation(node)) sentences.push("A station, on mains power.");
     else if (home === null || Number.isNaN(hops[node])) sentences.push("Out of every station's reach.");

@@ -3,6 +3,7 @@
 const ROUND_FROM_PX = 2.2; // smaller dots are drawn as squares, which is much quicker
 const NAMES_FROM_GAP_PX = 44;
 const REACH_PX = 16;
+const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]];
 
 // By Matplotlib's letters, which the figures use too. Each mark is a list of strokes.
 const STROKES = {
@@ -36,6 +37,14 @@ function drawMarks(pen, { marker, colour, rim }, points, size) {
   }
 }
 
+const overlap = (one, other) =>
+  Math.abs(other.x - one.x) < (other.width + one.width) / 2 + 4 && Math.abs(other.y - one.y) < 14;
+
+function writeName(pen, name, x, y, colour) {
+  Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4 }).strokeText(name, x, y);
+  Object.assign(pen, { fillStyle: colour }).fillText(name, x, y);
+}
+
 // Sizes and clears a canvas for the screen's real pixels.
 function freshPen(canvas, width, height) {
   canvas.width = Math.max(1, Math.round(width * devicePixelRatio));
@@ -52,7 +61,8 @@ class MapView {
     this.stationMark = { name: "Station", marker: "^", colour: recording.colours.ink };
     this.muleMark = { name: "Mule", marker: "^", colour: recording.colours.mule, rim: recording.colours.ink };
     this.missedMark = { name: "Missed", marker: "o", colour: recording.colours.missed };
-    this.font = `600 12px ${getComputedStyle(canvas).fontFamily}`;
+    const { fontFamily } = getComputedStyle(canvas);
+    [this.font, this.plainFont, this.smallFont] = ["600 12px", "12px", "11px"].map((size) => `${size} ${fontFamily}`);
   }
 
   // What changes only when the camera moves.
@@ -171,37 +181,84 @@ class MapView {
     drawMarks(pen, mark, points, size);
   }
 
-  // The selected node, then the stations and mules, then all nodes when close up. A name with no room is left out.
+  // The selected node, places, roadways, the stations and mules, then all nodes when close up.
+  // A name with no room is left out.
   drawNames(pen, selected) {
-    const { stations, labelSides } = this.recording;
+    const { stations, labelSides, labels, ids, isStation, colours } = this.recording;
     const sides = new Map(labelSides.map((side, at) => [stations[at], side]));
     for (const { node } of this.recording.mules) sides.set(node, [1, 1]);
     const closeUp = this.gapPx >= NAMES_FROM_GAP_PX && this.visible.length < 500;
-    const taken = [];
-    Object.assign(pen, { font: this.font, textAlign: "center", textBaseline: "middle" });
-    for (const node of new Set([selected, ...sides.keys(), ...(closeUp ? this.visible : [])])) {
-      if (!this.camera.sees(...this.points[node], 0)) continue;
-      const name = shortened(this.recording.ids[node], 28);
-      const side = sides.get(node) ?? (node === selected ? this.clearSide(node) : [1, 1]);
-      const box = this.boxBeside(node, side, pen.measureText(name).width, node === selected);
-      const hits = (other) =>
-        Math.abs(other.x - box.x) < (other.width + box.width) / 2 + 4 && Math.abs(other.y - box.y) < 15;
-      if (taken.some(hits)) continue;
-      taken.push(box);
-      Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4 }).strokeText(name, box.x, box.y);
-      Object.assign(pen, { fillStyle: this.recording.colours.ink }).fillText(name, box.x, box.y);
+    const placeAt = new Map(labels.map(({ node, text }) => [node, text]));
+    const [taken, written] = [[], new Set()];
+    const isFree = (box) => !taken.some((other) => overlap(box, other));
+    Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
+    const write = (text, point, choices, font, ringed = false) => {
+      if (!this.camera.sees(...point, 0)) return;
+      const name = shortened(text, 28);
+      const { width } = Object.assign(pen, { font }).measureText(name);
+      const box = choices.map((side) => this.boxBeside(point, side, width, ringed)).find(isFree);
+      if (box) taken.push(box);
+      if (box) writeName(pen, name, box.x, box.y, colours.ink);
+    };
+    const nameNode = (node) => {
+      if (written.has(node)) return;
+      written.add(node);
+      const [point, isPlace] = [this.points[node], placeAt.has(node)];
+      const isNotable = node === selected || isStation(node);
+      const others = isNotable || isPlace ? this.clearSides(point) : [[1, 1]];
+      const choices = sides.has(node) && !isPlace ? [sides.get(node), ...others] : others;
+      write(placeAt.get(node) ?? ids[node], point, choices, isNotable ? this.font : this.plainFont, node === selected);
+    };
+    nameNode(selected);
+    for (const { text, at, node, along } of labels) {
+      const point = [this.camera.x(at[0]), this.camera.y(at[1])];
+      if (along) this.nameRoadway(pen, text, point, along, taken);
+      else if (node === null) write(text, point, this.clearSides(point), this.plainFont);
+      else nameNode(node);
+    }
+    for (const node of [...sides.keys(), ...(closeUp ? this.visible : [])]) nameNode(node);
+  }
+
+  nameRoadway(pen, text, [x, y], [east, north], taken) {
+    const name = shortened(text, 28);
+    const { width } = Object.assign(pen, { font: this.smallFont }).measureText(name);
+    if (!this.camera.sees(x, y, 0) || width > Math.hypot(east, north) * this.camera.scale - 2 * this.radius) return;
+    const angle = Math.abs(east) < 1e-6 ? -Math.PI / 2 : Math.atan(-north / east);
+    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    for (const aside of [this.radius + 8, -this.radius - 8]) {
+      const [midX, midY] = [x + aside * sin, y - aside * cos];
+      const count = Math.ceil(width / 10);
+      const steps = Array.from({ length: count + 1 }, (_, step) => (step / count - 0.5) * (width - 6));
+      const letters = steps.map((step) => ({ x: midX + step * cos, y: midY + step * sin, width: 6 }));
+      if (letters.some((box) => !this.camera.sees(box.x, box.y, -4) || taken.some((other) => overlap(box, other)))) continue;
+      taken.push(...letters);
+      pen.save();
+      pen.translate(midX, midY);
+      pen.rotate(angle);
+      writeName(pen, name, 0, 0, this.recording.colours.muted);
+      pen.restore();
+      return;
     }
   }
 
-  clearSide(node) {
-    const [x, y] = this.points[node];
+  // All eight, with those that are clear of nodes first.
+  clearSides([x, y]) {
     const isClear = ([right, up]) =>
       this.camera.sees(x + 28 * right, y - 24 * up, 0) && this.nodeNear([x + 28 * right, y - 24 * up]) === null;
-    return [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]].find(isClear) ?? [0, 1];
+    const clear = SIDES.filter((side) => isClear(side) && !this.leadsOn([x, y], side));
+    return [...clear, ...SIDES.filter((side) => !clear.includes(side))];
   }
 
-  boxBeside(node, [right, up], width, ringed) {
-    const [x, y] = this.points[node];
+  // Whether a neighbouring node lies that way, and so most likely a tunnel.
+  leadsOn([x, y], [right, up]) {
+    return this.visible.some((node) => {
+      const [across, upwards] = [this.points[node][0] - x, y - this.points[node][1]];
+      const away = Math.hypot(across, upwards);
+      return away > 1 && away < 1.5 * this.gapPx && across * right + upwards * up > 0.6 * away * Math.hypot(right, up);
+    });
+  }
+
+  boxBeside([x, y], [right, up], width, ringed) {
     const reach = (Math.max(this.radius, 4) + (ringed ? 9 : 6)) / Math.hypot(right, up);
     return {
       x: clamp(x + right * (reach + width / 2), width / 2 + 2, this.camera.width - width / 2 - 2),

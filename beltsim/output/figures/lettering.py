@@ -20,7 +20,6 @@ STATION_AT_A_PLACE, PLACE, ROADWAY, STATION = range(4)  # the order in which the
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
 _LONGEST_NAME = 28
-_OVERHANG = 1.15  # how much longer than its straight a roadway's name may be
 _MARKER_PT = 9.0
 _GAP_PT = 1.5
 
@@ -91,7 +90,11 @@ class Lettering(Artist):
             angle, offsets = self._spots(name, size)
             turn = np.array([(np.cos(angle), np.sin(angle)), (-np.sin(angle), np.cos(angle))])
             boxes = [Path(at + offset + (size * _CORNERS) @ turn) for offset in offsets]
-            covered = [int(box.contains_points(obstacles).sum()) for box in boxes]
+            margin = (size + self._dot_pt - 2 * _GAP_PT) / 2
+            covered = [
+                (abs((obstacles - at - each) @ turn.T) < margin).all(axis=1).sum()
+                for each in offsets
+            ]
             by_clearness = np.argsort(covered, kind="stable").tolist()
             free = (spot for spot in by_clearness if _is_free(boxes[spot], frame, taken))
             if (spot := next(free, None)) is None:
@@ -109,10 +112,14 @@ class Lettering(Artist):
         run = (stop - start) * (1 if stop[0] - start[0] > -1e-6 else -1)
         run = np.abs(run) if abs(run[0]) < 1e-6 else run
         length = math.hypot(*run)
-        if size[0] > _OVERHANG * length:
+        if size[0] > length - self._dot_pt:
             return 0.0, []
         aside = np.array([-run[1], run[0]]) / length * (size[1] + self._dot_pt) / 2
-        return math.atan2(run[1], run[0]), [aside, -aside]
+        slack = run / length * (length - self._dot_pt - size[0]) / 2
+        slides = [share * slack for share in (0, -0.4, 0.4, -0.8, 0.8)]
+        return math.atan2(run[1], run[0]), [
+            each + side for each in slides for side in (aside, -aside)
+        ]
 
     def _in_points(self, places: Any) -> Floats:
         pixels = self._panel.transData.transform(np.reshape(places, (-1, 2)))

@@ -28,6 +28,7 @@ MARKERS = ("o", "s", "^", "D", "v", "P", "X")  # seven against eight colours, so
 
 SMALL_PT, TEXT_PT, TITLE_PT = 9, 10, 11
 _DPI = 150
+_LOG_SCALE = "log scale"
 
 
 def _part_of(name: str, first: float, last: float) -> Colormap:
@@ -147,10 +148,13 @@ def marker_of(index: int) -> str:
 def use_log_scale(
     axes: Axes, which: str, written: Callable[[float], str] = "{:,.10g}".format
 ) -> None:
-    """On the axis "x" or "y", with plain numbers in place of powers of ten. Label it first."""
+    """On the axis "x" or "y", with plain numbers in place of powers of ten. Its label says so."""
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
-    axis.label.set_text(f"{axis.label.get_text()}, logarithmic scale".removeprefix(", "))
+    name = axis.label.get_text()
+    if name and _LOG_SCALE not in name:
+        opened = f"{name[:-1]}, " if name.endswith(")") else f"{name} ("
+        axis.label.set_text(f"{opened}{_LOG_SCALE})")
     low, high = axis.get_view_interval()
     axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
     axis.set_major_formatter(FuncFormatter(lambda value, _: written(value)))

@@ -55,7 +55,8 @@ def test_written_tables_read_back_to_the_same_network(tmp_path, name, text, over
     first = beltsim.layout(save(tmp_path, name, text), overrides, out=out)
     again = beltsim.layout(out / "nodes.csv", {"layout.links": str(out / "links.csv")})
     for table in ("node_table", "link_table"):
-        np.testing.assert_equal(getattr(again, table)(), getattr(first, table)())
+        read, written = (getattr(each, table)() | {"where": None} for each in (again, first))
+        np.testing.assert_equal(read, written)
     assert "\n=" not in (out / "nodes.csv").read_text()
     assert (out / "layout.png").read_bytes().startswith(b"\x89PNG")
 

@@ -64,7 +64,7 @@ def test_written_geojson_is_in_the_inputs_coordinates_and_reads_back(tmp_path, n
     path = tmp_path / "sensors.geojson"
     write_geojson(path, layout, {"time_s": np.full(layout.node_count, np.nan)})
     first = json.loads(path.read_text())["features"][0]
-    assert first["properties"] == {"id": layout.ids[0], "time_s": None}
+    assert first["properties"] == {"id": layout.ids[0], "time_s": None, "where": layout.where[0]}
     assert first["geometry"]["coordinates"] == layout.input_coordinates()[0].tolist()
     assert (pyogrio.read_info(path)["crs"] == "EPSG:4326") == (name == "lines.geojson")
     again = build(path)

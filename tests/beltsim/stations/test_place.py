@@ -156,7 +156,7 @@ def test_the_command_writes_stations_territories_and_the_curve(tmp_path, capsys)
     assert status == 0 and summary == json.loads((tmp_path / "placement.json").read_text())
     assert (summary["radius"], summary["lower_bound"], summary["optimal"]) == (3, 3, True)
     assert summary["mean_distance"] == approx(12 / 7) and summary["timing"]["place_s"] > 0
-    assert [list(row.values()) for row in rows_of(tmp_path / "stations.csv")] == [
+    assert [list(row.values())[:-1] for row in rows_of(tmp_path / "stations.csv")] == [
         [str(node), f"{100.0 * node}", "0.0", "7", "3"] for node in (3, 10, 17)
     ]
     assert rows_of(tmp_path / "territories.csv")[8] == {"id": "8", "station": "10", "hops": "2"}
