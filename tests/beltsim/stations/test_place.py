@@ -156,10 +156,12 @@ def test_the_command_writes_stations_territories_and_the_curve(tmp_path, capsys)
     assert status == 0 and summary == json.loads((tmp_path / "placement.json").read_text())
     assert (summary["radius"], summary["lower_bound"], summary["optimal"]) == (3, 3, True)
     assert summary["mean_distance"] == approx(12 / 7) and summary["timing"]["place_s"] > 0
-    assert [list(row.values())[:-1] for row in rows_of(tmp_path / "stations.csv")] == [
-        [str(node), f"{100.0 * node}", "0.0", "7", "3"] for node in (3, 10, 17)
+    assert [list(row.values()) for row in rows_of(tmp_path / "stations.csv")] == [
+        [str(node), f"{100.0 * node}", "0.0", "7", "3", f"at ({100 * node}, 0)"]
+        for node in (3, 10, 17)
     ]
-    assert rows_of(tmp_path / "territories.csv")[8] == {"id": "8", "station": "10", "hops": "2"}
+    eighth = rows_of(tmp_path / "territories.csv")[8]
+    assert eighth == {"id": "8", "station": "10", "hops": "2", "where": "at (800, 0)"}
     radii = [int(row["radius"]) for row in rows_of(tmp_path / "curve.csv")]
     assert radii == [math.ceil((21 / k - 1) / 2) for k in range(1, 7)]
     assert (tmp_path / "stations.png").read_bytes().startswith(b"\x89PNG")
