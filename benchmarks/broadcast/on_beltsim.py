@@ -24,7 +24,7 @@ from simulator.trace import Observer
 
 # ns-3 3.37: thermal noise over 5 MHz; it locks on down to 5 dB below that, finds the channel busy
 # from 10 dB above its nominal sensitivity of -106.58 dBm, and never leaves a frame for a later one.
-_NS3_RECEIVER = Receiver(-111.99, -106.99, -96.58, 200, oqpsk, 250_000)
+NS3_RECEIVER = Receiver(-111.99, -106.99, -96.58, 200, oqpsk, 250_000)
 _NS3_LOSS_AT_1M_DB, _NS3_EXPONENT = 46.6777, 3
 _HOPS_WITHIN_125_DB = 10
 
@@ -66,7 +66,7 @@ def on_beltsim(workload: Workload, channel: str = "disk") -> Measurement:
         phy=ieee_802_15_4(),
         powers=[Power(0.0522, 0.0591, 0.0591)] * workload.nodes,
         capacity_j=27_000,
-        receiver=_NS3_RECEIVER if channel == "sinr" else None,
+        receiver=NS3_RECEIVER if channel == "sinr" else None,
         time_limit_ns=round(workload.seconds * SECOND),
     )
     firmware = partial(

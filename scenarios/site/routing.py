@@ -1,6 +1,7 @@
 """The routed network that a protocol or the readings need, and whether the site fits its stack."""
 
 import math
+from dataclasses import replace
 
 from placement import Graph, PlacementError, Request, place
 from scenarios.errors import InputError, warn
@@ -65,7 +66,8 @@ def warn_if_beyond_stack(scenario: Scenario, network: Network, blueprint: Bluepr
         limits.append(f"{counted(routing.stack.max_routers, 'router')} for each station")
     if not limits:
         return
-    left_out = counted(len(neighbours) - len(tree.routed), "node")
+    unlimited = _tree(neighbours, list(blueprint.stations), replace(routing, stack=Stack()))
+    left_out = counted(len(unlimited.routed) - len(tree.routed), "node")
     needed = _stations_needed(network, neighbours, routing)
     cure = "Add stations."
     if needed is not None:
