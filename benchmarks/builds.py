@@ -1,4 +1,4 @@
-"""Runs a function in a fresh process, on the plain source, compiled, or on the first release."""
+"""Runs a function in a fresh process, on the plain source, compiled, or on an earlier commit."""
 
 import json
 import os
@@ -22,15 +22,15 @@ _COMPILE = "from simulator.compiler import ensure_compiled; ensure_compiled()"
 def home_of(build: str) -> Path:
     if build == COMPILED:
         subprocess.run([sys.executable, "-c", _COMPILE], cwd=ROOT, check=True)
-    if build != RELEASE:
+    if build in (COMPILED, PLAIN):
         return ROOT
-    target = ROOT / "build" / RELEASE
+    target = ROOT / "build" / build
     if not target.exists():
         install = ["install", "--quiet", "--no-deps", "--target", str(target)]
-        source = f"git+{ROOT.as_uri()}@{RELEASE}"
+        source = f"git+{ROOT.as_uri()}@{build}"
         subprocess.run([sys.executable, "-m", "pip", *install, source], check=True)
     if not list(target.glob("simulator/compiled*")):
-        raise SystemExit(f"The release in {target} is not compiled: is there a C compiler?")
+        raise SystemExit(f"The commit in {target} is not compiled: is there a C compiler?")
     return target
 
 

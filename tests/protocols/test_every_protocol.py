@@ -28,6 +28,22 @@ def test_every_node_is_updated_through_loss_and_passing_faults(protocol, generat
     assert done.held_bytes.tolist() == [3072] * nodes
 
 
+@pytest.mark.parametrize(
+    "mac",
+    [{"kind": "lpl"}, {"kind": "tsch"}, {"kind": "tsch", "schedule": "orchestra"}],
+    ids=["lpl", "minimal", "orchestra"],
+)
+@pytest.mark.parametrize("protocol", RELIABLE)
+def test_the_promise_holds_on_the_macs_that_sleep(protocol, mac):
+    faults = [
+        random_faults(effect, 60, duration="10 s", until="10 min")
+        for effect in ("crash", "cut", "jam")
+    ]
+    done = outcome("ring", 6, "1200 B", protocol, mac=mac, radio__loss=0.3, faults=faults)
+    assert done.incidents
+    assert done.held_bytes.tolist() == [1200] * 6
+
+
 @pytest.mark.parametrize("seed", [1, 2, 3])
 @pytest.mark.parametrize("protocol", RELIABLE)
 def test_every_node_still_joined_to_the_station_is_updated_after_lasting_faults(protocol, seed):

@@ -1,5 +1,7 @@
 """Zigbee and Thread: sizes, pace, limits and sleepy leaves."""
 
+import shutil
+import subprocess
 from collections import Counter
 from itertools import pairwise
 
@@ -7,6 +9,8 @@ import pytest
 from pytest import approx
 
 import beltsim
+from beltsim.campaigns.pcap import PcapWriter
+from scenarios.campaign import build_campaign
 from simulator.clock import MILLISECOND, SECOND
 from tests.campaigns import outcome, run, scenario
 from tests.protocols.listening import watch
@@ -111,3 +115,22 @@ def test_a_site_beyond_threads_routers_is_told_so():
     with pytest.warns(beltsim.InputWarning, match="5 routers for each station.* needs 3 stations"):
         result = run("line", 20, "1 B", "thread", protocol__max_routers=5, protocol__max_hops=30)
     assert result.updated == 6
+
+
+@pytest.mark.skipif(not shutil.which("tshark"), reason="tshark is not installed")
+def test_tshark_pairs_each_acknowledgement_with_its_frame(tmp_path):
+    keys = scenario("line", 3, "300 B", "thread", routing__leaves="auto")
+    with (tmp_path / "frames.pcap").open("wb") as file:
+        done = build_campaign(keys).simulate(observer=PcapWriter(file))
+    fields = ("fcs_ok", "frame_type", "ack_request", "pending", "ack_to")
+    command = ["tshark", "-n", "-r", file.name, "-o", "wpan.802154_ack_tracking:TRUE", "-Tfields"]
+    printed = subprocess.check_output([*command, *(f"-ewpan.{each}" for each in fields)], text=True)
+    rows = [dict(zip(fields, line.split("\t"), strict=True)) for line in printed.splitlines()]
+    acks = [row for row in rows if int(row["frame_type"], 16) == 2]
+    is_set = {"1", "True"}.__contains__
+    assert len(rows) == done.frames_sent.sum()
+    assert all(is_set(row["fcs_ok"]) for row in rows)
+    assert len(acks) == done.sent_by_kind["ack"]
+    assert sum(is_set(row["ack_request"]) for row in rows) == len(rows) - len(acks)
+    assert all(row["ack_to"] for row in acks)
+    assert any(is_set(row["pending"]) for row in acks)
