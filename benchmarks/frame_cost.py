@@ -1,17 +1,20 @@
 """What acks, routes and sleeping MACs cost to simulate: `python -m benchmarks.frame_cost`.
 
-`simulate` also runs on the last commit whose one MAC could only broadcast.
+The two sides of each ratio run at the same time on one core, so that a busy machine slows both
+alike. `frame_us` also runs on the last commit whose one MAC could only broadcast.
 """
 
+import os
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import beltsim
-from benchmarks.builds import COMPILED, call, judged
+from benchmarks.builds import COMPILED, call, home_of, judged
 from scenarios.campaign import build_campaign
 
 BROADCAST_ONLY = "57bb5fc"
-ROUNDS = 5
+CPU_S = 4
 MOST_SLOWDOWN = 1.05
 MOST_BESIDE_DELUGE = 2
 
@@ -22,7 +25,6 @@ BROADCASTS = {
 }
 SITE = {"placement.stations": 10, "placement.method": "optimal"}
 CASES = {
-    "deluge": {},
     "zigbee": {"protocol.name": "zigbee", "image.size": "2 KiB"},
     "thread": {"protocol.name": "thread", "image.size": "4 KiB"},
     "deluge on lpl": {"mac.kind": "lpl", "image.size": "256 B"},
@@ -31,34 +33,36 @@ CASES = {
 }
 
 
-def simulate(keys: dict[str, Any]) -> float:
+def frame_us(keys: dict[str, Any]) -> float:
     """CPU microseconds for each frame sent on `mine`."""
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     campaign = build_campaign(beltsim.load("mine", keys))
-    started_s = time.process_time()
-    outcome = campaign.simulate()
-    return 1e6 * (time.process_time() - started_s) / int(outcome.frames_sent.sum())
+    frames, started_s = 0, time.process_time()
+    while time.process_time() - started_s < CPU_S:
+        frames += int(campaign.simulate().frames_sent.sum())
+    return 1e6 * (time.process_time() - started_s) / frames
 
 
-def least_costs(cases: dict[str, dict[str, Any]], rounds: int) -> dict[str, float]:
-    """The least of several rounds, since a busy machine only ever adds."""
-    costs = [{name: simulate(keys) for name, keys in cases.items()} for _ in range(rounds)]
-    return {name: min(each[name] for each in costs) for name in cases}
+def compare(name: str, most: float, *sides: tuple[str, dict[str, Any]]) -> None:
+    for build, _ in sides:
+        home_of(build)
+    with ThreadPoolExecutor(len(sides)) as pool:
+        ours_us, other_us = pool.map(lambda side: call(side[0], frame_us, side[1]), sides)
+    ratio = ours_us / other_us
+    print(
+        f"{name:20} {ours_us:.2f} µs a frame against {other_us:.2f}: {ratio:.2f} ×, "
+        f"{judged(ratio <= most)}",
+        flush=True,
+    )
 
 
 def main() -> None:
+    print(f"Beside {BROADCAST_ONLY}:")
     for name, (keys_now, keys_then) in BROADCASTS.items():
-        pairs = [
-            (call(COMPILED, simulate, keys_now), call(BROADCAST_ONLY, simulate, keys_then))
-            for _ in range(ROUNDS)
-        ]
-        now_us, then_us = map(min, zip(*pairs, strict=True))
-        verdict = judged(now_us <= MOST_SLOWDOWN * then_us)
-        print(f"{name:20} {now_us:.2f} µs a frame, against {then_us:.2f}: {verdict}", flush=True)
-    costs = call(COMPILED, least_costs, {name: SITE | keys for name, keys in CASES.items()}, 3)
-    for name, cost_us in costs.items():
-        ratio = cost_us / costs["deluge"]
-        verdict = judged(ratio <= MOST_BESIDE_DELUGE)
-        print(f"{name:20} {cost_us:.2f} µs a frame, {ratio:.2f} × Deluge's: {verdict}")
+        compare(name, MOST_SLOWDOWN, (COMPILED, keys_now), (BROADCAST_ONLY, keys_then))
+    print("Beside Deluge on csma:")
+    for name, keys in CASES.items():
+        compare(name, MOST_BESIDE_DELUGE, (COMPILED, SITE | keys), (COMPILED, SITE))
 
 
 if __name__ == "__main__":
