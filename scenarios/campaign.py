@@ -205,9 +205,12 @@ class Campaign:
 
 
 def build_campaign(
-    scenario: Scenario, replication: int = 0, sites: SiteCache | None = None
+    scenario: Scenario, replication: int = 0, sites: SiteCache | None = None, on_trial: bool = False
 ) -> Campaign:
-    """Calls that are given the same `sites` share their layouts and placements."""
+    """Calls that are given the same `sites` share their layouts and placements.
+
+    Stations `on_trial` are one guess of a search, so nobody need be told that they are too few.
+    """
     image = load_image(scenario.image)
     site = (sites or SiteCache()).site(scenario, replication)
     protocol, settings = scenario.chosen_protocol()
@@ -215,6 +218,6 @@ def build_campaign(
         check_session(scenario, settings, site, len(image))
     firmware = load_firmware(settings) if isinstance(settings, NativeSettings) else None
     campaign = Campaign(scenario, site, image, protocol, settings, firmware)
-    if isinstance(settings, RoutedSettings):
+    if isinstance(settings, RoutedSettings) and not on_trial:
         warn_if_beyond_stack(scenario, site.network, campaign.blueprint(Streams(scenario.seed)))
     return campaign

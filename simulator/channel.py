@@ -7,7 +7,7 @@ from typing import Final
 from simulator import trace
 from simulator.clock import LONG_AGO_NS, Clock
 from simulator.message import Message
-from simulator.radio import LISTEN, RX, Link, Radio
+from simulator.radio import BROADCAST, LISTEN, RX, Link, Radio
 from simulator.trace import Observer
 
 # Why a radio in each state cannot start to receive a frame.
@@ -120,7 +120,10 @@ class Channel:
             receiver.heard_bytes += sender.message_bytes
             if self.observer is not None:
                 self.observer.received(self.clock.now_ns, receiver.index, sender.index, message)
-            receiver.mac.on_frame(sender)
+            if receiver.screened or sender.destination != BROADCAST:
+                receiver.mac.on_frame(sender)
+            elif receiver.protocol is not None:
+                receiver.protocol.on_message(sender.index, message)
 
     def lose(self, link: Link, cause: str) -> None:
         self._lost[cause].frames += 1

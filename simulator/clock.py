@@ -87,6 +87,18 @@ class Clock:
         self._stopped = True
 
 
+class TimerOwner:
+    """Compiled code reaches a method of this far quicker than a callback."""
+
+    def on_timer(self, timer: Timer) -> None:
+        raise NotImplementedError
+
+    def own_timer(self, clock: Clock, urgent: bool = False) -> Timer:
+        timer = Timer(clock, tuple, urgent)  # its callback is never called
+        timer.owner = self
+        return timer
+
+
 class Timer:
     """Calls `callback` once each time it is started and runs out.
 
@@ -100,6 +112,7 @@ class Timer:
         self._priority: object = URGENT if urgent else NORMAL
         self._due_ns = _NEVER
         self._queued_ns = _NEVER
+        self.owner: TimerOwner | None = None
         self.node = _NO_NODE  # the address of the node whose protocol holds it
 
     @property
@@ -131,7 +144,10 @@ class Timer:
         if now_ns == self._due_ns:
             self._clock.now_ns = now_ns
             self._queued_ns = self._due_ns = _NEVER
-            self._callback()
+            if self.owner is None:
+                self._callback()
+            else:
+                self.owner.on_timer(self)
         else:
             self._queued_ns = self._due_ns
             if self._due_ns != _NEVER:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from simulator.clock import LONG_AGO_NS, Clock
+from simulator.clock import LONG_AGO_NS, Clock, TimerOwner
 from simulator.listener import Listener
 from simulator.message import Message
 
@@ -22,7 +22,7 @@ BROADCAST: Final = -1  # in place of an address
 _SILENCE: Final = Message()
 
 
-class FrameHandler:
+class FrameHandler(TimerOwner):
     """The MAC, as the channel sees it."""
 
     def on_frame(self, sender: Radio) -> None:
@@ -100,6 +100,7 @@ class Radio:
         "protocol",
         "quiet_since_ns",
         "rx_ns",
+        "screened",
         "sequence",
         "signals",
         "sleep_ns",
@@ -112,6 +113,7 @@ class Radio:
         self.clock = clock
         self.protocol: Listener | None = None
         self.mac = _NO_MAC
+        self.screened = True  # else broadcasts go straight to the protocol, which is quicker
         self.idle_listening: IdleListening | None = None
         self.on_change: Callable[[], None] | None = None
 
@@ -172,7 +174,9 @@ class Radio:
     def idly_listened_ns(self, until_ns: int) -> int:
         """Since the last booking, in sleep."""
         idle = self.idle_listening
-        return 0 if idle is None else idle.listened_ns(until_ns) - idle.listened_ns(self.booked_ns)
+        if idle is None or until_ns == self.booked_ns:
+            return 0
+        return idle.listened_ns(until_ns) - idle.listened_ns(self.booked_ns)
 
     def times_ns(self, ahead_ns: int = 0) -> list[int]:
         """In the states from TX to LISTEN: up to now, or further ahead if nothing changes."""

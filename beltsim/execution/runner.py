@@ -56,14 +56,15 @@ class _Task:
 class CampaignBuilder:
     """Builds campaigns. They share the layouts and placements that they have in common."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_trial: bool = False) -> None:
+        self._on_trial = on_trial
         self.inputs = Inputs()
         self.sites = SiteCache()
 
     def campaign(self, scenario: Scenario) -> Campaign:
         """Raises here whatever bad input would otherwise fail every run."""
         self.inputs.require_unchanged(scenario)
-        campaign = build_campaign(scenario, 0, self.sites)
+        campaign = build_campaign(scenario, 0, self.sites, self._on_trial)
         campaign.blueprint(Streams(scenario.seed))
         locate_faults(scenario, campaign.site)
         return campaign

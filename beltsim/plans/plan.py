@@ -84,7 +84,7 @@ def plan(
         refuse_clash("--candidates", "placement.candidates", fixed)
         fixed["placement.candidates"] = candidates if isinstance(candidates, str) else [*candidates]
     grid, picks_method = _grid(scenario, fixed, protocol, radius, placement, deadline_ns)
-    builder = CampaignBuilder()
+    builder = CampaignBuilder(on_trial=True)
     identity = digest(
         [PLAN, __version__, vars(goal), most, picks_method, grid.fingerprint(builder.inputs)]
     )

@@ -48,6 +48,10 @@ class OtaSettings(RoutedSettings):
     def first_wait_ns(self) -> int:
         return self.timeout_ns
 
+    @property
+    def longest_silence_ns(self) -> int:
+        return max(self.pace_ns, self.timeout_ns, self.give_up_ns, self.poll_ns)
+
     def check(self, phy: Phy) -> None:
         needed_bytes = ieee_802_15_4().max_message_bytes
         if phy.max_message_bytes < needed_bytes:

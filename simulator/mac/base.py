@@ -98,10 +98,12 @@ class Mac(FrameHandler):
 
         self._asleep = False  # as asked for
         self._powered = True  # as it is: frames on their way keep the radio on
+        self._screens = radio.screened = False  # whether it looks at broadcasts while awake
 
-        self._switch = Timer(radio.clock, self._switched)
+        self._timer = self.own_timer(radio.clock)  # for the subclass: it calls `_waited`
+        self._switch = self.own_timer(radio.clock)
         # Urgent, so that a frame which ends as another begins does not overlap it.
-        self._airtime = Timer(radio.clock, self._sent, urgent=True)
+        self._airtime = self.own_timer(radio.clock, urgent=True)
         radio.mac = self
 
     @staticmethod
@@ -114,6 +116,8 @@ class Mac(FrameHandler):
     @property
     def sending(self) -> bool:
         """Whether a frame of the protocol's is queued or on the air."""
+        if self.network is None:
+            return self.current is not None
         if self.current is not None and not isinstance(self.current, Routed):
             return True
         return any(not isinstance(message, Routed) for message, _ in self._waiting)
@@ -141,11 +145,12 @@ class Mac(FrameHandler):
 
     def sleep(self) -> None:
         self.withdraw()
-        self._asleep = True
+        self._asleep = self._radio.screened = True
         self._settle()
 
     def wake(self) -> None:
         self._asleep = False
+        self._radio.screened = self._screens
         self._power_up()
 
     def join(self, macs: Sequence[Mac], is_station: bool) -> None:
@@ -163,12 +168,21 @@ class Mac(FrameHandler):
         self._waiting.clear()
         self._last_heard.clear()
         self._committed = self._awaiting_ack = self._acking = self._asleep = False
+        self._radio.screened = self._screens
         self._powered = True
         self._switch.cancel()
         self._airtime.cancel()
         self._stop_contending()
 
-    # For the channel
+    # For the clock and the channel
+
+    def on_timer(self, timer: Timer) -> None:
+        if timer is self._timer:
+            self._waited()
+        elif timer is self._switch:
+            self._switched()
+        else:
+            self._sent()
 
     def on_frame(self, sender: Radio) -> None:
         if sender.destination == BROADCAST:
@@ -186,6 +200,10 @@ class Mac(FrameHandler):
 
     def _contend(self) -> None:
         """Begin an attempt at sending `current`, no earlier than `_ready_ns`."""
+        raise NotImplementedError
+
+    def _waited(self) -> None:
+        """`_timer` has run out."""
         raise NotImplementedError
 
     def _stop_contending(self) -> None:
@@ -332,9 +350,8 @@ class Mac(FrameHandler):
         assert message is not None
         self.current = None
         self._committed = False
-        if isinstance(message, Routed):
+        if self.network is not None and isinstance(message, Routed):
             # First, so that a node which is told to stay awake does not sleep in between.
-            assert self.network is not None
             self.network.on_routed_sent(message, succeeded, pending)
             self._carry_on()
             return

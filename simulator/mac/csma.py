@@ -3,7 +3,6 @@
 from random import Random
 
 from simulator.channel import Channel
-from simulator.clock import Timer
 from simulator.mac.base import Mac
 from simulator.mac.settings import MacParameters
 from simulator.phy import MAC_MAX_BE, MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
@@ -17,7 +16,6 @@ class Csma(Mac):
         super().__init__(radio, channel, phy, parameters, random)
         self._persistent = parameters.persistent
         self._backoffs = 0  # the standard's NB
-        self._timer = Timer(radio.clock, self._waited)  # for a backoff, or an acknowledgement
 
     def _contend(self) -> None:
         self._backoffs = 0

@@ -74,6 +74,7 @@ class Lpl(Mac):
         self._sense_ns = sense_ns(phy)
         self._checks = Checks(self._interval_ns, check_ns(phy), random.randrange(self._interval_ns))
         self._on_mains = False
+        self._screens = radio.screened = True  # for the repeats of a broadcast
 
         self._backoffs = 0
         self._sensing = False
@@ -83,7 +84,6 @@ class Lpl(Mac):
         self._last_copy_ns = 0  # the first copy to begin after this is the last
         self._locked: set[int] = set()  # the neighbours whose checks it knows
         self._burst_to = BROADCAST  # a neighbour that stays awake for the next frame
-        self._timer = Timer(radio.clock, self._waited)
 
         self._check = Timer(radio.clock, self._found_energy)
         self._listening = Timer(radio.clock, self._listened)

@@ -1,8 +1,8 @@
 """The schedules of TSCH: in which slots a node listens and may send, and on which channel."""
 
-from itertools import combinations
-from math import prod
 from typing import Final
+
+from mypy_extensions import i64
 
 from simulator.clock import MICROSECOND, MILLISECOND
 from simulator.mac.settings import ORCHESTRA, MacParameters
@@ -17,10 +17,10 @@ RX_WAIT_NS: Final = 2200 * MICROSECOND
 ACK_DELAY_NS: Final = 1000 * MICROSECOND
 ACK_GRACE_NS: Final = 200 * MICROSECOND
 
-# Contiki-NG's Orchestra. Its lengths are primes, so that no two cells clash every time.
-BEACON_SLOTFRAME: Final = 397
-BROADCAST_SLOTFRAME: Final = 31
-UNICAST_SLOTFRAME: Final = 17
+# The slotframes of Contiki-NG's Orchestra. They are primes, so that no two cells clash every time.
+_BEACONS: Final = 397
+_BROADCASTS: Final = 31
+_UNICASTS: Final = 17
 
 ASLEEP: Final = -1  # in place of a channel offset
 
@@ -32,82 +32,127 @@ def slot_ns(phy: Phy) -> int:
     return max(SLOT_NS, (needed_ns // MILLISECOND + 1) * MILLISECOND)
 
 
-class Cell:
-    """One slot in every `length`, on one channel offset."""
-
-    def __init__(self, length: int, slot: int, offset: int) -> None:
-        self.length = length
-        self.slot = slot % length
-        self.offset = offset
-
-    def next_slot(self, from_slot: int) -> int:
-        return from_slot + (self.slot - from_slot) % self.length
-
-    def count_before(self, slot: int) -> int:
-        return (slot - self.slot + self.length - 1) // self.length
-
-
 class Schedule(IdleListening):
-    """A node listens in each of its cells. Where two fall on one slot, the earlier has it."""
+    """Slots are numbered from time 0. A cell is one slot in each slotframe, on a channel offset."""
 
-    def __init__(self, parameters: MacParameters, address: int, slot_length_ns: int) -> None:
-        self._slot_ns = slot_length_ns
-        self._channels = len(parameters.hopping)
-        self._orchestra = parameters.schedule == ORCHESTRA
-        self._shared = Cell(parameters.slotframe, 0, 0)
-        self._cells = [self._shared]
-        if self._orchestra:
-            self._shared = Cell(BROADCAST_SLOTFRAME, 0, 1)
-            self._cells = [Cell(BEACON_SLOTFRAME, address, 0), self._shared, self.cell_to(address)]
-        # Slots with a cell are counted by inclusion and exclusion.
-        self._terms = [
-            (1 if size % 2 else -1, _clashes(list(cells)))
-            for size in range(1, len(self._cells) + 1)
-            for cells in combinations(self._cells, size)
-        ]
+    def __init__(self, slot_length_ns: int) -> None:
+        self._slot_ns: i64 = slot_length_ns
 
-    def cell_to(self, address: int) -> Cell:
-        """In Orchestra, the addressee's address gives the cell."""
-        if address == BROADCAST or not self._orchestra:
-            return self._shared
-        return Cell(UNICAST_SLOTFRAME, address, 2 + address % max(1, self._channels - 2))
+    def slotframe_to(self, address: int) -> int:
+        """The slots from one cell for frames to `address` until the next."""
+        raise NotImplementedError
 
-    def send_slot(self, cell: Cell, from_slot: int) -> int:
-        """The next slot of `cell` that no cell of an earlier slotframe takes."""
-        slot = cell.next_slot(from_slot)
-        while self._is_taken(slot, cell.length):
-            slot += cell.length
-        return slot
+    def offset_to(self, address: int) -> int:
+        raise NotImplementedError
 
-    def listening_offset(self, slot: int) -> int:
-        for cell in self._cells:
-            if slot % cell.length == cell.slot:
-                return cell.offset
-        return ASLEEP
+    def send_slot(self, address: int, from_slot: i64) -> int:
+        """The next in which it may send to `address`."""
+        raise NotImplementedError
+
+    def listening_offset(self, slot: i64) -> int:
+        """Or `ASLEEP`."""
+        raise NotImplementedError
+
+    def listening_slots(self, before_slot: i64) -> i64:
+        raise NotImplementedError
 
     def listened_ns(self, until_ns: int) -> int:
-        slot, count = until_ns // self._slot_ns, 0
-        for sign, cell in self._terms:
-            count += sign * cell.count_before(slot)
-        into_ns = until_ns % self._slot_ns - RX_OFFSET_NS
+        time_ns: i64 = until_ns
+        slot = time_ns // self._slot_ns
+        total_ns = self.listening_slots(slot) * RX_WAIT_NS
+        into_ns = time_ns - slot * self._slot_ns - RX_OFFSET_NS
         if into_ns > 0 and self.listening_offset(slot) != ASLEEP:
-            return count * RX_WAIT_NS + min(into_ns, RX_WAIT_NS)
-        return count * RX_WAIT_NS
-
-    def _is_taken(self, slot: int, length: int) -> bool:
-        for cell in self._cells:
-            if cell.length == length:
-                break
-            if slot % cell.length == cell.slot:
-                return True
-        return False
+            total_ns += into_ns if into_ns < RX_WAIT_NS else RX_WAIT_NS
+        return total_ns
 
 
-def _clashes(cells: list[Cell]) -> Cell:
-    """The slots that all of `cells` share, by the Chinese remainder theorem."""
-    length = prod([cell.length for cell in cells])
-    slot = 0
-    for cell in cells:
-        others = length // cell.length
-        slot += cell.slot * others * pow(others, -1, cell.length)
-    return Cell(length, slot, 0)
+class Minimal(Schedule):
+    """RFC 8180: one cell, which all share."""
+
+    def __init__(self, slot_length_ns: int, slotframe: int) -> None:
+        super().__init__(slot_length_ns)
+        self._slotframe: i64 = slotframe
+
+    def slotframe_to(self, address: int) -> int:
+        return self._slotframe
+
+    def offset_to(self, address: int) -> int:
+        return 0
+
+    def send_slot(self, address: int, from_slot: i64) -> int:
+        return self.listening_slots(from_slot) * self._slotframe
+
+    def listening_offset(self, slot: i64) -> int:
+        return ASLEEP if slot % self._slotframe else 0
+
+    def listening_slots(self, before_slot: i64) -> i64:
+        return _count(before_slot, 0, self._slotframe)
+
+
+class Orchestra(Schedule):
+    """Cells for beacons, broadcasts and frames to this node. In a clash the earlier wins."""
+
+    def __init__(self, slot_length_ns: int, address: int, channels: int) -> None:
+        super().__init__(slot_length_ns)
+        self._unicast_offsets = max(1, channels - 2)
+        self._own_offset = self.offset_to(address)
+        self._beacon: i64 = address % _BEACONS
+        self._unicast: i64 = address % _UNICASTS
+        # The first slot on which each set of its cells falls together.
+        self._beacon_and_broadcast: i64 = _first_broadcast_slot(address, _BEACONS)
+        self._beacon_and_unicast: i64 = address % (_BEACONS * _UNICASTS)
+        self._broadcast_and_unicast: i64 = _first_broadcast_slot(address, _UNICASTS)
+        self._all_three: i64 = _first_broadcast_slot(address, _BEACONS * _UNICASTS)
+
+    def slotframe_to(self, address: int) -> int:
+        return _BROADCASTS if address == BROADCAST else _UNICASTS
+
+    def offset_to(self, address: int) -> int:
+        return 1 if address == BROADCAST else 2 + address % self._unicast_offsets
+
+    def send_slot(self, address: int, from_slot: i64) -> int:
+        unicast = address != BROADCAST
+        length: i64 = self.slotframe_to(address)
+        first: i64 = address % _UNICASTS if unicast else 0
+        slot = first + _count(from_slot, first, length) * length
+        while slot % _BEACONS == self._beacon or (unicast and slot % _BROADCASTS == 0):
+            slot += length
+        return slot
+
+    def listening_offset(self, slot: i64) -> int:
+        if slot % _BEACONS == self._beacon:
+            return 0
+        if slot % _BROADCASTS == 0:
+            return 1
+        return self._own_offset if slot % _UNICASTS == self._unicast else ASLEEP
+
+    def listening_slots(self, before_slot: i64) -> i64:
+        """By inclusion and exclusion."""
+        return (
+            _count(before_slot, self._beacon, _BEACONS)
+            + _count(before_slot, 0, _BROADCASTS)
+            + _count(before_slot, self._unicast, _UNICASTS)
+            - _count(before_slot, self._beacon_and_broadcast, _BEACONS * _BROADCASTS)
+            - _count(before_slot, self._beacon_and_unicast, _BEACONS * _UNICASTS)
+            - _count(before_slot, self._broadcast_and_unicast, _BROADCASTS * _UNICASTS)
+            + _count(before_slot, self._all_three, _BEACONS * _BROADCASTS * _UNICASTS)
+        )
+
+
+def schedule_for(phy: Phy, parameters: MacParameters, address: int) -> Schedule:
+    if parameters.schedule == ORCHESTRA:
+        return Orchestra(slot_ns(phy), address, len(parameters.hopping))
+    return Minimal(slot_ns(phy), parameters.slotframe)
+
+
+def _count(before_slot: i64, first_slot: i64, length: i64) -> i64:
+    """How often a cell has come up."""
+    return (before_slot - first_slot + length - 1) // length
+
+
+def _first_broadcast_slot(address: int, length: int) -> int:
+    """The first that is also the slot of `address` in a slotframe of that length."""
+    slot = address % length
+    while slot % _BROADCASTS:
+        slot += length
+    return slot

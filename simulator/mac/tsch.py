@@ -7,14 +7,13 @@ from typing import Final
 
 from simulator import trace
 from simulator.channel import CAUSE_BY_STATE, Channel
-from simulator.clock import Timer
 from simulator.mac.base import Mac
 from simulator.mac.schedules import (
     ACK_DELAY_NS,
     ACK_GRACE_NS,
     ASLEEP,
     TX_OFFSET_NS,
-    Schedule,
+    schedule_for,
     slot_ns,
 )
 from simulator.mac.settings import MacParameters
@@ -33,15 +32,13 @@ class Tsch(Mac):
         self._ack_delay_ns = ACK_DELAY_NS
         self._slot_ns = slot_ns(phy)
         self._hopping = parameters.hopping
-        self._schedule = Schedule(parameters, radio.index, self._slot_ns)
+        self._schedule = schedule_for(phy, parameters, radio.index)
         self._offset = 0  # of the cell that it will send in
         self._sending_slot = _NO_SLOT
-        self._timer = Timer(radio.clock, self._waited)  # for a slot, or an acknowledgement
 
     @staticmethod
     def least_period_ns(phy: Phy, parameters: MacParameters) -> int:
-        length_ns = slot_ns(phy)
-        cycle_ns = Schedule(parameters, 0, length_ns).cell_to(BROADCAST).length * length_ns
+        cycle_ns = schedule_for(phy, parameters, 0).slotframe_to(BROADCAST) * slot_ns(phy)
         airtime_ns = phy.airtime_ns(phy.max_message_bytes)
         busy_ns = TX_OFFSET_NS + airtime_ns + max(phy.silence_ns(airtime_ns), phy.processing_ns)
         return -(-busy_ns // cycle_ns) * cycle_ns
@@ -55,13 +52,12 @@ class Tsch(Mac):
     def _contend(self) -> None:
         """Every cell is shared, so a failure is followed by a random number of cells let pass."""
         now_ns, schedule = self._clock.now_ns, self._schedule
-        cell = schedule.cell_to(self._to)
-        first_slot = -(-max(now_ns, self._ready_ns) // self._slot_ns)
+        first_slot = (max(now_ns, self._ready_ns) + self._slot_ns - 1) // self._slot_ns
         if self._failures:
             exponent = min(self._failures + 1, _MOST_BACKOFF_EXPONENT)
-            first_slot += self._random_bits(exponent) * cell.length
-        self._offset = cell.offset
-        self._timer.arm(schedule.send_slot(cell, first_slot) * self._slot_ns - now_ns)
+            first_slot += self._random_bits(exponent) * schedule.slotframe_to(self._to)
+        self._offset = schedule.offset_to(self._to)
+        self._timer.arm(schedule.send_slot(self._to, first_slot) * self._slot_ns - now_ns)
 
     def _stop_contending(self) -> None:
         self._timer.cancel()

@@ -11,7 +11,7 @@ from pytest import approx
 from simulator.clock import MICROSECOND, MILLISECOND, SECOND
 from simulator.errors import ProtocolError
 from simulator.mac.registry import MACS
-from simulator.mac.schedules import ASLEEP, SLOT_NS, Schedule
+from simulator.mac.schedules import ASLEEP, SLOT_NS, schedule_for
 from simulator.mac.settings import MacParameters
 from simulator.protocol import Protocol
 from simulator.radio import LISTEN
@@ -213,7 +213,7 @@ def test_hopping_escapes_a_long_fade():
 
 @given(st.sampled_from([MINIMAL, ORCHESTRA]), st.integers(0, 10**4), st.integers(0, 10**9))
 def test_idle_listening_equals_a_count_of_the_slots(mac, address, first):
-    schedule = Schedule(mac, address, SLOT_NS)
+    schedule = schedule_for(PHY, mac, address)
     slots = sum(schedule.listening_offset(slot) != ASLEEP for slot in range(first, first + 600))
     booked_ns = schedule.listened_ns((first + 600) * SLOT_NS) - schedule.listened_ns(
         first * SLOT_NS
