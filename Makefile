@@ -34,7 +34,9 @@ reference: .venv/.installed
 
 bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.ns3_agreement
+	$(BIN)/python -m benchmarks.acknowledged
 	$(BIN)/python -m benchmarks.since_release
+	$(BIN)/python -m benchmarks.frame_cost
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.own_code
 	$(BIN)/python -m benchmarks.scale
