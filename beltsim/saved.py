@@ -53,7 +53,7 @@ def _read_study(folder: Path) -> Study | Plan:
     if not (folder / studies.STUDY_FILE).is_file():
         return Study(**vars(studies.read_unfinished(folder)))
     with studies.reading_study(folder) as saved:
-        if saved["kind"] == PLAN and saved.get("finished", True):
+        if saved["kind"] == PLAN and "feasible" in saved:
             return Plan(**vars(read_plan(folder, saved)))
         return Study(**vars(studies.read_grid(folder, saved)))
 
@@ -91,7 +91,8 @@ SAVED_KINDS = (
 def read(folder: str | os.PathLike[str]) -> Any:
     """The result in any folder that `--out` wrote, as the command's function returns it.
 
-    A study or plan that was stopped gives a `Study` of its runs so far, with `finished` false.
+    A study that was stopped gives a `Study` of its runs so far, with `finished` false. So does a
+    plan, unless Ctrl-C let it write its best answer.
     Where a folder holds several results, name the JSON file of the one that you want.
     """
     home, kind = _find(Path(folder))

@@ -32,11 +32,16 @@ def command(
     ] = None,
     candidates: Annotated[
         list[str] | None,
-        typer.Option(metavar="ID,ID", help="The only nodes where a station may stand."),
+        typer.Option(
+            metavar="A,B", help="Where a station may stand: nodes, places, a column or a file."
+        ),
     ] = None,
     max_stations: Annotated[
         int | None, typer.Option(metavar="K", help="The most to try. Default: half the nodes.")
     ] = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help="Stop at the search's answer, without confirming it.")
+    ] = False,
     assignments: options.SetOption = None,
     seed: options.SeedOption = None,
     jobs: study_options.JobsOption = None,
@@ -47,22 +52,29 @@ def command(
     """Find the fewest stations that meet a deadline."""
     with study_options.running(out):
         from beltsim.plans.plan import plan
+        from beltsim.plans.result import PlanInterrupted
 
-        result = plan(
-            scenario,
-            options.overrides_from(assignments),
-            deadline=deadline,
-            max_node_energy=max_node_energy,
-            confidence=confidence,
-            protocol=study_options.joined(protocol),
-            radius=study_options.joined(radius),
-            placement=study_options.joined(placement),
-            candidates=study_options.joined(candidates),
-            max_stations=max_stations,
-            seed=seed,
-            jobs=jobs,
-            scheduler=scheduler,
-            out=out,
-            progress=True,
-        )
-    study_options.show(result, out, as_json, succeeded=result.feasible)
+        try:
+            result = plan(
+                scenario,
+                options.overrides_from(assignments),
+                deadline=deadline,
+                max_node_energy=max_node_energy,
+                confidence=confidence,
+                protocol=study_options.joined(protocol),
+                radius=study_options.joined(radius),
+                placement=study_options.joined(placement),
+                candidates=study_options.joined(candidates),
+                max_stations=max_stations,
+                seed=seed,
+                jobs=jobs,
+                scheduler=scheduler,
+                out=out,
+                progress=True,
+                quick=quick,
+            )
+        except PlanInterrupted as interruption:
+            result = interruption.plan
+    study_options.show(result, out, as_json, succeeded=result.feasible is not False)
+    if not result.finished:
+        study_options.stop(out)

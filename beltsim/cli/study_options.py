@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
@@ -55,10 +55,14 @@ def running(out: Path | None) -> Iterator[None]:
         with redirect_stdout(sys.stderr):  # a user's protocol may print
             yield
     except KeyboardInterrupt:
-        resumable = f"Finished runs are saved in {out}: the same command goes on from there."
-        hint = "With --out DIR, a study keeps its runs and can be resumed."
-        print(f"Stopped. {hint if out is None else resumable}", file=sys.stderr)
-        raise typer.Exit(INTERRUPTED) from None
+        stop(out)
+
+
+def stop(out: Path | None) -> NoReturn:
+    resumable = f"Finished runs are saved in {out}: the same command goes on from there."
+    hint = "With --out DIR, a study keeps its runs and can be resumed."
+    print(f"Stopped. {hint if out is None else resumable}", file=sys.stderr)
+    raise typer.Exit(INTERRUPTED) from None
 
 
 def show(study: "StudyRecord", out: Path | None, as_json: bool, succeeded: bool) -> None:

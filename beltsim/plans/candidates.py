@@ -8,10 +8,12 @@ from beltsim.execution.runner import CampaignBuilder
 from protocols.registry import LORAWAN
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
+from scenarios.layouts import Layout
 from scenarios.loading import load_scenario
 from scenarios.radio.power_levels import Transmitters
 from scenarios.scenario import Scenario
 from scenarios.site.mules import unvisited_pieces
+from scenarios.site.stations import numbers
 from scenarios.units import DURATION
 from simulator.clock import SECOND
 
@@ -28,6 +30,8 @@ class Candidate:
     least_time_s: float
     least_node_energy_j: float
     is_exact: bool  # whether all its runs are the same
+    existing: tuple[str, ...] = ()  # the stations that need no installing
+    lost: str | None = None  # the station that is dead, in a trial of that
 
     @property
     def stations(self) -> list[str]:
@@ -52,7 +56,7 @@ class Family:
         if scenario.mules and not scenario.placement.existing:
             needed = unvisited_pieces(sensors, builder.sites.itineraries(scenario)).any()
             self.least = self.least if needed else 0
-        self.most = _most_stations(scenario, sensors.node_count, max_stations)
+        self.most = _most_stations(scenario, sensors.node_count, site.layout, max_stations)
         if self.least > self.most:
             raise InputError(
                 f"{scenario.source}: reaching every node takes {self.least:,} stations, and the "
@@ -82,6 +86,10 @@ class Family:
             least_time_s=least_time_ns(campaign) / SECOND,
             least_node_energy_j=least_node_energy_j(campaign),
             is_exact=_is_exact(campaign),
+            existing=tuple(
+                site.layout.ids[node]
+                for node in numbers("existing", placing.placement.existing, site.layout)
+            ),
         )
 
 
@@ -122,11 +130,13 @@ def _is_exact(campaign: Campaign) -> bool:
     return campaign.protocol is None and not by_chance
 
 
-def _most_stations(scenario: Scenario, node_count: int, asked: int | None) -> int:
+def _most_stations(scenario: Scenario, node_count: int, layout: Layout, asked: int | None) -> int:
     """By default half the nodes, which is enough to put a station beside every other node."""
-    existing, candidates = set(scenario.placement.existing), scenario.placement.candidates
-    if candidates is not None:
-        return min(len(existing.union(candidates)), asked or node_count)
+    settings = scenario.placement
+    existing = set(numbers("existing", settings.existing, layout))
+    if settings.candidates is not None:
+        sites = existing.union(numbers("candidates", settings.candidates, layout))
+        return min(len(sites), asked or node_count)
     return min(node_count, asked or max(1, node_count // 2) + len(existing))
 
 

@@ -35,7 +35,7 @@ def trade_off(plan: PlanRecord, measure: str) -> Figure:
         axes.axhline(limit / scale.worth, color=style.INK, linestyle="--", linewidth=1, label=name)
     if (height := _mean(details.chosen, measure)) is not None:
         place = len(plan.stations), height / scale.worth
-        name = "The plan" if plan.feasible else "The nearest"
+        name = "The nearest" if plan.feasible is False else "The plan"
         axes.plot(*place, "o", color=style.INK, fillstyle="none", ms=13, zorder=5, label=name)
     counts = [len(trial.stations) for trial in details.trials]
     if max(counts) >= _LOG_FROM_STATIONS * min(counts) > 0:

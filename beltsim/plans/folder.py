@@ -8,15 +8,18 @@ from typing import Any
 import numpy as np
 
 from beltsim.output.documents import write_scenario
+from beltsim.output.manifest import is_document
 from beltsim.plans.goal import Goal
-from beltsim.plans.record import SETTINGS, PlanDetails, PlanRecord, Trial
+from beltsim.plans.record import SETTINGS, PlanDetails, PlanRecord, StationLoss, Trial
 from beltsim.plans.text import plan_answer
 from beltsim.studies.folder import (
     MAP_FILE,
     PICTURE_FILE,
     PLAN_FILE,
+    STUDY_FILE,
     common_fields,
     read_variants,
+    reading_study,
     write_tables,
 )
 from beltsim.studies.variants import TIME
@@ -41,8 +44,27 @@ def read_plan(folder: Path, saved: Mapping[str, Any]) -> PlanRecord:
         drawing = Drawing.read(arrays)
         nodes = arrays["nodes"]
     chosen = {trial.variant.number: trial for trial in trials}[saved["variant"]]
-    details = PlanDetails(goal, trials, chosen, saved["max_stations"], drawing, nodes)
+    details = PlanDetails(
+        goal,
+        trials,
+        chosen,
+        saved["max_stations"],
+        drawing,
+        nodes,
+        provisional=saved["feasible"] is None,
+        stopped=not saved.get("finished", True),
+        existing=saved.get("existing", ()),
+        losses=[StationLoss(**loss) for loss in saved.get("station_losses", ())],
+        where=saved.get("where", {}),
+    )
     return PlanRecord(**common_fields(saved), details=details)
+
+
+def holds_confirmed_plan(folder: Path | None) -> bool:
+    if folder is None or not is_document(folder / STUDY_FILE):
+        return False
+    with reading_study(folder) as saved:
+        return bool(saved.get("feasible"))
 
 
 def _write_pictures(plan: PlanRecord, folder: Path) -> None:

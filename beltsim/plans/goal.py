@@ -9,7 +9,7 @@ from beltsim.studies.estimates import likely_most
 
 FALSE_PLAN_CHANCE = 0.05
 
-_RUNS_BEFORE_A_GUESS = 4
+_RUNS_BEFORE_A_GUESS = 3
 _MISSES_FORGIVEN = 1
 
 
@@ -33,13 +33,13 @@ class Goal:
 
     def screening_runs(self, attempt: int) -> int:
         """Each failed confirmation shows that the screen was too coarse, and doubles it."""
-        return math.ceil(round(min(1.2 * 2 ** (attempt - 1), 5) / (1 - self.confidence), 6))
+        return math.ceil(round(min(0.6 * 2 ** (attempt - 1), 5) / (1 - self.confidence), 6))
 
     def looks_met(self, runs: Iterable[Run]) -> bool:
         """A quick guess that steers the search. The promise rests on `is_confirmed` alone."""
         times_s: list[float] = []
         energies_j: list[float] = []
-        chance = 1 - (1 - self.confidence) / 8
+        chance = 1 - (1 - self.confidence) / 2
         for run in runs:
             if not self.met_by(run):
                 return False
@@ -51,6 +51,12 @@ class Goal:
                 break
         return True
 
+    def confirming_runs(self, attempt: int, misses: int = 0) -> int:
+        """How many runs `is_confirmed` takes to pass, with so many misses among them."""
+        needed = attempt * math.log(2) - math.log(FALSE_PLAN_CHANCE) + misses * math.log(10)
+        for_a_hit = math.log((1 - (1 - self.confidence) / 10) / self.confidence)
+        return misses + math.ceil(needed / for_a_hit)
+
     def is_confirmed(self, runs: Iterable[Run], attempt: int) -> bool:
         """Wald's sequential test, against a candidate that misses a tenth as often as allowed.
 
@@ -58,14 +64,11 @@ class Goal:
         supermartingale from 1, and by Ville's inequality it ever reaches 1/α with a chance of at
         most α. Attempts 1, 2, … get α = 2.5 %, 1.25 %, …, which sum to `FALSE_PLAN_CHANCE`.
         """
-        needed = attempt * math.log(2) - math.log(FALSE_PLAN_CHANCE)
-        for_a_hit = math.log((1 - (1 - self.confidence) / 10) / self.confidence)
-        hits = misses = 0
-        for run in runs:
-            met = self.met_by(run)
-            hits, misses = hits + met, misses + (not met)
+        misses = 0
+        for count, run in enumerate(runs, start=1):
+            misses += not self.met_by(run)
             if misses > _MISSES_FORGIVEN:
                 return False
-            if hits * for_a_hit - misses * math.log(10) >= needed:
+            if count >= self.confirming_runs(attempt, misses):
                 return True
         return False

@@ -1,9 +1,21 @@
 """The report of a plan."""
 
+from dataclasses import replace
+
 from beltsim.execution.runs import COMPLETE
-from beltsim.output.html.blocks import Badge, Chart, Section, Table, Tile, provenance
+from beltsim.output.html.blocks import (
+    Badge,
+    Bullets,
+    Chart,
+    Section,
+    Table,
+    Text,
+    Tile,
+    provenance,
+)
 from beltsim.output.html.page import Page
-from beltsim.output.quantities import duration, joules
+from beltsim.output.quantities import duration, joules, percent
+from beltsim.plans.assumptions import assumed, unchecked
 from beltsim.plans.figures import station_map, trade_off
 from beltsim.plans.record import (
     CONFIRMED,
@@ -13,61 +25,101 @@ from beltsim.plans.record import (
     RUNS_FOR_AN_INTERVAL,
     PlanRecord,
 )
-from beltsim.plans.text import plan_answer, plan_table, radius_text
+from beltsim.plans.text import plan_answer, plan_table, service_time, setbacks_table
 from beltsim.studies import text
 from beltsim.studies.folder import PLAN_FILE
 from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY
-from scenarios.text.phrases import listed
 
 _MOST_ROWS = 300
 _MOST_STATIONS = 500
 _IS_GOOD = {CONFIRMED: True, NOT_CONFIRMED: False, MISSED: False, RULED_OUT: False}
+_VERDICTS = {
+    True: Badge("Confirmed", True),
+    None: Badge("Not confirmed", False),
+    False: Badge("Not feasible", False),
+}
+_STILL_MET = {True: Badge("met", True), False: Badge("missed", False), None: Badge("not known")}
 
 
 def plan_page(plan: PlanRecord) -> Page:
     answer, *explanation = plan_answer(plan)
     failures = text.failures(trial.variant for trial in plan.details.trials)
     caption = (
-        f"Means, with 95 % confidence intervals from {RUNS_FOR_AN_INTERVAL} runs up. A candidate "
-        "is dropped at its first miss, so some rest on one run."
+        f"Means, with 95 % confidence intervals from {RUNS_FOR_AN_INTERVAL} runs up. Most "
+        "candidates rest on one run."
     )
-    stations = f"Stations: {listed(plan.stations, _MOST_STATIONS)}"
+    limits = [
+        Bullets(assumed(plan)),
+        Bullets(unchecked(plan), "Not checked against hardware"),
+    ]
+    setbacks = _setbacks(plan)
     return Page(
         kind="Plan",
         title=plan.name,
         answer=answer,
         explanation=[*explanation, *text.spared([plan.details.chosen.variant]), *failures],
         warnings=plan.warnings,
-        verdict=Badge("Feasible" if plan.feasible else "Not feasible", plan.feasible),
+        verdict=_VERDICTS[plan.feasible],
         tiles=_tiles(plan),
         sections=[
+            replace(_sites(plan), tall=bool(setbacks)),
+            Section("What was assumed", limits, half=True),
+            *setbacks,
             Section("Time against stations", [Chart(trade_off(plan, TIME), caption)], half=True),
-            Section("The stations", [Chart(station_map(plan), stations)], half=True),
-            Section("Energy against stations", [Chart(trade_off(plan, ENERGY))], half=True),
             Section("The worst node", [Chart(trade_off(plan, WORST_ENERGY))], half=True),
+            Section("Energy of all nodes", [Chart(trade_off(plan, ENERGY))], half=True),
+            replace(
+                provenance(plan.scenario, plan.seed, plan.version, f"beltsim run {PLAN_FILE}"),
+                half=True,
+            ),
             _candidates(plan),
-            provenance(plan.scenario, plan.seed, plan.version, f"beltsim run {PLAN_FILE}"),
         ],
     )
 
 
 def _tiles(plan: PlanRecord) -> list[Tile]:
-    chosen, goal = plan.details.chosen, plan.details.goal
-    variant = chosen.confirmation if plan.feasible else chosen.variant
-    radius = "" if plan.radius_m is None else f", radius {radius_text(chosen)}"
-    tiles = [Tile("Stations", f"{len(plan.stations):,}", plan.protocol + radius)]
-    cap_j = goal.max_node_energy_j
-    notes = {
-        TIME: f"on average; the deadline is {duration(goal.deadline_s)}",
-        ENERGY: "on average",
-        WORST_ENERGY: "on average" + ("" if cap_j is None else f"; the cap is {joules(cap_j)}"),
-    }
+    details, variant = plan.details, plan.details.evidence
+    kept = f"{len(details.existing):,} already there" if details.existing else "on mains power"
+    tiles = [Tile("Base stations", f"{len(plan.stations):,}", kept)]
     if variant.count(COMPLETE):
-        tiles += [
-            Tile(text.TITLES[measure], text.amount(measure, variant.estimates[measure].mean), note)
-            for measure, note in notes.items()
-        ]
+        mean = text.amount(TIME, variant.estimates[TIME].mean)
+        deadline = f"on average, of {duration(details.goal.deadline_s)} allowed"
+        tiles.append(Tile("The update takes", mean, deadline))
+    met = f"{details.met(variant):,} of {len(variant.runs):,}"
+    tiles.append(Tile("Met the goal", met, "simulated updates"))
+    if (worst := plan.worst_battery) is not None:
+        cost = f"{service_time(worst['service_days'])} of service; {joules(worst['energy_j'])}"
+        tiles.append(Tile("Worst battery loses", percent(worst["battery_share"]), cost))
     return tiles
+
+
+def _sites(plan: PlanRecord) -> Section:
+    details = plan.details
+    header, shown = ["Station", "Where", "Node"], plan.stations[:_MOST_STATIONS]
+    rows = [
+        ["Keep" if name in details.existing else "Install", details.where.get(name) or name, name]
+        for name in shown
+    ]
+    if all(where == name for _, where, name in rows):
+        header, rows = header[:2], [row[:2] for row in rows]
+    caption = "A base station is a node on mains power that holds the new firmware from the start."
+    if left_out := len(plan.stations) - len(rows):
+        caption += f" {PLAN_FILE} lists {left_out:,} more."
+    heading = "The nearest choice" if plan.feasible is False else "What to install where"
+    table = Table(header, rows, caption) if rows else Text("No fixed station is needed.")
+    return Section(heading, [table, Chart(station_map(plan))], half=True)
+
+
+def _setbacks(plan: PlanRecord) -> list[Section]:
+    if plan.feasible is False or not (cases := setbacks_table(plan)[:_MOST_ROWS]):
+        return []
+    rows: list[list[str | Badge]] = [[case, then, _STILL_MET[met]] for case, then, met in cases]
+    caption = (
+        "A failed station is dead from the start, and passes nothing on. A time after a failure "
+        "is from one run, and so is a guide and not a promise."
+    )
+    table = Table(["If", "Then", "Goal"], rows, caption if plan.details.losses else "")
+    return [Section("With one station fewer, or one that fails", [table], half=True)]
 
 
 def _candidates(plan: PlanRecord) -> Section:

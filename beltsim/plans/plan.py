@@ -9,11 +9,12 @@ import numpy as np
 from beltsim.execution.fingerprints import digest
 from beltsim.execution.runner import CampaignBuilder
 from beltsim.output.folder import Folder
-from beltsim.plans.candidates import Family
-from beltsim.plans.folder import write_plan
+from beltsim.plans.candidates import Candidate, Family
+from beltsim.plans.folder import holds_confirmed_plan, write_plan
 from beltsim.plans.goal import Goal
-from beltsim.plans.record import PLAN, PlanDetails
-from beltsim.plans.result import Plan
+from beltsim.plans.losses import losses_by_links, simulated, worth_a_run
+from beltsim.plans.record import CONFIRMED, PLAN, PlanDetails, StationLoss, Trial
+from beltsim.plans.result import Plan, PlanInterrupted
 from beltsim.plans.search import Search
 from beltsim.plans.trials import TrialRunner
 from beltsim.studies.arguments import (
@@ -32,6 +33,7 @@ from beltsim.version import __version__
 from placement import BALANCED
 from scenarios import units
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
+from scenarios.layouts import Layout
 from scenarios.layouts.drawing import Drawing
 from scenarios.limits import MAX_RUNS
 from scenarios.loading import Source, load_scenario, read_draft
@@ -63,11 +65,13 @@ def plan(
     scheduler: str | None = None,
     out: Folder | None = None,
     progress: bool = False,
+    quick: bool = False,
 ) -> Plan:
     """Find the fewest stations that update every node by the `deadline`, such as "10 min".
 
     At least `confidence` of all campaigns must do so, with no node spending more than
     `max_node_energy`. The chance of returning a feasible plan that falls short is at most 5 %.
+    `quick` stops at the search's answer, which is not confirmed and carries no such promise.
     """
     deadline_ns = int(read_quantity("--deadline", deadline, units.DURATION))
     goal = Goal(
@@ -94,9 +98,12 @@ def plan(
     with open_study(PLAN, builder, options, identity, MAX_RUNS) as runner:
         runner.journal.describe(heading(PLAN, first))
         trial_runner = TrialRunner(runner, min(_DEADLINES_SIMULATED * deadline_ns, own_limit_ns))
-        result = _search(goal, families, trial_runner, builder)
+        quick = quick and not holds_confirmed_plan(options.folder)  # whose runs are all saved
+        result = _search(goal, families, trial_runner, builder, quick)
         runner.stop()
         runner.journal.finish(partial(write_plan, result))
+    if not result.finished:
+        raise PlanInterrupted(result)
     return result
 
 
@@ -183,20 +190,46 @@ def _families(
 
 
 def _search(
-    goal: Goal, families: list[Family], trial_runner: TrialRunner, builder: CampaignBuilder
+    goal: Goal, families: list[Family], runner: TrialRunner, builder: CampaignBuilder, quick: bool
 ) -> Plan:
-    search = Search(goal, families, trial_runner)
-    chosen = search.choose()
-    trials, scenario = search.trials(), chosen.scenario
+    search = Search(goal, families, runner, quick)
+    losses: list[StationLoss] = []
+    stopped = False
+    try:
+        chosen = search.choose()
+        if chosen is search.best:
+            losses = losses_by_links(chosen, builder.sites.site(chosen.scenario))
+            places = [] if quick else worth_a_run(chosen, losses)
+            runner.expect(len(places))
+            for place in places:
+                losses[place] = simulated(losses[place], chosen, goal, runner)
+    except KeyboardInterrupt:
+        if search.best is None:
+            raise
+        chosen, stopped = search.best, True
+        losses = losses or losses_by_links(chosen, builder.sites.site(chosen.scenario))
+    trials, layout = search.trials(), builder.sites.site(chosen.scenario).layout
     details = PlanDetails(
         goal=goal,
         trials=[trials[each] for family in families for each in family.made() if each in trials],
         chosen=trials[chosen],
         max_stations=max(family.most for family in families),
-        drawing=Drawing.of(builder.sites.site(scenario).layout),
+        drawing=Drawing.of(layout),
         nodes=np.array(chosen.nodes, np.int64),
+        provisional=chosen is search.best and trials[chosen].verdict != CONFIRMED,
+        stopped=stopped,
+        existing=chosen.existing,
+        losses=losses,
+        where=_whereabouts(layout, chosen, trials[chosen]),
     )
-    inputs = builder.inputs.hashes()
     return Plan(
-        **heading(PLAN, scenario), details=details, warnings=warnings_so_far(), inputs=inputs
+        **heading(PLAN, chosen.scenario),
+        details=details,
+        warnings=warnings_so_far(),
+        inputs=builder.inputs.hashes(),
     )
+
+
+def _whereabouts(layout: Layout, chosen: Candidate, trial: Trial) -> dict[str, str]:
+    named = {*chosen.stations, *(run.worst_node for run in trial.variant.runs)}
+    return {name: at for name, at in zip(layout.ids, layout.where, strict=True) if name in named}

@@ -1,16 +1,17 @@
 """A plan as plain data."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from beltsim.execution.runs import COMPLETE, Row
 from beltsim.plans.goal import Goal
 from beltsim.studies.record import StudyRecord
-from beltsim.studies.variants import ENERGY, TIME, Variant
+from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY, Variant
 from scenarios.layouts.drawing import Drawing
 from scenarios.layouts.graphs import Integers
+from scenarios.settings.battery import BatterySettings
 
 PLAN = "plan"
 SETTINGS = ("protocol", "radius_m", "placement", "station_count", "time_limit_s")
@@ -18,7 +19,7 @@ SETTINGS = ("protocol", "radius_m", "placement", "station_count", "time_limit_s"
 # What became of a candidate.
 RULED_OUT = "ruled out"  # by a bound
 MISSED = "missed"  # in the search
-PASSED = "passed"  # the search, and was not needed
+PASSED = "passed"  # the search, and was not tested further
 NOT_CONFIRMED = "not confirmed"
 CONFIRMED = "confirmed"
 SAMPLED = "sampled"  # only to show what more stations would bring
@@ -62,6 +63,24 @@ class Trial:
         return len(self.stations), time_s, energy_j
 
 
+@dataclass(frozen=True)
+class StationLoss:
+    """The plan with one station dead. The figures from `status` on are one run's, if it had one."""
+
+    station: str
+    cut_off: int  # nodes that nothing else can reach
+    max_hops: int  # of the rest
+    status: str | None = None
+    completion_time_s: float | None = None
+    elapsed_s: float | None = None
+    missed: int | None = None
+    met: bool | None = None
+
+    @property
+    def is_survived(self) -> bool | None:
+        return False if self.met is None and self.cut_off else self.met
+
+
 @dataclass(frozen=True, eq=False)
 class PlanDetails:
     goal: Goal
@@ -70,6 +89,27 @@ class PlanDetails:
     max_stations: int
     drawing: Drawing
     nodes: Integers  # the chosen stations' indices
+    provisional: bool = False  # the search's answer, which no test has confirmed or refused
+    stopped: bool = False
+    existing: Sequence[str] = ()
+    losses: Sequence[StationLoss] = ()
+    where: Mapping[str, str] = field(default_factory=dict)  # of stations and worst nodes, by id
+
+    @property
+    def evidence(self) -> Variant:
+        """The runs that the answer's figures come from."""
+        return self.chosen.confirmation if self.chosen.verdict == CONFIRMED else self.chosen.variant
+
+    @property
+    def one_fewer(self) -> Trial | None:
+        """None where so few stations cannot serve, or the search had not come to them."""
+        wanted = {**self.chosen.variant.settings, "station_count": len(self.chosen.stations) - 1}
+        alike = (
+            trial
+            for trial in self.trials
+            if all(trial.variant.settings[key] == wanted[key] for key in SETTINGS[:-1])
+        )
+        return next(alike, None)
 
     @cached_property
     def frontier(self) -> set[int]:
@@ -91,12 +131,38 @@ class PlanRecord(StudyRecord):
 
     @property
     def finished(self) -> bool:
-        """Always. What `read` finds of a stopped plan is a `Study`."""
-        return True
+        """False for the best so far, which Ctrl-C leaves."""
+        return not self.details.stopped
 
     @property
-    def feasible(self) -> bool:
+    def confirmed(self) -> bool:
         return self.details.chosen.verdict == CONFIRMED
+
+    @property
+    def feasible(self) -> bool | None:
+        """None for an answer that has not been tested."""
+        return None if self.details.provisional else self.confirmed
+
+    @property
+    def station_losses(self) -> list[Row]:
+        """What happens if each station is dead from the start."""
+        return [dict(vars(loss)) for loss in self.details.losses]
+
+    @property
+    def worst_battery(self) -> Row | None:
+        """The most that a node spent in any run behind the answer. None if no run finished."""
+        runs = [run for run in self.details.evidence.runs if run.status == COMPLETE]
+        worst = max(runs, key=lambda run: getattr(run, WORST_ENERGY), default=None)
+        if worst is None or worst.worst_node is None:
+            return None
+        battery = BatterySettings.model_validate(self.scenario["battery"])
+        energy_j = worst.worst_node_energy_j or 0.0
+        return {
+            "id": worst.worst_node,
+            "energy_j": energy_j,
+            "battery_share": energy_j / battery.capacity_j if battery.capacity_j else 1.0,
+            "service_days": energy_j / battery.service_j_per_day,
+        }
 
     @property
     def stations(self) -> list[str]:
@@ -144,14 +210,19 @@ class PlanRecord(StudyRecord):
         return [trial.variant for trial in self.details.trials]
 
     def _own_keys(self) -> dict[str, Any]:
-        answer = {
-            key: getattr(self, key) for key in ("feasible", "stations", "protocol", "radius_m")
-        }
+        keys = ("feasible", "confirmed", "finished", "stations", "protocol", "radius_m")
+        answer = {key: getattr(self, key) for key in keys}
+        fewer = self.details.one_fewer
         return answer | {
             "variant": self.details.chosen.variant.number,
             **vars(self.details.goal),
             "max_stations": self.details.max_stations,
             "confirmation": self.confirmation,
+            "existing": list(self.details.existing),
+            "where": dict(self.details.where),
+            "worst_battery": self.worst_battery,
+            "one_fewer": None if fewer is None else fewer.variant.number,
+            "station_losses": self.station_losses,
         }
 
 

@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Plan(PlanRecord, StudyResult):
-    """The plan or, unless `feasible`, what came nearest. `beltsim.run` takes its `scenario`.
+    """The plan or, if it is not `feasible`, what came nearest.
 
-    `details` is inner, and may change.
+    `beltsim.run` takes its `scenario`. `details` is inner, and may change.
     """
 
     def plot_stations(self) -> "Figure":
@@ -36,3 +36,11 @@ class Plan(PlanRecord, StudyResult):
 
     def _write(self, folder: Path) -> None:
         write_plan(self, folder)
+
+
+class PlanInterrupted(KeyboardInterrupt):
+    """Ctrl-C, once the search had an answer to leave."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self.plan = plan

@@ -2,9 +2,9 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
-from beltsim.execution.runs import COMPLETE
+from beltsim.execution.runs import COMPLETE, Run
 from beltsim.plans.candidates import Candidate, Family
 from beltsim.plans.goal import Goal
 from beltsim.plans.record import (
@@ -19,80 +19,139 @@ from beltsim.plans.record import (
 )
 from beltsim.plans.trials import TrialRunner
 from beltsim.studies.variants import ENERGY, WORST_ENERGY
+from scenarios.text.phrases import counted, listed
 
 _SAMPLE_RUNS = 2
 _SAMPLED_MULTIPLES = (2, 4)
+_USUAL_PROBES = 3  # for each family; only the estimate of the time left uses it
 
 
 class Search:
-    """Takes it that more stations do no harm. If they do, a plan still holds but may be larger."""
+    """Takes it that more stations do no harm. If they do, a plan still holds but may be larger.
 
-    def __init__(self, goal: Goal, families: Sequence[Family], runner: TrialRunner) -> None:
+    One run says on which side of the goal most candidates lie, so only the leader gets more.
+    """
+
+    def __init__(
+        self, goal: Goal, families: Sequence[Family], runner: TrialRunner, quick: bool
+    ) -> None:
+        self.best: Candidate | None = None  # so far: it met the goal in every run of the search
         self._goal = goal
         self._runner = runner
+        self._quick = quick
         self._floors = {family: family.least for family in families}
+        self._misleading: set[Family] = set()  # those in which one run has proved too few
         self._verdicts: dict[Candidate, str] = {}
+        self._attempt = 1
 
     def choose(self) -> Candidate:
-        """The confirmed candidate, or else the nearest."""
-        attempt = 1
-        while leader := self._leader(attempt):
+        """The confirmed candidate, or if `quick` the one to confirm, or else the nearest."""
+        while leader := self._leader():
             family, count = leader
-            if self._confirm(family.candidate(count), attempt):
-                for multiple in _SAMPLED_MULTIPLES:
-                    self._sample(family.candidate(min(multiple * count, family.most)))
-                return family.candidate(count)
+            candidate = family.candidate(count)
+            if self._passes(candidate, thorough=True):
+                self._note_best(candidate)
+                if self._quick:
+                    return candidate
+                if self._confirm(candidate):
+                    self._sample_larger(family, count)
+                    return candidate
+                self._attempt += 1
             self._floors[family] = count + 1
-            attempt += 1
+            self._misleading.add(family)
+            self._reconsider()
+        self.best = None
         return self._nearest()
 
     def trials(self) -> dict[Candidate, Trial]:
         return {each: self._runner.trial(each, verdict) for each, verdict in self._verdicts.items()}
 
-    def _leader(self, attempt: int) -> tuple[Family, int] | None:
+    def _leader(self) -> tuple[Family, int] | None:
         """The fewest stations over all families, and of those the least energy."""
         leaders: list[tuple[Family, int]] = []
-        for family, floor in self._floors.items():
+        for place, (family, floor) in enumerate(self._floors.items()):
             most = min([family.most, *(count for _, count in leaders)])
-            count = first_true(floor, most, self._screen(family, attempt))
+            count = first_true(floor, most, self._probe(family, len(self._floors) - place))
             if count is not None:
                 leaders.append((family, count))
+        return min(leaders, key=lambda each: self._cost(each[0].candidate(each[1])), default=None)
 
-        def cost(leader: tuple[Family, int]) -> tuple[int, float | None]:
-            family, count = leader
-            return count, self._runner.variant(family.candidate(count)).estimates[ENERGY].mean
+    def _cost(self, candidate: Candidate) -> tuple[int, float]:
+        return len(candidate.nodes), self._runner.variant(candidate).estimates[ENERGY].mean or 0.0
 
-        return min(leaders, key=cost, default=None)
-
-    def _screen(self, family: Family, attempt: int) -> Callable[[int], bool]:
+    def _probe(self, family: Family, families_left: int) -> Callable[[int], bool]:
         def passes(count: int) -> bool:
-            candidate, goal = family.candidate(count), self._goal
-            if not goal.allows(candidate.least_time_s, candidate.least_node_energy_j):
-                self._verdicts[candidate] = RULED_OUT
-                return False
-            runs = 1 if candidate.is_exact else goal.screening_runs(attempt)
-            passed = goal.looks_met(self._runner.runs(candidate, range(runs)))
-            self._verdicts[candidate] = PASSED if passed else MISSED
+            candidate = family.candidate(count)
+            passed = self._passes(candidate, family in self._misleading, families_left)
+            if passed and (self.best is None or self._cost(candidate) < self._cost(self.best)):
+                self._note_best(candidate)
             return passed
 
         return passes
 
-    def _confirm(self, candidate: Candidate, attempt: int) -> bool:
+    def _passes(self, candidate: Candidate, thorough: bool, families_left: int = 0) -> bool:
+        goal = self._goal
+        if not goal.allows(candidate.least_time_s, candidate.least_node_energy_j):
+            self._verdicts[candidate] = RULED_OUT
+            return False
+        most = 1 if candidate.is_exact else goal.screening_runs(self._attempt)
+        self._runner.expect(_USUAL_PROBES * families_left + most + self._runs_to_finish(candidate))
+        runs = self._runner.runs(candidate, range(most))
+        passed = goal.looks_met(itertools.islice(runs, most if thorough else 1))
+        self._verdicts[candidate] = PASSED if passed else MISSED
+        return passed
+
+    def _runs_to_finish(self, candidate: Candidate, misses: int = 0) -> int:
+        """Those that confirm it, and then try the loss of each station."""
+        confirming = 1 if candidate.is_exact else self._goal.confirming_runs(self._attempt, misses)
+        return 0 if self._quick else confirming + len(candidate.nodes)
+
+    def _note_best(self, candidate: Candidate) -> None:
+        if candidate is not self.best:
+            self.best = candidate
+            count, name = counted(len(candidate.nodes), "station"), candidate.scenario.protocol.name
+            sites = f": {listed(candidate.stations)}" if candidate.nodes else ""
+            self._runner.say(f"Best so far, not confirmed: {count} with {name}{sites}")
+
+    def _reconsider(self) -> None:
+        """The leader has failed, so a larger candidate that passed is the best again."""
+        self.best = None
+        passed = [
+            each
+            for family, floor in self._floors.items()
+            for each in family.made()
+            if len(each.nodes) >= floor and self._verdicts.get(each) == PASSED
+        ]
+        if passed:
+            self._note_best(min(passed, key=self._cost))
+
+    def _confirm(self, candidate: Candidate) -> bool:
+        attempt, goal = self._attempt, self._goal
         fresh = range(attempt * CONFIRMATION_BLOCK, (attempt + 1) * CONFIRMATION_BLOCK)
         if candidate.is_exact:
-            confirmed = all(map(self._goal.met_by, self._runner.runs(candidate, fresh[:1])))
+            confirmed = all(map(goal.met_by, self._runner.runs(candidate, fresh[:1])))
         else:
-            confirmed = self._goal.is_confirmed(self._runner.runs(candidate, fresh), attempt)
+            confirmed = goal.is_confirmed(self._counted_down(candidate, fresh), attempt)
         self._verdicts[candidate] = CONFIRMED if confirmed else NOT_CONFIRMED
         return confirmed
 
-    def _sample(self, candidate: Candidate) -> None:
-        if candidate not in self._verdicts:
-            self._verdicts[candidate] = SAMPLED
-            self._take_sample(candidate)
+    def _counted_down(self, candidate: Candidate, replications: range) -> Iterator[Run]:
+        misses = 0
+        for count, run in enumerate(self._runner.runs(candidate, replications), start=1):
+            misses += not self._goal.met_by(run)
+            self._runner.expect(self._runs_to_finish(candidate, misses) - count)
+            yield run
 
-    def _take_sample(self, candidate: Candidate) -> None:
-        list(self._runner.runs(candidate, range(1 if candidate.is_exact else _SAMPLE_RUNS)))
+    def _sample_larger(self, family: Family, count: int) -> None:
+        """Show what more stations would bring, unless the search has, and runs cost something."""
+        is_cheap = family.candidate(count).is_exact
+        for multiple in _SAMPLED_MULTIPLES:
+            if not is_cheap and len(family.made()[-1].nodes) > count:
+                return
+            larger = family.candidate(min(multiple * count, family.most))
+            if larger not in self._verdicts:
+                list(self._runner.runs(larger, range(1)))
+                self._verdicts[larger] = SAMPLED
 
     def _nearest(self) -> Candidate:
         """Runs that were cut short say little, so each family's largest candidate runs on."""
@@ -101,7 +160,7 @@ class Search:
             self._verdicts.setdefault(largest, SAMPLED)
             if not self._runner.variant(largest).count(COMPLETE):
                 self._runner.lift_time_limit(largest)
-                self._take_sample(largest)
+                list(self._runner.runs(largest, range(1 if largest.is_exact else _SAMPLE_RUNS)))
         return min(self._verdicts, key=self._shortfall)
 
     def _shortfall(self, candidate: Candidate) -> tuple[float, float, int]:
@@ -115,7 +174,7 @@ class Search:
 def first_true(least: int, most: int, holds: Callable[[int], bool]) -> int | None:
     """The least number that holds, where all larger ones do too.
 
-    It gallops up and then bisects, since a miss costs one run and a pass costs several.
+    It gallops up and then bisects, since the answer is usually near the least.
     """
     below = least - 1
     for power in itertools.count():

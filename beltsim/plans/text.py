@@ -1,12 +1,21 @@
 """A plan in words, for the terminal, notebooks and the report."""
 
 from beltsim.execution.runs import COMPLETE, INCOMPLETE
-from beltsim.output.quantities import NOTHING, duration, joules, percent, quantity
+from beltsim.output.quantities import NOTHING, duration, figure, joules, percent, quantity
 from beltsim.plans.goal import FALSE_PLAN_CHANCE, Goal
-from beltsim.plans.record import RULED_OUT, RUNS_FOR_AN_INTERVAL, PlanRecord, Trial
+from beltsim.plans.record import (
+    PASSED,
+    RULED_OUT,
+    RUNS_FOR_AN_INTERVAL,
+    PlanRecord,
+    StationLoss,
+    Trial,
+)
 from beltsim.studies.text import amount, failures, interval, spared
 from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
-from scenarios.text.phrases import counted, listed
+from scenarios.text.phrases import counted, listed, with_where
+
+_SITES_IN_A_SENTENCE = 4
 
 
 def radius_text(trial: Trial) -> str:
@@ -38,38 +47,155 @@ def plan_table(plan: PlanRecord, most_rows: int) -> list[list[str]]:
 
 
 def plan_answer(plan: PlanRecord) -> list[str]:
-    chosen, goal = plan.details.chosen, plan.details.goal
-    radius = "" if plan.radius_m is None else f" at {radius_text(chosen)}"
-    mules = " and the mules" if plan.scenario.get("mules") else ""
-    means = f"{counted(len(plan.stations), 'station')}{mules} with {plan.protocol}{radius}"
-    if not plan.feasible:
+    """What to do, and then how long it takes, how sure that is and what it costs."""
+    if plan.feasible is False:
         most = counted(plan.details.max_stations, "station")
         return [
-            f"No plan of up to {most} was found to update every node {_goal_text(goal)}.",
-            f"The nearest is {means}: {_shortfall(plan)}.",
+            f"No plan of up to {most} was found to update every node {_goal_text(plan)}.",
+            f"The nearest is {_means(plan)}: {_shortfall(plan)}.",
         ]
-    fresh = chosen.confirmation
-    proof = "Nothing in this campaign is left to chance, so one run settles it."
-    if not chosen.exact:
-        proof = (
-            f"It did so in {plan.details.met(fresh):,} of {len(fresh.runs):,} runs on fresh seeds. "
-            f"That shows, with {percent(1 - FALSE_PLAN_CHANCE)} certainty, that at least "
-            f"{percent(goal.confidence)} of campaigns will."
-        )
-    return [f"{means} can update every node {_goal_text(goal)}.", proof]
+    action = _action(plan)
+    headline = action if plan.confirmed else f"Not confirmed: {action[0].lower()}{action[1:]}"
+    return [headline, _time_taken(plan), _sureness(plan), *_battery_cost(plan)]
 
 
 def plan_sentences(plan: PlanRecord) -> list[str]:
     variants = [trial.variant for trial in plan.details.trials]
     remarks = [*spared([plan.details.chosen.variant]), *failures(variants)]
-    return [*plan_answer(plan), f"Stations: {listed(plan.stations, 30) or 'none'}", *remarks]
+    stations = f"Stations: {listed([located(plan, name) for name in plan.stations], 30) or 'none'}"
+    return [*plan_answer(plan), stations, *_losses_in_short(plan), *remarks]
+
+
+def located(plan: PlanRecord, name: str) -> str:
+    return with_where(name, _place(plan, name))
+
+
+def service_time(days: float) -> str:
+    return f"{figure(days)} {'day' if figure(days) == '1' else 'days'}"
+
+
+def setbacks_table(plan: PlanRecord) -> list[tuple[str, str, bool | None]]:
+    """What goes wrong, what then happens, and whether the goal is still met, if a run says."""
+    details, rows = plan.details, []
+    if (fewer := details.one_fewer) is not None:
+        sites = listed([_place(plan, name) for name in fewer.stations], _SITES_IN_A_SENTENCE)
+        case = f"One station fewer, at {sites}" if sites else "No station"
+        rows.append((case, _with_fewer(plan, fewer), False if fewer.verdict != PASSED else None))
+    elif len(plan.stations) > max(1, len(details.existing)) and plan.finished:
+        rows.append(("One station fewer", "So few cannot serve every node.", False))
+    for loss in details.losses:
+        case = f"The station at {_place(plan, loss.station)} fails"
+        rows.append((case, _after(loss), loss.is_survived))
+    return rows
+
+
+def _place(plan: PlanRecord, name: str) -> str:
+    return (plan.details.where.get(name) if plan.details.drawing.has_names else "") or name
+
+
+def _means(plan: PlanRecord) -> str:
+    radius = "" if plan.radius_m is None else f" and a range of {radius_text(plan.details.chosen)}"
+    mules = " and the mules" if plan.scenario.get("mules") else ""
+    return f"{counted(len(plan.stations), 'station')}{mules}, with {plan.protocol}{radius}"
+
+
+def _action(plan: PlanRecord) -> str:
+    new = [name for name in plan.stations if name not in plan.details.existing]
+    kept = len(plan.stations) - len(new)
+    if not new:
+        enough = "what you have is enough" if kept else "the mules are enough"
+        return f"Install no base station: {enough}."
+    stations = counted(len(new), "more base station" if kept else "base station")
+    if len(new) > _SITES_IN_A_SENTENCE:
+        return f"Install {stations}, at the sites listed below."
+    *others, last = places = [_place(plan, name) for name in new]
+    comma = "; " if any("," in place for place in places) else ", "
+    sites = f"{comma.join(others)}{comma.strip(', ')} and {last}" if others else last
+    are_numbers = all(place.isdecimal() for place in places)
+    nodes = ("nodes " if others else "node ") if are_numbers else ""
+    return f"Install {stations}, at {nodes}{sites}."
+
+
+def _time_taken(plan: PlanRecord) -> str:
+    variant = plan.details.evidence
+    mean, longest = amount(TIME, variant.estimates[TIME].mean), max(variant.values(TIME), default=0)
+    mules = " and the mules" if plan.scenario.get("mules") else ""
+    takes = f"With the protocol {plan.protocol}{mules}, updating every node takes"
+    if plan.details.chosen.exact:
+        return f"{takes} {mean}."
+    if len(variant.runs) == 1:
+        return f"{takes} about {mean}."
+    slowest = f"The slowest simulated update took {duration(longest)}"
+    if unfinished := len(variant.runs) - variant.count(COMPLETE):
+        slowest += f", apart from {unfinished:,} that did not finish"
+    return f"{takes} about {mean}. {slowest}."
+
+
+def _sureness(plan: PlanRecord) -> str:
+    details, goal = plan.details, _goal_text(plan)
+    runs = details.evidence.runs
+    met = f"{details.met(details.evidence):,} of {counted(len(runs), 'simulated update')}"
+    if not plan.confirmed:
+        cure = "without --quick" if plan.finished else "and let it finish"
+        return f"{met} ended {goal}, which is too few to rely on. Repeat the command {cure}."
+    if details.chosen.exact:
+        return f"That is {goal}. Nothing here is left to chance, so one run settles it."
+    return (
+        f"{met} ended {goal}. That shows, with {percent(1 - FALSE_PLAN_CHANCE)} certainty, that "
+        f"at least {percent(details.goal.confidence)} of such updates will."
+    )
+
+
+def _battery_cost(plan: PlanRecord) -> list[str]:
+    if (worst := plan.worst_battery) is None:
+        return []
+    return [
+        f"The worst battery, in node {located(plan, worst['id'])}, loses up to "
+        f"{percent(worst['battery_share'])} of its charge, or "
+        f"{service_time(worst['service_days'])} of normal service."
+    ]
+
+
+def _with_fewer(plan: PlanRecord, fewer: Trial) -> str:
+    variant, cap_j = fewer.variant, plan.details.goal.max_node_energy_j
+    if not variant.runs:
+        least = f"The update takes at least {duration(fewer.least_time_s)}"
+        cost = f", and costs a node {joules(fewer.least_node_energy_j)}" if cap_j else ""
+        return f"{least}{cost}."
+    met = f"{plan.details.met(variant):,} of {counted(len(variant.runs), 'run')} met the goal."
+    if variant.count(COMPLETE) < len(variant.runs):
+        ended_s = max(variant.values("elapsed_s"), default=0)
+        return f"An update was unfinished after {duration(ended_s)}. {met}"
+    cost = f" and {joules(max(variant.values(WORST_ENERGY)))} of one battery" if cap_j else ""
+    return f"The update took up to {duration(max(variant.values(TIME)))}{cost}. {met}"
+
+
+def _after(loss: StationLoss) -> str:
+    if loss.completion_time_s is not None:
+        return f"The others updated every node in {duration(loss.completion_time_s)}."
+    if loss.missed is not None and loss.missed > loss.cut_off:
+        missed = counted(loss.missed, "node")
+        return f"After {duration(loss.elapsed_s or 0)} the update had missed {missed}."
+    if loss.cut_off:
+        return f"It cuts off {counted(loss.cut_off, 'node')}, which no other station can reach."
+    hops = counted(loss.max_hops, "hop")
+    return f"Every node is still within {hops} of a station. The time was not simulated."
+
+
+def _losses_in_short(plan: PlanRecord) -> list[str]:
+    losses = plan.details.losses
+    vital = [_place(plan, each.station) for each in losses if each.is_survived is False]
+    if vital and len(losses) > 1:
+        return [f"The goal is missed if any one of these stations fails: {listed(vital)}."]
+    return []
 
 
 def _differs(plan: PlanRecord, key: str) -> bool:
     return len({trial.variant.settings[key] for trial in plan.details.trials}) > 1
 
 
-def _goal_text(goal: Goal) -> str:
+def _goal_text(plan: PlanRecord) -> str:
+    goal = plan.details.goal
     cap_j = goal.max_node_energy_j
     cap = "" if cap_j is None else f", with no node spending over {joules(cap_j)}"
     return f"within {duration(goal.deadline_s)}{cap}"

@@ -15,6 +15,8 @@ from scenarios.limits import MAX_RUNS
 from scenarios.text.phrases import counted
 from simulator.clock import SECOND
 
+_STATION_LOSS = "station loss"  # a phase that only the journal holds
+
 
 @dataclass
 class _Record:
@@ -36,13 +38,13 @@ class TrialRunner:
         record = self._record(candidate)
         settings, scenario = self._settings(candidate), candidate.scenario
         # Two methods that choose the same stations share their runs.
-        key = digest([settings | {"placement": None}, candidate.stations])[:16]
+        key = digest([settings | {"placement": None}, candidate.stations, candidate.lost])[:16]
         done = self._runner.journal.runs[key]
         for place, replication in enumerate(replications):
             if replication not in done:
                 ahead = replications[place : place + self._runner.pool.width()]
                 self._count(len(ahead))
-                phase = phase_of(replication)
+                phase = phase_of(replication) if candidate.lost is None else _STATION_LOSS
                 doing = f"{scenario.protocol.name}, {counted(len(candidate.nodes), 'station')}"
                 self._runner.progress.describe(f"{phase.capitalize()}: {doing}")
                 columns = {"variant": record.number, **settings, "phase": phase}
@@ -50,6 +52,14 @@ class TrialRunner:
                 self._runner.run([Batch(key, columns, limited, ahead)])
             record.seen[replication] = done[replication]
             yield done[replication]
+
+    def expect(self, runs: int) -> None:
+        """About so many are still to come."""
+        progress = self._runner.progress
+        progress.expect(progress.done + runs, guessed=True)
+
+    def say(self, news: str) -> None:
+        self._runner.progress.say(news)
 
     def variant(self, candidate: Candidate) -> Variant:
         record = self._record(candidate)

@@ -33,6 +33,11 @@ class Player {
     byId("play").disabled = byId("time").disabled = recording.endS === 0;
     const resize = () => camera.resize(view.clientWidth, view.clientHeight);
     new ResizeObserver(resize).observe(view);
+    // Printing lays the page out again, but waits for no observer and no animation frame.
+    matchMedia("print").addEventListener("change", () => {
+      resize();
+      this.draw();
+    });
     resize();
   }
 

@@ -13,6 +13,7 @@ from beltsim.output.html.markup import Html, joined, tag, unbroken
 from beltsim.output.quantities import Amounts, quantity
 
 _NUMERIC = re.compile(r"[-−+±<>≤≥×~ ]*\d.{0,28}|[-–—]?|n/a")
+_LETTERS_ON_A_PHONE = 46
 
 
 class Block(Protocol):
@@ -26,6 +27,16 @@ class Text:
 
     def html(self) -> Html:
         return tag("p", self.text, class_="note" if self.quiet else None)
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+    heading: str = ""
+
+    def html(self) -> Html:
+        items = tag("ul", *(tag("li", unbroken(item)) for item in self.items), class_="bullets")
+        return joined(tag("h2", self.heading), items) if self.heading else items
 
 
 @dataclass(frozen=True)
@@ -45,7 +56,11 @@ class Tile:
     note: str = ""
 
     def html(self) -> Html:
-        parts = tag("dt", self.label), tag("dd", self.value), tag("dd", self.note, class_="note")
+        parts = (
+            tag("dt", self.label),
+            tag("dd", self.value),
+            tag("dd", unbroken(self.note), class_="note"),
+        )
         return tag("div", *parts)
 
 
@@ -73,17 +88,34 @@ class Table:
     def html(self) -> Html:
         kinds = [self._kind(column) for column in range(len(self.header))]
         head = (tag("th", name, class_=kind) for name, kind in zip(self.header, kinds, strict=True))
+        is_wide = self._least_letters(kinds) > _LETTERS_ON_A_PHONE
+        labels = [name if is_wide else None for name in self.header]
         body = (
             tag(
                 "tr",
-                *map(_cell, row, kinds),
+                *map(_cell, row, kinds, labels),
                 class_="marked" if number in self.marked else None,
             )
             for number, row in enumerate(self.rows)
         )
-        table = tag("table", tag("thead", tag("tr", *head)), tag("tbody", *body))
+        parts = tag("thead", tag("tr", *head)), tag("tbody", *body)
+        table = tag("table", *parts, class_="wide" if is_wide else None)
         return tag(
             "figure", tag("div", table, class_="scroll", tabindex="0"), _caption(self.caption)
+        )
+
+    def _least_letters(self, kinds: Sequence[str | None]) -> int:
+        """Its width with every line broken that may be. A phone stacks a row that is too wide."""
+
+        def unbreakable(cell: str | Badge, kind: str | None) -> int:
+            if isinstance(cell, Badge):
+                return len(cell.text) + 2
+            longest = max(map(len, [cell] if kind == "number" else cell.split()), default=0)
+            return max(longest, 18) if kind == "prose" else longest
+
+        return sum(
+            2 + max([unbreakable(name, None), *(unbreakable(row[at], kind) for row in self.rows)])
+            for at, (name, kind) in enumerate(zip(self.header, kinds, strict=True))
         )
 
     def _kind(self, column: int) -> str | None:
@@ -138,12 +170,13 @@ class Section:
     heading: str
     blocks: Sequence[Block]
     half: bool = False
+    tall: bool = False  # a half card that stands beside the next two
 
     def html(self) -> Html:
         content = (
             each.html(self.half) if isinstance(each, Chart) else each.html() for each in self.blocks
         )
-        kind = "card half" if self.half else "card"
+        kind = "card" + " half" * self.half + " tall" * self.tall
         return tag("section", tag("h2", self.heading), *content, class_=kind)
 
 
@@ -171,8 +204,9 @@ def provenance(
     return Section("How to repeat this", blocks)
 
 
-def _cell(content: str | Badge, kind: str | None) -> Html:
-    return tag("td", content.html() if isinstance(content, Badge) else content, class_=kind)
+def _cell(content: str | Badge, kind: str | None, label: str | None) -> Html:
+    shown = content.html() if isinstance(content, Badge) else content
+    return tag("td", shown, class_=kind, data_label=label)
 
 
 def _caption(text: str) -> Html:

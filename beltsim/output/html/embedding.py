@@ -30,7 +30,8 @@ def picture_of(figure: Figure, description: str, in_half_card: bool) -> Html:
     if side_by_side:
         return tag("div", image, class_="scroll", tabindex="0")
     narrow = _laid_out(figure, min(width_in, _NARROW_IN))
-    return tag("picture", tag("source", media=_NARROW_WINDOW, srcset=narrow), image)
+    media = f"{_NARROW_WINDOW}, print" if in_half_card else _NARROW_WINDOW
+    return tag("picture", tag("source", media=media, srcset=narrow), image)
 
 
 def _laid_out(figure: Figure, width_in: float) -> str:

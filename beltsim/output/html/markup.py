@@ -28,6 +28,8 @@ def tag(name: str, /, *content: str, **attributes: str | None) -> Html:
 
 def unbroken(text: str) -> Html:
     """Prose in which no line ends between a number and its unit."""
+    if isinstance(text, Html):
+        return text
     pieces = enumerate(_AMOUNT.split(text))
     return joined(
         *(tag("span", piece, class_="amount") if at % 2 else piece for at, piece in pieces)

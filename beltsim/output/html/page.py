@@ -8,7 +8,7 @@ from string import Template
 
 from beltsim.output.folder import REPORT_FILE
 from beltsim.output.html.blocks import Badge, Block, Tile
-from beltsim.output.html.markup import Html, joined, tag
+from beltsim.output.html.markup import Html, joined, tag, unbroken
 
 _PACKAGE = "beltsim.output.html"
 
@@ -33,7 +33,7 @@ class Page:
             title=joined(self.title),
             verdict=self.verdict.html() if self.verdict else "",
             answer=joined(self.answer),
-            explanation=joined(*(tag("p", text) for text in self.explanation)),
+            explanation=joined(*(tag("p", unbroken(text)) for text in self.explanation)),
             warnings=self._warnings(),
             tiles=tag("dl", *tiles, class_="tiles") if self.tiles else "",
             sections="\n".join(section.html() for section in self.sections),

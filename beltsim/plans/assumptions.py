@@ -1,0 +1,82 @@
+"""What a plan took for granted, and what nobody has checked, in words for someone who signs it."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from beltsim.output.quantities import percent, quantity
+from beltsim.plans.record import PlanRecord
+from protocols.registry import ENTRIES, FRAME_LEVEL, IDEAL, LORAWAN, NATIVE
+from scenarios.text.phrases import counted
+
+_MODEL_RADIOS = ("paper", "first-order")
+_MACS = {"lpl": "Radios sleep between checks (LPL).", "tsch": "Radios keep a schedule (TSCH)."}
+_EVIDENCE = {
+    "deluge": "Deluge is mostly within a factor of 2 of published runs, so leave that much room.",
+    IDEAL: '"ideal" loses nothing and never waits, so no real protocol is as quick.',
+    LORAWAN: "LoRa's airtime and energy match one board on a clean link, and no network of them.",
+    NATIVE: "The protocol is your own C, but its processor takes no time or energy here.",
+    "belt": "The belt protocol exists only in this simulator: someone would have to build it.",
+}
+
+
+def assumed(plan: PlanRecord) -> list[str]:
+    return [_network(plan), _radio(plan), _battery(plan), " ".join(_surroundings(plan))]
+
+
+def unchecked(plan: PlanRecord) -> list[str]:
+    radio = plan.scenario["radio"]
+    energy = f"Energy follows published figures for the {radio['profile']}, not your sensors."
+    if radio["profile"] in _MODEL_RADIOS:
+        energy = "The radio is a textbook model, not a chip: set radio.profile to yours."
+    return [
+        f"All of this is simulated. No update was timed on hardware. {_evidence(plan)}".strip(),
+        "Radio range and losses are as assumed. Survey the links before you install.",
+        energy,
+        "Verifying the image and restarting the sensors take further time.",
+    ]
+
+
+def _evidence(plan: PlanRecord) -> str:
+    name = plan.protocol
+    if name in FRAME_LEVEL and FRAME_LEVEL[name].in_turn:
+        return f"This is a model of {name.capitalize()}'s update, not a vendor's stack."
+    if name in ENTRIES and name not in _EVIDENCE:
+        return f"{name} is rebuilt from its published description."
+    return _EVIDENCE.get(name, "")
+
+
+def _network(plan: PlanRecord) -> str:
+    image, spacing = plan.scenario["image"], plan.scenario["layout"].get("spacing")
+    sent = f"an image of {image.get('size')}"
+    if "file" in image:
+        changes = "what is new in " if "previous" in image else ""
+        sent = changes + PurePath(image["file"]).name
+    nodes = counted(len(plan.details.drawing.positions), "node")
+    apart = f", at most {spacing} apart" if spacing else ""
+    return f"The network has {nodes}{apart}. Each gets {sent}, by the protocol {plan.protocol}."
+
+
+def _radio(plan: PlanRecord) -> str:
+    radio = plan.scenario["radio"]
+    reach = "" if plan.radius_m is None else f" reach {quantity(plan.radius_m, 'm')}, and"
+    loss = f"lose {percent(radio['loss'])} of frames" if radio["loss"] else "lose no frame"
+    causes = "collisions" if radio["channel"] == "disk" else "interference and weak signals"
+    mac = _MACS.get(plan.scenario.get("mac", {}).get("kind"), "")
+    return f"Radios ({radio['profile']}){reach} {loss}, apart from {causes}. {mac}".strip()
+
+
+def _battery(plan: PlanRecord) -> str:
+    battery = plan.scenario["battery"]
+    current = battery["service_current"].replace("uA", "µA")
+    return f"A battery holds {battery['capacity']}, and normal service draws {current}."
+
+
+def _surroundings(plan: PlanRecord) -> Iterator[str]:
+    scenario = plan.scenario
+    faults, interval = scenario.get("faults"), scenario.get("traffic", {}).get("interval")
+    yield f"The runs include {counted(len(faults), 'fault')}." if faults else "Nothing breaks."
+    yield f"Sensors report every {interval}." if interval else "No readings are sent meanwhile."
+    if scenario.get("flash", {}).get("part", "instant") == "instant":
+        yield "Writing to flash takes no time."
+    if mules := scenario.get("mules"):
+        yield f"The image is also carried by {counted(len(mules), 'mule')}, on time."
