@@ -11,6 +11,7 @@ from beltsim.budgets import folder as budgets
 from beltsim.budgets.result import CoverageResult
 from beltsim.campaigns import folder as campaigns
 from beltsim.campaigns.result import Result
+from beltsim.campaigns.traces import EVENTS_FILE, EventLog
 from beltsim.execution.journal import JOURNAL_FILE
 from beltsim.layouts import folder as layouts
 from beltsim.layouts.result import LayoutResult
@@ -49,6 +50,12 @@ def _as(public: type, read_record: Callable[[Path], Any]) -> Callable[[Path], An
     return lambda folder: public(**vars(read_record(folder)))
 
 
+def _read_run(folder: Path) -> Result:
+    record = campaigns.read_campaign(folder)
+    is_ours = Manifest(folder).kind_of(EVENTS_FILE) == campaigns.FOLDER.marker
+    return Result(**vars(record), _events=EventLog.in_folder(folder) if is_ours else None)
+
+
 def _read_study(folder: Path) -> Study | Plan:
     if not (folder / studies.STUDY_FILE).is_file():
         return Study(**vars(studies.read_unfinished(folder)))
@@ -69,7 +76,7 @@ def _study_page(study: Study | Plan) -> "Page":
 SAVED_KINDS = (
     SavedKind(
         campaigns.FOLDER,
-        _as(Result, campaigns.read_campaign),
+        _read_run,
         "beltsim.campaigns.page:campaign_page",
     ),
     SavedKind(studies.FOLDER, _read_study, "beltsim.saved:_study_page", JOURNAL_FILE),

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -15,6 +15,7 @@ from scenarios.errors import InputError, suggestion, warn
 from scenarios.limits import MAX_NESTING
 from scenarios.overrides import LISTS_OF_TABLES, Table, TypedKey, apply_overrides
 from scenarios.readers import name_lists
+from scenarios.readers.networkx_graph import graph_as_tables, is_graph
 from scenarios.scenario import Scenario
 from scenarios.settings.base import BUNDLED_FOLDER, KeyedError
 from scenarios.settings.hashes import changed_inputs
@@ -24,7 +25,12 @@ from scenarios.text.decoding import read_text
 from scenarios.text.phrases import listed
 from scenarios.text.toml import parse_toml
 
-Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+if TYPE_CHECKING:
+    import networkx
+
+    Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario | networkx.Graph
+else:  # NetworkX is slow to import
+    Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
 RESULT_FILE = "result.json"
 _TABLES_OF_USER_KEYS = ("where", "tx_levels")
@@ -49,6 +55,7 @@ def load(
 ) -> Scenario:
     """A validated scenario from a bundled name, a TOML file, a layout file, a result or a dict.
 
+    A NetworkX graph will do too, as the layout of a scenario that is otherwise the default.
     `overrides` changes it by dotted key, as in `{"radio.loss": 0.1}`. None removes a key.
     """
     return load_scenario(scenario, _with_seed(overrides, seed))
@@ -79,6 +86,7 @@ def load_scenario(
         if culprit is None:
             raise
         raise InputError(f"{culprit}: {str(error).removeprefix(f'{name}: ')}") from None
+    scenario = _fitted_to_a_small_layout(scenario, draft, overrides, may_run_code)
     if draft.changed:
         _warn_of_changed_inputs(draft, scenario)
     already_said = set(source.idle_settings()) if isinstance(source, Scenario) else set()
@@ -86,6 +94,17 @@ def load_scenario(
         if sentence not in already_said:
             warn(f"{name}: {sentence}")
     return scenario
+
+
+def _fitted_to_a_small_layout(
+    scenario: Scenario, draft: Draft, overrides: Mapping[str, Any], may_run_code: bool
+) -> Scenario:
+    """A bundled scenario's count of stations is for its own layout, not a tiny generated one."""
+    count, nodes = scenario.placement.stations, scenario.layout.nodes
+    is_chosen = any(key.strip().lower() in ("placement", "placement.stations") for key in overrides)
+    if draft.folder != BUNDLED_FOLDER or is_chosen or not count or not nodes or count < nodes:
+        return scenario
+    return _validated(draft, {"placement.stations": None, **overrides}, may_run_code)
 
 
 def blaming(complaint: str, assignments: Iterable[str]) -> str:
@@ -105,7 +124,7 @@ def blaming(complaint: str, assignments: Iterable[str]) -> str:
 
 def saved_replication(source: Source) -> int:
     """Which replication a saved result was, so that running it again repeats it. Else 0."""
-    if isinstance(source, Mapping | Scenario):
+    if not isinstance(source, str | os.PathLike):
         return 0
     path = Path(source).expanduser()
     result = _saved_result(path / RESULT_FILE if os.path.isdir(path) else path) or {}
@@ -181,6 +200,8 @@ def read_draft(source: Source) -> Draft:
         if isinstance(source.protocol.name, ClassName):
             table["protocol"]["name"] = source.protocol.name
         return Draft(table, source.source, Path.cwd())
+    if is_graph(source):
+        return Draft({"layout": {"graph": graph_as_tables(source)}}, "graph", Path.cwd())
     if isinstance(source, Mapping):
         return Draft(dict(source), "scenario", Path.cwd())
     path, bundled = Path(source).expanduser(), bundled_scenarios()

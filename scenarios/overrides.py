@@ -25,8 +25,8 @@ LISTS_OF_TABLES = ("faults", "mules")
 _FILE_KEYS = tuple(set(LayoutSettings.keys()) - {*GENERATOR_KEYS, *SHARED_KEYS})
 # Setting the key on the left takes the scenario's own rivals to it away.
 _DISPLACES = {
-    "layout.file": GENERATOR_KEYS,
-    "layout.links": GENERATOR_KEYS,
+    "layout.file": (*GENERATOR_KEYS, "graph"),
+    "layout.links": (*GENERATOR_KEYS, "graph"),
     "layout.generator": _FILE_KEYS,
     "image.size": ("file", "previous", "delta", "compress"),
     "image.file": ("size",),

@@ -135,7 +135,7 @@ class Scenario(Section):
         }
         if not radio.is_chip and radio.channel != SINR:
             reasons["margin_db"] = reasons["propagation"] = 'it needs a chip, or channel = "sinr"'
-        if self.layout.file is None and self.layout.links is None:
+        if self.layout.is_generated:
             reasons["usable_loss"] = radio.channel != SINR and "all links are alike"
             if not radio.loss:
                 reasons["burst_ns"] = "radio.loss is 0"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from beltsim.campaigns.advice import advise
@@ -14,7 +15,7 @@ from beltsim.campaigns.metrics import detail, summarise, with_whereabouts
 from beltsim.campaigns.record import Timing
 from beltsim.campaigns.result import Result
 from beltsim.campaigns.text import idle_fault_remarks
-from beltsim.campaigns.traces import open_traces, require_frames
+from beltsim.campaigns.traces import EventLog, open_traces, require_frames
 from beltsim.campaigns.traffic import traffic_figures
 from beltsim.execution.user_code import code_files
 from scenarios.campaign import build_campaign
@@ -80,7 +81,7 @@ def run(
             write_campaign(result, stage)
             if gif:
                 result.save_gif(stage / ANIMATION_FILE)
-    return result
+    return replace(result, _events=EventLog.in_folder(Path(out))) if out and trace else result
 
 
 @contextmanager

@@ -1,18 +1,21 @@
 """Traces that are written as the campaign runs, so that memory stays flat."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
-from typing import BinaryIO, TextIO
+from typing import Any, BinaryIO, TextIO
 
 from beltsim.campaigns.loratap import LoRaTapWriter, LoRaWanWriter
 from beltsim.campaigns.pcap import PcapWriter
+from beltsim.output.documents import reading_tables
 from protocols.lorawan import LoRaWanSettings
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.radio.chips import chip_for
-from scenarios.text.cells import safe_cell
+from scenarios.text.cells import restore_cell, safe_cell
 from simulator.clock import SECOND
 from simulator.message import Message, numbers_in
 from simulator.radio import BROADCAST, Radio
@@ -20,6 +23,7 @@ from simulator.trace import Observer, Observers
 
 EVENTS_FILE = "events.csv"
 PCAP_FILE = "frames.pcap"
+_NUMBERS: dict[str, Callable[[str], Any]] = {"time_s": float, "bytes": int}
 
 
 class EventWriter(Observer):
@@ -56,6 +60,40 @@ class EventWriter(Observer):
         self._write(
             (_seconds(now_ns), ids[node], event, kind, ids[sender], message.size_bytes(), detail)
         )
+
+
+@dataclass(frozen=True)
+class EventLog:
+    """A run's `events.csv`, which is too large to hold until someone asks for it."""
+
+    path: Path
+    stamp: tuple[int, int]  # size and time, to tell it from that of a later run
+
+    @classmethod
+    def in_folder(cls, folder: Path) -> "EventLog | None":
+        path = folder.absolute() / EVENTS_FILE
+        return cls(path, _stamp(path)) if path.is_file() else None
+
+    @property
+    def is_there(self) -> bool:
+        return self.path.is_file() and _stamp(self.path) == self.stamp
+
+    def table(self) -> dict[str, Any]:
+        if not self.is_there:
+            raise InputError(f"{self.path} was removed or replaced after this run. Run it again.")
+        with reading_tables(self.path.parent), self.path.open(encoding="utf-8", newline="") as file:
+            rows = csv.reader(file)
+            columns: dict[str, list[Any]] = {heading: [] for heading in next(rows)}
+            readers = [_NUMBERS.get(heading) or cache(restore_cell) for heading in columns]
+            for row in rows:
+                for column, read, cell in zip(columns.values(), readers, row, strict=True):
+                    column.append(read(cell) if cell else None)
+        return columns
+
+
+def _stamp(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
 
 
 def require_frames(campaign: Campaign) -> None:

@@ -1,16 +1,30 @@
 """`beltsim run`"""
 
+import os
+import re
 import sys
 from contextlib import redirect_stdout
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from beltsim.cli import options
 
+_SIZE = re.compile(r"\s*-?[\d.,]*\d\s*[A-Za-z]*\s*")
+
 
 def command(
     scenario: options.ScenarioArgument = "mine",
+    protocol: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A protocol from `beltsim list`.")
+    ] = None,
+    stations: Annotated[
+        str | None,
+        typer.Option("--stations", "-k", metavar="K", help="How many stations."),
+    ] = None,
+    image: Annotated[
+        str | None, typer.Option(metavar="SIZE|FILE", help="A size such as 48KiB, or firmware.")
+    ] = None,
     assignments: options.SetOption = None,
     seed: options.SeedOption = None,
     out: options.OutOption = None,
@@ -29,7 +43,7 @@ def command(
     with redirect_stdout(sys.stderr):  # a user's protocol may print
         result = run(
             scenario,
-            options.overrides_from(assignments),
+            _overrides(assignments, protocol, stations, image),
             seed=seed,
             replication=replication,
             out=out,
@@ -47,3 +61,23 @@ def command(
         options.print_table([*result_rows(result), ("Files", str(saved))])
     if result.missed:
         raise typer.Exit(options.UNSUCCESSFUL)
+
+
+def _overrides(
+    assignments: list[str] | None, protocol: str | None, stations: str | None, image: str | None
+) -> dict[str, Any]:
+    from scenarios.errors import InputError
+    from scenarios.overrides import TypedKey
+
+    overrides = options.overrides_from(assignments)
+    is_size = image is not None and _SIZE.fullmatch(image) and not os.path.isfile(image)
+    for option, key, value in (
+        ("--protocol", "protocol.name", protocol),
+        ("--stations", "placement.stations", stations),
+        ("--image", "image.size" if is_size else "image.file", image),
+    ):
+        if value is not None and key in overrides:
+            raise InputError(f"{option} and --set both give {key}. Leave out one of the two.")
+        if value is not None:
+            overrides[TypedKey.of(key, f"{option} {value}")] = value
+    return overrides

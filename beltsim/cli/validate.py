@@ -1,10 +1,12 @@
 """`beltsim validate`"""
 
+import sys
 from typing import Annotated
 
 import typer
 
 from beltsim.cli import options
+from beltsim.cli.study_options import INTERRUPTED
 
 
 def command(
@@ -22,15 +24,21 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Test the paper's claims by simulation, in about a minute."""
-    from beltsim.theory.validate import validate
+    from beltsim.theory.validate import Stopped, validate
 
-    validation = validate(
-        claims or None,
-        full=full,
-        seed=1 if seed is None else seed,
-        out=out,
-        progress=options.on_a_terminal(),
-    )
+    try:
+        validation = validate(
+            claims or None, full=full, seed=1 if seed is None else seed, out=out, progress=True
+        )
+    except Stopped as stopped:
+        if as_json:
+            options.print_json(stopped.so_far.to_dict())
+        else:
+            print(stopped.so_far)
+        kept = f"Finished claims are saved in {out}: the same command goes on from there."
+        hint = "With --out DIR, finished claims are kept and the rest can be resumed."
+        print(f"Stopped. {hint if out is None else kept}", file=sys.stderr)
+        raise typer.Exit(INTERRUPTED) from None
     if as_json:
         options.print_json(validation.to_dict())
     else:

@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -21,16 +21,13 @@ from scenarios.site.cache import Site, SiteCache
 from scenarios.site.doubts import doubt_stations
 from scenarios.site.siting import equip
 
-if TYPE_CHECKING:
-    import networkx
-
 _MOST_CURVE_POINTS = 40
 _CONSTRAINTS = ("candidates", "existing", "radius", "redundancy")
 
 
 @gathered_warnings()
 def place(
-    source: "Source | networkx.Graph" = "mine",
+    source: Source = "mine",
     k: int | None = None,
     *,
     method: str | None = None,

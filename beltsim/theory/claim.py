@@ -57,6 +57,7 @@ class Claim:
     rule: Rule
     examine: Callable[[Experiments], Evidence]
     timed: bool = False
+    ours: bool = False
 
     def judge(self, evidence: Evidence) -> Finding:
         cases = [self._case(reading) for reading in evidence.readings]
@@ -76,6 +77,7 @@ class Claim:
             cases=cases,
             plots=evidence.plots,
             tables=evidence.tables,
+            ours=self.ours,
         )
 
     def _case(self, reading: Reading) -> Case:

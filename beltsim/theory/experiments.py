@@ -1,6 +1,7 @@
 """The two kinds of experiment: simulating a campaign, and placing stations. Each is done once."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import fmean
 from typing import Any
@@ -72,10 +73,12 @@ class Experiments:
         self._costs: dict[Trial, Cost] = {}
         self._sitings: dict[tuple[Shape, Request], Siting] = {}
         self._warmed: set[str] = set()
+        self.on_step: Callable[[], None] = lambda: None  # after each experiment
 
     def cost(self, trial: Trial) -> Cost:
         if trial not in self._costs:
             self._costs[trial] = self._simulate(trial)
+            self.on_step()
         return self._costs[trial]
 
     def site(
@@ -85,6 +88,7 @@ class Experiments:
         key = shape, Request(method, count, time_limit_s=limit_s, seed=seed)
         if key not in self._sitings:
             self._sitings[key] = self._place(*key)
+            self.on_step()
         return self._sitings[key]
 
     def network(self, shape: Shape, radius_m: float | None = None) -> Network:

@@ -11,6 +11,7 @@ from beltsim.theory.claims import CLAIMS
 from beltsim.theory.record import SCHEMA, Case, ValidationRecord
 
 VALIDATION_FILE = "validation.json"
+UNFINISHED_FILE = "validation-so-far.json"  # beside an earlier one that was finished
 _MOST_PLOTS = 3  # of one claim
 _PICTURE = "{claim}-{number}.png"
 
@@ -22,7 +23,7 @@ def _pictures(claims: Iterable[str]) -> list[str]:
 
 FOLDER = FolderKind(
     VALIDATION_FILE,
-    files=["cases.csv", REPORT_FILE, *_pictures(CLAIMS)],
+    files=["cases.csv", UNFINISHED_FILE, REPORT_FILE, *_pictures(CLAIMS)],
     refuses=("result.json", "study.json", "journal.jsonl"),
 )
 

@@ -17,39 +17,44 @@ from beltsim.output.html.page import Page
 from beltsim.theory.claims import CLAIMS
 from beltsim.theory.figures import draw
 from beltsim.theory.record import Case, Finding, ValidationRecord
-from beltsim.theory.text import side_by_side
-from scenarios.text.phrases import counted
+from beltsim.theory.text import by_origin, side_by_side, tally, unfinished_remark
 
 _TONES = {"holds": True, "holds with conditions": None, "fails": False}
 
 
 def validation_page(validation: ValidationRecord) -> Page:
-    claims = validation.claims
-    tally = Counter(each.verdict for each in claims)
+    claims, groups = validation.claims, by_origin(validation)
     return Page(
         kind="Validation",
         title="The paper's theory, put to the test",
-        answer=f"Of {counted(len(claims), 'claim')}, {tally['holds']} held in every case, "
-        f"{tally['holds with conditions']} in some and {tally['fails']} in none.",
+        answer=" ".join([*map(tally, groups.values()), unfinished_remark(validation)]).strip(),
         explanation=[
             "The claims are those of Duan et al., “Optimal Multi-Base-Station Selection for "
             "Belt-Area Wireless Sensor Networks” (IEEE Access 7, 2019), and the rules that we "
             "offer in place of some. Each was measured in several cases."
         ],
-        tiles=[
-            Tile("Hold", str(tally["holds"]), "every case agrees"),
-            Tile("Hold with conditions", str(tally["holds with conditions"]), "some cases agree"),
-            Tile("Fail", str(tally["fails"]), "no case agrees"),
-        ],
+        tiles=_tiles(claims),
         sections=[
-            _overview(claims),
+            *(_overview(heading, findings) for heading, findings in groups.items()),
             *map(_section, claims),
             provenance(None, validation.seed, validation.version, _command(validation)),
         ],
     )
 
 
-def _overview(claims: list[Finding]) -> Section:
+def _tiles(claims: list[Finding]) -> list[Tile]:
+    paper = Counter(each.verdict for each in claims if not each.ours)
+    ours = [each.verdict for each in claims if each.ours]
+    of_the_paper = [
+        Tile("The paper: hold", str(paper["holds"]), "every case agrees"),
+        Tile("The paper: hold in part", str(paper["holds with conditions"]), "some cases agree"),
+        Tile("The paper: fail", str(paper["fails"]), "no case agrees"),
+    ]
+    own = Tile("Our own rules: hold", f"{ours.count('holds')} of {len(ours)}", "counted apart")
+    return [*(of_the_paper if paper else []), *([own] if ours else [])]
+
+
+def _overview(heading: str, claims: list[Finding]) -> Section:
     rows: list[list[str | Badge]] = [
         [
             f"{each.source}: {each.statement}",
@@ -61,7 +66,7 @@ def _overview(claims: list[Finding]) -> Section:
     ]
     header = ["Claim", "Predicted", "Measured", "Verdict", "Agree"]
     caption = "The figures are those of the first case that disagrees, or else of the first case."
-    return Section("Verdicts", [Table(header, rows, caption)])
+    return Section(heading, [Table(header, rows, caption)])
 
 
 def _section(finding: Finding) -> Section:
@@ -88,6 +93,7 @@ def _row(case: Case) -> list[str | Badge]:
 
 
 def _command(validation: ValidationRecord) -> str:
-    ids = [each.id for each in validation.claims if each.id in CLAIMS]
+    asked = {*(each.id for each in validation.claims), *validation.untested}
+    ids = [each for each in CLAIMS if each in asked]
     chosen = "" if ids == list(CLAIMS) else f" --claims {','.join(ids)}"
     return f"beltsim validate --seed {validation.seed}{' --full' * validation.full}{chosen}"

@@ -75,6 +75,11 @@ class Finding:
     cases: list[Case]
     plots: list[Plot]
     tables: list[Listing]
+    ours: bool = False  # a rule or a check of our own, and no claim of the paper
+
+    def __post_init__(self) -> None:
+        if self.source.startswith("In place of"):  # all that an older file says of it
+            object.__setattr__(self, "ours", True)
 
     @property
     def agreement(self) -> str:
@@ -98,6 +103,7 @@ class ValidationRecord:
     full: bool
     claims: list[Finding]
     timing: Timing
+    untested: list[str] = field(default_factory=list)  # the claims left, if it was stopped
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

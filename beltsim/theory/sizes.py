@@ -65,3 +65,5 @@ FULL = Sizes(
     scale_nodes=(2000, 4000, 6000, 10_000, 30_000, 100_000),
     scale_limit_s=15,
 )
+
+EFFORT: dict[str, float] = {}

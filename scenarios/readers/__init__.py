@@ -61,7 +61,10 @@ FORMATS = (
 
 
 def read_survey(settings: LayoutSettings) -> Survey:
-    """What `file` and `links` hold between them."""
+    """What `file` and `links` hold between them, or else `graph`."""
+    if settings.graph is not None:
+        graph: Graph = import_module(f"{__name__}.inline_graph").read(settings.graph, settings)
+        return graph
     paths = [path for path in (settings.file, settings.links) if path]
     formats = [_checked_format(path) for path in paths]
     for key in settings.changed_keys():

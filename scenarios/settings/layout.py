@@ -78,6 +78,13 @@ class Columns(Section):
     diameter: Text | None = Field(default=None, description="Column of pipe diameters.")
 
 
+class GraphTables(Section):
+    """A NetworkX graph, as beltsim keeps it in a scenario."""
+
+    nodes: str = Field(description="CSV text: id, then the nodes' attributes.")
+    links: str = Field("", description="CSV text: from, to, then the edges' attributes.")
+
+
 class LayoutSettings(Section):
     """The tunnels and sensors. With no file and no generator: a line of 101 nodes."""
 
@@ -86,6 +93,9 @@ class LayoutSettings(Section):
     )
     links: InputPath | None = Field(
         None, description="A table of links (from, to, optionally length), with or without `file`."
+    )
+    graph: GraphTables | None = Field(
+        None, description="The NetworkX graph that was given in Python, in place of a file."
     )
     generator: Annotated[str, one_of("line", "ring", "belt")] | None = Field(
         None, description="Generate the layout: line, ring, or belt (branched roadways with loops)."
@@ -152,6 +162,10 @@ class LayoutSettings(Section):
         None, ge=0, le=1, description="Number of the first node of a table without ids: 0 or 1."
     )
 
+    @property
+    def is_generated(self) -> bool:
+        return self.file is None and self.links is None and self.graph is None
+
     def changed_keys(self) -> list[str]:
         """The keys whose values differ from the defaults."""
         return [
@@ -162,7 +176,9 @@ class LayoutSettings(Section):
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:
-        from_files = self.file is not None or self.links is not None
+        from_files = not self.is_generated
+        if self.graph is not None and (self.file or self.links):
+            raise KeyedError("graph", "takes the place of `file` and `links`. Remove one")
         for key in self.changed_keys():
             if from_files and key in GENERATOR_KEYS:
                 raise KeyedError(key, "is for generated layouts, but a file is given. Remove one")

@@ -75,7 +75,9 @@ def _adds_devices(network: Network, scenario: Scenario) -> bool:
     """Mules, and stations that are asked to stand between the sensors, bring links of their own."""
     settings = scenario.placement
     if settings.at is not None:
-        return bool(scenario.mules) or not set(settings.at) <= set(network.layout.ids)
+        layout = network.layout
+        on_sensors = {*layout.ids, *(layout.gazetteer.places if layout.gazetteer else ())}
+        return bool(scenario.mules) or not set(settings.at) <= on_sensors
     is_counted = settings.stations is not None or settings.radius is not None
     return bool(scenario.mules) or (settings.anywhere and is_counted)
 

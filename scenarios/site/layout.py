@@ -22,21 +22,23 @@ from scenarios.layouts.survey import CentreLines, Graph, Links
 from scenarios.layouts.tunnels import Tunnels
 from scenarios.limits import MAX_NODES
 from scenarios.readers import read_survey
+from scenarios.readers.networkx_graph import SOURCE as GRAPH_SOURCE
 from scenarios.settings.layout import DEFAULT_SPACING_M, LayoutSettings
 from scenarios.text.phrases import counted
 
 
 def build_layout(settings: LayoutSettings, seed: int) -> Layout:
     """Read or generate the layout. `seed` shapes a belt that has no seed of its own."""
-    path = settings.file or settings.links
-    if path is None:
+    if settings.is_generated:
         return generate(settings, seed)
+    path = settings.file or settings.links
+    source = GRAPH_SOURCE if path is None else path.name
     survey = read_survey(settings)
     notes = list(survey.notes)
     if isinstance(survey, CentreLines):
-        layout = _from_centre_lines(survey, settings, path.name, notes)
+        layout = _from_centre_lines(survey, settings, source, notes)
     else:
-        layout = _from_graph(survey, settings, path.name, notes)
+        layout = _from_graph(survey, settings, source, notes)
     return replace(layout, notes=tuple(dict.fromkeys([*notes, *layout.notes])))
 
 

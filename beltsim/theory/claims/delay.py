@@ -104,7 +104,8 @@ CLAIMS = (
     Claim(
         "eq7-hop-time",
         "Eq. 7",
-        "A campaign takes hops × Δt.",
+        "A campaign takes the time of one hop, times the hops to the farthest node.",
+        "A campaign takes hops × Δt. "
         "A 16 KiB image on a line. Δt is the time that the same protocol takes over one hop.",
         Rule(Relation.EQUAL, 0.1),
         hop_time,
@@ -112,11 +113,13 @@ CLAIMS = (
     Claim(
         "eq7-pipelined",
         "In place of Eq. 7",
-        "With pipelined pages, a campaign takes a · hops + b · pages + c.",
+        "With pipelined pages, each hop and each page adds a fixed time to a campaign.",
+        "With pipelined pages, a campaign takes a · hops + b · pages + c. "
         "The terms are fitted on lines of 4 to 12 hops with 2 to 6 pages, and then predict a "
         "larger campaign that the fit did not see.",
         Rule(Relation.EQUAL, 0.2),
         pipeline_time,
+        ours=True,
     ),
     Claim(
         "eq10-hop-radius",

@@ -175,7 +175,8 @@ CLAIMS = (
     Claim(
         "eq2-one-send",
         "Eq. 1–2",
-        "Sending b bits over a distance d costs b · ε_amp · d².",
+        "The energy of a send is in proportion to its bits and the square of its distance.",
+        "Sending b bits over a distance d costs b · ε_amp · d². "
         f"The sender's energy for {8 * _IMAGE_BYTES} bits, under each profile.",
         Rule(Relation.EQUAL, 0.1),
         one_send,
@@ -183,7 +184,8 @@ CLAIMS = (
     Claim(
         "eq4-nodes-covered",
         "Eq. 3–4",
-        "A send of radius d reaches 2 · ⌊d / spacing⌋ nodes.",
+        "A send reaches two nodes for each whole spacing in its radius.",
+        "A send of radius d reaches 2 · ⌊d / spacing⌋ nodes. "
         "The mean number of neighbours, with nodes 100 m apart.",
         Rule(Relation.EQUAL, 0.1),
         nodes_covered,
@@ -191,7 +193,8 @@ CLAIMS = (
     Claim(
         "eq5-total-energy",
         "Eq. 5",
-        "A campaign costs bits × N × α.",
+        "A campaign costs one send for each group of nodes that a send reaches.",
+        "A campaign costs bits × N × α. "
         f"All the energy spent from a station at a line's end: {8 * _IMAGE_BYTES} bits over 101 "
         f"nodes, and then each profile and protocol over {_LINE_NODES} nodes at the least radius.",
         Rule(Relation.EQUAL, 0.1),
@@ -205,6 +208,7 @@ CLAIMS = (
         "As for Eq. 5.",
         Rule(Relation.EQUAL, 0.1),
         whole_network_doubled,
+        ours=True,
     ),
     Claim(
         "eq6-least-radius",
@@ -217,10 +221,12 @@ CLAIMS = (
     Claim(
         "eq6-electronics",
         "In place of Eq. 6",
-        "With electronics but no listening, the best radius is √(E_elec / ε_amp).",
+        "Without listening, the best radius is where amplifier and electronics cost the same.",
+        "With electronics but no listening, the best radius is √(E_elec / ε_amp). "
         "The radius of least sending and receiving energy on a line of 601 nodes, in 2 m steps.",
         Rule(Relation.EQUAL, 0.1),
         electronics_radius,
+        ours=True,
     ),
     Claim(
         "eq6-listening",
@@ -229,5 +235,6 @@ CLAIMS = (
         f"The energy at the fastest radius over the least at any, on {_SWEEP}.",
         Rule(Relation.AT_MOST, 0.05),
         fastest_radius,
+        ours=True,
     ),
 )

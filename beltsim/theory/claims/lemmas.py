@@ -108,7 +108,8 @@ CLAIMS = (
     Claim(
         "lemma1-one-station",
         "Lemma 1",
-        "The best single station takes ⌈L / 2⌉ hops.",
+        "The best single station reaches every node within half of the layout's diameter.",
+        "The best single station takes ⌈L / 2⌉ hops. "
         f"The time of an ideal campaign from the proven best station, in Δt. {_EACH_FAMILY}.",
         Rule(Relation.EQUAL),
         one_station,
@@ -116,7 +117,8 @@ CLAIMS = (
     Claim(
         "lemma3-lower-bound",
         "Lemma 3",
-        "No K stations have a radius below ⌊L / 2K⌋.",
+        "No placement has a radius below the diameter over twice the number of stations.",
+        "No K stations have a radius below ⌊L / 2K⌋. "
         f"The proven least radius, for K = 3 to 20. {_EACH_FAMILY} and K.",
         Rule(Relation.AT_LEAST),
         lower_bound,
@@ -124,7 +126,8 @@ CLAIMS = (
     Claim(
         "algorithm1-bound-reached",
         "Algorithm 1",
-        "Some K stations reach the radius ⌊L / 2K⌋, which is the only one that Algorithm 1 tries.",
+        "Some placement reaches Lemma 3's least radius, the only one that Algorithm 1 tries.",
+        "Some K stations reach the radius ⌊L / 2K⌋, which is the only one that Algorithm 1 tries. "
         "⌊L / 2K⌋ as a share of the proven least radius, on average over K = 3 to 20.",
         Rule(Relation.AT_LEAST, 0.2),
         bound_reached,
@@ -132,7 +135,8 @@ CLAIMS = (
     Claim(
         "lemma5-approximation",
         "Lemma 5",
-        "With the step (1 + ε) · ⌊L / K⌋, OMSS is within 1 + ε of the optimum.",
+        "OMSS misses the least radius by no more than the share that it adds to its step.",
+        "With the step (1 + ε) · ⌊L / K⌋, OMSS is within 1 + ε of the optimum. "
         "OMSS's radius over the least, against ε as the step had grown when OMSS stopped, and "
         f"against the ε that a user sets. {_EACH_FAMILY} and K.",
         Rule(Relation.AT_MOST),

@@ -70,10 +70,11 @@ CLAIMS = (
     Claim(
         "mine-stand-in",
         "Section V",
-        "The mine has 225 nodes, 100 m apart, in 3 km × 5 km.",
+        "Our mine is like the paper's: 225 nodes, 100 m apart, in 3 km × 5 km.",
         "The paper's drawing is not available. This checks that our stand-in has its figures.",
         Rule(Relation.EQUAL, 0.05),
         stand_in,
+        ours=True,
     ),
     Claim(
         "mine-more-stations",
@@ -86,7 +87,7 @@ CLAIMS = (
     Claim(
         "fig13-placing-time",
         "Figure 13",
-        "In the mine, OMSS's running time grows linearly with K.",
+        "In the mine, OMSS's running time grows linearly with the number of stations.",
         "The correlation of K with the least CPU time of several runs, on our stand-in.",
         Rule(Relation.AT_LEAST, 0.1),
         placing_time,
