@@ -24,14 +24,16 @@ _TONES = {"holds": True, "holds with conditions": None, "fails": False}
 
 def validation_page(validation: ValidationRecord) -> Page:
     claims, groups = validation.claims, by_origin(validation)
+    first, *more = [*map(tally, groups.values()), unfinished_remark(validation)]
     return Page(
         kind="Validation",
         title="The paper's theory, put to the test",
-        answer=" ".join([*map(tally, groups.values()), unfinished_remark(validation)]).strip(),
+        answer=first,
         explanation=[
             "The claims are those of Duan et al., “Optimal Multi-Base-Station Selection for "
             "Belt-Area Wireless Sensor Networks” (IEEE Access 7, 2019), and the rules that we "
-            "offer in place of some. Each was measured in several cases."
+            "offer in place of some. Each was measured in several cases.",
+            *filter(None, more),
         ],
         tiles=_tiles(claims),
         sections=[

@@ -66,4 +66,16 @@ FULL = Sizes(
     scale_limit_s=15,
 )
 
-EFFORT: dict[str, float] = {}
+# The share of a quick validation's time that its longer claims take, in per cent, for the estimate
+# of the time left. Each of the others takes about 1 %.
+EFFORT = {
+    "eq5-total-energy": 3,
+    "eq6-electronics": 7,
+    "eq10-hop-radius": 7,
+    "lemma3-lower-bound": 4,
+    "fig9-beats-baselines": 19,
+    "table1-time-and-nodes": 5,
+    "table2-beats-exact": 30,
+    "fig11-large-layouts": 9,
+    "mine-more-stations": 3,
+}

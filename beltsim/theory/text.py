@@ -1,6 +1,5 @@
 """The verdicts as a table, for the terminal and notebooks."""
 
-import textwrap
 from collections import Counter
 from collections.abc import Sequence
 
@@ -8,8 +7,6 @@ from beltsim.output.quantities import quantity
 from beltsim.output.tables import aligned
 from beltsim.theory.record import Case, Finding, ValidationRecord
 from scenarios.text.phrases import counted
-
-_WIDTH = 100
 
 
 def side_by_side(result: Finding | Case) -> list[str]:
@@ -47,24 +44,26 @@ def unfinished_remark(validation: ValidationRecord) -> str:
 
 def verdict_table(validation: ValidationRecord) -> str:
     groups = by_origin(validation)
-    lines = []
-    for heading, findings in groups.items():
-        lines += [heading, "", *_findings(findings), ""]
+    lines = [f"{_table(heading, findings)}\n" for heading, findings in groups.items()]
     if any(each.limited for each in validation.claims):
         lines.append("* A time limit stopped some of its placements.")
     lines += [*map(tally, groups.values()), unfinished_remark(validation)]
     return "\n".join(lines).strip()
 
 
-def _findings(findings: Sequence[Finding]) -> list[str]:
-    """For each, the claim in words, and under it the verdict with its figures."""
-    lines = []
-    for each in findings:
-        predicted, measured = side_by_side(each)
-        verdict = f"{each.verdict}{' *' * each.limited}, {each.agreement} cases agree"
-        claim = f"{each.source} ({each.id}): {each.statement}"
-        case = f"{each.case}: predicted {predicted}, measured {measured}"
-        for text, indent in ((claim, ""), (f"{verdict}. {case}", "    ")):
-            shown = aligned([[text]])
-            lines += textwrap.wrap(shown, _WIDTH, initial_indent=indent, subsequent_indent=indent)
-    return lines
+def _table(heading: str, findings: Sequence[Finding]) -> str:
+    """Under each row stands its claim in words."""
+    rows = [
+        (
+            each.id,
+            *side_by_side(each),
+            each.verdict + " *" * each.limited,
+            each.agreement,
+            each.case,
+        )
+        for each in findings
+    ]
+    header = (heading, "Predicted", "Measured", "Verdict", "Agree", "Case shown")
+    top, *lines = aligned([header, *rows]).splitlines()
+    claims = aligned([[f"    {each.source}: {each.statement}"] for each in findings]).splitlines()
+    return "\n".join([top, *(line for pair in zip(lines, claims, strict=True) for line in pair)])

@@ -170,6 +170,8 @@ class Whereabouts:
             elif other:
                 exact = other if sensor is None else f"{other} ({node})"
                 landmarks.append(_Landmark(_ROADWAY, other, exact))
+            elif own and len(self._meeting[corner]) == 1:
+                landmarks.append(_Landmark(_SENSOR, "its end", node))
             else:
                 landmarks.append(_Landmark(_SENSOR, node, node))
         return landmarks

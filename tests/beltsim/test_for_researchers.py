@@ -33,7 +33,7 @@ def test_a_run_on_a_graph_has_the_graphs_radius_and_repeats_from_its_result(tmp_
 
 def test_studies_take_a_graph():
     study = beltsim.sweep(
-        nx.path_graph(9), {"placement.stations": [1, 3]}, overrides=SMALL, replications=1, jobs=1
+        nx.path_graph(9), SMALL, vary={"placement.stations": [1, 3]}, replications=1, jobs=1
     )
     assert study.to_pandas("runs")["max_hops"].tolist() == [4, 1]
 

@@ -64,6 +64,12 @@ def test_each_sensor_is_described_from_the_nearer_place(site):
     ]
 
 
+def test_a_generated_belt_is_described_in_whole_spacings():
+    layout = layout_of({"layout": {"generator": "belt", "nodes": 40, "spacing": "70 m"}})
+    metres = [int(words.split()[0]) for words in layout.where if " m from node " in words]
+    assert len(metres) > 20 and all(each % 70 == 0 for each in metres)
+
+
 def test_the_nearest_sensor_serves_a_place_and_a_note_says_so(site):
     faults = [{"kind": "crash", "nodes": ["Store"]}]
     with pytest.warns(InputWarning, match='"Store", so the nearest serves: s1, 50 m away'):
@@ -151,7 +157,7 @@ def test_named_points_of_a_drawing_change_no_sensor_unless_asked(tmp_path):
     assert named.ids == plain.ids and named.positions_m == approx(plain.positions_m)
     assert named.where[:4] == [
         "end of Main at (0, 0)",
-        "Main, 30 m from Refuge towards node 0",
+        "Main, 30 m from Refuge towards its end",
         "Main, 70 m from Refuge towards Spur",
         "junction of Main and Spur",
     ]

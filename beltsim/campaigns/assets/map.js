@@ -7,6 +7,7 @@ const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, 
 
 // By Matplotlib's letters, which the figures use too. Each mark is a list of strokes.
 const STROKES = {
+  "+": [[[-1, 0], [1, 0]], [[0, -1], [0, 1]]],
   x: [[[-1, -1], [1, 1]], [[-1, 1], [1, -1]]],
   s: [[[-1, -1], [1, -1], [1, 1], [-1, 1]]],
   D: [[[0, -1.4], [1.4, 0], [0, 1.4], [-1.4, 0]]],
@@ -74,6 +75,7 @@ class MapView {
     this.gapPx = camera.gap * camera.scale;
     const least = (nodes.length > 5000 ? 1.3 : 2) * camera.zoom ** 0.3;
     this.radius = clamp(0.46 * this.gapPx, least, 8);
+    this.surroundings = new Map();
     this.drawTunnels();
   }
 
@@ -213,8 +215,11 @@ class MapView {
     for (const { text, at, node, along } of labels) {
       const point = [this.camera.x(at[0]), this.camera.y(at[1])];
       if (along) this.nameRoadway(pen, text, point, along, taken);
-      else if (node === null) write(text, point, this.clearSides(point), this.plainFont);
-      else nameNode(node);
+      else if (node !== null) nameNode(node);
+      else {
+        drawMarks(pen, { marker: "+", colour: colours.ink }, [point], 4);
+        write(text, point, this.clearSides(point), this.plainFont);
+      }
     }
     for (const node of [...sides.keys(), ...(closeUp ? this.visible : [])]) nameNode(node);
   }
@@ -225,8 +230,14 @@ class MapView {
     if (!this.camera.sees(x, y, 0) || width > Math.hypot(east, north) * this.camera.scale - 2 * this.radius) return;
     const angle = Math.abs(east) < 1e-6 ? -Math.PI / 2 : Math.atan(-north / east);
     const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    for (const aside of [this.radius + 8, -this.radius - 8]) {
-      const [midX, midY] = [x + aside * sin, y - aside * cos];
+    const slack = (Math.hypot(east, north) * this.camera.scale - width) / 2;
+    const spots = [0, -0.5, 0.5].flatMap((slide) => [1, -1].map((side) => [slide * slack, side * (this.radius + 8)]));
+    for (const [along, aside] of spots) {
+      const [midX, midY] = [x + along * cos + aside * sin, y + along * sin - aside * cos];
+      const covers = ([nodeX, nodeY]) =>
+        Math.abs((nodeX - midX) * cos + (nodeY - midY) * sin) < width / 2 + this.radius &&
+        Math.abs((nodeX - midX) * sin - (nodeY - midY) * cos) < this.radius + 3;
+      if (this.around([midX, midY], width / 2 + 20).some(covers)) continue;
       const count = Math.ceil(width / 10);
       const steps = Array.from({ length: count + 1 }, (_, step) => (step / count - 0.5) * (width - 6));
       const letters = steps.map((step) => ({ x: midX + step * cos, y: midY + step * sin, width: 6 }));
@@ -241,21 +252,24 @@ class MapView {
     }
   }
 
-  // All eight, with those that are clear of nodes first.
+  // All eight, starting with those where no node lies near, and so most likely no tunnel.
   clearSides([x, y]) {
+    const others = this.around([x, y], Math.max(40, 1.5 * this.gapPx)).map(([otherX, otherY]) => [otherX - x, y - otherY]);
     const isClear = ([right, up]) =>
-      this.camera.sees(x + 28 * right, y - 24 * up, 0) && this.nodeNear([x + 28 * right, y - 24 * up]) === null;
-    const clear = SIDES.filter((side) => isClear(side) && !this.leadsOn([x, y], side));
+      this.camera.sees(x + 28 * right, y - 24 * up, 0) &&
+      !others.some(([east, north]) => east * right + north * up > 0.6 * Math.hypot(east, north) * Math.hypot(right, up));
+    const clear = SIDES.filter(isClear);
     return [...clear, ...SIDES.filter((side) => !clear.includes(side))];
   }
 
-  // Whether a neighbouring node lies that way, and so most likely a tunnel.
-  leadsOn([x, y], [right, up]) {
-    return this.visible.some((node) => {
-      const [across, upwards] = [this.points[node][0] - x, y - this.points[node][1]];
-      const away = Math.hypot(across, upwards);
-      return away > 1 && away < 1.5 * this.gapPx && across * right + upwards * up > 0.6 * away * Math.hypot(right, up);
-    });
+  // The points of the nodes near a point, kept until the camera moves.
+  around([x, y], reachPx) {
+    const key = `${Math.round(x)} ${Math.round(y)} ${reachPx}`;
+    if (!this.surroundings.has(key)) {
+      const isNear = (point) => Math.abs(point[0] - x) < reachPx && Math.abs(point[1] - y) < reachPx;
+      this.surroundings.set(key, this.visible.map((node) => this.points[node]).filter(isNear));
+    }
+    return this.surroundings.get(key);
   }
 
   boxBeside([x, y], [right, up], width, ringed) {

@@ -32,6 +32,7 @@ def test_json_is_one_object_with_the_promised_keys(capsys):
 def test_the_table_has_a_line_for_each_claim(capsys):
     _, out, _ = command(capsys, "validate", "--claims", "eq5-doubled")
     assert out.splitlines()[1].split()[:6] == ["eq5-doubled", "808", "mJ", "800", "mJ", "holds"]
+    assert "a line costs twice Eq. 5" in out.splitlines()[2]
 
 
 @pytest.mark.parametrize(
