@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from beltsim.output.documents import read_document, write_document
+from beltsim.output.folder import not_ours
 from beltsim.output.manifest import Manifest
 from beltsim.theory.folder import FOLDER, UNFINISHED_FILE, VALIDATION_FILE
 from beltsim.theory.record import SCHEMA, Finding, ValidationRecord
@@ -18,6 +19,8 @@ class Checkpoint:
         earlier = self._read(VALIDATION_FILE)
         is_taken = os.path.lexists(folder / VALIDATION_FILE) and not (earlier and earlier.untested)
         self._name = UNFINISHED_FILE if is_taken else VALIDATION_FILE
+        if foreign := Manifest(folder).foreign([self._name]):
+            raise not_ours(folder, foreign)
 
     def findings_for(self, wanted: ValidationRecord) -> dict[str, Finding]:
         """Those that the same version found, with the same seed and sizes."""

@@ -23,7 +23,7 @@ def _pictures(claims: Iterable[str]) -> list[str]:
 
 FOLDER = FolderKind(
     VALIDATION_FILE,
-    files=["cases.csv", UNFINISHED_FILE, REPORT_FILE, *_pictures(CLAIMS)],
+    files=["cases.csv", REPORT_FILE, *_pictures(CLAIMS)],
     refuses=("result.json", "study.json", "journal.jsonl"),
 )
 

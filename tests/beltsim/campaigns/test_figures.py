@@ -127,7 +127,7 @@ def test_a_long_idle_wait_does_not_squeeze_the_wave():
         (lambda result: result.plot_map("energy", time_s=1), 'coloured by "progress"'),
         (lambda result: result.plot_node("110"), 'no node "110"'),
         (lambda result: result.save_gif("wave.mp4"), "end its name with .gif"),
-        (lambda result: result.to_pandas("events"), "Choose from nodes, timeline"),
+        (lambda result: result.to_pandas("frames"), "Choose from nodes, timeline"),
     ],
 )
 def test_a_wrong_request_is_told_its_cure(troubled, call, cure):
