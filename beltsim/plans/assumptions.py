@@ -29,7 +29,7 @@ def unchecked(plan: PlanRecord) -> list[str]:
     if radio["profile"] in _MODEL_RADIOS:
         energy = "The radio is a textbook model, not a chip: set radio.profile to yours."
     return [
-        f"All of this is simulated. No update was timed on hardware. {_evidence(plan)}".strip(),
+        f"All of this is simulated. No whole update was timed on hardware. {_evidence(plan)}".strip(),
         "Radio range and losses are as assumed. Survey the links before you install.",
         energy,
         "Verifying the image and restarting the sensors take further time.",
@@ -39,7 +39,7 @@ def unchecked(plan: PlanRecord) -> list[str]:
 def _evidence(plan: PlanRecord) -> str:
     name = plan.protocol
     if name in FRAME_LEVEL and FRAME_LEVEL[name].in_turn:
-        return f"This is a model of {name.capitalize()}'s update, not a vendor's stack."
+        return "Only the speed of its hops was compared with a maker's figures."
     if name in ENTRIES and name not in _EVIDENCE:
         return f"{name} is rebuilt from its published description."
     return _EVIDENCE.get(name, "")
