@@ -16,6 +16,7 @@ from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed, with_where
 
 _SITES_IN_A_SENTENCE = 4
+_LONGEST_SITES = 100  # letters, in a headline
 
 
 def radius_text(trial: Trial) -> str:
@@ -78,8 +79,8 @@ def setbacks_table(plan: PlanRecord) -> list[tuple[str, str, bool | None]]:
     """What goes wrong, what then happens, and whether the goal is still met, if a run says."""
     details, rows = plan.details, []
     if (fewer := details.one_fewer) is not None:
-        sites = listed([_place(plan, name) for name in fewer.stations], _SITES_IN_A_SENTENCE)
-        case = f"One station fewer, at {sites}" if sites else "No station"
+        sites = listed(fewer.stations, _SITES_IN_A_SENTENCE)
+        case = f"One station fewer ({sites})" if sites else "No station"
         rows.append((case, _with_fewer(plan, fewer), False if fewer.verdict != PASSED else None))
     elif len(plan.stations) > max(1, len(details.existing)) and plan.finished:
         rows.append(("One station fewer", "So few cannot serve every node.", False))
@@ -106,9 +107,9 @@ def _action(plan: PlanRecord) -> str:
         enough = "what you have is enough" if kept else "the mules are enough"
         return f"Install no base station: {enough}."
     stations = counted(len(new), "more base station" if kept else "base station")
-    if len(new) > _SITES_IN_A_SENTENCE:
-        return f"Install {stations}, at the sites listed below."
     *others, last = places = [_place(plan, name) for name in new]
+    if len(new) > _SITES_IN_A_SENTENCE or (others and len("".join(places)) > _LONGEST_SITES):
+        return f"Install {stations}, at the sites listed below."
     comma = "; " if any("," in place for place in places) else ", "
     sites = f"{comma.join(others)}{comma.strip(', ')} and {last}" if others else last
     are_numbers = all(place.isdecimal() for place in places)
@@ -167,7 +168,10 @@ def _with_fewer(plan: PlanRecord, fewer: Trial) -> str:
         ended_s = max(variant.values("elapsed_s"), default=0)
         return f"An update was unfinished after {duration(ended_s)}. {met}"
     cost = f" and {joules(max(variant.values(WORST_ENERGY)))} of one battery" if cap_j else ""
-    return f"The update took up to {duration(max(variant.values(TIME)))}{cost}. {met}"
+    took = f"{duration(max(variant.values(TIME)))}{cost}"
+    if len(variant.runs) == 1:
+        return f"In one run the update took {took}."
+    return f"The update took up to {took}. {met}"
 
 
 def _after(loss: StationLoss) -> str:

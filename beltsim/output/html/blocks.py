@@ -206,6 +206,7 @@ def provenance(
 
 def _cell(content: str | Badge, kind: str | None, label: str | None) -> Html:
     shown = content.html() if isinstance(content, Badge) else content
+    shown = unbroken(shown) if kind == "prose" else shown
     return tag("td", shown, class_=kind, data_label=label)
 
 

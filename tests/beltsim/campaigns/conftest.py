@@ -1,4 +1,3 @@
-import shutil
 from itertools import pairwise
 
 import pytest
@@ -34,37 +33,3 @@ def oddly_named(tmp_path_factory):
     }
     beltsim.run(table, out=folder / "out")
     return folder / "out"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("Chromium is not on the PATH")
-    with playwright.sync_playwright() as driver:
-        launched = driver.chromium.launch(executable_path=chromium)
-        yield launched
-        launched.close()
-
-
-@pytest.fixture
-def open_report(browser):
-    """Opens a folder's report. The test fails if the page complains or asks for anything."""
-    context = browser.new_context()
-    complaints = []
-
-    def opened(folder, width=1280, height=800):
-        address = (folder / "report.html").as_uri()
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": height})
-        page.on("console", lambda message: complaints.append(message.text))
-        page.on("pageerror", complaints.append)
-        page.on("dialog", complaints.append)
-        page.on("request", lambda asked: asked.url == address or complaints.append(asked.url))
-        page.goto(address)
-        return page
-
-    yield opened
-    context.close()
-    assert complaints == []
