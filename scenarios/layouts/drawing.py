@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from scenarios.layouts.graphs import Floats, Integers
 from scenarios.layouts.labels import Label
-from scenarios.text.phrases import with_where
 
 
 class Mappable(Protocol):
@@ -83,11 +82,6 @@ class Drawing:
 @lru_cache(maxsize=1)  # not on the drawing, whose attributes are what gets saved
 def _unpacked(drawing: Drawing) -> dict[str, Any]:
     return dict(json.loads(drawing.names.tobytes() or b"{}"))
-
-
-def located(layout: Mappable, node: int, node_id: str) -> str:
-    """For a sentence: "s9 (North main, 240 m from Sub 1)", or the id if the file has no names."""
-    return with_where(node_id, layout.where[node] if layout.has_names else None)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from pathlib import Path
 
 from scenarios.errors import InputError, squashed
@@ -10,6 +11,8 @@ from scenarios.text.cells import restore_cell
 from scenarios.text.decoding import read_text
 
 SUFFIXES = (".csv", ".tsv", ".txt")
+_NOT_DATA = re.compile(r"\s*(#|```|sep=.\s*$|$)")
+_MOST_TITLES = 5
 _HEADINGS = frozenset(
     word + ending
     for word in ("id", "name", "node", "place", "site", "location", "candidate", "station")
@@ -19,18 +22,27 @@ _HEADINGS = frozenset(
 
 def read_names(path: Path) -> list[str]:
     """One name a line, or a table with a column of names and perhaps one of yes and no."""
-    lines = [line for line in read_text(path).splitlines() if line.strip()[:1] not in ("", "#")]
+    lines = [line for line in read_text(path).splitlines() if not _NOT_DATA.match(line)]
     try:
-        separator = max("\t;,", key=lines[0].count) if lines else ","
+        separator = max("\t;,", key=lambda sign: (sum(sign in line for line in lines), sign != ","))
+        separator = separator if any(separator in line for line in lines) else ","
         cells = csv.reader(io.StringIO("\n".join(lines)), delimiter=separator)
         rows = [[cell.strip() for cell in row] for row in cells if "".join(row).strip()]
     except csv.Error as error:
         raise InputError(f"{path.name}: {error}. Write one name on each line.") from None
     width = max(map(len, rows), default=0)
     rows = [row + [""] * (width - len(row)) for row in rows]
-    headed = [at for at in range(width) if squashed(rows[0][at]) in _HEADINGS]
+    # Titles may stand above a table, but in a bare list "Station" further down is a place.
+    top = rows[: _MOST_TITLES + 1 if width > 1 else 1]
+    headed = [
+        (n, at)
+        for n, row in enumerate(top)
+        for at in range(width)
+        if squashed(row[at]) in _HEADINGS
+    ]
     if headed:
-        names = [row[headed[0]] for row in _ticked(rows, headed[0], path.name)]
+        first, column = headed[0]
+        names = [row[column] for row in _ticked(rows[first:], column, path.name)]
     elif len(rows) == 1 or not any(cell for row in rows for cell in row[1:]):
         names = [cell for row in rows for cell in row]
     else:
@@ -42,13 +54,18 @@ def read_names(path: Path) -> list[str]:
 
 def _ticked(rows: list[list[str]], of_names: int, source: str) -> list[list[str]]:
     headings, *body = rows
-    answers = [{row[at].casefold() for row in body} for at in range(len(headings))]
     deciding = [
         at
-        for at, cells in enumerate(answers)
-        if at != of_names and cells <= YES | NO and any(cell.isalpha() for cell in cells)
+        for at in range(len(headings))
+        if at != of_names and _says_yes_or_no([row[at].casefold() for row in body if row[at]])
     ]
     if len(deciding) > 1:
         shown = " and ".join(f'"{headings[at]}"' for at in deciding[:2])
         raise InputError(f"{source}: both {shown} say yes or no. Keep one such column.")
     return [row for row in body if all(row[at].casefold() in YES for at in deciding)]
+
+
+def _says_yes_or_no(cells: list[str]) -> bool:
+    """Mostly, and in words: a column of 0 and 1 may count something."""
+    answers = [cell for cell in cells if cell in YES or cell in NO]
+    return 2 * len(answers) > len(cells) and any(cell.isalpha() or cell in "✓✔" for cell in answers)

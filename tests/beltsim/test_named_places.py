@@ -99,6 +99,7 @@ def test_the_key_that_init_writes_puts_a_sensor_at_every_place(site):
         ("mains", ""),
         ("sites.txt", "# with power\nGate\nStore\n\nFork\nPumps\n"),
         ("sites.csv", "Site;Power\nGate;yes\nFace A;no\nStore;Y\nFork;yes\nPumps;yes\n"),
+        ("a.csv", "Power\nMains,Site\nx,Gate\ntbc,Face A\nx,Store\nx,Fork\nx,Pumps\n"),
     ],
 )
 def test_candidates_come_from_a_column_or_a_file(site, given, text):
