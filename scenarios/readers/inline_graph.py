@@ -17,7 +17,7 @@ from scenarios.settings.layout import GraphTables, LayoutSettings
 def read(graph: GraphTables, settings: LayoutSettings) -> Graph:
     notes: list[str] = []
     nodes = _table(graph.nodes, ["id"], settings, notes)
-    edges = _table(graph.links, ["from", "to"], settings, notes)
+    edges = _table(graph.edges, ["from", "to"], settings, notes)
     check_named_columns([nodes, edges], "both", settings)
     links = None
     if edges.rows:

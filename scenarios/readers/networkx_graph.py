@@ -60,7 +60,7 @@ def graph_as_tables(graph: Any) -> dict[str, str]:
             stated["length"] = length
         links.append(([ids[one], ids[other]], stated))
     nodes = [([ids[node]], attributes) for node, attributes in graph.nodes(data=True)]
-    return {"nodes": _table(["id"], nodes), "links": _table(["from", "to"], links)}
+    return {"nodes": _table(["id"], nodes), "edges": _table(["from", "to"], links)}
 
 
 def _table(own: list[str], rows: Sequence[tuple[list[str], Mapping[Any, Any]]]) -> str:

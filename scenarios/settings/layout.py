@@ -82,7 +82,7 @@ class GraphTables(Section):
     """A NetworkX graph, as beltsim keeps it in a scenario."""
 
     nodes: str = Field(description="CSV text: id, then the nodes' attributes.")
-    links: str = Field("", description="CSV text: from, to, then the edges' attributes.")
+    edges: str = Field("", description="CSV text: from, to, then the edges' attributes.")
 
 
 class LayoutSettings(Section):

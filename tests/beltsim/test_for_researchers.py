@@ -8,6 +8,7 @@ from pytest import approx
 
 import beltsim
 from beltsim.cli import main
+from beltsim.output.documents import write_scenario
 from beltsim.output.figures import style
 from scenarios.errors import InputError
 
@@ -29,6 +30,8 @@ def test_a_run_on_a_graph_has_the_graphs_radius_and_repeats_from_its_result(tmp_
     assert result.stations == ["(1, 2)"]
     (tmp_path / "result.json").write_text(json.dumps(result.to_dict()))
     assert beltsim.run(tmp_path).completion_time_s == result.completion_time_s
+    write_scenario(tmp_path / "plan.toml", result.scenario, "As a plan saves it.")
+    assert beltsim.run(tmp_path / "plan.toml").completion_time_s == result.completion_time_s
 
 
 def test_studies_take_a_graph():
