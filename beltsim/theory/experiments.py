@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import fmean, median
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Cost:
-    """Means over a trial's replications."""
+    """Over a trial's replications: mean energies, and the median time, for Deluge's long tail."""
 
     time_s: float
     tx_j: float
@@ -129,7 +129,7 @@ class Experiments:
             raise RuntimeError(f"a campaign without faults or loss did not finish: {trial}")
         by_state = np.mean([outcome.energy_j.sum(axis=0) for outcome in outcomes], axis=0)
         energy_j = dict(zip(ENERGY_STATES, by_state.tolist(), strict=True))
-        time_s = fmean(int(outcome.milestones_ns.max()) for outcome in outcomes) / SECOND
+        time_s = median(int(outcome.milestones_ns.max()) for outcome in outcomes) / SECOND
         return Cost(time_s, energy_j["tx"], energy_j["rx"], sum(energy_j.values()))
 
     def _scenario(self, shape: Shape, radius_m: float | None, keys: dict[str, Any]) -> Scenario:

@@ -126,7 +126,7 @@ CLAIMS = (
         "Eq. 8–10",
         "The placement with the smaller hop radius gives the shorter campaign.",
         f"Good and random placements of {_RANKED_STATIONS} stations on one belt, with a 6 KiB "
-        "image: the share of pairs in which the smaller radius has the shorter mean time.",
+        "image: the share of pairs in which the smaller radius has the shorter median time.",
         Rule(Relation.AT_LEAST, 0.1),
         hop_radius,
     ),

@@ -34,9 +34,9 @@ def more_stations(experiments: Experiments) -> Evidence:
     promised = [sitings[0].radius / siting.radius for siting in sitings]
     readings, curves, columns = [], [Curve("Eq. 7", counts, promised, "theory")], []
     for protocol in PROTOCOLS:
-        times_s = [
-            experiments.cost(Trial(MINE, protocol, size, each.stations)).time_s for each in sitings
-        ]
+        runs = experiments.sizes.ranked_replications
+        trials = (Trial(MINE, protocol, size, each.stations, replications=runs) for each in sitings)
+        times_s = [experiments.cost(trial).time_s for trial in trials]
         gains = [times_s[0] / each for each in times_s]
         name = f"{protocol}, {SIZE.format(size)}, {counts[-1]} stations against {counts[0]}"
         readings.append(Reading(name, promised[-1], gains[-1]))
