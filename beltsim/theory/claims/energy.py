@@ -137,7 +137,7 @@ def _energy_plot(sweeps: list[_Sweep], protocol: str) -> Plot:
         if sweep.protocol == protocol
     ]
     title = f"Energy against radius, with {protocol}"
-    return Plot(title, "Radius (spacings)", "Energy ÷ that at the least radius", curves, "y")
+    return Plot(title, "Radius (spacings)", "Energy ÷ that at 1 spacing", curves, "y")
 
 
 def electronics_radius(experiments: Experiments) -> Evidence:

@@ -85,7 +85,7 @@ def least_radius(experiments: Experiments) -> Evidence:
     title = "The amplifier's energy in a waveguide"
     return Evidence(
         readings,
-        [Plot(title, "Radius (m)", "Energy ÷ that at the least radius", curves, "xy")],
+        [Plot(title, "Radius (m)", "Energy ÷ that at 10 m", curves, "xy")],
         [Listing("The longest radius that costs at most a tenth more", ["Tunnel", "Radius"], rows)],
     )
 
