@@ -25,7 +25,7 @@ from beltsim.plans.record import (
     RUNS_FOR_AN_INTERVAL,
     PlanRecord,
 )
-from beltsim.plans.text import plan_answer, plan_table, service_time, setbacks_table
+from beltsim.plans.text import plan_answer, plan_remarks, plan_table, service_time, setbacks_table
 from beltsim.studies import text
 from beltsim.studies.folder import PLAN_FILE
 from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY
@@ -43,7 +43,6 @@ _STILL_MET = {True: Badge("met", True), False: Badge("missed", False), None: Bad
 
 def plan_page(plan: PlanRecord) -> Page:
     answer, *explanation = plan_answer(plan)
-    failures = text.failures(trial.variant for trial in plan.details.trials)
     caption = (
         f"Means, with 95 % confidence intervals from {RUNS_FOR_AN_INTERVAL} runs up. Most "
         "candidates rest on one run."
@@ -57,7 +56,7 @@ def plan_page(plan: PlanRecord) -> Page:
         kind="Plan",
         title=plan.name,
         answer=answer,
-        explanation=[*explanation, *text.spared([plan.details.chosen.variant]), *failures],
+        explanation=[*explanation, *plan_remarks(plan)],
         warnings=plan.warnings,
         verdict=_VERDICTS[plan.feasible],
         tiles=_tiles(plan),

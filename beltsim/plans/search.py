@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from beltsim.execution.runs import COMPLETE, Run
 from beltsim.plans.candidates import Candidate, Family
 from beltsim.plans.goal import Goal
+from beltsim.plans.long_tail import long_tail_remark
 from beltsim.plans.record import (
     CONFIRMATION_BLOCK,
     CONFIRMED,
@@ -57,6 +58,8 @@ class Search:
                     self._sample_larger(family, count)
                     return candidate
                 self._attempt += 1
+                if remark := long_tail_remark(self._goal, self._runner.variant(candidate)):
+                    self._runner.say(remark)
             self._floors[family] = count + 1
             self._misleading.add(family)
             self._reconsider()

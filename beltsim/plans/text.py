@@ -3,7 +3,9 @@
 from beltsim.execution.runs import COMPLETE, INCOMPLETE
 from beltsim.output.quantities import NOTHING, duration, figure, joules, percent, quantity
 from beltsim.plans.goal import FALSE_PLAN_CHANCE, Goal
+from beltsim.plans.long_tail import long_tail_remark
 from beltsim.plans.record import (
+    NOT_CONFIRMED,
     PASSED,
     RULED_OUT,
     RUNS_FOR_AN_INTERVAL,
@@ -61,10 +63,16 @@ def plan_answer(plan: PlanRecord) -> list[str]:
 
 
 def plan_sentences(plan: PlanRecord) -> list[str]:
-    variants = [trial.variant for trial in plan.details.trials]
-    remarks = [*spared([plan.details.chosen.variant]), *failures(variants)]
     stations = f"Stations: {listed([located(plan, name) for name in plan.stations], 30) or 'none'}"
-    return [*plan_answer(plan), stations, *_losses_in_short(plan), *remarks]
+    return [*plan_answer(plan), stations, *_losses_in_short(plan), *plan_remarks(plan)]
+
+
+def plan_remarks(plan: PlanRecord) -> list[str]:
+    details = plan.details
+    refused = (trial.variant for trial in details.trials if trial.verdict == NOT_CONFIRMED)
+    tails = [remark for each in refused if (remark := long_tail_remark(details.goal, each))]
+    failed = failures(trial.variant for trial in details.trials)
+    return [*tails[:1], *spared([details.chosen.variant]), *failed]
 
 
 def located(plan: PlanRecord, name: str) -> str:

@@ -23,6 +23,7 @@ class Runs(list):
     """Stands in for the simulator: k stations take 60 / k seconds."""
 
     stop_at = math.inf
+    late_s = 0  # in every fourth confirming run of 3 stations
 
     def __call__(self, campaign, replication):
         if len(self) >= self.stop_at:
@@ -30,6 +31,7 @@ class Runs(list):
         count = len(campaign.site.placement.stations)
         self.append((count, replication))
         time_s = 60 / count + replication % 2 / 10
+        time_s += self.late_s * (count == 3 and replication > 99 and replication % 4 == 3)
         return Run(replication, "complete", time_s, 9.0, 1.0, "0", 12, 12, count, elapsed_s=time_s)
 
 
@@ -101,3 +103,11 @@ def test_the_count_of_runs_left_is_right_once_the_confirmation_begins(runs, monk
     beltsim.plan(SITE, **ASKED)
     confirming = [each for each in shown if each.startswith("Confirmation")]
     assert "3 stations: 25 of about 48 runs" in "".join(confirming)  # 6, 39, and one for each loss
+
+
+@pytest.mark.parametrize(("late_s", "is_told"), [(2, False), (20, True)])
+def test_rare_long_waits_are_told_from_near_misses(runs, capsys, late_s, is_told):
+    runs.late_s = late_s
+    _, out, err = command(capsys, *WORDS)
+    assert "Install 4 base stations" in out
+    assert ("but one went on for 40.1 s" in out, "tau_high" in err) == (is_told, is_told)
