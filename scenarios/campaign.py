@@ -15,6 +15,7 @@ from protocols.native.simulation import Firmware, OnProgress
 from protocols.packets import frames_ns
 from scenarios.errors import InputError
 from scenarios.image.payload import load_image
+from scenarios.interrupts import interruptible
 from scenarios.processes import Process, start_processes
 from scenarios.protocol.native import explain, load_firmware
 from scenarios.radio.access import mac_parameters, paced_phy
@@ -94,7 +95,7 @@ class Campaign:
         """`observer` and `processes` stay in this process. `open_traces` goes with the world."""
 
         def simulate(settings: Settings, on_progress: OnProgress) -> Outcome:
-            with open_traces() as traces:
+            with open_traces() as traces, interruptible(on_progress) as on_progress:
                 both = Observers([observer, traces]) if observer and traces else observer or traces
                 return self._simulate(
                     replication, both, with_history, processes, settings, on_progress
@@ -152,7 +153,8 @@ class Campaign:
             driver: Driver = LoRaWanNetwork(world, self.settings, updating=False)
         else:
             driver = ProtocolDriver(world, Protocol, self.settings)
-        run_for(span_ns, world, driver, locate_faults(self.scenario, self.site))
+        with interruptible():
+            run_for(span_ns, world, driver, locate_faults(self.scenario, self.site))
         return driver.readings()
 
     def blueprint(self, streams: Streams) -> Blueprint:
