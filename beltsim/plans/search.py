@@ -58,7 +58,8 @@ class Search:
                     self._sample_larger(family, count)
                     return candidate
                 self._attempt += 1
-                if remark := long_tail_remark(self._goal, self._runner.variant(candidate)):
+                variant, table = self._runner.variant(candidate), candidate.scenario.to_dict()
+                if remark := long_tail_remark(self._goal, variant, table):
                     self._runner.say(remark)
             self._floors[family] = count + 1
             self._misleading.add(family)

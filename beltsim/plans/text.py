@@ -70,7 +70,9 @@ def plan_sentences(plan: PlanRecord) -> list[str]:
 def plan_remarks(plan: PlanRecord) -> list[str]:
     details = plan.details
     refused = (trial.variant for trial in details.trials if trial.verdict == NOT_CONFIRMED)
-    tails = [remark for each in refused if (remark := long_tail_remark(details.goal, each))]
+    tails = [
+        *filter(None, (long_tail_remark(details.goal, each, plan.scenario) for each in refused))
+    ]
     failed = failures(trial.variant for trial in details.trials)
     return [*tails[:1], *spared([details.chosen.variant]), *failed]
 
