@@ -13,6 +13,7 @@ from benchmarks.builds import COMPILED, RELEASE, call, judged
 SEEDS = (1, 2, 3)
 LEAST_SPEED_UP = 3
 RESULTS = ("status", "completion_time_s", "elapsed_s", "frames", "energy_j")
+FRAME_COUNTS = ("sent", "received", "dropped", "by_kind", "lost")
 # Each protocol's keys here and at the release.
 CASES = {
     "deluge": ({"protocol.rules": "paper"}, {}),  # the only rules that the release has
@@ -27,7 +28,9 @@ def run_on_mine(keys: dict[str, Any], seed: int) -> tuple[float, dict[str, Any]]
     started_s = time.process_time()
     result = beltsim.run("mine", keys, seed=seed)
     cpu_s = time.process_time() - started_s
-    return cpu_s, {key: result.to_dict()[key] for key in RESULTS}
+    found = result.to_dict()
+    found["frames"] = {key: found["frames"][key] for key in FRAME_COUNTS}
+    return cpu_s, {key: found[key] for key in RESULTS}
 
 
 def main() -> None:

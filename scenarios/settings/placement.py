@@ -113,7 +113,8 @@ class PlacementSettings(Section):
             return table
         anywhere = str(table.get("anywhere")).lower() in ("true", "yes", "on", "1")
         by_etx = str(table.get("metric")).strip().lower() == "etx"
-        return {"method": "optimal", **table} if anywhere or by_etx else table
+        among_some = table.get("candidates") is not None and table.get("at") is None
+        return {"method": "optimal", **table} if anywhere or by_etx or among_some else table
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

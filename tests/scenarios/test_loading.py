@@ -171,3 +171,8 @@ def test_a_setting_that_does_nothing_is_warned_of(assignments):
 def test_what_we_ship_loads_without_a_warning(tmp_path):
     for source in (*beltsim.catalogue()["scenarios"], beltsim.init(tmp_path)):
         assert beltsim.run(source, {"image.size": 1}).status == "complete"
+
+
+def test_candidates_choose_a_method_that_can_keep_to_them():
+    line = {"layout": {"generator": "line", "nodes": 9}, "protocol": {"name": "ideal"}}
+    assert beltsim.run(line | {"placement": {"candidates": ["0", "3"]}}).stations == ["3"]
