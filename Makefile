@@ -1,8 +1,7 @@
 PYTHON ?= python3
 TESTS ?= -n auto
 BIN := .venv/bin
-# Modules that are never imported need no bytecode, which halves the wait.
-INSTALL := $(BIN)/pip install --quiet --no-compile --editable
+INSTALL := $(BIN)/pip install --quiet --editable
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
 .PHONY: run compile test test-lowest lint reference bench
@@ -20,7 +19,7 @@ test: .venv/.installed-dev compile
 test-lowest:
 	$(PYTHON) -m venv --clear .venv-lowest
 	$(PYTHON) tests/lowest_versions.py > .venv-lowest/constraints.txt
-	.venv-lowest/bin/pip install --quiet --no-compile --constraint .venv-lowest/constraints.txt --editable ".[dev]"
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/constraints.txt --editable ".[dev]"
 	.venv-lowest/bin/pytest -q $(TESTS)
 
 lint: .venv/.installed-dev
