@@ -23,7 +23,8 @@ def plain_is_asked_for() -> bool:
 
 
 def sources() -> list[Path]:
-    return sorted(path for package in PACKAGES for path in (ROOT / package).rglob("*.py"))
+    files = (path for package in PACKAGES for path in (ROOT / package).rglob("*"))
+    return sorted(path for path in files if path.suffix in (".py", ".h"))
 
 
 @cache

@@ -96,7 +96,8 @@ def _compile_in(work: Path) -> None:
     for package in PACKAGES:
         ignore = shutil.ignore_patterns("__pycache__")
         shutil.copytree(ROOT / package, work / package, ignore=ignore)
-    names = (path.relative_to(ROOT) for path in sources() if path.stem not in _PLAIN_NAMES)
+    python = (path for path in sources() if path.suffix == ".py")
+    names = (path.relative_to(ROOT) for path in python if path.stem not in _PLAIN_NAMES)
     modules = [name.as_posix() for name in names if name.as_posix() not in _PLAIN_MODULES]
     imports = "\n".join(f"import {name.removesuffix('.py').replace('/', '.')}" for name in modules)
     for arguments in ([_SETUP, *modules], [imports]):
