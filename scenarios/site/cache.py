@@ -70,11 +70,14 @@ class SiteCache:
     def coverage(self, scenario: Scenario) -> Coverage:
         def build() -> Coverage:
             layout = self.layout(scenario)
-            coverage = radio_coverage(layout, scenario.radio, scenario.seed, scenario.source)
-            doubt_network(coverage.network, scenario)
-            return coverage
+            return radio_coverage(layout, scenario.radio, scenario.seed, scenario.source)
 
-        return self._once(_coverage_key(scenario), build)
+        coverage = self._once(_coverage_key(scenario), build)
+        self._once(
+            json.dumps(["doubts", _coverage_key(scenario), _mules_key(scenario)]),
+            lambda: doubt_network(coverage.network, scenario),
+        )
+        return coverage
 
     def linked(self, scenario: Scenario) -> Coverage:
         """`coverage`, for work that needs at least one link."""

@@ -7,7 +7,9 @@ import numpy as np
 from placement import Placement
 from scenarios.errors import InputError, warn
 from scenarios.layouts import Network
-from scenarios.layouts.graphs import degrees
+from scenarios.layouts.graphs import Mask, degrees
+from scenarios.layouts.ways import way_through
+from scenarios.radio.earshot import within_radius
 from scenarios.radio.links import Coverage
 from scenarios.scenario import Scenario
 from scenarios.settings.layout import DEFAULT_SPACING_M
@@ -31,8 +33,11 @@ def doubt_network(network: Network, scenario: Scenario) -> None:
             f"{source}: each node hears {degree:,.0f} others on average{_within(network)}. Check "
             "layout.units and radio.radius, and that the file holds nothing but the network."
         )
-    if links and network.pieces > 1 and not scenario.mules:
-        warn(_pieces(network))
+    if network.pieces > 1 and (links or scenario.mules):
+        is_island = ~_visited_pieces(network, scenario)
+        is_island[np.bincount(network.piece_of).argmax()] = False
+        if is_island.any():
+            warn(_pieces(network, is_island, bool(scenario.mules)))
 
 
 def require_links(coverage: Coverage, scenario: Scenario) -> None:
@@ -82,6 +87,18 @@ def _adds_devices(network: Network, scenario: Scenario) -> bool:
     return bool(scenario.mules) or (settings.anywhere and is_counted)
 
 
+def _visited_pieces(network: Network, scenario: Scenario) -> Mask:
+    """Those within the radius of a mule's route. A bad route is refused where mules are planned."""
+    layout, visited = network.layout, np.zeros(network.pieces, bool)
+    for mule in scenario.mules if layout.kind == "tunnels" else ():
+        try:
+            spans = way_through(layout, [layout.index_of(each) for each in mule.route]) >> 1
+        except InputError:
+            return np.ones_like(visited)
+        visited[network.piece_of[within_radius(network, np.unique(spans)).node]] = True
+    return visited
+
+
 def _are_roadways(network: Network) -> bool:
     layout = network.layout
     is_measured = layout.span_loss is not None or layout.span_rssi_dbm is not None
@@ -113,15 +130,16 @@ def _no_link(network: Network) -> str:
     return f"{layout.source}: no node hears another{_within(network)}. {cure}"
 
 
-def _pieces(network: Network) -> str:
-    layout, sizes = network.layout, np.bincount(network.piece_of)
+def _pieces(network: Network, is_island: Mask, has_mules: bool) -> str:
+    layout, sizes = network.layout, np.where(is_island, np.bincount(network.piece_of), np.inf)
     smallest = np.flatnonzero(network.piece_of == len(sizes) - 1 - sizes[::-1].argmin())
     is_between = degrees(layout.node_count, layout.span_ends)[smallest] == 2  # these we named
     landmarks = smallest if is_between.all() else smallest[~is_between]
     names = [f'"{layout.ids[node]}"' for node in landmarks[:_NAMES_SHOWN].tolist()]
+    each = "each that no mule visits" if has_mules else "each"
     return (
         f"{layout.source}: the network is in {network.pieces:,} pieces"
-        f"{_where_split(network)}, and each needs its own station. The smallest is an island "
+        f"{_where_split(network)}, and {each} needs its own station. The smallest is an island "
         f"of {counted(len(smallest), 'node')}, with {listed(names)}. {_cure(network)}"
     )
 

@@ -144,3 +144,14 @@ def test_a_fault_that_never_struck_is_remarked_on():
     ]
     assert "due at 1 h" in said
     assert "In 10 runs a fault never struck" in repr(said_by("sweep", line(faults=faults))[0])
+
+
+@pytest.mark.parametrize("command", ["layout", "run"])
+def test_a_mule_excuses_only_the_pieces_that_it_visits(tmp_path, command):
+    path = save(tmp_path, "mine.csv", MISTYPED + "drift,face,200\n")
+    keys = SPACED | {"mules": [{"route": ["stpoe", "sump"]}]}
+    said = said_by(command, path, keys)[1]
+    assert "each that no mule visits needs its own station" in said
+    assert 'an island of 3 nodes, with "drift", "face"' in said
+    keys["mules"].append({"route": ["drift", "face"]})
+    assert "pieces" not in said_by(command, path, keys)[1]
