@@ -38,9 +38,7 @@ class Features:
 
     def wants(self, properties: Properties, layers: tuple[str, ...] = ()) -> bool:
         """Whether a feature passes layout.layers and layout.where."""
-        if layers not in self._layers:
-            self._layers[layers] = is_chosen(layers, self.settings.layers)
-        if not self._layers[layers]:
+        if not self.has_layer(layers):
             self.pass_over("other-layer feature")
             return False
         if not self.passes_filter(properties):
@@ -48,6 +46,11 @@ class Features:
             return False
         self._wanted_properties.append(properties)
         return True
+
+    def has_layer(self, layers: tuple[str, ...]) -> bool:
+        if layers not in self._layers:
+            self._layers[layers] = is_chosen(layers, self.settings.layers)
+        return self._layers[layers]
 
     def passes_filter(self, properties: Properties) -> bool:
         if not self.settings.where:

@@ -94,3 +94,7 @@ def _records(text: str, source: str) -> Iterator[Record]:
         if code != _COMMENT and not in_extras:
             groups.append((code, value))
     raise InputError(f"{source}: line {len(lines)}: is cut off before EOF. Export it again.")
+
+
+def unescaped(text: str) -> str:
+    return re.sub(r"\\U\+([0-9A-Ca-cEeFf][0-9A-Fa-f]{3})", lambda m: chr(int(m[1], 16)), text)
