@@ -49,7 +49,7 @@ FORMATS = (
     Format("DXF", ".dxf", "dxf", "layers encoding"),
     Format("EPANET or SWMM", ".inp", "inp", "encoding"),
     Format(
-        "text table", ".csv .tsv .txt .dat .tab .xyz .edges .edgelist .out", "delimited", _TABLE
+        "text table", ".csv .tsv .txt .dat .tab .xyz .edges .edgelist .out .md", "delimited", _TABLE
     ),
     Format("workbook", ".xlsx .xlsm .xls .ods", "workbook", "layers where columns decimal"),
     Format("GraphML", ".graphml", "graphml", "columns decimal encoding"),

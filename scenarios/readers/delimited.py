@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 
 from scenarios.errors import InputError
@@ -14,6 +14,7 @@ from scenarios.layouts.survey import Survey
 from scenarios.limits import MAX_INPUT_BYTES, MAX_LINKS, MAX_NODES
 from scenarios.readers.tables.comments import with_plain_header, with_usual_signs
 from scenarios.readers.tables.headings import Column
+from scenarios.readers.tables.markup import without_markup
 from scenarios.readers.tables.mixed import find_tables
 from scenarios.readers.tables.sheet import (
     ROWS_TO_SEARCH,
@@ -36,7 +37,7 @@ _SPARE_LINES = 1000  # for titles and comments
 def read(path: Path, settings: LayoutSettings) -> Survey:
     notes: list[str] = []
     path_role = role_of(path, settings)
-    text = read_noted(path, settings.encoding, notes)
+    text = without_markup(read_noted(path, settings.encoding, notes))
     sheet, separator = _parted(text, path.name, path_role, settings)
     tables = find_tables(sheet, path_role, settings, notes)
     tables = [_with_decimal_mark(table, separator, settings) for table in tables]
@@ -99,7 +100,9 @@ def _sheet(
     if most_rows is None and rows and text.count('"') % 2 and "\n" in rows[-1][-1]:
         line = lines[-2] + 1 if len(lines) > 1 else 1
         raise InputError(f"{source}: line {line}: a quote is opened and never closed. Close it.")
-    return Sheet(source, *with_plain_header(rows, lines, separator, settings), separator == " ")
+    kept, kept_lines = with_plain_header(rows, lines, separator, settings)
+    comments = " ".join(chain(*rows[: len(rows) - len(kept)]))
+    return Sheet(source, kept, kept_lines, separator == " ", comments)
 
 
 def _fitness(
@@ -127,7 +130,6 @@ def _check_size(
     top = text[: text.rfind("\n", 0, _SAMPLE_CHARACTERS) + 1]
     unfiltered = settings.model_copy(update={"where": {}})
     table = find_table(_sheet(top, separator, source, settings, 1000), path_role, unfiltered, [])
-    is_nodes = table.has("x", "y") or table.has("lon", "lat")
-    most, things = (MAX_NODES, "nodes") if is_nodes else (MAX_LINKS, "links")
+    most, things = (MAX_NODES, "nodes") if table.is_placed else (MAX_LINKS, "links")
     if text.count("\n") - text.count("\n\n") > most + _SPARE_LINES:
         raise InputError(f"{source}: lists more than {most:,} {things}, the limit. Split it.")

@@ -4,7 +4,7 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -81,17 +81,15 @@ def _gdal_errors(source: str) -> Iterator[None]:
 
 def _layers(path: Path, settings: LayoutSettings) -> Iterator[Layer]:
     """GDAL sees only checked copies under plain names, so no path or content can redirect it."""
-    with tempfile.TemporaryDirectory() as folder:
-        for name, parts in _datasets(path).items():
-            main = ".gpkg" if ".gpkg" in parts else ".shp"
-            _check(parts, main, path.name)
-            with tempfile.TemporaryDirectory(dir=folder) as own:
-                for suffix, data in parts.items():
-                    Path(own, f"copy{suffix}").write_bytes(data)
-                encoding = settings.encoding if main == ".shp" else None
-                for layer in _read_layers(Path(own, f"copy{main}"), path.name, encoding):
-                    title = name if main == ".shp" else layer.name
-                    yield Layer(title, layer.crs, layer.geometries, layer.properties)
+    for name, parts in _datasets(path).items():
+        main = ".gpkg" if ".gpkg" in parts else ".shp"
+        _check(parts, main, path.name)
+        with tempfile.TemporaryDirectory() as folder:
+            for suffix, data in parts.items():
+                Path(folder, f"copy{suffix}").write_bytes(data)
+            encoding = settings.encoding if main == ".shp" else None
+            for layer in _read_layers(Path(folder, f"copy{main}"), path.name, encoding):
+                yield replace(layer, name=name) if main == ".shp" else layer
 
 
 def _datasets(path: Path) -> dict[str, dict[str, bytes]]:
@@ -109,9 +107,8 @@ def _datasets(path: Path) -> dict[str, dict[str, bytes]]:
     with opened_zip(data, path.name) as archive:
         for name in members(archive, *_SHAPEFILE_PARTS, ".gpkg"):
             member = PurePosixPath(name)
-            found.setdefault(str(member.with_suffix("")), {})[member.suffix.lower()] = archive.read(
-                name
-            )
+            dataset = found.setdefault(str(member.with_suffix("")), {})
+            dataset[member.suffix.lower()] = archive.read(name)
     found = {name: parts for name, parts in found.items() if ".shp" in parts or ".gpkg" in parts}
     if not found:
         raise InputError(

@@ -7,10 +7,8 @@ from scenarios.layouts.survey import Nodes
 from scenarios.readers.tables.headings import Column
 from scenarios.readers.tables.long_headings import with_long_headings
 from scenarios.readers.tables.survey import nodes_of
-from scenarios.readers.tables.table import Row, Table, roles_of
+from scenarios.readers.tables.table import NODE_ROLES, Row, Table, roles_of
 from scenarios.settings.layout import LayoutSettings
-
-_NODE_ROLES = ("id", "x", "y", "z", "lon", "lat")
 
 
 def attribute_table(
@@ -26,7 +24,7 @@ def attribute_table(
     roles = {
         role: Column(len(own) + found.index, found.unit)
         for role, found in roles_of(attributes, settings).items()
-        if (role in _NODE_ROLES) == ("id" in own)
+        if (role in NODE_ROLES) == ("id" in own)
     } | {role: Column(index) for index, role in enumerate(own)}
     table = Table(source, [*own.values(), *attributes], rows, lines, roles, settings.decimal)
     return with_long_headings(table, settings, notes)

@@ -104,7 +104,7 @@ def _only(table: Table, shapes: set[str]) -> Table:
     kept = [row for row, name in enumerate(table.cells("shape")) if name in shapes]
     if not kept:
         raise InputError(f"{table.source}: holds nothing of the chosen trips. Check layout.where.")
-    return replace(table, rows=[table.rows[k] for k in kept], lines=[table.lines[k] for k in kept])
+    return table.only(kept)
 
 
 def _placed(calls: Table, stops: Table) -> Table:

@@ -77,6 +77,10 @@ class Columns(Section):
     height: Text | None = Field(default=None, description="Column of tunnel heights.")
     diameter: Text | None = Field(default=None, description="Column of pipe diameters.")
 
+    def named(self) -> dict[str, str]:
+        """The roles that the user has set."""
+        return self.model_dump(by_alias=True, exclude_none=True)
+
 
 class GraphTables(Section):
     """A NetworkX graph, as beltsim keeps it in a scenario."""

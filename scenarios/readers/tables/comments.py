@@ -84,7 +84,7 @@ def _is_preamble(row: Row) -> bool:
 def _is_header(row: Row, settings: LayoutSettings, by_name: bool = False) -> bool:
     """With `by_name`, columns that are chosen by number do not make a row a header."""
     if by_name and not any(map(role_of_heading, row)):
-        named = {str(name).casefold() for name in settings.columns.model_dump().values()}
+        named = {name.casefold() for name in settings.columns.named().values()}
         if named.isdisjoint(cell.strip().casefold() for cell in row):
             return False
     roles = roles_of(row, settings)

@@ -1,23 +1,134 @@
 """What the columns of a table without a header hold, judged from their cells."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from scenarios.errors import InputError
+import numpy as np
+
+from scenarios.errors import InputError, warn
+from scenarios.layouts.graphs import pair_keys, piece_labels
 from scenarios.readers.tables.signal_headings import SIGNAL, SIGNALS
-from scenarios.readers.tables.table import Table, is_number, plain_ids
+from scenarios.readers.tables.table import Row, Table, is_number, plain_ids
+
+_ARROWS = ("-", "--", "->", "<->", "=>", "→")
+_OF_LINKS = ("from", "to", "length")
+_SMALLEST_MATRIX = 4
+_TOO_MANY_FOR_CHANCE = 10  # rows
 
 
 def guess_roles(table: Table, path_role: str) -> tuple[str, ...]:
-    """The roles of the leading columns of a table that has no header."""
+    """The roles of the leading columns of a table that has no header, with "" for none."""
     width = len(table.headings)
     if path_role == SIGNALS:
         return {2: ("length", SIGNAL), 3: ("from", "to", SIGNAL)}.get(width, ())
-    first, second = (plain_ids([row[k].strip() for row in table.rows]) for k in (0, 1))
-    if path_role == "links" or (path_role == "both" and _are_link_ends(first, second)):
-        if width == 2 or not is_number(_first_filled(table, 2)):
-            return ("from", "to")
-        is_gain = all(row[2].strip().startswith(("-", "−")) for row in table.rows)  # as in TOSSIM
-        return ("from", "to", "rssi" if is_gain else "length")
+    if path_role != "nodes" and width > 2 and all(row[1].strip() in _ARROWS for row in table.rows):
+        return ("from", "", "to", *_third_role(table, 3))
+    if path_role == "links" or (path_role == "both" and _lists_links(table)):
+        return ("from", "to", *_third_role(table, 2))
+    return _roles_of_nodes(table)
+
+
+def refuse_matrix(rows: Sequence[Row], source: str) -> None:
+    """Its columns would pass for coordinates. Labels may stand above it and on its left."""
+    width = len(rows[-1])
+    for size in {width, width - 1} & {len(rows), len(rows) - 1}:
+        square = [tuple(cell.strip() for cell in row[-size:]) for row in rows[-size:]]
+        if size >= _SMALLEST_MATRIX and square == list(zip(*square, strict=False)):
+            raise InputError(
+                f"{source}: is a matrix, with a row and a column for each node. List its links "
+                "instead, one on each row, under the headings from, to and length."
+            )
+
+
+def _third_role(table: Table, index: int) -> tuple[str, ...]:
+    if index >= len(table.headings) or not is_number(_first_filled(table, index)):
+        return ()
+    negative = sum(row[index].strip().startswith(("-", "−")) for row in table.rows)
+    return ("rssi",) if 2 * negative > len(table.rows) else ("length",)  # gains, as in TOSSIM
+
+
+def _lists_links(table: Table) -> bool:
+    """Whole numbers may be ids or coordinates. Warns where the choice is not plain."""
+    first, second, width = _column(table, 0), _column(table, 1), len(table.headings)
+    if not _mostly_numbers(second):
+        if width > 3 and len(first) > 1 and set(first).isdisjoint(second):
+            raise _unclear(table, "its first two columns could be a link's ends or a node's labels")
+        return True
+    is_numbered = width > 2 and len(set(first)) == len(first) and _are_serial(first)
+    if is_numbered and width > 3:
+        later = _as_ends(second, _column(table, 2))
+        if later and later.are_plain and len(first) > 2:  # each link has a number before its ends
+            _warn_of_guess(table, ("", *_OF_LINKS))
+            return False
+    ends = _as_ends(first, second)
+    if ends is None:
+        return False
+    if ends.are_mutual and _third_role(table, 2) == ("rssi",) and (ends.serial or not ends.loops):
+        return True
+    is_shared = not set(first).isdisjoint(second)
+    if not (ends.serial and is_shared) or ends.loops * 20 >= len(first):
+        if (ends.serial or is_shared) and ends.are_joined and not ends.loops and len(first) > 2:
+            _warn_of_guess(table, _OF_LINKS)
+        return False
+    if len(first) >= _TOO_MANY_FOR_CHANCE and is_numbered and not ends.are_plain:
+        _warn_of_guess(table, _OF_LINKS)
+        return False
+    if len(first) >= _TOO_MANY_FOR_CHANCE and not (ends.are_mutual or ends.are_ordered):
+        _warn_of_guess(table, ("x", "y", "z"))
+    return True
+
+
+@dataclass(frozen=True)
+class _Ends:
+    """What two columns would make, if they held the ends of links."""
+
+    serial: bool
+    loops: int
+    are_joined: bool  # in one piece
+    are_mutual: bool  # most are listed in both directions
+    are_ordered: bool  # by one end, or with the same end the lower in most
+
+    @property
+    def are_plain(self) -> bool:
+        return self.serial and self.are_joined and not self.loops
+
+
+def _as_ends(first: Sequence[str], second: Sequence[str]) -> _Ends | None:
+    if not _are_whole(first) or not _are_whole(second):
+        return None
+    nodes, ends = np.unique(np.array([first, second], np.uint64).T, return_inverse=True)
+    ends = ends.reshape(-1, 2)
+    rises = np.sign(ends[:, 1] - ends[:, 0])
+    keys = pair_keys(ends)
+    mutual = np.isin(keys[rises > 0], keys[rises < 0]).sum()
+    return _Ends(
+        serial=int(nodes[-1] - nodes[0]) < 2 * len(nodes),
+        loops=int((rises == 0).sum()),
+        are_joined=not piece_labels(len(nodes), ends).any(),
+        are_mutual=bool(4 * mutual > np.count_nonzero(rises)),
+        are_ordered=bool(abs(rises.mean()) > 0.6 or (np.diff(ends, axis=0) >= 0).all(axis=0).any()),
+    )
+
+
+def _warn_of_guess(table: Table, other_roles: Sequence[str]) -> None:
+    taken, other = ("links", "positions") if "x" in other_roles else ("positions", "links")
+    numbered = enumerate(other_roles[: len(table.headings)], 1)
+    columns = ", ".join(f"{role} = {number}" for number, role in numbered if role)
+    warn(
+        f"{table.source} has no header, and is read as {taken}, which is a guess. Add a header, "
+        f"or if it lists {other}, set layout.columns = {{ {columns} }} or the like."
+    )
+
+
+def _unclear(table: Table, reason: str) -> InputError:
+    return InputError(
+        f"{table.source}: has no header, and {reason}. Add a header, or number the columns, as "
+        "in layout.columns = { id = 1, x = 2, y = 3 }."
+    )
+
+
+def _roles_of_nodes(table: Table) -> tuple[str, ...]:
+    first, width = _column(table, 0), len(table.headings)
     numeric = next((k for k in range(1, width) if not is_number(_first_filled(table, k))), width)
     if numeric <= 2:
         return ("x", "y")
@@ -29,10 +140,11 @@ def guess_roles(table: Table, path_role: str) -> tuple[str, ...]:
         return ("x", "y", "z")
     if numeric == 4 and could_be_ids:
         return ("id", "x", "y", "z")
-    raise InputError(
-        f"{table.source}: has no header, and its first column could hold ids or x. Add a header, "
-        "or number the columns, as in layout.columns = { id = 1, x = 2, y = 3 }."
-    )
+    raise _unclear(table, "its first column could hold ids or x")
+
+
+def _column(table: Table, index: int) -> list[str]:
+    return plain_ids([row[index].strip() for row in table.rows])
 
 
 def _first_filled(table: Table, index: int) -> str:
@@ -50,15 +162,11 @@ def _is_padded(cell: str) -> bool:
 
 def _are_serial(cells: Sequence[str]) -> bool:
     """Whole numbers with few gaps or repeats, as ids are and metres between sensors are not."""
-    if not all(cell.isdecimal() and len(cell) < 20 for cell in cells):
+    if not _are_whole(cells):
         return False
     numbers = set(map(int, cells))
     return max(numbers) - min(numbers) < 2 * len(numbers) and 2 * len(numbers) > len(cells)
 
 
-def _are_link_ends(first: Sequence[str], second: Sequence[str]) -> bool:
-    if not _mostly_numbers(second):
-        return True
-    loops = sum(one == other for one, other in zip(first, second, strict=True))
-    nodes = list({*first, *second})
-    return _are_serial(nodes) and loops * 20 < len(first) and bool(set(first) & set(second))
+def _are_whole(cells: Sequence[str]) -> bool:
+    return all(cell.isdecimal() and len(cell) < 20 for cell in cells)

@@ -8,6 +8,14 @@ from dataclasses import dataclass
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT
 from scenarios.units import LENGTH
 
+_AXES = {
+    "x": "x easting",
+    "y": "y northing",
+    "z": "z elevation rl",
+    "lon": "lon lng long longitude",
+    "lat": "lat latitude",
+}
+
 
 def _ends(words: str, number: str, letter: str) -> str:
     things = ("node", "station", "vertex", "junction", "sensor", "mote", "point", "id", "nodeid")
@@ -17,7 +25,7 @@ def _ends(words: str, number: str, letter: str) -> str:
 
 
 def _corner(axis: str, words: str) -> str:
-    names = {"lon": "lon lng long longitude", "lat": "lat latitude"}.get(axis, axis).split()
+    names = _AXES[axis].split()
     return " ".join(f"{name}{word} {word}{name}" for name in names for word in words.split())
 
 
@@ -25,17 +33,21 @@ def _corner(axis: str, words: str) -> str:
 _USUAL = {
     "id": "id nodeid node sensorid sensor moteid mote stationid pointid pointname deviceid "
     "nodename name label station point pt no nr number index",
-    "x": "x easting eastings east xcoord xcoordinate coordx posx xpos pointx utmx rechtswert e",
-    "y": "y northing northings north ycoord ycoordinate coordy posy ypos pointy utmy hochwert n",
-    "z": "z elevation elev altitude alt height rl zcoord zcoordinate coordz posz zpos pointz",
-    "lon": "lon lng long longitude",
-    "lat": "lat latitude",
+    "x": "x easting eastings east xcoord xcoordinate coordx posx xpos pointx utmx rechtswert "
+    "utme xloc locx e",
+    "y": "y northing northings north ycoord ycoordinate coordy posy ypos pointy utmy hochwert "
+    "utmn yloc locy n",
+    "z": "z elevation elev altitude alt height rl zcoord zcoordinate coordz posz zpos pointz "
+    "zloc locz",
+    "lon": _AXES["lon"],
+    "lat": _AXES["lat"],
     "from": _ends("from source src start upstream us inlet origin", "1", "a")
-    + " sender tx u a von",
+    + " sender tx fnode initnode nodei u a von origen 起点 始节点",
     "to": _ends("to target dst dest destination end downstream ds outlet", "2", "b")
-    + " receiver rx v b nach parent next neighbours neighbors neighbour neighbor",
+    + " receiver rx tnode termnode nodej v b nach destino 终点 末节点"
+    + " parent next neighbours neighbors neighbour neighbor",
     "length": "length len distance dist linklength pipelength shapelength shapeleng lange laenge "
-    "longueur longitud",
+    "longueur longitud distancia 长度",
     "loss": "loss lossrate packetloss per",
     "pdr": "pdr prr deliveryratio",
     "rssi": "rssi meanrssi rssimean avgrssi",
@@ -44,7 +56,7 @@ _USUAL = {
     "wkt": "wkt geometry geom thegeom wktgeom",
 } | {
     f"{axis}{end}": _corner(axis, words)
-    for axis in ("x", "y", "z", "lon", "lat")
+    for axis in _AXES
     for end, words in ((1, "1 from start"), (2, "2 to end"))
 }
 _ROLES = {
@@ -57,10 +69,17 @@ UNITS = (
     {name: _SHORT[worth] for name, worth in LENGTH.units.items()}
     | dict.fromkeys(("deg", "degrees", "°", "dd", "wgs84"), DEGREES)
     | dict.fromkeys(("%", "percent", "pct"), "%")
-    | {"dbm": "dBm", "usft": "us-ft", "ftus": "us-ft", "miles": "mi"}
+    | dict.fromkeys(("kms", "kilometres", "kilometers", "kilometre", "kilometer"), "km")
+    | {"millimetres": "mm", "millimeters": "mm", "centimetres": "cm", "centimeters": "cm"}
+    | {"inches": "in", "yards": "yd", "miles": "mi", "usft": "us-ft", "ftus": "us-ft", "dbm": "dBm"}
 )
+LENGTH_WORDS = frozenset(word for word in UNITS if UNITS[word] in METRES_PER_UNIT) - {"in"}
 _NO_UNIT = re.compile(r"(?i)\d|utm|east|north|grid|local|asl|^[enxyz]$")
 _REMARKED = re.compile(r"([^(\[]+)[(\[](.+)[)\]]\s*")
+# As in "100 m" or "m/s".
+_DERIVED = re.compile(r"(?i)(?<![\d.])1[0,]*0\s*(k?m|f(ee)?t)|\b(k?m|ft)\s*/")
+_GLUED = re.compile(r"(length|len|distance|dist|elevation|elev|[xyz])(m|km|mm|cm|ft)")
+LENGTHS = ("length", "x", "y", "z", "x1", "y1", "z1", "x2", "y2", "z2")
 _LONGEST_HEADING = 200
 _COMPLETE = (
     ("length", "signal"),
@@ -81,12 +100,14 @@ class Column:
 
 
 def recognise(headings: Sequence[str]) -> dict[str, Column]:
-    """The best column for each role."""
-    best: dict[str, tuple[int, Column]] = {}
-    for index, heading in enumerate(headings):
-        name, unit = name_and_unit(heading)
-        if name in _ROLES:
-            role, rank = _ROLES[name]
+    """The best column for each role. Of "x" and "x_m", that is the one with a unit."""
+    best: dict[str, tuple[tuple[int, bool], Column]] = {}
+    named = list(map(name_and_unit, headings))
+    has_width = any(name == "width" for name, _ in named)  # then a height is not above the datum
+    for index, (name, unit) in enumerate(named):
+        if name in _ROLES and not (has_width and name == "height"):
+            role, usualness = _ROLES[name]
+            rank = usualness, (unit in METRES_PER_UNIT) != (role in LENGTHS)
             if role not in best or rank < best[role][0]:
                 best[role] = rank, Column(index, unit)
     return {role: column for role, (_, column) in best.items()}
@@ -103,33 +124,45 @@ def role_named(name: str) -> str | None:
 
 
 def words_and_unit(heading: str) -> tuple[list[str], str | None]:
-    """For example, "RoadwayLength (ft)" is "roadway" and "length", in feet."""
-    words = _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:_LONGEST_HEADING]))
-    if len(words) > 1 and words[-1] in UNITS:
-        return words[: -2 if words[-2] == "in" else -1], UNITS[words[-1]]
-    if remarked := _REMARKED.fullmatch(heading[:_LONGEST_HEADING]):
-        remark = remarked[2].strip()
-        return words_and_unit(remarked[1])[0], None if _NO_UNIT.search(remark) else remark
-    return words, None
+    """For example, "RoadwayLength (ft)" is "roadway" and "length", in feet.
 
-
-def _words(heading: str) -> list[str]:
-    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", heading))
-    return re.findall(r"[^\W_]+|[%°]", plain.casefold())
+    A remark in brackets that may be some other unit is given as the unit, to be refused.
+    """
+    heading = heading[:_LONGEST_HEADING].lstrip("% ")
+    remarked = _REMARKED.fullmatch(heading)
+    title, remark = (remarked[1], remarked[2].strip()) if remarked else (heading, "")
+    words = _words(title)
+    if len(words) == 1 and (glued := _GLUED.fullmatch(words[0])):
+        words = list(glued.groups())
+    words, unit = _without_unit(words) if len(words) > 1 else (words, None)
+    if _DERIVED.search(remark):
+        return words, remark
+    unit = UNITS.get(remark) or _without_unit(_words(remark))[1] or unit
+    return words, unit or (remark if remark and not _NO_UNIT.search(remark) else None)
 
 
 def name_and_unit(heading: str) -> tuple[str, str | None]:
     """For example, "Pipe Length (ft)" is "pipelength" in feet."""
-    heading = heading[:_LONGEST_HEADING].lstrip("% ")
-    words = _words(re.sub(r"(?<=[a-z])(?=[A-Z][a-z]*$)", " ", heading))
-    if len(words) > 1 and words[-1] in UNITS and "".join(words) not in _ROLES:
-        named = words[:-2] if len(words) > 2 and words[-2] == "in" else words[:-1]
-        return "".join(named), UNITS[words[-1]]
-    if remarked := _REMARKED.fullmatch(heading):
-        name, remark = name_and_unit(remarked[1])[0], remarked[2].strip()
-        role = _ROLES.get(name, ("", 0))[0]
-        if role in ("lon", "lat", "id", "from", "to"):
-            return name, None
-        if role in ("x", "y", "z", "length"):  # an unknown unit is kept, to be refused
-            return name, None if _NO_UNIT.search(remark) else remark
-    return "".join(words), None
+    words, unit = words_and_unit(heading)
+    name = "".join(words)
+    if unit is None or unit in UNITS.values():
+        return name, unit
+    if role_named(name) in ("lon", "lat", "id", "from", "to"):
+        return name, None
+    return (name, unit) if role_named(name) in LENGTHS else ("".join(_words(heading)), None)
+
+
+def _words(heading: str) -> list[str]:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading)
+    plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", spaced)).casefold()
+    return re.findall(r"[^\W_]+|[%°]", plain.replace("d bm", "dbm").replace("ft us", "usft"))
+
+
+def _without_unit(words: list[str]) -> tuple[list[str], str | None]:
+    """A unit is the last word, or the only unit of length among the others, as in "ft asl"."""
+    inner = [k for k, word in enumerate(words) if word in LENGTH_WORDS]
+    if not (words and words[-1] in UNITS) and len(inner) != 1:
+        return words, None
+    at = len(words) - 1 if words[-1] in UNITS else inner[0]
+    before = words[: at - 1] if at > 1 and words[at - 1] == "in" else words[:at]
+    return before + words[at + 1 :], UNITS[words[at]]

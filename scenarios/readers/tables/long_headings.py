@@ -50,7 +50,7 @@ def paired_roles(
     headings: Sequence[str], roles: Mapping[str, Column], settings: LayoutSettings
 ) -> dict[str, Column]:
     """The two columns that would make the table a layout: its coordinates, or its links' ends."""
-    named = settings.columns.model_dump(by_alias=True, exclude_none=True)
+    named = settings.columns.named()
     for pair in _PAIRS:
         if named.keys() & set(pair):
             continue
@@ -69,7 +69,7 @@ def with_long_headings(table: Table, settings: LayoutSettings, notes: list[str])
         wanted = ["length", "rssi", *([] if "loss" in roles else ["pdr"])]
     elif found and wanted:
         wanted.append("id")
-    named = settings.columns.model_dump(by_alias=True, exclude_none=True)
+    named = settings.columns.named()
     for role in wanted:
         if role not in roles and role not in named:
             columns = _candidates(table, role, roles)

@@ -7,7 +7,7 @@ from scenarios.errors import InputError
 from scenarios.readers.tables.comments import is_comment
 from scenarios.readers.tables.headings import Column, is_complete, recognise, role_named
 from scenarios.readers.tables.sheet import ROWS_TO_SEARCH, Sheet, find_table, header_index
-from scenarios.readers.tables.table import Row, Table, is_number
+from scenarios.readers.tables.table import NODE_ROLES, Row, Table, is_number
 from scenarios.settings.layout import Columns, LayoutSettings
 from scenarios.text.phrases import counted
 
@@ -17,7 +17,6 @@ _KINDS = {"gain": "gain", "noise": "noise"} | {
     for kind, words in (("nodes", "node vertex mote sensor"), ("links", "link edge arc"))
     for word in words.split()
 }
-_OF_NODES = ("id", "x", "y", "z", "lon", "lat")
 
 
 def find_tables(
@@ -80,7 +79,7 @@ def _gains(sheet: Sheet, notes: list[str]) -> Table:
                 "Correct it."
             )
     notes.append("Each TOSSIM gain is read as the received power from a sender at 0 dBm.")
-    roles = {role: Column(index) for index, role in enumerate(("from", "to", "rssi"))}
+    roles = {"from": Column(0), "to": Column(1), "rssi": Column(2)}
     return Table(sheet.source, ("from", "to", "gain"), sheet.rows, sheet.lines, roles)
 
 
@@ -111,17 +110,15 @@ def _stacked(sheet: Sheet, path_role: str, settings: LayoutSettings) -> list[She
 
 def _by_empty_ends(table: Table) -> list[Table]:
     """Nodes and links under one header: a node's row leaves both ends empty."""
-    if not table.has("id", "from", "to") or not (table.has("x", "y") or table.has("lon", "lat")):
+    if not table.has("id", "from", "to") or not table.is_placed:
         return [table]
     is_link = [any(ends) for ends in zip(table.cells("from"), table.cells("to"), strict=True)]
     if all(is_link) or not any(is_link) or len(table.headings[table.roles["from"].index]) <= 2:
         return [table]
     return [
         replace(
-            table,
-            rows=[row for row, kind in zip(table.rows, is_link, strict=True) if kind == links],
-            lines=[line for line, kind in zip(table.lines, is_link, strict=True) if kind == links],
-            roles={r: column for r, column in table.roles.items() if (r in _OF_NODES) != links},
+            table.only([row for row, kind in enumerate(is_link) if kind == links]),
+            roles={r: column for r, column in table.roles.items() if (r in NODE_ROLES) != links},
         )
         for links in (False, True)
     ]

@@ -1,23 +1,29 @@
 """Find the table among a sheet's rows: past the title, with or without a header."""
 
+import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 from scenarios.errors import InputError, suggestion, warn
 from scenarios.readers.features import same_value
 from scenarios.readers.tables.comments import is_comment, joined_words, role_of_heading
-from scenarios.readers.tables.guessing import guess_roles
+from scenarios.readers.tables.guessing import guess_roles, refuse_matrix
 from scenarios.readers.tables.headings import Column, is_complete
 from scenarios.readers.tables.long_headings import paired_roles, with_long_headings
 from scenarios.readers.tables.table import Row, Table, is_number, roles_of, with_numbered
-from scenarios.readers.tables.units import with_units_columns, with_units_row
+from scenarios.readers.tables.units import warn_of_unit_in_title, with_units_columns, with_units_row
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.phrases import counted, listed
 
 ROWS_TO_SEARCH = 60
 _MOST_KINDS = 8
+_DATE_OR_TIME = re.compile(
+    r"\d{4}([-/]\d\d?){2}(?!\d)|(\d\d?[-/.]){2}(19|20)\d\d\b|\d\d?(:\d\d){1,2}$"
+)
 
 
 class NoHeadings(InputError):
@@ -32,6 +38,7 @@ class Sheet:
     rows: Sequence[Row]
     lines: Sequence[int]
     spaced: bool = False  # whether spaces part its cells, so that a heading may be in pieces
+    comments: str = ""  # those above the first row, which are not among the rows
 
 
 def role_of(path: Path, settings: LayoutSettings) -> str:
@@ -65,11 +72,12 @@ def header_index(rows: Sequence[Row], path_role: str, settings: LayoutSettings) 
 
 
 def find_table(sheet: Sheet, path_role: str, settings: LayoutSettings, notes: list[str]) -> Table:
+    whole = sheet
     sheet, margin = _without_margin(sheet)
     settings = _counted_from(margin, settings)
     header = header_index(sheet.rows, path_role, settings)
     if header is None:
-        table = _without_header(sheet, margin, path_role, settings)
+        table = _without_header(_without_counts(sheet, notes), margin, path_role, settings)
         meaning = sorted(table.roles, key=lambda role: table.roles[role].index)
         notes.append(f"{sheet.source} has no header; its columns are read as {', '.join(meaning)}.")
         if not settings.where:
@@ -79,14 +87,17 @@ def find_table(sheet: Sheet, path_role: str, settings: LayoutSettings, notes: li
         table = _body(sheet, header + 1, headings, sheet.rows[header])
         table = replace(table, roles=roles_of(headings, settings))
         table = with_units_columns(with_units_row(with_long_headings(table, settings, notes)))
+        table = _without_periods(table, settings)
         _refuse_twin_columns(table, sheet.lines[header], settings)
     if table.rows and _is_total(table.rows[-1]):
         notes.append(f"Passed over the totals on line {table.lines[-1]}.")
-        table = replace(table, rows=table.rows[:-1], lines=table.lines[:-1])
+        table = table.only(range(len(table.rows) - 1))
     if not table.rows and not (path_role == "links" and settings.file):
         raise InputError(
             f"{sheet.source}: has a header but no rows. Check that it was saved whole."
         )
+    above = whole.rows[: bisect_left(whole.lines, sheet.lines[header or 0])]
+    warn_of_unit_in_title(" ".join([whole.comments, *chain(*above)]), table, settings)
     return table if path_role == "nodes" else filtered(table, settings, notes)
 
 
@@ -111,7 +122,7 @@ def filtered(table: Table, settings: LayoutSettings, notes: list[str]) -> Table:
     if not kept:
         raise InputError(f"{table.source}: no row passes layout.where. Check its values.")
     notes.append(f"Passed over {counted(len(table.rows) - len(kept), 'filtered-out row')}.")
-    return replace(table, rows=[table.rows[k] for k in kept], lines=[table.lines[k] for k in kept])
+    return table.only(kept)
 
 
 def _without_margin(sheet: Sheet) -> tuple[Sheet, int]:
@@ -156,6 +167,34 @@ def _headings(sheet: Sheet, header: int) -> Row:
     return headings
 
 
+def _without_periods(table: Table, settings: LayoutSettings) -> Table:
+    """Beside coordinates, "Start" and "End" may say when a sensor was in use."""
+    ends = [role for role in ("from", "to") if table.has(role)]
+    if not table.is_placed or "to" in settings.columns.named():
+        return table
+    if not any(_DATE_OR_TIME.match(cell) for role in ends for cell in table.cells(role)[:100]):
+        return table
+    return replace(table, roles={r: column for r, column in table.roles.items() if r not in ends})
+
+
+def _without_counts(sheet: Sheet, notes: list[str]) -> Sheet:
+    """Lists of links often open with their numbers of nodes and of links."""
+    top = [cell.strip() for cell in sheet.rows[0] if cell.strip()] if sheet.rows else []
+    rest = sheet.rows[1:]
+    if len(rest) < 3 or not all(map(str.isdecimal, top)) or str(len(rest)) not in top[:3]:
+        return sheet
+    if len(top) < _filled_width(rest[0]):
+        notes.append(f"Passed over the counts on line {sheet.lines[0]}.")
+    elif str(len(rest)) in top[1:] and top[0] == str(len({c.strip() for r in rest for c in r[:2]})):
+        warn(
+            f"{sheet.source}: line {sheet.lines[0]} is taken for the numbers of nodes and links. "
+            "If it is a link, add a header."
+        )
+    else:
+        return sheet
+    return replace(sheet, rows=rest, lines=sheet.lines[1:])
+
+
 def _appear_below(names: Sequence[str], header: Row, below: Sequence[Row]) -> bool:
     wanted = {name.strip() for name in names}
     return bool(wanted) and any(
@@ -196,7 +235,7 @@ def _all_full(sheet: Sheet, first: int, width: int) -> bool:
 
 def _refuse_twin_columns(table: Table, line: int, settings: LayoutSettings) -> None:
     counts = Counter(heading.casefold() for heading in table.headings)
-    named = settings.columns.model_dump(by_alias=True, exclude_none=True)
+    named = settings.columns.named()
     for role, column in table.roles.items():
         heading = table.headings[column.index]
         if counts[heading.casefold()] > 1 and not named.get(role, "").isdecimal():
@@ -210,6 +249,7 @@ def _without_header(sheet: Sheet, margin: int, path_role: str, settings: LayoutS
     top = [row for row in sheet.rows[:ROWS_TO_SEARCH] if not is_comment(row, len(row))]
     if not top:
         raise InputError(f"{sheet.source}: is empty. Check that it was saved whole.")
+    refuse_matrix(sheet.rows, sheet.source)
     usual_width = Counter(map(_filled_width, reversed(top))).most_common(1)[0][0]
     first = sheet.rows.index(next(row for row in top if _filled_width(row) >= min(usual_width, 2)))
     if usual_width < 2 or _starts_with_headings(top[top.index(sheet.rows[first]) :]):
@@ -226,7 +266,7 @@ def _without_header(sheet: Sheet, margin: int, path_role: str, settings: LayoutS
         raise InputError(f"{sheet.source}: holds only comments. Check that it was saved whole.")
     roles = with_numbered(headings, {}, settings)
     if not is_complete(roles):
-        guessed = {role: Column(k) for k, role in enumerate(guess_roles(table, path_role))}
+        guessed = {role: Column(k) for k, role in enumerate(guess_roles(table, path_role)) if role}
         roles = with_numbered(headings, guessed, settings)
     return replace(table, roles=roles)
 

@@ -46,7 +46,7 @@ def survey_of(
         points = np.stack([corner.values for corner in corners], axis=1).reshape(-1, 3)
         line, naming = np.arange(len(points)) // 2, naming_of_table(table, OF_LINES)
         return CentreLines(replace(corners[0], values=points), line, tuple(notes), naming=naming)
-    if table.has("wkt") and not (table.has("x", "y") or table.has("lon", "lat")):
+    if table.has("wkt") and not table.is_placed:
         features = Features(table.source, settings.model_copy(update={"where": {}}))
         features.notes = notes
         properties = [dict(zip(table.headings, row, strict=False)) for row in table.rows]
@@ -105,7 +105,13 @@ def links_of(table: Table, notes: list[str]) -> Links:
     rssi_dbm = None
     if table.has("rssi"):
         rssi_dbm = _both_ways(table, "rssi", table.numbers("rssi", may_be_empty=True)[0])
-        refuse(table, "rssi", abs(rssi_dbm[:, 0] + 85) > 115, "is not a power in dBm. Correct it")
+        is_impossible = (rssi_dbm[:, 0] > 30) | (rssi_dbm[:, 0] < -500)
+        refuse(
+            table,
+            "rssi",
+            is_impossible,
+            "is not a power in dBm. Correct it",
+        )
     bends = Bends(*inner_points(from_wkt(table))) if table.has("wkt") else NO_BENDS
     ends = table.ids("from"), table.ids("to")
     for role, names in zip(("from", "to"), ends, strict=True):
@@ -115,6 +121,7 @@ def links_of(table: Table, notes: list[str]) -> Links:
             raise table.fault(
                 min(row, len(names) - 1), role, f'"{measurement[0]}" is not an id. {cure}'
             )
+    _warn_of_chainages(table, length)
     loss = _loss(table, notes)
     links = Links(table.source, table.lines, *ends, length, unit, bends, loss, rssi_dbm)
     return replace(links, naming=naming_of_table(table, OF_LINES))
@@ -122,10 +129,25 @@ def links_of(table: Table, notes: list[str]) -> Links:
 
 def _lists_links(table: Table) -> bool:
     # Beside ids and coordinates, columns a and b or u and v are something else.
-    if not table.has("from", "to"):
-        return False
-    is_placed = table.has("x", "y") or table.has("lon", "lat")
-    return not is_placed or len(table.headings[table.roles["from"].index]) > 2
+    return table.has("from", "to") and (
+        not table.is_placed or len(table.headings[table.roles["from"].index]) > 2
+    )
+
+
+def _warn_of_chainages(table: Table, length: Floats) -> None:
+    """As ids, the metres along each roadway would join all roadways where they start."""
+    try:
+        start, end = (np.fromiter(map(float, table.cells(role)), float) for role in ("from", "to"))
+    except ValueError:
+        return
+    is_measured = all(table.roles[role].unit in METRES_PER_UNIT for role in ("from", "to"))
+    with np.errstate(invalid="ignore", over="ignore"):
+        is_difference = np.allclose(end - start, length, atol=0.011)
+    if (is_measured or is_difference) and len(np.unique(start)) < len(start):
+        warn(
+            f"{table.source}: its links' ends look like distances along roadways, but are read as "
+            "the names of junctions, so equal numbers are one place. Name the junctions instead."
+        )
 
 
 def _unheaded_ids(table: Table) -> list[str] | None:
@@ -150,7 +172,7 @@ def _nodes_at_ends(table: Table, links: Links, notes: list[str]) -> Nodes | None
     """The nodes of a link table that gives the coordinates of both ends."""
     corners = _corners(table)
     if corners is None:
-        if table.has("x", "y") or table.has("lon", "lat"):
+        if table.is_placed:
             notes.append("One position to a link could be either end's, so positions are not used.")
         return None
     points = np.stack([corner.values for corner in corners], axis=1).reshape(-1, 3)

@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,8 @@ from scenarios.text.cells import restore_cell
 
 Row = Sequence[str]
 
+NODE_ROLES = ("id", "x", "y", "z", "lon", "lat")
+
 _MISSING = frozenset(("", "-", "na", "n/a", "null", "none"))
 _NOT_IDS = frozenset(
     ("-", "n/a", "N/A", "NULL", "NaN", "nan", "#N/A", "#REF!", "#DIV/0!", "#VALUE!")
@@ -31,6 +33,11 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
 }
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_ANGLE = re.compile(
+    r"([NSEW-]?) *({0})(?:[°º] *(?:({0})['′’] *(?:({0})(?:[\"″”]|'')?)?)?)? *([NSEW]?)".format(
+        r"\d{1,3}(?:\.\d+)?"
+    )
+)
 _OTHER = {".": ",", ",": "."}
 _TEXT_ROLES = ("id", "from", "to", "wkt")
 
@@ -55,6 +62,13 @@ class Table:
 
     def has(self, *roles: str) -> bool:
         return all(role in self.roles for role in roles)
+
+    @property
+    def is_placed(self) -> bool:
+        return self.has("x", "y") or self.has("lon", "lat")
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        return replace(self, rows=[self.rows[k] for k in rows], lines=[self.lines[k] for k in rows])
 
     def cells(self, role: str) -> list[str]:
         index = self.roles[role].index
@@ -102,6 +116,8 @@ class Table:
         return values, unit
 
     def _number(self, cell: str, row: int, role: str) -> tuple[float, str | None]:
+        if role.startswith(("lon", "lat")) and (degrees := _angle(cell, role)) is not None:
+            return degrees, None
         match = _WITH_UNIT.fullmatch(_squeezed(cell))
         if match and (not match[2] or match[2] in UNITS):
             digits, mark = match[1], self._decimal_mark
@@ -137,7 +153,7 @@ def roles_of(headings: Sequence[str], settings: LayoutSettings) -> dict[str, Col
     """The columns named in layout.columns that are present, then those with usual headings."""
     if isinstance(settings, SignalOptions):
         return recognise_signals(headings)
-    named = settings.columns.model_dump(by_alias=True, exclude_none=True)
+    named = settings.columns.named()
     plain = [heading.strip().casefold() for heading in headings]
     chosen = {}
     for role, name in named.items():
@@ -154,7 +170,7 @@ def with_numbered(
     chosen: Mapping[str, Column] | None = None,
 ) -> dict[str, Column]:
     """Let the user's choices, by heading or by number, displace the `usual` roles."""
-    named = settings.columns.model_dump(by_alias=True, exclude_none=True)
+    named = settings.columns.named()
     roles = dict(chosen or {})
     for role, name in named.items():
         if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(headings):
@@ -172,10 +188,9 @@ def with_numbered(
 
 def check_named_columns(tables: Sequence[Table], path_role: str, settings: LayoutSettings) -> None:
     """Refuse a name in layout.columns that belongs to this file but is not in it."""
-    of_nodes = ("id", "x", "y", "z", "lon", "lat")
     headings = [heading.lower() for table in tables for heading in table.headings]
-    for role, name in settings.columns.model_dump(by_alias=True, exclude_none=True).items():
-        is_here = path_role == "both" or (role in of_nodes) == (path_role == "nodes")
+    for role, name in settings.columns.named().items():
+        is_here = path_role == "both" or (role in NODE_ROLES) == (path_role == "nodes")
         if name and is_here and not any(table.has(role) for table in tables):
             raise InputError(
                 f'{tables[0].source}: layout.columns.{role}: there is no column "{name}". '
@@ -214,6 +229,21 @@ def _squeezed(cell: str) -> str:
     plain = unicodedata.normalize("NFKC", cell).casefold().replace("−", "-")
     # A space or apostrophe may group thousands or precede a unit, but not join two numbers.
     return plain if re.search(r"\d[\s'’]+(?!\d{3}(?!\d))\d", plain) else _SPACERS.sub("", plain)
+
+
+def _angle(cell: str, role: str) -> float | None:
+    """Degrees written with a hemisphere or with minutes, as in 52°31'12" N."""
+    match = _ANGLE.fullmatch(cell.upper().replace(",", ".").replace("−", "-")[:60])
+    if not match:
+        return None
+    side, parts = match[1] + match[5], [float(part) for part in match.group(2, 3, 4) if part]
+    sides = ("", "-", "N", "S") if role.startswith("lat") else ("", "-", "E", "W")
+    if side not in sides or any(part >= 60 for part in parts[1:]):
+        return None
+    if len(parts) == 1 and not side.isalpha():
+        return None  # a plain number, whose decimal mark needs care
+    size = sum(part / 60**rank for rank, part in enumerate(parts))
+    return -size if side in ("-", "S", "W") else size
 
 
 def _plain_numbers(cells: list[str]) -> Floats | None:

@@ -1,16 +1,25 @@
 """Units that stand apart from the headings: in a row below them, or in a column of their own."""
 
+import re
 from dataclasses import replace
 
 from scenarios.errors import warn
-from scenarios.readers.tables.headings import UNITS, Column, role_named, words_and_unit
+from scenarios.readers.tables.headings import (
+    LENGTH_WORDS,
+    LENGTHS,
+    UNITS,
+    Column,
+    role_named,
+    words_and_unit,
+)
 from scenarios.readers.tables.table import Table, is_number, unit_in
-from scenarios.settings.layout import DEGREES, METRES_PER_UNIT
+from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
 
 _UNIT_WORDS = frozenset(("unit", "units", "uom", "einheit", "unite", "unidad"))
 _FILLERS = frozenset(("of", "measure", "measurement"))
-_MEASURED = ("length", "x", "y", "z", "x1", "y1", "z1", "x2", "y2", "z2")
 _PLACE = ("xy", "xyz", "coord", "coords", "coordinate", "coordinates", "position", "map")
+# As in "All lengths in feet", "Units: km" or "Roadways (ft)", but not "A 5 km drift".
+_STATED = re.compile(r"(?:\bin (?:us )?(?:survey )?|\bunits?\W+(?:are )?|[(\[])([a-z]+)\b")
 
 
 def with_units_row(table: Table) -> Table:
@@ -36,7 +45,7 @@ def with_units_columns(table: Table) -> Table:
             continue
         units = {unit_in(row[index]) for row in table.rows if row[index].strip()}
         subject = "".join(word for word in words if word not in _UNIT_WORDS | _FILLERS)
-        bare = [role for role in _MEASURED if role in roles and roles[role].unit is None]
+        bare = [role for role in LENGTHS if role in roles and roles[role].unit is None]
         governed = _named_by(subject, bare) if subject else _beside(table, index, bare)
         if units.isdisjoint((*METRES_PER_UNIT, DEGREES)):
             if governed == ["length"] and len(units) == 1 and min(units).isalpha():
@@ -55,6 +64,20 @@ def with_units_columns(table: Table) -> Table:
             elif units != {DEGREES} or role[0] in "xy":
                 roles[role] = Column(roles[role].index, min(units))
     return replace(table, roles=roles)
+
+
+def warn_of_unit_in_title(title: str, table: Table, settings: LayoutSettings) -> None:
+    """A sentence may speak of anything, so its unit is not taken."""
+    role, key = ("length", "length_units") if table.has("length") else ("x", "units")
+    role = "x1" if role == "x" and table.has("x1") else role
+    if not table.has(role) or settings.units or settings.crs or getattr(settings, key):
+        return
+    stated = [UNITS[word] for word in _STATED.findall(title.casefold()) if word in LENGTH_WORDS]
+    if stated and "m" not in stated and table.roles[role].unit is None:
+        warn(
+            f"{table.source}: the text above the table speaks of {stated[0]}, but its numbers are "
+            f'read as metres. If that is wrong, set layout.{key} = "{stated[0]}".'
+        )
 
 
 def _named_by(subject: str, roles: list[str]) -> list[str]:

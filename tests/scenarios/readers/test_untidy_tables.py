@@ -146,3 +146,109 @@ def test_tossim_gains_may_be_bare_and_join_a_table_of_places(tmp_path):
     assert link_sensors(build(gains)).link_rssi_dbm.tolist() == [[-54, -55], [-60, -64]]
     places = save(tmp_path, "topology.out", "1\t0.0\t0.0\n2\t3.0\t4.0\n3\t3.0\t24.0\n")
     assert link_lengths(build(places, links=gains)) == {("1", "2"): 5, ("2", "3"): 20}
+
+
+@pytest.mark.parametrize(
+    ("heading", "metres"),
+    [
+        ("Distance (Kms)", 1000),
+        ("km_distance", 1000),
+        ("Length_ft_2d", 0.3048),
+        ("LENGTHFT", 0.3048),
+        ("Length (yards)", 0.9144),
+        ("Length (ft as built)", 0.3048),
+        ("Length (3D)", 1),
+        ("长度(km)", 1000),
+    ],
+)
+def test_a_unit_counts_wherever_it_stands_in_a_heading(tmp_path, heading, metres):
+    layout = build(save(tmp_path, "t.csv", f"FNODE_,TNODE_,{heading}\na,b,2\nb,c,3"))
+    assert layout.tunnel_length_m == approx(5 * metres)
+
+
+@pytest.mark.parametrize(
+    ("text", "metres"),
+    [
+        ("id,x,y,Elevation (ft asl)\na,0,0,0\nb,0,0,100", 30.48),
+        ("id,x (ft),y (ft),elev_m_msl\na,0,0,0\nb,0,0,100", 100),
+        ("id,x,y,x_m,y_m\na,0,0,0,0\nb,1,1,30,40", 50),
+        ("id,x,y,width,height\na,0,0,4,3\nb,30,40,4,90", 50),
+        ("id,x,y,start,end\na,0,0,2021-03-01,2022-01-09\nb,30,40,2021-03-01,2023-05-02", 50),
+        ("(0, 0)\n(30, 40)", 50),
+        # A minute of latitude at the equator is 1,842.9 m.
+        ("id,lat,lon\na,0°0'30\"N,9°E\nb,S 0° 0.5',9.0 E", 1842.9),
+    ],
+)
+def test_two_nodes_stand_as_far_apart_as_their_table_says(tmp_path, text, metres):
+    first, second = build(save(tmp_path, "t.csv", text)).positions_m
+    assert np.linalg.norm(first - second) == approx(metres, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Here it is, as asked:\n```csv\nfrom,to,length\na,b,30\nb,c,20\n```\nRegards",
+        "# Roads\n\n| From | To | Length |\n|:--|:-:|--:|\n| a | b | 30 |\n| b | c | 20 |\n\nEnd.",
+        "+--+--+--+\n| from | to | len |\n+--+--+--+\n| a | b | 30 |\n| b | c | 20 |\n+--+--+--+",
+        "a -> b 30\nb -> c 20",
+        "4 3\n1 2 30\n2 3 15\n2 4 5",
+        "Start Easting,Start Northing,Start RL,End Easting,End Northing,End RL\n0,0,0,40,0,30",
+        "X1,Y1,Start Elevation,X2,Y2,End Elevation\n0,0,0,40,0,30",
+    ],
+)
+@pytest.mark.filterwarnings("error")
+def test_pasted_and_counted_tables_give_their_length(tmp_path, text):
+    assert build(save(tmp_path, "t.md", text)).tunnel_length_m == approx(50)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "10 20 -54\n20 10 -55\n10 300 -60\n300 10 -60",
+        "1 1 -9\n1 2 -54\n2 1 -55\n2 2 -9\n1 3 -60\n3 1 -60",
+        "1 2 -54\n2 1 -55\n1 3 -60\n3 1 0",
+        "gain 1 2 -54\ngain 2 1 -55\ngain 1 3 -215\ngain 3 1 -215",
+    ],
+)
+def test_gains_are_links_whatever_their_ids(tmp_path, text):
+    layout = build(save(tmp_path, "t.txt", text))
+    assert (layout.kind, layout.node_count, len(layout.span_ends)) == ("links", 3, 2)
+
+
+def test_numbered_places_on_a_small_field_are_not_links(tmp_path):
+    places = np.random.default_rng(1).integers(0, 60, (50, 2)).tolist()
+    text = "".join(f"{k} {x} {y}\n" for k, (x, y) in enumerate(places, 1))
+    with pytest.warns(InputWarning, match="read as positions, which is a guess"):
+        assert build(save(tmp_path, "t.txt", text)).positions_m[:, :2].tolist() == places
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("All lengths in feet\nfrom,to,length\na,b,30", 'length_units = "ft"'),
+        ("# units: km\nx,y\n0,0\n30,40", 'layout.units = "km"'),
+        ("Road,From,To,Length\nA,0,45,45\nA,45,90,45\nB,0,30,30", "distances along roadways"),
+        ("0 0 1 45.5\n1 1 2 82\n2 1 3 30", "from = 2, to = 3, length = 4"),
+        ("101 205\n205 310\n205 412", "{ from = 1, to = 2 }"),
+        ("1 2 90\n1 3 80\n1 4 70", "from = 1, to = 2, length = 3"),
+        ("4 3 2\n1 2 30\n2 3 15\n2 4 5", "taken for the numbers of nodes and links"),
+    ],
+)
+def test_a_table_that_may_mean_something_else_is_warned_of(tmp_path, text, warning):
+    with pytest.warns(InputWarning, match=warning):
+        build(save(tmp_path, "t.txt", text))
+
+
+@pytest.mark.parametrize(
+    ("text", "error"),
+    [
+        ("from,to,Length (1000 ft)\na,b,3", '"1000 ft" is not a unit'),
+        ("1 sink 0 0\n2 relay 30 0\n3 relay 60 0", "a link's ends or a node's labels"),
+        (",1,2,3,4\n1,0,5,7,9\n2,5,0,2,4\n3,7,2,0,2\n4,9,4,2,0", "is a matrix"),
+        ("0 1 0 0\n1 0 1 0\n0 1 0 1\n0 0 1 0", "is a matrix"),
+        ("lat,lon\n9.1E,52.5N\n9.2E,52.5N", "not a usable number"),
+    ],
+)
+def test_a_table_with_no_safe_reading_is_refused(tmp_path, text, error):
+    with pytest.raises(InputError, match=error):
+        build(save(tmp_path, "t.txt", text))
