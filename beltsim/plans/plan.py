@@ -13,6 +13,7 @@ from beltsim.plans.candidates import Candidate, Family
 from beltsim.plans.folder import holds_confirmed_plan, write_plan
 from beltsim.plans.goal import Goal
 from beltsim.plans.losses import losses_by_links, simulated, worth_a_run
+from beltsim.plans.objective import with_suited_objective
 from beltsim.plans.record import CONFIRMED, PLAN, PlanDetails, StationLoss, Trial
 from beltsim.plans.result import Plan, PlanInterrupted
 from beltsim.plans.search import Search
@@ -30,18 +31,18 @@ from beltsim.studies.axes import Axis, read_values
 from beltsim.studies.grid import Grid
 from beltsim.studies.simulation import heading, open_study
 from beltsim.version import __version__
-from placement import BALANCED
 from scenarios import units
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
 from scenarios.layouts import Layout
 from scenarios.layouts.drawing import Drawing
 from scenarios.limits import MAX_RUNS
-from scenarios.loading import Source, load_scenario, read_draft
+from scenarios.loading import Source, read_draft
 from scenarios.scenario import Scenario
 from scenarios.settings.placement import PlacementSettings
 from simulator.clock import SECOND
 
 _MOST_FAMILIES = 1000
+_IMPLY_A_METHOD = ("placement.anywhere", "placement.candidates", "placement.metric")
 _PLACING_TIME = "10 s"  # for each number of stations
 # Past the deadline a run only shows by how much it misses, which the trade-off wants to know.
 _DEADLINES_SIMULATED = 2
@@ -129,7 +130,8 @@ def _grid(
     own = Grid(draft, fixed, axes).scenario((0,) * len(axes))
     changes = fixed | _freed(own, fixed)
     is_chosen = placement is not None or "placement.method" in fixed
-    is_chosen = is_chosen or own.placement.method != PlacementSettings().method
+    bare = Grid(draft, fixed | dict.fromkeys(_IMPLY_A_METHOD), axes).scenario((0,) * len(axes))
+    is_chosen = is_chosen or bare.placement.method != PlacementSettings().method
     if placement is None:
         method = own.placement.method if is_chosen else "optimal"
         axes.append(Axis("placement.method", "placement.method", [method]))
@@ -138,15 +140,6 @@ def _grid(
     if own.time_limit_ns < deadline_ns:
         changes["time_limit"] = units.DURATION.format(deadline_ns)
     return Grid(draft, changes, axes), not is_chosen
-
-
-def _with_suited_method(scenario: Scenario) -> Scenario:
-    """Where nodes are served in turn the busiest station sets the time, and else the radius."""
-    settings = scenario.placement
-    wants_balance = scenario.serves_in_turn or settings.hop_limit is not None
-    if wants_balance and not settings.anywhere and settings.redundancy == 1:
-        return load_scenario(scenario, {"placement.method": BALANCED})
-    return scenario
 
 
 def _freed(own: Scenario, fixed: Mapping[str, Any]) -> dict[str, None]:
@@ -176,7 +169,7 @@ def _families(
     for point in grid.points():
         try:
             scenario = grid.scenario(point)
-            scenario = _with_suited_method(scenario) if picks_method else scenario
+            scenario = with_suited_objective(scenario, builder.sites) if picks_method else scenario
             family = Family(scenario, builder, max_stations)
             family.candidate(family.least)
             families.append(family)

@@ -1,0 +1,34 @@
+"""What a plan's stations are placed for, where the user has not said."""
+
+import numpy as np
+
+from placement import BALANCED
+from protocols.registry import IDEAL, LORAWAN
+from scenarios.loading import load_scenario
+from scenarios.scenario import Scenario
+from scenarios.site.cache import SiteCache
+from scenarios.site.siting import graph_for
+
+_UNEVEN = 1.25  # the dearest link's expected transmissions over the cheapest's
+
+
+def with_suited_objective(scenario: Scenario, sites: SiteCache) -> Scenario:
+    """The busiest station sets the time where nodes are served in turn, and else the radius."""
+    settings = scenario.placement
+    if settings.redundancy > 1:
+        return scenario
+    if scenario.serves_in_turn or settings.hop_limit is not None:
+        return load_scenario(scenario, {"placement.method": BALANCED})
+    if "metric" not in settings.model_fields_set and _loss_is_uneven(scenario, sites):
+        return load_scenario(scenario, {"placement.metric": "etx"})
+    return scenario
+
+
+def _loss_is_uneven(scenario: Scenario, sites: SiteCache) -> bool:
+    """As measured, and under a protocol that relays frames which it may lose."""
+    layout = sites.layout(scenario)
+    is_measured = layout.span_loss is not None or layout.span_rssi_dbm is not None
+    if not is_measured or scenario.protocol.name in (IDEAL, LORAWAN):
+        return False
+    costs = graph_for("etx", sites.coverage(scenario), scenario).lengths
+    return bool(costs.max(initial=0) > _UNEVEN * costs.min(initial=np.inf))
