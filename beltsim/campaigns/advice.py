@@ -78,6 +78,4 @@ def _how(campaign: Campaign, method: str) -> str:
     changes = [f"method={method}"]
     if settings.at is not None or settings.radius is not None:
         changes.append(f"stations={count}")
-    if settings.anywhere:
-        changes.append("anywhere=false")
     return f"Try {' '.join(f'--set placement.{each}' for each in changes)}"

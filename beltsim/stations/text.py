@@ -60,4 +60,6 @@ def _load_verdict(result: PlacementResult) -> str:
 def _verdict(result: PlacementResult) -> str:
     if result.lower_bound >= result.radius:
         return f"the least possible with {counted(len(result.stations), 'station')}"
+    if not result.lower_bound:
+        return "no lower bound is known"
     return f"the least possible is {quantity(result.lower_bound, distance_unit(result))} or more"

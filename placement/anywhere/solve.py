@@ -91,7 +91,8 @@ def _on_nodes(graph: Graph, request: Request) -> Problem:
     """The same request with stations on nodes, whose answer is where the search starts."""
     if request.method != "optimal":
         raise Unsupported(
-            f'the method "{request.method}" cannot work with anywhere. Use the method "optimal"'
+            f'the method "{request.method}" cannot work with anywhere. Use the method "optimal" '
+            "(or balanced)"
         )
     if request.candidates is not None:
         raise Unsupported("`candidates` ties the stations to nodes. Remove it, or `anywhere`")

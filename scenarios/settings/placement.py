@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
 
-from placement import METHODS, METRICS, Request
+from placement import BALANCED, METHODS, METRICS, Request
 from scenarios import units
 from scenarios.errors import InputError
 from scenarios.settings.base import Duration, KeyedError, NodeIds, Section, one_of
@@ -95,6 +95,11 @@ class PlacementSettings(Section):
         description="The share by which OMSS's step grows each round; 0 for one hop a round.",
     )
 
+    @property
+    def only_beside_sensors(self) -> bool:
+        """Under `anywhere`: loss and candidates are known only there, and a load needs no more."""
+        return self.method == BALANCED or self.metric == "etx" or self.candidates is not None
+
     @model_validator(mode="before")
     @classmethod
     def _a_length_implies_its_metric(cls, table: Any) -> Any:
@@ -121,9 +126,9 @@ class PlacementSettings(Section):
         for key in ("at", "candidates"):
             if getattr(self, key) == ():
                 raise KeyedError(key, "the list is empty. Name a node, or leave the key out")
-        if self.anywhere and self.metric == "etx" and self.at is None:
+        if self.anywhere and self.only_beside_sensors and self.redundancy > 1 and self.at is None:
             raise KeyedError(
-                "anywhere", 'a new site has no loss to go by. Set metric = "hops" or "length"'
+                "redundancy", "with `anywhere`, it cannot go with candidates, etx or balanced"
             )
         if self.stations == 0 and self.at is None and (self.existing or self.radius is not None):
             raise KeyedError("stations", "0 leaves no room for `existing` or `radius`")

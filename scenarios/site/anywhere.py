@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from placement import Graph, Request
+from placement import Graph, Request, place
 from placement.anywhere.solve import Siting, place_along_links, place_within_earshot
-from scenarios.errors import InputError
 from scenarios.layouts import Network
 from scenarios.layouts.graphs import Indices
 from scenarios.layouts.points import Point
@@ -25,11 +24,6 @@ def choose_points(
 ) -> Siting[Point]:
     """For the sake of `nodes`. The request numbers them from 0."""
     network = coverage.network
-    if network.layout.kind == "positions":
-        raise InputError(
-            f"{network.layout.source}: [placement] anywhere: bare positions have no tunnels to "
-            "stand in. List the roadways as links, and set layout.spacing."
-        )
     if request.metric == "length":
         return _by_length(network, nodes, request, radio)
     points, hearers = _possible_sites(coverage, radio)
@@ -37,6 +31,22 @@ def choose_points(
     graph = Graph.from_links(network.node_count, network.link_ends).only(nodes)
     found = place_within_earshot(graph, hearers[rows][:, nodes], request)
     return found.at([points[rows[site]] for site in found.sites])
+
+
+def choose_beside_sensors(
+    graph: Graph, nodes: Indices, request: Request, radio: RadioSettings
+) -> Siting[Point]:
+    """A device beside each sensor that would be chosen as a station, whose links it shares.
+
+    On `sinr` it does not share their shadowing, so what was proven of the sensors no longer holds.
+    """
+    placed = place(graph.only(nodes), request)
+    new = nodes[[each for each in placed.stations if each not in request.existing]]
+    points = [Point(node, node) for node in new.tolist()]
+    if radio.channel == SINR:
+        return Siting(points, placed.radius, 0, False, None, placed.timed_out)
+    proof = placed.lower_bound, placed.optimal, placed.stations_lower_bound
+    return Siting(points, placed.radius, *proof, placed.timed_out)
 
 
 def _by_length(

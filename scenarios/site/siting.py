@@ -8,7 +8,7 @@ import numpy as np
 
 import placement
 from placement import Graph, Placement
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.layouts import Layout
 from scenarios.layouts.graphs import Indices
 from scenarios.layouts.points import ANOTHER, Point, read_point
@@ -18,7 +18,7 @@ from scenarios.radio.etx import etx_graph
 from scenarios.radio.links import Coverage
 from scenarios.scenario import Scenario
 from scenarios.site import stations
-from scenarios.site.anywhere import choose_points
+from scenarios.site.anywhere import choose_beside_sensors, choose_points
 from scenarios.site.itineraries import Itinerary
 from scenarios.site.mules import hire, left_to_stations, served_by_mules, with_mules
 
@@ -40,7 +40,7 @@ def equip(
     else:
         graph = graph_for(settings.metric, coverage, scenario)
         nodes = _nodes_to_serve(scenario, coverage, mules)
-        placed = stations.place_stations(settings, network, seed, graph, nodes, scenario.hop_limit)
+        placed = stations.place_stations(scenario, network, seed, graph, nodes)
     if not mules:
         return coverage, placed, ()
     going = hire(coverage.network, mules, placed.stations)
@@ -94,11 +94,20 @@ def _anywhere(
 ) -> tuple[Coverage, Placement]:
     """`coverage` is `sensors` with the existing stations that are `named` points."""
     settings, network = scenario.placement, coverage.network
+    if network.layout.kind == "positions":
+        raise InputError(
+            f"{network.layout.source}: [placement] anywhere: bare positions have no tunnels to "
+            "stand in. List the roadways as links, and set layout.spacing."
+        )
     nodes = _nodes_to_serve(scenario, coverage, mules)
     nodes = np.arange(network.node_count) if nodes is None else nodes
-    with stations.explained(network, graph_for("hops", coverage, scenario), nodes):
-        request = stations.request_for(settings, network.layout, seed, nodes)
-        found = choose_points(coverage, nodes, request, scenario.radio)
+    graph = graph_for(settings.metric, coverage, scenario)
+    with stations.explained(network, graph, nodes):
+        request = stations.request_for(scenario, network.layout, seed, nodes)
+        if settings.only_beside_sensors:
+            found = choose_beside_sensors(graph, nodes, request, scenario.radio)
+        else:
+            found = choose_points(coverage, nodes, request, scenario.radio)
     points = dict(named)
     for point in sorted(found.sites, key=lambda each: (each.start, each.end, each.along_m)):
         point = _between_sensors(point, sensors.network.layout, [*named.values()])
@@ -115,6 +124,11 @@ def _anywhere(
         reached.max(), found.radius, abs_tol=_ROUNDED_SITE_M
     )
     radius = found.radius if as_planned else measured.radius
+    if settings.radius is not None and radius > settings.radius + _ROUNDED_SITE_M:
+        warn(
+            f"[placement] radius is not met: from the new devices it is {radius:g}, since their "
+            "links are not quite those of the sensors beside them."
+        )
     placed = replace(
         measured,
         method=settings.method,

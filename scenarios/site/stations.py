@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,26 +13,22 @@ from scenarios.errors import InputError, squashed, suggestion, warn
 from scenarios.layouts import Layout, Network
 from scenarios.layouts.graphs import Indices
 from scenarios.readers.name_lists import SUFFIXES as LIST_SUFFIXES
+from scenarios.scenario import Scenario
 from scenarios.settings.placement import PlacementSettings
 
 _CHOOSING = ("candidates", "existing", "radius", "redundancy", "anywhere", "hop_limit")
 
 
 def place_stations(
-    settings: PlacementSettings,
-    network: Network,
-    seed: int,
-    graph: Graph,
-    nodes: Indices | None = None,
-    hop_limit: int | None = None,
+    scenario: Scenario, network: Network, seed: int, graph: Graph, nodes: Indices | None
 ) -> Placement:
     """On sensors. `graph` holds the links to plan on, and `nodes` those to serve, if not all."""
-    layout = network.layout
+    settings, layout = scenario.placement, network.layout
     with explained(network, graph, nodes):
         if settings.at is not None:
             _warn_of_unused(settings, "`at` fixes the stations", _CHOOSING)
             return placement.assess(graph, numbers("at", settings.at, layout), settings.metric)
-        request = replace(request_for(settings, layout, seed, nodes), hop_limit=hop_limit)
+        request = request_for(scenario, layout, seed, nodes)
         placed = placement.place(graph if nodes is None else graph.only(nodes), request)
     warn_if_cut_short(placed)
     return placed if nodes is None else placement.widened(placed, nodes, graph.node_count)
@@ -67,16 +62,14 @@ def warn_if_cut_short(placed: Placement) -> None:
         )
 
 
-def request_for(
-    settings: PlacementSettings, layout: Layout, seed: int, nodes: Indices | None
-) -> Request:
+def request_for(scenario: Scenario, layout: Layout, seed: int, nodes: Indices | None) -> Request:
     """If `nodes` are given, it numbers those alone."""
 
     def numbered(key: str, ids: Sequence[str]) -> list[int]:
         found = numbers(key, ids, layout)
         return found if nodes is None else np.flatnonzero(np.isin(nodes, found)).tolist()
 
-    method = settings.method
+    settings, method = scenario.placement, scenario.placement.method
     if method != BALANCED:
         _warn_of_unused(settings, f'the method is "{method}", not "{BALANCED}"', ["hop_limit"])
     if not METHODS[method].timed:
@@ -97,6 +90,7 @@ def request_for(
         time_limit_s=settings.time_limit_ns / 1e9,
         epsilon=settings.epsilon,
         seed=seed,
+        hop_limit=scenario.hop_limit,
     )
 
 

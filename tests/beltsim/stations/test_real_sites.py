@@ -124,8 +124,7 @@ def test_a_plan_keeps_its_points_in_the_saved_scenario(tmp_path):
         ({"at": "300 m from 0 to 2"}, "past the end of that way, which is 200 m long"),
         ({"at": "30 m from 0 to 77"}, 'has no node "77"'),
         ({"anywhere": True, "method": "omss"}, 'Use the method "optimal"'),
-        ({"anywhere": True, "candidates": "1"}, "ties the stations to nodes"),
-        ({"anywhere": True, "metric": "etx"}, "no loss to go by"),
+        ({"anywhere": True, "metric": "etx", "redundancy": 2}, "cannot go with"),
         ({"anywhere": True, "radius": 0}, "least radius is 1 hop"),
         ({"stations": 0}, r"unless there are \[\[mules\]\]"),
         ({"method": "optimal", "radius": 2, "candidates": "0,1"}, "can be met is 4 hops"),
@@ -154,6 +153,52 @@ def test_etx_follows_the_modelled_loss_on_sinr():
     assert beltsim.place(source, 1, metric="etx", overrides={"radio.usable_loss": 1}).radius > 1.1
 
 
+def lossy_chain(folder, losses):
+    rows = [f"{node},{node + 1},{loss}" for node, loss in enumerate(losses)]
+    (folder / "links.csv").write_text("\n".join(["from,to,loss", *rows]))
+    return {"layout": {"links": str(folder / "links.csv")}, "image": {"size": "100 B"}}
+
+
+@pytest.mark.filterwarnings("ignore:.*weak link")
+def test_a_device_beside_a_sensor_shares_its_measured_loss(tmp_path):
+    """The links cost 4, 1, 1, 1, 1 and 1 transmissions."""
+    source = lossy_chain(tmp_path, [0.5, 0, 0, 0, 0, 0])
+    best = beltsim.place(source, 1, metric="etx", anywhere=True, candidates=["2", "3", "4"])
+    assert (best.stations, best.radius, best.optimal) == (["beside 2"], 5, True)
+
+
+def test_devices_stand_beside_the_candidates_with_no_proof_under_shadowing():
+    keys = {"anywhere": True, "candidates": ["0", "3", "8", "11"]}
+    best = beltsim.place(line(12), 2, **keys)
+    assert (best.stations, best.radius, best.optimal) == (["beside 3", "beside 8"], 3, True)
+    shadowed = beltsim.place(line(12, "deluge", radio__channel="sinr"), 2, **keys)
+    assert (shadowed.optimal, shadowed.lower_bound) == (False, 0)
+
+
+def test_a_radius_that_the_devices_miss_is_warned_of():
+    with pytest.warns(beltsim.InputWarning, match="radius is not met: .* it is 1,"):
+        beltsim.place(line(2), radius=0, anywhere=True, candidates=["0", "1"])
+
+
+def test_devices_share_the_load_evenly_within_the_hop_limit():
+    source = line(21, "zigbee", placement__method="balanced", protocol__max_hops=3)
+    best = beltsim.place(source, anywhere=True)
+    assert best.stations == ["beside 3", "beside 10", "beside 17"]
+    assert (best.radius, best.load, best.load_lower_bound) == (3, 8, 8)
+
+
+@pytest.mark.filterwarnings("ignore:.*weak link")
+def test_plan_counts_transmissions_where_measured_loss_is_uneven(tmp_path):
+    def metric(losses, protocol="belt", **placement):
+        source = lossy_chain(tmp_path, losses) | {"placement": placement}
+        plan = beltsim.plan(source, protocol=protocol, deadline="1 h", jobs=1, quick=True)
+        return beltsim.load(plan.scenario).placement.metric
+
+    assert metric([0.4, 0, 0]) == "etx"
+    assert metric([0.4, 0, 0], metric="hops") == metric([0.4, 0, 0], "ideal") == "hops"
+    assert metric([0.2, 0.21, 0.2]) == "hops"
+
+
 def test_balanced_nearly_halves_the_load_in_the_mine():
     best = beltsim.place("mine", method="balanced")
     assert best.load == max(Counter(best.nearest.values()).values()) <= 46
@@ -169,12 +214,13 @@ def test_balanced_keeps_to_the_hop_limit_of_the_protocol():
 
 def test_plan_balances_for_a_protocol_that_serves_in_turn_unless_it_is_told_otherwise():
     def methods(**keys):
-        source = line(5, image="100 B")
+        source = {"layout": {"generator": "line", "nodes": 5}, "image": {"size": "100 B"}}
         asked = {"protocol": "ideal,zigbee", "deadline": "1 h", "confidence": 0.5, "jobs": 1}
         rows = beltsim.plan(source, **asked, **keys).summary
         return {row["protocol"]: row["placement"] for row in rows}
 
     assert methods() == {"ideal": "optimal", "zigbee": "balanced"}
+    assert methods(candidates="1,2") == methods(overrides=ANYWHERE) == methods()
     assert methods(placement="even") == {"ideal": "even", "zigbee": "even"}
 
 
