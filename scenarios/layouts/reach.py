@@ -199,6 +199,8 @@ class _Search:
             raise TooManyLinks(self.reach_m)
         walk, rank = spread(self.degree[at])
         step = self.exits[self.first_exit[at][walk] + rank]
+        onward = step != walks.step[walk] ^ 1  # half of all ways lead straight back
+        walk, step = walk[onward], step[onward]
         source, last = walks.source[walk], walks.step[walk]
         length_m = walks.length_m[walk] + self.length_m[step >> 1]
         turns = walks.turns[walk]
@@ -206,7 +208,7 @@ class _Search:
             leaving = self.turning.leaving.reshape(-1, 3)
             corner = np.where(last < 0, 0, right_angles(-leaving[last ^ 1], leaving[step]))
             turns = turns + corner + self.turning.within_span[step >> 1]
-        goes_on = (length_m <= self.reach_m) & (step != last ^ 1) & (self.head[step] != source)
+        goes_on = (length_m <= self.reach_m) & (self.head[step] != source)
         if self.limit:
             goes_on &= self.limit.allows(length_m, turns)
         sections = walks.sections.take(walk, axis=0) + self.sections.take(step >> 1, axis=0)

@@ -1,15 +1,14 @@
 """Who hears whom and how well, and which of those links are good enough to plan on."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import minimum_spanning_tree
 
 from scenarios.errors import warn
 from scenarios.layouts import Layout, Network, link_sensors
-from scenarios.layouts.graphs import piece_labels
+from scenarios.layouts.graphs import in_spanning_forest, piece_labels
 from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
 from scenarios.radio.chips import Chip, chip_for
 from scenarios.radio.power_levels import Transmitters
@@ -102,28 +101,38 @@ def _sinr_coverage(
 
 def _frame_loss(chip: Chip, power_dbm: Floats) -> Floats:
     """The chance that noise alone takes a typical frame."""
+    snr_db, curve = _loss_curve(chip.modulation, chip.phy.overhead_bytes + _TYPICAL_MESSAGE_BYTES)
+    is_heard = power_dbm >= chip.sensitivity_dbm
+    loss = np.ones(power_dbm.shape)
+    loss[is_heard] = np.interp(power_dbm[is_heard] - chip.noise_dbm, snr_db, curve)
+    return loss
+
+
+@cache
+def _loss_curve(modulation: str, frame_bytes: int) -> tuple[Floats, Floats]:
+    """It ends where no frame is lost any more, which spares most links the look-up."""
     snr_db = np.arange(-25, 20, 0.05)
-    error_rate = np.array([ERROR_CURVES[chip.modulation](10 ** (each / 10)) for each in snr_db])
-    bits = 8 * (chip.phy.overhead_bytes + _TYPICAL_MESSAGE_BYTES)
-    loss = np.interp(power_dbm - chip.noise_dbm, snr_db, 1 - (1 - error_rate) ** bits)
-    return np.where(power_dbm < chip.sensitivity_dbm, 1.0, loss)
+    error_rate = np.array([ERROR_CURVES[modulation](10 ** (each / 10)) for each in snr_db])
+    loss = 1 - (1 - error_rate) ** (8 * frame_bytes)
+    end = len(np.trim_zeros(loss, "b")) + 1
+    return snr_db[:end], loss[:end]
 
 
 def _plannable(network: Network, loss: Floats, radio: RadioSettings, source: str) -> Network:
     """The good links, and the best of the weak ones where nothing else joins two parts."""
-    worse = loss.max(axis=1, initial=0.0)
+    worse = np.maximum(*loss.T)
     usable = (worse <= radio.usable_loss) & (worse < 1)
     if usable.all():
         return network
     piece = piece_labels(network.node_count, network.link_ends[usable])
-    first, second = piece[network.link_ends].T
-    weak = np.flatnonzero((first != second) & (worse < 1))
+    joined = piece[network.link_ends]
+    weak = np.flatnonzero(np.not_equal(*joined.T) & (worse < 1))
     if len(weak):
-        bridges = _best_forest(first[weak], second[weak], worse[weak], network.node_count)
-        usable[weak[bridges]] = True
+        bridges = weak[in_spanning_forest(network.node_count, joined[weak], worse[weak])]
+        usable[bridges] = True
         warn(
             f"{source}: the plan leans on {len(bridges)} weak link(s), losing up to "
-            f"{worse[weak[bridges]].max():.0%} of frames, since nothing better joins their ends."
+            f"{worse[bridges].max():.0%} of frames, since nothing better joins their ends."
         )
     return replace(
         network,
@@ -132,18 +141,6 @@ def _plannable(network: Network, loss: Floats, radio: RadioSettings, source: str
         link_loss=None,
         link_rssi_dbm=None,
     )
-
-
-def _best_forest(
-    first: NDArray[np.integer], second: NDArray[np.integer], cost: Floats, size: int
-) -> NDArray[np.integer]:
-    """Indices of the links of a minimum spanning forest. Ranks as weights identify them."""
-    order = np.argsort(cost, kind="stable")
-    _, rank = np.unique(first[order].astype(np.int64) * size + second[order], return_index=True)
-    ends = np.array([first[order[rank]], second[order[rank]]], np.int32)  # as SciPy 1.15 needs
-    graph = coo_array((rank + 1.0, tuple(ends)), shape=(size, size))
-    ranks: NDArray[np.integer] = minimum_spanning_tree(graph).data.astype(int)
-    return order[ranks - 1]
 
 
 def expected_loss(links: Links, chip: Chip) -> Floats:

@@ -150,10 +150,9 @@ class Waveguide(Propagation):
         summed = np.maximum(summed, mean * 10 ** (-DEEPEST_FADE_DB / 10))
         coupling = math.pi * sides.apart_m * roof.apart_m / self.wavelength_m**2
         lowest_db = 20 * np.log10(coupling) + self.slope_db_per_m(rows) * lengths_m
-        faded_db, mean_db = np.maximum(lowest_db - 10 * np.log10([summed, mean]), 0)
-        return faded_db[which].reshape(np.shape(length_m)), mean_db[which].reshape(
-            np.shape(length_m)
-        )
+        both_db = np.maximum(lowest_db - 10 * np.log10([summed, mean]), 0)
+        faded_db, mean_db = both_db[:, which].reshape(2, *np.shape(length_m))
+        return faded_db, mean_db
 
 
 def _share(place_m: float | None, side_m: Floats) -> Floats:
