@@ -51,6 +51,8 @@ def weak_map(result: CoverageRecord, titled: bool = True) -> Figure:
         plan.axes.plot(
             *plotted.relay_places.T, "D", color=style.BLUE, ms=size_pt, mew=0, label="Relay"
         )
+    if passing := sum(link["relays"] == 0 for link in result.weak_links):
+        plan.axes.plot([], [], " ", label=f"Not drawn: {passing:,} with sensors along the way")
     style.add_legend(figure)
     return figure
 

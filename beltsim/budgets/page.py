@@ -13,6 +13,8 @@ _MOST_ROWS = 200
 
 def coverage_page(result: CoverageRecord) -> Page:
     weak = len(result.weak_links)
+    verdict = counted(weak, "weak link") if weak else "No weak link"
+    verdict = verdict if result.links else "No link judged"
     explanation = [
         f"The radio is {text.radio_sentence(result)}. The path loss is {result.description}."
     ]
@@ -23,7 +25,7 @@ def coverage_page(result: CoverageRecord) -> Page:
         title=result.name,
         answer=text.spacing_sentence(result),
         explanation=explanation,
-        verdict=Badge(counted(weak, "weak link") if weak else "No weak link", not weak),
+        verdict=Badge(verdict, result.links > 0 and not weak),
         tiles=_tiles(result),
         warnings=result.warnings,
         sections=[

@@ -7,6 +7,7 @@ from beltsim.budgets.fit import Readings
 from beltsim.budgets.weak_links import Budget
 from scenarios.errors import InputError, warn
 from scenarios.layouts import Layout
+from scenarios.layouts.gazetteer import SAME_PLACE_M
 from scenarios.layouts.graphs import Floats, Indices, pair_keys, straight_lengths, weighted_graph
 from scenarios.layouts.names import NodeNames
 from scenarios.readers.signal_survey import SignalSurvey
@@ -62,8 +63,8 @@ def _nodes(survey: SignalSurvey, layout: Layout) -> Indices | None:
     for row, pair in enumerate(zip(*survey.ends, strict=True)):
         for name in pair:
             if name not in index:
-                exact = names.find(name)
-                index[name] = names.find_loosely(name) if exact is None else exact
+                node, off_m = layout.find(name) or (names.find_loosely(name), 0.0)
+                index[name] = node if off_m < SAME_PLACE_M else None
             if index[name] is None:
                 if not np.isnan(survey.length_m).any():
                     return None

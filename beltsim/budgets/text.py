@@ -66,6 +66,8 @@ def metres(length_m: float) -> str:
 
 def weak_sentence(result: CoverageRecord) -> str:
     weak = result.weak_links
+    if not result.links:
+        return "no link could be judged"
     if not weak:
         return f"none of {result.links:,}"
     dead = sum(link["margin_db"] < 0 for link in weak)
@@ -75,6 +77,8 @@ def weak_sentence(result: CoverageRecord) -> str:
 def relay_sentence(result: CoverageRecord) -> str:
     hopeless = sum(link["relays"] is None for link in result.weak_links)
     unknown = sum(link["length_m"] is None for link in result.weak_links)
+    if not result.links:
+        return "not known"
     if unknown and not result.relays:
         return f"not known, for want of the length of {counted(unknown, 'weak link')}"
     if hopeless and not result.relays:
@@ -96,7 +100,8 @@ def narrowest(result: CoverageRecord) -> str:
 
 
 def coverage_rows(result: CoverageRecord) -> list[tuple[str, str]]:
-    spacing = f"up to {metres(result.max_spacing_m)} keeps a margin of {decibels(result.margin_db)}"
+    spacing = f"up to {metres(result.max_spacing_m)}" if result.max_spacing_m else "none"
+    spacing += f" keeps a margin of {decibels(result.margin_db)}"
     spacing = "; ".join(filter(None, (spacing, narrowest(result))))
     return [
         ("Scenario", result.name),

@@ -10,8 +10,9 @@ from beltsim.budgets.relays import Course, relays_along
 from beltsim.budgets.spacing import WorstLoss
 from scenarios.errors import warn
 from scenarios.layouts import Layout, Network, Pairs
-from scenarios.layouts.graphs import Floats, Indices, in_spanning_forest, least_per_key, pair_keys
+from scenarios.layouts.graphs import Floats, Indices, in_spanning_forest, pair_keys
 from scenarios.layouts.shapes import NO_BENDS, Shapes
+from scenarios.layouts.ways import direct_spans
 from scenarios.radio.path_loss import Propagation
 from scenarios.radio.waveguide import Waveguide
 from scenarios.text.phrases import counted
@@ -155,8 +156,7 @@ class _Mender:
 
 def _spans_of(pairs: Pairs, layout: Layout) -> Indices:
     """For each pair, the one span that is its way, or -1."""
-    keys = pair_keys(layout.span_ends)
-    shortest = least_per_key(keys, layout.span_length_m)
+    keys, shortest = pair_keys(layout.span_ends), direct_spans(layout)
     found = np.searchsorted(keys[shortest], pair_keys(pairs.ends))
     span = shortest[np.minimum(found, len(shortest) - 1)]
     is_way = keys[span] == pair_keys(pairs.ends)

@@ -149,3 +149,24 @@ def test_the_folder_reads_back_reports_and_holds_a_scenario_that_runs(tmp_path):
     (out / "coverage.npz").write_bytes(b"cut")
     with pytest.raises(beltsim.InputError, match="damaged"):
         beltsim.read(out)
+
+
+def test_links_that_cannot_be_judged_are_not_called_sound(tmp_path):
+    with pytest.warns(beltsim.InputWarning, match="2 links went unjudged"):
+        result = beltsim.coverage(
+            {"layout": {"file": save(tmp_path, "l.csv", "from,to\na,b\nb,c")}}
+        )
+    assert "no link could be judged" in repr(result) and "none needed" not in repr(result)
+
+
+def test_the_map_counts_the_weak_links_that_it_leaves_out():
+    legend = beltsim.coverage(line(60, radius="120 m")).plot_weak_links().legends[0]
+    assert [each.get_text() for each in legend.texts] == ["Not drawn: 2 with sensors along the way"]
+
+
+def test_a_survey_may_name_a_sensor_by_where_it_stands(tmp_path):
+    roads = save(tmp_path, "roads.csv", "roadway,from,to,length\nDrift,Gate,Store,400\n")
+    rows = ['Gate,"Drift, 100 m from Gate",-80', 'Store,"Drift, 200 m from Gate",-86.02']
+    log = save(tmp_path, "log.csv", "\n".join(["from,to,rssi", *rows, "Gate,Store,-92.04"]))
+    source = {"layout": {"file": roads, "spacing": "100 m"}, "radio": RADIO}
+    assert beltsim.coverage(source, survey=log).fit.exponent == approx(2, abs=0.001)
