@@ -69,7 +69,7 @@ def _on_silence(campaign: Campaign, outcome: Outcome) -> str | None:
     return (
         f"A mule was within reach for only {duration(min(passes_ns) / SECOND)}, and an idle node "
         f"may be silent for {duration(silence_ns / SECOND)}. Shorten the protocol's longest "
-        "interval, such as protocol.tau_high, or slow the mule down."
+        "interval (protocol.tau_high in Deluge, protocol.call_high in belt), or slow the mule down."
     )
 
 
