@@ -13,6 +13,7 @@ from scenarios.layouts.reach import CornerLimit
 from scenarios.radio.propagation import propagation_for
 from scenarios.settings.propagation import PropagationSettings
 from scenarios.site.cache import SiteCache
+from tests.scenarios.radio.exact_modes import mode_loss_db
 from tests.scenarios.radio.wall_images import image_loss_db
 
 NIOSH = {"width": "1.83 m", "height": "2.35 m", "permittivity": 8.9, "conductivity": "0.15 S/m"}
@@ -80,9 +81,10 @@ def test_an_arch_fades_faster_by_the_ratio_of_the_itu_constants(polarisation, co
 
 
 @pytest.mark.parametrize("mhz", [868, 2440])
-def test_the_far_zone_agrees_with_wall_images_in_random_tunnels(mhz):
+@pytest.mark.parametrize(("other_db", "tunnels"), [(image_loss_db, 60), (mode_loss_db, 200)])
+def test_the_far_zone_agrees_with_other_methods_in_random_tunnels(mhz, other_db, tunnels):
     random, errors_db = np.random.default_rng(mhz), []
-    for _ in range(60):
+    for _ in range(tunnels):
         size_m = random.uniform((2.5, 2), (6, 4.5))
         place_m = random.uniform(0.15, size_m - 0.15)
         wall, vertical = random.uniform(4, 10), random.random() < 0.5
@@ -95,11 +97,9 @@ def test_the_far_zone_agrees_with_wall_images_in_random_tunnels(mhz):
             conductivity=0.05,
             polarisation="vertical" if vertical else "horizontal",
         )
-        rays_db = image_loss_db(length_m, size_m, place_m, wall, 0.05, mhz * 1e6, vertical)
-        # At the bottom of a null, no two methods agree.
-        if rays_db < min(model.mean_loss_db(length_m) + 10, 130):
-            errors_db.append(model.loss_db(length_m) - rays_db)
-    assert len(errors_db) > 45
+        loss_db = other_db(length_m, size_m, place_m, wall, 0.05, mhz * 1e6, vertical)
+        deepest_db = model.mean_loss_db(length_m) + 20  # where the model cuts a fade off
+        errors_db.append(model.loss_db(length_m) - min(loss_db, deepest_db))
     assert max(map(abs, errors_db)) < 2.5
 
 
