@@ -38,6 +38,7 @@ class Ideal(Driver):
         self.wait_ns = blueprint.hop_delay_ns - self.send_ns
         if self.send_ns < airtime_ns:
             self._keep_energy_per_bit(airtime_ns / self.send_ns)
+        self.image = Image(blueprint.image)  # one for all, since a radio keeps its last message
         self.sends = [0] * len(world.devices)  # under way; a mule may be part of several fronts
         self._mules = {journey.mule for journey in blueprint.journeys}
         self._meetings: dict[tuple[int, int], tuple[int, int]] = {}  # from and until when
@@ -109,7 +110,7 @@ class _Front:
         self._world = world = ideal.world
         self.began_ns = world.clock.now_ns
         self._holders: set[int] = set()  # those that may have a neighbour to serve
-        self._wave: list[tuple[Device, Image, list[Device]]] = []
+        self._wave: list[tuple[Device, list[Device]]] = []
         self._waiting = Timer(world.clock, self._send)
         self._sending = Timer(world.clock, self._deliver, urgent=True)
 
@@ -125,19 +126,19 @@ class _Front:
     def _send(self) -> None:
         world = self._world
         for relay, receivers in self._choose_relays():
-            image = Image(relay.flash.read(0, relay.flash.image_bytes))
+            relay.flash.read(0, relay.flash.image_bytes)  # for what that costs
             relay.radio.enter(TX)
             self._ideal.sends[relay.radio.index] += 1
-            world.channel.note_sent(relay.radio, image)
+            world.channel.note_sent(relay.radio, self._ideal.image)
             for receiver in receivers:
                 receiver.radio.enter(RX)
-            self._wave.append((relay, image, receivers))
+            self._wave.append((relay, receivers))
         if self._wave:
             self._sending.start(self._ideal.send_ns)
 
     def _deliver(self) -> None:
         ideal = self._ideal
-        for relay, image, receivers in self._wave:
+        for relay, receivers in self._wave:
             whole = relay.radio.state == TX  # else it went down meanwhile
             ideal.sends[relay.radio.index] -= 1
             if whole and not ideal.sends[relay.radio.index]:
@@ -147,10 +148,10 @@ class _Front:
                     continue
                 receiver.radio.enter(LISTEN)
                 if whole:
-                    self._receive(receiver, relay, image)
+                    self._receive(receiver, relay, ideal.image)
                 else:
                     ideal.boot(receiver)  # another front may have passed it over meanwhile
-        flashes = [each.flash.timing for _, _, receivers in self._wave for each in receivers]
+        flashes = [each.flash.timing for _, receivers in self._wave for each in receivers]
         writing_ns = max([0, *(timing.busy_ns for timing in flashes if timing is not None)])
         self._wave.clear()
         self._waiting.start(writing_ns + ideal.wait_ns)

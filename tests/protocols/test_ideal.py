@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from tests.campaigns import run
+from simulator.trace import Observer
+from tests.campaigns import outcome, run
 
 
 def ideal(nodes=101, generator="line", **keys):
@@ -47,3 +48,15 @@ def test_a_relay_that_cannot_afford_its_send_ends_the_wave():
 
 def test_the_paper_predicts_half_of_the_energy():
     assert ideal().theory.tx_energy_j == approx(0.404)
+
+
+def test_all_relays_send_one_copy_of_the_image():
+    """A radio keeps its last message, so a copy for each would cost nodes × image of memory."""
+    messages = []
+
+    class Keeper(Observer):
+        def sent(self, now_ns, node, message):
+            messages.append(message)
+
+    outcome(nodes=4, protocol="ideal", observer=Keeper())
+    assert len(messages) == 3 and len(set(map(id, messages))) == 1
