@@ -39,8 +39,8 @@ _PLAIN_MODULES: Final = (
     "simulator/streams.py",
 )
 
-_SETUP: Final = """
-import os, sys, sysconfig
+_SETUP: Final = r"""
+import os, pathlib, re, sys, sysconfig
 from mypyc.build import mypycify
 from setuptools import setup
 
@@ -54,6 +54,10 @@ if "-O2" in library.extra_compile_args:
     flags = ["-ffp-contract=off"]  # fused arithmetic would round unlike the plain source
     if "gcc" in os.environ.get("CC", sysconfig.get_config_var("CC")):
         flags.append("-flto=auto")  # spreads the one large file over the cores
+        # A fifth of the C runs once on import, or never, and compiles sooner unoptimised.
+        cold = re.compile(r"^(?=char CPyDef_\w+_top_level__\(|\w+_[gs]et__\w+\()", re.MULTILINE)
+        for path in pathlib.Path("build").rglob("__native*.c"):
+            path.write_text(cold.sub('__attribute__((optimize("O0"))) ', path.read_text()))
     library.extra_compile_args = [*library.extra_compile_args, *flags]
     library.extra_link_args = flags
 steps = ["build_ext", "--inplace", "--parallel", str(os.cpu_count() or 1)]
