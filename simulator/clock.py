@@ -6,14 +6,15 @@ Events of one instant run urgent timers first, then in the order they were queue
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Final, SupportsInt
 
+from mypy_extensions import i64
 from simpy import Environment
 from simpy.events import NORMAL, URGENT
 
 from simulator.errors import TimeStandsStill
-from simulator.event_queue import Entry, pop, push, push_pop
+from simulator.event_queue import Alarm, Entry, entry_for, pop, push, push_pop
 
 MICROSECOND: Final = 1_000
 MILLISECOND: Final = 1_000_000
@@ -38,10 +39,12 @@ class Clock:
     """Timers and SimPy's own events wait in the one queue of `env`, and come up in its order."""
 
     def __init__(self) -> None:
-        self.env = Environment(initial_time=0)
-        self.now_ns = 0  # a copy of env.now, which as a property is slow to read
-        self._queue: list[Entry] = self.env._queue
-        self._tickets: Iterator[object] = self.env._eid
+        self.now_ns = 0
+        self._env = Environment(initial_time=0)
+        self._env_in_use = False  # only then is its `now` kept up, which is slow
+        self._queue: list[Entry] = self._env._queue
+        self._tickets: i64 = 0
+        vars(self._env)["_eid"] = iter(self._ticket, None)
         self._newest: Entry | None = None  # goes into the queue as the next entry comes out
         self._stopped = False
         self._brief_since_ns = 0
@@ -49,29 +52,50 @@ class Clock:
         self._brief_by_node: dict[int, int] = {}
         self._stopping = Timer(self, self._halt)
 
+    @property
+    def env(self) -> Environment:
+        if not self._env_in_use:
+            self._env_in_use = True
+            self._env._now = self.now_ns
+        return self._env
+
     def run(self) -> None:
         """Fire timers and SimPy's events until `stop` is called."""
-        queue, env_state = self._queue, vars(self.env)
+        queue = self._queue
         while not self._stopped:
             newest, self._newest = self._newest, None
             entry = pop(queue) if newest is None else push_pop(queue, newest)
-            time, item = entry[0], entry[3]
-            if isinstance(item, Timer):
-                env_state["_now"] = time
-                item.come_up(time)
+            if isinstance(entry, Alarm):
+                time, timer = int(entry.due_ns), entry.timer
+            elif isinstance(entry[3], Timer):
+                time, timer = entry[0], entry[3]
             else:
                 push(queue, entry)
-                self.now_ns = math.ceil(time)
-                self.env.step()
+                self.now_ns = math.ceil(entry[0])
+                self._env.step()
+                continue
+            assert isinstance(timer, Timer)
+            entry = newest = None  # so that the next alarm can reuse its memory
+            if self._env_in_use:
+                self._env._now = time
+            timer.come_up(time)
+
+    def finish_the_instant(self) -> None:
+        """Let processes see the last event, which may reach them only through several others."""
+        while self._env.peek() <= self.now_ns:
+            if isinstance(self._queue[0][3], Timer):
+                pop(self._queue)
+            else:
+                self._env.step()
 
     def stop(self) -> None:
         """End `run` once the events already due at this instant have fired."""
         self._stopping.arm(0)
 
-    def schedule(self, timer: Timer, priority: object, due_ns: int) -> None:
+    def schedule(self, timer: Timer, priority: i64, due_ns: int) -> None:
         if self._newest is not None:
             push(self._queue, self._newest)
-        self._newest = (due_ns, priority, next(self._tickets), timer)
+        self._newest = entry_for(timer, due_ns, priority, self._ticket())
 
     def count_brief(self, node: int) -> None:
         """A node has set a timer for less than a microsecond."""
@@ -82,6 +106,11 @@ class Clock:
         self._brief_by_node[node] = count = self._brief_by_node.get(node, 0) + 1
         if count > _MOST_BRIEF_OF_A_NODE and self._brief_count > _MOST_BRIEF:
             raise TimeStandsStill(node)
+
+    def _ticket(self) -> i64:
+        """Timers and SimPy's events draw from the one series."""
+        self._tickets += 1
+        return self._tickets
 
     def _halt(self) -> None:
         self._stopped = True
@@ -109,7 +138,7 @@ class Timer:
     def __init__(self, clock: Clock, callback: Callable[[], object], urgent: bool = False) -> None:
         self._clock = clock
         self._callback = callback
-        self._priority: object = URGENT if urgent else NORMAL
+        self._priority: i64 = URGENT if urgent else NORMAL
         self._due_ns = _NEVER
         self._queued_ns = _NEVER
         self.owner: TimerOwner | None = None

@@ -1,37 +1,70 @@
 """`heapq`'s work on SimPy's queue, whose entries are (time, priority, ticket, event).
 
-Compiled, comparing the times alone is several times quicker than comparing whole tuples. In plain
-Python `heapq` is the quicker. Entries come out in the same order either way.
+Compiled code queues an `Alarm` in place of such a tuple, and sifts by hand, which is several times
+quicker. In plain Python tuples and `heapq` are the quicker. The order is the same either way.
 """
 
 from collections.abc import Callable
 from heapq import heappop, heappush, heappushpop
-from typing import Any, Final
+from typing import Any, Final, final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from simulator.builds import is_compiled
 
-Entry = tuple[Any, ...]
+Entry = Any  # one of SimPy's tuples, or an `Alarm`
 
-_END_OF_TIME_NS: Final = 2**61
+_END_OF_TIME_NS: Final = 2**62 - 1
 _BY_HAND: Final[bool] = is_compiled()
 _push: Final[Callable[[list[Entry], Entry], None]] = heappush
 _pop: Final[Callable[[list[Entry]], Entry]] = heappop
 _push_pop: Final[Callable[[list[Entry], Entry], Entry]] = heappushpop
 
 
+@final
+@mypyc_attr(free_list_len=1)
+class Alarm:
+    """A timer's entry. SimPy can index it and compare it like one of its own."""
+
+    def __init__(self, due_ns: i64, priority: i64, ticket: i64, timer: object) -> None:
+        self.due_ns = due_ns
+        self.priority = priority
+        self.ticket = ticket
+        self.timer = timer
+
+    def __getitem__(self, place: Any) -> Any:
+        entry: tuple[object, ...] = (self.due_ns, self.priority, self.ticket, self.timer)
+        return entry[place]
+
+    def __lt__(self, other: Entry) -> bool:
+        if not isinstance(other, Alarm):
+            return bool(self[:3] < other)
+        if self.due_ns != other.due_ns:
+            return self.due_ns < other.due_ns
+        if self.priority != other.priority:
+            return self.priority < other.priority
+        return self.ticket < other.ticket
+
+    def __gt__(self, other: Entry) -> bool:
+        return not self < other  # no two have the same ticket
+
+
+def entry_for(timer: object, due_ns: int, priority: i64, ticket: i64) -> Entry:
+    if _BY_HAND and due_ns < _END_OF_TIME_NS:
+        return Alarm(due_ns, priority, ticket, timer)
+    return (due_ns, priority, ticket, timer)
+
+
 def push(queue: list[Entry], entry: Entry) -> None:
     if not _BY_HAND:
         _push(queue, entry)
         return
-    due_ns = _due_ns(entry)
     place: i64 = len(queue)
     queue.append(entry)
     while place:
         above = (place - 1) >> 1
         parent = queue[above]
-        if not _precedes(entry, due_ns, parent, _due_ns(parent)):
+        if not _precedes(entry, parent):
             break
         queue[place] = parent
         place = above
@@ -47,20 +80,15 @@ def push_pop(queue: list[Entry], entry: Entry) -> Entry:
     if not _BY_HAND:
         return _push_pop(queue, entry)
     size: i64 = len(queue)
-    due_ns = _due_ns(entry)
-    first = queue[0] if size else entry
-    if not _precedes(first, _due_ns(first), entry, due_ns):
+    if not size or _precedes(entry, queue[0]):
         return entry
+    first = queue[0]
     place: i64 = 0
     while (below := 2 * place + 1) < size:
+        if below + 1 < size:  # a sum, since the processor could not predict a branch
+            below += i64(_precedes(queue[below + 1], queue[below]))
         child = queue[below]
-        child_ns = _due_ns(child)
-        if below + 1 < size:
-            sibling = queue[below + 1]
-            sibling_ns = _due_ns(sibling)
-            if _precedes(sibling, sibling_ns, child, child_ns):
-                below, child, child_ns = below + 1, sibling, sibling_ns
-        if _precedes(entry, due_ns, child, child_ns):
+        if _precedes(entry, child):
             break
         queue[place] = child
         place = below
@@ -68,15 +96,13 @@ def push_pop(queue: list[Entry], entry: Entry) -> Entry:
     return first
 
 
-def _due_ns(entry: Entry) -> int:
-    """A user's process may wait a fraction of a nanosecond, or for ever."""
-    time = entry[0]
-    return time if isinstance(time, int) else _rounded_down(time)
+def _precedes(entry: object, other: object) -> bool:
+    if isinstance(entry, Alarm) and isinstance(other, Alarm) and entry.due_ns != other.due_ns:
+        return entry.due_ns < other.due_ns
+    return _precedes_in_full(entry, other)
 
 
-def _rounded_down(time: Any) -> int:
-    return int(min(time, _END_OF_TIME_NS))
-
-
-def _precedes(entry: Entry, due_ns: int, other: Entry, other_ns: int) -> bool:
-    return due_ns < other_ns if due_ns != other_ns else entry < other
+def _precedes_in_full(entry: Entry, other: Entry) -> bool:
+    if isinstance(entry, Alarm):
+        return entry.__lt__(other)  # compiled to a direct call
+    return bool(entry < other)

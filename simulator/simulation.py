@@ -4,14 +4,13 @@ import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from heapq import heappop
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simulator.accounts import EnergyAccounts, EnergyRecorder, History
 from simulator.blueprint import Blueprint, Floats
-from simulator.clock import Clock, Timer
+from simulator.clock import Timer
 from simulator.device import Driver
 from simulator.faults import Fault, FaultInjector, RandomFaults
 from simulator.mules import Mule
@@ -83,7 +82,7 @@ def simulate(
             start_processes(Controls(world, injector, stop_condition))
         world.clock.run()
         if start_processes is not None:
-            _finish_the_instant(world.clock)
+            world.clock.finish_the_instant()
         for device in world.devices:
             if device.radio.state == TX and device.radio.protocol is not None:
                 world.channel.end(device.radio, False)
@@ -99,17 +98,6 @@ def run_for(
         Timer(world.clock, world.clock.stop).start(span_ns)
         world.start(driver)
         world.clock.run()
-
-
-def _finish_the_instant(clock: Clock) -> None:
-    """Let processes see the last event, which may reach them only through several others."""
-    queue = clock.env._queue
-    while queue and queue[0][0] <= clock.now_ns:
-        entry: tuple[object, ...] = queue[0]
-        if isinstance(entry[3], Timer):
-            heappop(queue)
-        else:
-            clock.env.step()
 
 
 def _outcome(

@@ -94,10 +94,21 @@ def test_an_error_in_a_process_ends_the_run():
 def test_the_queue_gives_what_heapq_gives(steps):
     ours, theirs = [], []
     for ticket, (step, time) in enumerate(steps):
-        entry = (time, ticket % 2, ticket, None)
+        entry = own = (time, ticket % 2, ticket, None)
+        if isinstance(time, int) and ticket % 3:
+            own = event_queue.Alarm(*entry)
         if step == 0:
-            assert event_queue.push_pop(ours, entry) == heapq.heappushpop(theirs, entry)
+            assert event_queue.push_pop(ours, own)[:] == heapq.heappushpop(theirs, entry)
         else:
-            event_queue.push(ours, entry)
+            (event_queue.push if step == 1 else heapq.heappush)(ours, own)
             heapq.heappush(theirs, entry)
-    assert [event_queue.pop(ours) for _ in theirs] == sorted(theirs)
+    assert [event_queue.pop(ours)[:] for _ in theirs] == sorted(theirs)
+
+
+def test_simpy_knows_the_time_and_the_next_timer_whenever_it_is_first_asked():
+    clock, seen = Clock(), []
+    Timer(clock, lambda: seen.append((clock.env.now, clock.env.peek()))).start(5)
+    Timer(clock, clock.stop).start(8)
+    Timer(clock, clock.stop).start(10**30)
+    clock.run()
+    assert seen == [(5, 8)]
