@@ -80,6 +80,15 @@ def duration(seconds: float) -> str:
     return f"{hours:,} h {minutes} min" if minutes else f"{hours:,} h"
 
 
+def rounded_up(seconds: float) -> float:
+    """A round time that is no earlier, and that `duration` writes exactly."""
+    if seconds < 100:
+        digits = 1 - math.floor(math.log10(seconds or 1))
+        return round(math.ceil(round(seconds * 10.0**digits, 6)) / 10.0**digits, digits)
+    step = 10 if seconds < 1200 else 60 if seconds < 18_000 else 600
+    return step * math.ceil(seconds / step)
+
+
 def percent(share: float) -> str:
     return f"{figure(100 * share)} %"
 

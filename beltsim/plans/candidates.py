@@ -1,7 +1,7 @@
 """The campaigns that a plan chooses between, and what is known of one without simulating it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from beltsim.execution.runner import CampaignBuilder
@@ -31,11 +31,14 @@ class Candidate:
     least_node_energy_j: float
     is_exact: bool  # whether all its runs are the same
     existing: tuple[str, ...] = ()  # the stations that need no installing
-    lost: str | None = None  # the station that is dead, in a trial of that
+    what_if: str | None = None  # how it differs from one of the search: a dead station or a setting
 
     @property
     def stations(self) -> list[str]:
         return list(self.scenario.placement.at or ())
+
+    def varied(self, what_if: str, changes: Mapping[str, Any]) -> "Candidate":
+        return replace(self, scenario=load_scenario(self.scenario, changes), what_if=what_if)
 
     def until(self, time_limit_ns: int) -> Scenario:
         return load_scenario(self.scenario, {"time_limit": DURATION.format(time_limit_ns)})

@@ -10,7 +10,7 @@ import numpy as np
 from beltsim.output.documents import write_scenario
 from beltsim.output.manifest import is_document
 from beltsim.plans.goal import Goal
-from beltsim.plans.record import SETTINGS, PlanDetails, PlanRecord, StationLoss, Trial
+from beltsim.plans.record import SETTINGS, Cure, PlanDetails, PlanRecord, StationLoss, Trial
 from beltsim.plans.text import plan_answer
 from beltsim.studies.folder import (
     MAP_FILE,
@@ -56,15 +56,17 @@ def read_plan(folder: Path, saved: Mapping[str, Any]) -> PlanRecord:
         existing=saved.get("existing", ()),
         losses=[StationLoss(**loss) for loss in saved.get("station_losses", ())],
         where=saved.get("where", {}),
+        promised_s=saved.get("promised_deadline_s"),
+        cure=Cure(**saved["cure"]) if saved.get("cure") else None,
     )
     return PlanRecord(**common_fields(saved), details=details)
 
 
-def holds_confirmed_plan(folder: Path | None) -> bool:
+def holds_tested_plan(folder: Path | None) -> bool:
     if folder is None or not is_document(folder / STUDY_FILE):
         return False
     with reading_study(folder) as saved:
-        return bool(saved.get("feasible"))
+        return bool(saved.get("feasible") or saved.get("promised_deadline_s"))
 
 
 def _write_pictures(plan: PlanRecord, folder: Path) -> None:

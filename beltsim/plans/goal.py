@@ -1,16 +1,25 @@
 """What a plan must achieve, and the tests that decide whether it does."""
 
+import itertools
 import math
+import statistics
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from scipy.special import bdtr
 
 from beltsim.execution.runs import Run
 from beltsim.studies.estimates import likely_most
+from beltsim.studies.variants import Variant
 
 FALSE_PLAN_CHANCE = 0.05
+MOST_TESTS = 4
 
 _RUNS_BEFORE_A_GUESS = 3
 _MISSES_FORGIVEN = 1
+_SLOWEST_SET_ASIDE = 2  # in the last test
+_RUNS_TO_KNOW_THE_USUAL = 5
+_FAR_FROM_USUAL = 1.3
 
 
 @dataclass(frozen=True)
@@ -62,7 +71,7 @@ class Goal:
 
         If the chance of meeting the goal is `confidence` or less, the likelihood ratio is a
         supermartingale from 1, and by Ville's inequality it ever reaches 1/α with a chance of at
-        most α. Attempts 1, 2, … get α = 2.5 %, 1.25 %, …, which sum to `FALSE_PLAN_CHANCE`.
+        most α. Each attempt gets half of what is left of `FALSE_PLAN_CHANCE`: 2.5 %, 1.25 %, …
         """
         misses = 0
         for count, run in enumerate(runs, start=1):
@@ -72,3 +81,31 @@ class Goal:
             if count >= self.confirming_runs(attempt, misses):
                 return True
         return False
+
+    def promising_runs(self, attempt: int) -> int:
+        """The length of the last test, which gets all that is left of `FALSE_PLAN_CHANCE`."""
+        left = FALSE_PLAN_CHANCE / 2 ** (attempt - 1)
+        counts = itertools.count(_SLOWEST_SET_ASIDE + 1)
+        return next(n for n in counts if bdtr(_SLOWEST_SET_ASIDE, n, 1 - self.confidence) <= left)
+
+    def promised_s(self, runs: Iterable[Run]) -> float:
+        """The deadline that so many runs can promise, or infinity: Wilks's tolerance limit.
+
+        It is too early only if at most two of the runs fell among the slowest `1 - confidence`
+        of all campaigns, and that binomial chance is what `promising_runs` keeps small.
+        """
+        any_time = replace(self, deadline_s=math.inf)
+        times_s = [run.completion_time_s or 0 if any_time.met_by(run) else math.inf for run in runs]
+        return sorted(times_s)[-1 - _SLOWEST_SET_ASIDE]
+
+    def most_testing_runs(self) -> int:
+        sequential = (self.confirming_runs(n, _MISSES_FORGIVEN) for n in range(1, MOST_TESTS))
+        return sum(sequential) + self.promising_runs(MOST_TESTS)
+
+    def is_missed_by_long_waits(self, variant: Variant) -> bool:
+        """Whether the usual run is in time, and a late one took far longer than that."""
+        times_s = variant.values("elapsed_s")
+        if len(times_s) < _RUNS_TO_KNOW_THE_USUAL:
+            return False
+        usual_s, longest_s = statistics.median(times_s), max(times_s)
+        return usual_s <= self.deadline_s < longest_s and longest_s >= _FAR_FROM_USUAL * usual_s

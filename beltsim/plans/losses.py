@@ -11,7 +11,6 @@ from beltsim.plans.goal import Goal
 from beltsim.plans.record import StationLoss
 from beltsim.plans.trials import TrialRunner
 from protocols.registry import LORAWAN
-from scenarios.loading import load_scenario
 from scenarios.settings.radio import SINR
 from scenarios.site.cache import Site
 
@@ -39,8 +38,7 @@ def worth_a_run(plan: Candidate, losses: list[StationLoss]) -> list[int]:
 
 def simulated(loss: StationLoss, plan: Candidate, goal: Goal, runner: TrialRunner) -> StationLoss:
     faults = [*plan.scenario.to_dict()["faults"], {"kind": "station", "nodes": [loss.station]}]
-    scenario = load_scenario(plan.scenario, {"faults": faults})
-    (run,) = runner.runs(replace(plan, scenario=scenario, lost=loss.station), range(1))
+    (run,) = runner.runs(plan.varied(loss.station, {"faults": faults}), range(1))
     return replace(
         loss,
         status=run.status,

@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from beltsim.execution.runs import COMPLETE
 from beltsim.output.html.blocks import (
     Badge,
     Bullets,
@@ -25,10 +24,9 @@ from beltsim.plans.record import (
     RUNS_FOR_AN_INTERVAL,
     PlanRecord,
 )
-from beltsim.plans.text import plan_answer, plan_remarks, plan_table, service_time, setbacks_table
-from beltsim.studies import text
+from beltsim.plans.text import battery_loss, plan_answer, plan_remarks, plan_table, setbacks_table
 from beltsim.studies.folder import PLAN_FILE
-from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY
+from beltsim.studies.variants import TIME, WORST_ENERGY
 
 _MOST_ROWS = 300
 _MOST_STATIONS = 500
@@ -38,15 +36,12 @@ _VERDICTS = {
     None: Badge("Not confirmed", False),
     False: Badge("Not feasible", False),
 }
+_LATER = Badge("Needs a later deadline", False)
 _STILL_MET = {True: Badge("met", True), False: Badge("missed", False), None: Badge("not known")}
 
 
 def plan_page(plan: PlanRecord) -> Page:
     answer, *explanation = plan_answer(plan)
-    caption = (
-        f"Means, with 95 % confidence intervals from {RUNS_FOR_AN_INTERVAL} runs up. Most "
-        "candidates rest on one run."
-    )
     limits = [
         Bullets(assumed(plan)),
         Bullets(unchecked(plan), "Not checked against hardware"),
@@ -58,45 +53,58 @@ def plan_page(plan: PlanRecord) -> Page:
         answer=answer,
         explanation=[*explanation, *plan_remarks(plan)],
         warnings=plan.warnings,
-        verdict=_VERDICTS[plan.feasible],
+        verdict=_VERDICTS[plan.feasible] if plan.promised_deadline_s is None else _LATER,
         tiles=_tiles(plan),
         sections=[
             replace(_sites(plan), tall=bool(setbacks)),
             Section("What was assumed", limits, half=True),
             *setbacks,
-            Section("Time against stations", [Chart(trade_off(plan, TIME), caption)], half=True),
-            Section("The worst node", [Chart(trade_off(plan, WORST_ENERGY))], half=True),
-            Section("Energy of all nodes", [Chart(trade_off(plan, ENERGY))], half=True),
-            replace(
-                provenance(plan.scenario, plan.seed, plan.version, f"beltsim run {PLAN_FILE}"),
-                half=True,
-            ),
+            *_trade_offs(plan),
             _candidates(plan),
+            provenance(plan.scenario, plan.seed, plan.version, f"beltsim run {PLAN_FILE}"),
         ],
     )
+
+
+def _trade_offs(plan: PlanRecord) -> list[Section]:
+    if len(plan.details.trials) < 2:
+        return []
+    caption = (
+        f"Means, with 95 % confidence intervals from {RUNS_FOR_AN_INTERVAL} runs up. Most "
+        "candidates rest on one run."
+    )
+    return [
+        Section("Time against stations", [Chart(trade_off(plan, TIME), caption)], half=True),
+        Section("The worst node's energy", [Chart(trade_off(plan, WORST_ENERGY))], half=True),
+    ]
 
 
 def _tiles(plan: PlanRecord) -> list[Tile]:
     details, variant = plan.details, plan.details.evidence
     kept = f"{len(details.existing):,} already there" if details.existing else "on mains power"
     tiles = [Tile("Base stations", f"{len(plan.stations):,}", kept)]
-    if variant.count(COMPLETE):
-        mean = text.amount(TIME, variant.estimates[TIME].mean)
-        deadline = f"on average, of {duration(details.goal.deadline_s)} allowed"
-        tiles.append(Tile("The update takes", mean, deadline))
+    if details.usual_time_s is not None:
+        deadline = f"of {duration(details.goal.deadline_s)} allowed"
+        tiles.append(Tile("The usual update", duration(details.usual_time_s), deadline))
     met = f"{details.met(variant):,} of {len(variant.runs):,}"
     tiles.append(Tile("Met the goal", met, "simulated updates"))
+    if details.promised_s is not None:
+        often = f"for {percent(details.goal.confidence)} of updates"
+        tiles.append(Tile("Can be promised", duration(details.promised_s), often))
     if (worst := plan.worst_battery) is not None:
-        cost = f"{service_time(worst['service_days'])} of service; {joules(worst['energy_j'])}"
-        tiles.append(Tile("Worst battery loses", percent(worst["battery_share"]), cost))
+        share, days = battery_loss(worst)
+        cost = f"{days} of service; {joules(worst['energy_j'])}"
+        tiles.append(Tile("Worst battery loses", share, cost))
     return tiles
 
 
 def _sites(plan: PlanRecord) -> Section:
     details = plan.details
     header, shown = ["Station", "Where", "Node"], plan.stations[:_MOST_STATIONS]
+    is_advised = plan.feasible is not False or details.promised_s is not None
+    new = "Install" if is_advised else "New"
     rows = [
-        ["Keep" if name in details.existing else "Install", details.where.get(name) or name, name]
+        ["Keep" if name in details.existing else new, details.where.get(name) or name, name]
         for name in shown
     ]
     if all(where == name for _, where, name in rows):
@@ -104,7 +112,7 @@ def _sites(plan: PlanRecord) -> Section:
     caption = "A base station is a node on mains power that holds the new firmware from the start."
     if left_out := len(plan.stations) - len(rows):
         caption += f" {PLAN_FILE} lists {left_out:,} more."
-    heading = "The nearest choice" if plan.feasible is False else "What to install where"
+    heading = "What to install where" if is_advised else "The nearest choice"
     table = Table(header, rows, caption) if rows else Text("No fixed station is needed.")
     return Section(heading, [table, Chart(station_map(plan))], half=True)
 
@@ -135,7 +143,7 @@ def _candidates(plan: PlanRecord) -> Section:
     caption = (
         "A row counts the search's runs too, where the figures at the top count only fresh seeds. "
         "Unbeaten: no other candidate is as good in stations, time and energy at once. Ruled out: "
-        "a bound shows that it must miss. Sampled: run only to show what more stations bring."
+        "a bound shows that it must miss. Sampled: run only for comparison."
     )
     marked = [place for place, trial in enumerate(details.trials) if trial is details.chosen]
     header = [*header[:-1], "Unbeaten", header[-1]]

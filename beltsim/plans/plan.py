@@ -10,7 +10,8 @@ from beltsim.execution.fingerprints import digest
 from beltsim.execution.runner import CampaignBuilder
 from beltsim.output.folder import Folder
 from beltsim.plans.candidates import Candidate, Family
-from beltsim.plans.folder import holds_confirmed_plan, write_plan
+from beltsim.plans.cures import tried_cure
+from beltsim.plans.folder import holds_tested_plan, write_plan
 from beltsim.plans.goal import Goal
 from beltsim.plans.losses import losses_by_links, simulated, worth_a_run
 from beltsim.plans.objective import with_suited_objective
@@ -72,6 +73,7 @@ def plan(
 
     At least `confidence` of all campaigns must do so, with no node spending more than
     `max_node_energy`. The chance of returning a feasible plan that falls short is at most 5 %.
+    Where four tests confirm none, the result says what deadline can be promised instead.
     `quick` stops at the search's answer, which is not confirmed and carries no such promise.
     """
     deadline_ns = int(read_quantity("--deadline", deadline, units.DURATION))
@@ -99,7 +101,7 @@ def plan(
     with open_study(PLAN, builder, options, identity, MAX_RUNS) as runner:
         runner.journal.describe(heading(PLAN, first))
         trial_runner = TrialRunner(runner, min(_DEADLINES_SIMULATED * deadline_ns, own_limit_ns))
-        quick = quick and not holds_confirmed_plan(options.folder)  # whose runs are all saved
+        quick = quick and not holds_tested_plan(options.folder)  # whose runs are all saved
         result = _search(goal, families, trial_runner, builder, quick)
         runner.stop()
         runner.journal.finish(partial(write_plan, result))
@@ -187,9 +189,11 @@ def _search(
 ) -> Plan:
     search = Search(goal, families, runner, quick)
     losses: list[StationLoss] = []
-    stopped = False
+    chosen, cure, stopped = None, None, False
     try:
         chosen = search.choose()
+        if search.held_up is not None:
+            cure = tried_cure(search.held_up, goal, runner)
         if chosen is search.best:
             losses = losses_by_links(chosen, builder.sites.site(chosen.scenario))
             places = [] if quick else worth_a_run(chosen, losses)
@@ -197,9 +201,9 @@ def _search(
             for place in places:
                 losses[place] = simulated(losses[place], chosen, goal, runner)
     except KeyboardInterrupt:
-        if search.best is None:
+        chosen, stopped = chosen or search.best, True
+        if chosen is None:
             raise
-        chosen, stopped = search.best, True
         losses = losses or losses_by_links(chosen, builder.sites.site(chosen.scenario))
     trials, layout = search.trials(), builder.sites.site(chosen.scenario).layout
     details = PlanDetails(
@@ -214,6 +218,8 @@ def _search(
         existing=chosen.existing,
         losses=losses,
         where=_whereabouts(layout, chosen, trials[chosen]),
+        promised_s=search.promised_s,
+        cure=cure,
     )
     return Plan(
         **heading(PLAN, chosen.scenario),

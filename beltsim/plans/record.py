@@ -1,5 +1,6 @@
 """A plan as plain data."""
 
+import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -22,7 +23,7 @@ MISSED = "missed"  # in the search
 PASSED = "passed"  # the search, and was not tested further
 NOT_CONFIRMED = "not confirmed"
 CONFIRMED = "confirmed"
-SAMPLED = "sampled"  # only to show what more stations would bring
+SAMPLED = "sampled"  # only to show what other numbers of stations would bring
 
 # The search counts its replications from 0, and the n-th confirmation from n times this.
 CONFIRMATION_BLOCK = 100_000
@@ -49,8 +50,9 @@ class Trial:
 
     @property
     def confirmation(self) -> Variant:
-        """Its runs on seeds that the search did not use."""
-        fresh = [run for run in self.variant.runs if run.replication >= CONFIRMATION_BLOCK]
+        """The runs of its latest test, on seeds that the search did not use."""
+        latest = max([1, *(run.replication // CONFIRMATION_BLOCK for run in self.variant.runs)])
+        fresh = [run for run in self.variant.runs if run.replication >= latest * CONFIRMATION_BLOCK]
         return replace(self.variant, runs=fresh)
 
     @property
@@ -81,6 +83,17 @@ class StationLoss:
         return False if self.met is None and self.cut_off else self.met
 
 
+@dataclass(frozen=True)
+class Cure:
+    """A test of a candidate that failed through long waits, with a setting against them."""
+
+    setting: str  # as `--set` takes it
+    station_count: int
+    runs: int
+    met: int
+    works: bool
+
+
 @dataclass(frozen=True, eq=False)
 class PlanDetails:
     goal: Goal
@@ -94,11 +107,20 @@ class PlanDetails:
     existing: Sequence[str] = ()
     losses: Sequence[StationLoss] = ()
     where: Mapping[str, str] = field(default_factory=dict)  # of stations and worst nodes, by id
+    promised_s: float | None = None  # a later deadline that the nearest choice is tested for
+    cure: Cure | None = None
 
     @property
     def evidence(self) -> Variant:
         """The runs that the answer's figures come from."""
-        return self.chosen.confirmation if self.chosen.verdict == CONFIRMED else self.chosen.variant
+        is_tested = self.chosen.verdict == CONFIRMED or self.promised_s is not None
+        return self.chosen.confirmation if is_tested else self.chosen.variant
+
+    @property
+    def usual_time_s(self) -> float | None:
+        """The median, since one long wait would spoil a mean."""
+        times_s = self.evidence.values(TIME)
+        return statistics.median(times_s) if times_s else None
 
     @property
     def one_fewer(self) -> Trial | None:
@@ -142,6 +164,11 @@ class PlanRecord(StudyRecord):
     def feasible(self) -> bool | None:
         """None for an answer that has not been tested."""
         return None if self.details.provisional else self.confirmed
+
+    @property
+    def promised_deadline_s(self) -> float | None:
+        """Where the plan is not `feasible`, the deadline that its stations do meet, if tested."""
+        return self.details.promised_s
 
     @property
     def station_losses(self) -> list[Row]:
@@ -212,7 +239,7 @@ class PlanRecord(StudyRecord):
     def _own_keys(self) -> dict[str, Any]:
         keys = ("feasible", "confirmed", "finished", "stations", "protocol", "radius_m")
         answer = {key: getattr(self, key) for key in keys}
-        fewer = self.details.one_fewer
+        fewer, cure = self.details.one_fewer, self.details.cure
         return answer | {
             "variant": self.details.chosen.variant.number,
             **vars(self.details.goal),
@@ -223,6 +250,8 @@ class PlanRecord(StudyRecord):
             "worst_battery": self.worst_battery,
             "one_fewer": None if fewer is None else fewer.variant.number,
             "station_losses": self.station_losses,
+            "promised_deadline_s": self.promised_deadline_s,
+            "cure": None if cure is None else dict(vars(cure)),
         }
 
 

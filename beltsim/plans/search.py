@@ -2,12 +2,13 @@
 
 import itertools
 import math
+import statistics
 from collections.abc import Callable, Iterator, Sequence
 
 from beltsim.execution.runs import COMPLETE, Run
+from beltsim.output.quantities import rounded_up
 from beltsim.plans.candidates import Candidate, Family
-from beltsim.plans.goal import Goal
-from beltsim.plans.long_tail import long_tail_remark
+from beltsim.plans.goal import MOST_TESTS, Goal
 from beltsim.plans.record import (
     CONFIRMATION_BLOCK,
     CONFIRMED,
@@ -22,8 +23,10 @@ from beltsim.plans.trials import TrialRunner
 from beltsim.studies.variants import ENERGY, WORST_ENERGY
 from scenarios.text.phrases import counted, listed
 
+_QUICK_RUNS = 8  # for each family
 _SAMPLE_RUNS = 2
 _SAMPLED_MULTIPLES = (2, 4)
+_WORTH_A_PROMISE = 2  # times the deadline; a plan that takes longer answers another question
 _USUAL_PROBES = 3  # for each family; only the estimate of the time left uses it
 
 
@@ -37,35 +40,45 @@ class Search:
         self, goal: Goal, families: Sequence[Family], runner: TrialRunner, quick: bool
     ) -> None:
         self.best: Candidate | None = None  # so far: it met the goal in every run of the search
+        self.promised_s: float | None = None
         self._goal = goal
         self._runner = runner
         self._quick = quick
         self._floors = {family: family.least for family in families}
         self._misleading: set[Family] = set()  # those in which one run has proved too few
         self._verdicts: dict[Candidate, str] = {}
+        self._held_up: dict[Family, list[Candidate]] = {family: [] for family in families}
         self._attempt = 1
+
+    @property
+    def held_up(self) -> Candidate | None:
+        """The smallest candidate that long waits failed, unless one more station ended them."""
+        repeated = (each[0] for each in self._held_up.values() if len(each) > bool(self.best))
+        return min(repeated, key=self._cost, default=None)
 
     def choose(self) -> Candidate:
         """The confirmed candidate, or if `quick` the one to confirm, or else the nearest."""
         while leader := self._leader():
             family, count = leader
             candidate = family.candidate(count)
+            self._floors[family] = count + 1
             if self._passes(candidate, thorough=True):
                 self._note_best(candidate)
                 if self._quick:
                     return candidate
+                if self._attempt >= MOST_TESTS and not candidate.is_exact:
+                    return self._settle_for(family, count)
                 if self._confirm(candidate):
-                    self._sample_larger(family, count)
+                    self._sample_neighbours(family, count)
                     return candidate
-                self._attempt += 1
-                variant, table = self._runner.variant(candidate), candidate.scenario.to_dict()
-                if remark := long_tail_remark(self._goal, variant, table):
-                    self._runner.say(remark)
-            self._floors[family] = count + 1
+                self._learn_from_failure(family, count)
             self._misleading.add(family)
             self._reconsider()
         self.best = None
-        return self._nearest()
+        family, count = self._nearest()
+        if self._quick or not self._is_worth_a_promise(family.candidate(count)):
+            return family.candidate(count)
+        return self._settle_for(family, count)
 
     def trials(self) -> dict[Candidate, Trial]:
         return {each: self._runner.trial(each, verdict) for each, verdict in self._verdicts.items()}
@@ -99,11 +112,19 @@ class Search:
             self._verdicts[candidate] = RULED_OUT
             return False
         most = 1 if candidate.is_exact else goal.screening_runs(self._attempt)
+        if self._quick:
+            most = min(most, self._quick_allowance(candidate))
         self._runner.expect(_USUAL_PROBES * families_left + most + self._runs_to_finish(candidate))
         runs = self._runner.runs(candidate, range(most))
         passed = goal.looks_met(itertools.islice(runs, most if thorough else 1))
         self._verdicts[candidate] = PASSED if passed else MISSED
         return passed
+
+    def _quick_allowance(self, candidate: Candidate) -> int:
+        """Once a quick search has spent its runs, each further candidate gets only one."""
+        had = {each: len(self._runner.variant(each).runs) for each in self._verdicts}
+        left = _QUICK_RUNS * len(self._floors) - sum(had.values())
+        return max(1, had.get(candidate, 0) + max(0, left))
 
     def _runs_to_finish(self, candidate: Candidate, misses: int = 0) -> int:
         """Those that confirm it, and then try the loss of each station."""
@@ -130,14 +151,21 @@ class Search:
             self._note_best(min(passed, key=self._cost))
 
     def _confirm(self, candidate: Candidate) -> bool:
-        attempt, goal = self._attempt, self._goal
-        fresh = range(attempt * CONFIRMATION_BLOCK, (attempt + 1) * CONFIRMATION_BLOCK)
+        goal, fresh = self._goal, self._fresh_seeds()
         if candidate.is_exact:
             confirmed = all(map(goal.met_by, self._runner.runs(candidate, fresh[:1])))
         else:
-            confirmed = goal.is_confirmed(self._counted_down(candidate, fresh), attempt)
+            if self._attempt == 1:
+                self._runner.say(
+                    f"Confirming it takes {goal.confirming_runs(1):,} runs. At worst there are "
+                    f"{MOST_TESTS} such tests, of {goal.most_testing_runs():,} runs in all."
+                )
+            confirmed = goal.is_confirmed(self._counted_down(candidate, fresh), self._attempt)
         self._verdicts[candidate] = CONFIRMED if confirmed else NOT_CONFIRMED
         return confirmed
+
+    def _fresh_seeds(self) -> range:
+        return range(self._attempt * CONFIRMATION_BLOCK, (self._attempt + 1) * CONFIRMATION_BLOCK)
 
     def _counted_down(self, candidate: Candidate, replications: range) -> Iterator[Run]:
         misses = 0
@@ -146,33 +174,91 @@ class Search:
             self._runner.expect(self._runs_to_finish(candidate, misses) - count)
             yield run
 
-    def _sample_larger(self, family: Family, count: int) -> None:
-        """Show what more stations would bring, unless the search has, and runs cost something."""
-        is_cheap = family.candidate(count).is_exact
-        for multiple in _SAMPLED_MULTIPLES:
-            if not is_cheap and len(family.made()[-1].nodes) > count:
-                return
-            larger = family.candidate(min(multiple * count, family.most))
-            if larger not in self._verdicts:
-                list(self._runner.runs(larger, range(1)))
-                self._verdicts[larger] = SAMPLED
+    def _learn_from_failure(self, family: Family, count: int) -> None:
+        """Where one more station has not ended long waits, try twice as many, and then no more."""
+        candidate, held_up = family.candidate(count), self._held_up[family]
+        news = f"Test {self._attempt} of at most {MOST_TESTS} failed"
+        if self._goal.is_missed_by_long_waits(self._runner.variant(candidate)):
+            held_up.append(candidate)
+            news += ", through a rare long wait"
+            if len(held_up) > 1:
+                self._floors[family] = max(count + 1, min(2 * count, family.most))
+        self._runner.say(f"{news}.")
+        self._attempt += 1
+        for each, failures in self._held_up.items():
+            if len(failures) > 1 and self._attempt == MOST_TESTS:
+                self._floors[each] = each.most + 1
 
-    def _nearest(self) -> Candidate:
+    def _settle_for(self, family: Family, count: int) -> Candidate:
+        """The last test. If it does not confirm the deadline, it gives one that can be promised."""
+        candidate, goal = family.candidate(count), self._goal
+        self.best = candidate
+        fresh = self._fresh_seeds()[: goal.promising_runs(self._attempt)]
+        self._runner.say(
+            f"A last test of {len(fresh):,} runs finds the deadline that "
+            f"{counted(count, 'station')} can promise."
+        )
+        self._runner.lift_time_limit(candidate)
+        self._runner.expect(len(fresh))
+        promised_s = goal.promised_s(self._runner.runs(candidate, fresh))
+        if promised_s <= goal.deadline_s:
+            self._verdicts[candidate] = CONFIRMED
+            self._sample_neighbours(family, count)
+        else:
+            self.best, self._verdicts[candidate] = None, NOT_CONFIRMED
+            self.promised_s = rounded_up(promised_s) if math.isfinite(promised_s) else None
+            if goal.is_missed_by_long_waits(self._runner.variant(candidate)):
+                self._held_up[family].append(candidate)
+        return candidate
+
+    def _sample_neighbours(self, family: Family, count: int) -> None:
+        """Show what one station fewer and several more would bring, unless the search has."""
+        is_cheap = family.candidate(count).is_exact
+        self._sample(family.candidate(max(count - 1, family.least)))
+        for multiple in _SAMPLED_MULTIPLES:
+            if is_cheap or len(family.made()[-1].nodes) == count:
+                self._sample(family.candidate(min(multiple * count, family.most)))
+
+    def _sample(self, candidate: Candidate) -> None:
+        if candidate not in self._verdicts:
+            list(self._runner.runs(candidate, range(1)))
+            self._verdicts[candidate] = SAMPLED
+
+    def _nearest(self) -> tuple[Family, int]:
         """Runs that were cut short say little, so each family's largest candidate runs on."""
         for family in self._floors:
+            if self._held_up[family]:  # its usual run is in time already
+                continue
             largest = family.candidate(family.most)
             self._verdicts.setdefault(largest, SAMPLED)
             if not self._runner.variant(largest).count(COMPLETE):
                 self._runner.lift_time_limit(largest)
                 list(self._runner.runs(largest, range(1 if largest.is_exact else _SAMPLE_RUNS)))
-        return min(self._verdicts, key=self._shortfall)
+        tried = [(family, each) for family in self._floors for each in family.made()]
+        family, nearest = min(tried, key=lambda each: self._shortfall(each[1]))
+        return family, len(nearest.nodes)
+
+    def _is_worth_a_promise(self, candidate: Candidate) -> bool:
+        """Its usual run lacks nothing but a little time."""
+        missing, overshoot, _ = self._shortfall(candidate)
+        if candidate.is_exact or missing or overshoot > _WORTH_A_PROMISE:
+            return False
+        energies_j = self._runner.variant(candidate).values(WORST_ENERGY)
+        return self._goal.allows(0, statistics.median(energies_j))
 
     def _shortfall(self, candidate: Candidate) -> tuple[float, float, int]:
-        variant = self._runner.variant(candidate)
-        time_s = max(variant.values("elapsed_s"), default=math.inf)
-        node_energy_j = max(variant.values(WORST_ENERGY), default=0.0)
-        overshoot = self._goal.overshoot(time_s, node_energy_j)
-        return -(variant.updated_share or 0.0), overshoot, len(candidate.nodes)
+        """Of its usual run: the nodes missed, and the overshoot. Then the number of stations."""
+        runs = self._runner.variant(candidate).runs if candidate in self._verdicts else ()
+        shortfalls = [
+            (
+                (run.nodes or 0) - run.updated,
+                self._goal.overshoot(run.elapsed_s or 0, run.worst_node_energy_j or 0),
+            )
+            for run in runs
+            if run.updated is not None
+        ]
+        missing, overshoot = statistics.median_high(shortfalls or [(math.inf, math.inf)])
+        return missing, max(overshoot, 1), len(candidate.nodes)
 
 
 def first_true(least: int, most: int, holds: Callable[[int], bool]) -> int | None:

@@ -1,12 +1,15 @@
 """A plan in words, for the terminal, notebooks and the report."""
 
-from beltsim.execution.runs import COMPLETE, INCOMPLETE
+import statistics
+from collections.abc import Iterator
+from dataclasses import replace
+
+from beltsim.execution.runs import COMPLETE, INCOMPLETE, Row
 from beltsim.output.quantities import NOTHING, duration, figure, joules, percent, quantity
 from beltsim.plans.goal import FALSE_PLAN_CHANCE, Goal
-from beltsim.plans.long_tail import long_tail_remark
 from beltsim.plans.record import (
+    MISSED,
     NOT_CONFIRMED,
-    PASSED,
     RULED_OUT,
     RUNS_FOR_AN_INTERVAL,
     PlanRecord,
@@ -17,6 +20,7 @@ from beltsim.studies.text import amount, failures, interval, spared
 from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed, with_where
 
+_FAILED = (RULED_OUT, MISSED, NOT_CONFIRMED)
 _SITES_IN_A_SENTENCE = 4
 _LONGEST_SITES = 100  # letters, in a headline
 
@@ -51,14 +55,23 @@ def plan_table(plan: PlanRecord, most_rows: int) -> list[list[str]]:
 
 def plan_answer(plan: PlanRecord) -> list[str]:
     """What to do, and then how long it takes, how sure that is and what it costs."""
-    if plan.feasible is False:
-        most = counted(plan.details.max_stations, "station")
+    promised_s = plan.promised_deadline_s
+    if promised_s is not None:
+        headline = (
+            f"No plan was found for {duration(plan.details.goal.deadline_s)}, but "
+            f"{duration(promised_s)} can be promised with {_installed(plan) or 'no new station'}."
+        )
+    elif plan.feasible is False:
+        most = counted(max(len(trial.stations) for trial in plan.details.trials), "station")
+        within = _goal_text(plan.details.goal)
         return [
-            f"No plan of up to {most} was found to update every node {_goal_text(plan)}.",
+            f"No plan of up to {most} was found to update every node {within}.",
             f"The nearest is {_means(plan)}: {_shortfall(plan)}.",
         ]
-    action = _action(plan)
-    headline = action if plan.confirmed else f"Not confirmed: {action[0].lower()}{action[1:]}"
+    else:
+        enough = "what you have is enough" if plan.stations else "the mules are enough"
+        verb = "Install" if plan.confirmed else "Not confirmed: install"
+        headline = f"{verb} {_installed(plan) or f'no base station: {enough}'}."
     return [headline, _time_taken(plan), _sureness(plan), *_battery_cost(plan)]
 
 
@@ -68,21 +81,19 @@ def plan_sentences(plan: PlanRecord) -> list[str]:
 
 
 def plan_remarks(plan: PlanRecord) -> list[str]:
-    details = plan.details
-    refused = (trial.variant for trial in details.trials if trial.verdict == NOT_CONFIRMED)
-    tails = [
-        *filter(None, (long_tail_remark(details.goal, each, plan.scenario) for each in refused))
-    ]
-    failed = failures(trial.variant for trial in details.trials)
-    return [*tails[:1], *spared([details.chosen.variant]), *failed]
+    failed = failures(trial.variant for trial in plan.details.trials)
+    reasons = [*_long_waits(plan), *_cure(plan), *_distant_sites(plan)]
+    return [*reasons, *spared([plan.details.chosen.variant]), *failed]
 
 
 def located(plan: PlanRecord, name: str) -> str:
     return with_where(name, _place(plan, name))
 
 
-def service_time(days: float) -> str:
-    return f"{figure(days)} {'day' if figure(days) == '1' else 'days'}"
+def battery_loss(worst: Row) -> tuple[str, str]:
+    """In per cent of its charge and in days of service, no finer than a battery is known."""
+    share, days = (float(f"{worst[key]:.2g}") for key in ("battery_share", "service_days"))
+    return percent(share), f"{figure(days)} {'day' if days == 1 else 'days'}"
 
 
 def setbacks_table(plan: PlanRecord) -> list[tuple[str, str, bool | None]]:
@@ -91,7 +102,7 @@ def setbacks_table(plan: PlanRecord) -> list[tuple[str, str, bool | None]]:
     if (fewer := details.one_fewer) is not None:
         sites = listed(fewer.stations, _SITES_IN_A_SENTENCE)
         case = f"One station fewer ({sites})" if sites else "No station"
-        rows.append((case, _with_fewer(plan, fewer), False if fewer.verdict != PASSED else None))
+        rows.append((case, _with_fewer(plan, fewer), False if fewer.verdict in _FAILED else None))
     elif len(plan.stations) > max(1, len(details.existing)) and plan.finished:
         rows.append(("One station fewer", "So few cannot serve every node.", False))
     for loss in details.losses:
@@ -110,61 +121,109 @@ def _means(plan: PlanRecord) -> str:
     return f"{counted(len(plan.stations), 'station')}{mules}, with {plan.protocol}{radius}"
 
 
-def _action(plan: PlanRecord) -> str:
+def _installed(plan: PlanRecord) -> str:
+    """The new stations and their sites. Empty if there are none."""
     new = [name for name in plan.stations if name not in plan.details.existing]
-    kept = len(plan.stations) - len(new)
     if not new:
-        enough = "what you have is enough" if kept else "the mules are enough"
-        return f"Install no base station: {enough}."
-    stations = counted(len(new), "more base station" if kept else "base station")
+        return ""
+    stations = counted(len(new), "more base station" if plan.details.existing else "base station")
     *others, last = places = [_place(plan, name) for name in new]
     if len(new) > _SITES_IN_A_SENTENCE or (others and len("".join(places)) > _LONGEST_SITES):
-        return f"Install {stations}, at the sites listed below."
+        return f"{stations}, at the sites listed below"
     comma = "; " if any("," in place for place in places) else ", "
     sites = f"{comma.join(others)}{comma.strip(', ')} and {last}" if others else last
     are_numbers = all(place.isdecimal() for place in places)
     nodes = ("nodes " if others else "node ") if are_numbers else ""
-    return f"Install {stations}, at {nodes}{sites}."
+    return f"{stations}, at {nodes}{sites}"
 
 
 def _time_taken(plan: PlanRecord) -> str:
     variant = plan.details.evidence
-    mean, longest = amount(TIME, variant.estimates[TIME].mean), max(variant.values(TIME), default=0)
+    usual, longest = amount(TIME, plan.details.usual_time_s), max(variant.values(TIME), default=0)
     mules = " and the mules" if plan.scenario.get("mules") else ""
-    takes = f"With the protocol {plan.protocol}{mules}, updating every node takes"
+    updating = f"With the protocol {plan.protocol}{mules}, updating every node"
     if plan.details.chosen.exact:
-        return f"{takes} {mean}."
+        return f"{updating} takes {usual}."
     if len(variant.runs) == 1:
-        return f"{takes} about {mean}."
+        return f"{updating} takes about {usual}."
     slowest = f"The slowest simulated update took {duration(longest)}"
     if unfinished := len(variant.runs) - variant.count(COMPLETE):
         slowest += f", apart from {unfinished:,} that did not finish"
-    return f"{takes} about {mean}. {slowest}."
+    return f"{updating} usually takes {usual}. {slowest}."
 
 
 def _sureness(plan: PlanRecord) -> str:
-    details, goal = plan.details, _goal_text(plan)
-    runs = details.evidence.runs
-    met = f"{details.met(details.evidence):,} of {counted(len(runs), 'simulated update')}"
-    if not plan.confirmed:
+    details = plan.details
+    goal = replace(details.goal, deadline_s=details.promised_s or details.goal.deadline_s)
+    runs, within = details.evidence.runs, _goal_text(goal)
+    met = f"{sum(map(goal.met_by, runs)):,} of {counted(len(runs), 'simulated update')}"
+    if plan.feasible is None:
         cure = "without --quick" if plan.finished else "and let it finish"
-        return f"{met} ended {goal}, which is too few to rely on. Repeat the command {cure}."
+        return f"{met} ended {within}, which is too few to rely on. Repeat the command {cure}."
     if details.chosen.exact:
-        return f"That is {goal}. Nothing here is left to chance, so one run settles it."
+        return f"That is {within}. Nothing here is left to chance, so one run settles it."
     return (
-        f"{met} ended {goal}. That shows, with {percent(1 - FALSE_PLAN_CHANCE)} certainty, that "
-        f"at least {percent(details.goal.confidence)} of such updates will."
+        f"{met} ended {within}. That shows, with {percent(1 - FALSE_PLAN_CHANCE)} certainty, that "
+        f"at least {percent(goal.confidence)} of such updates will."
     )
 
 
 def _battery_cost(plan: PlanRecord) -> list[str]:
     if (worst := plan.worst_battery) is None:
         return []
+    share, days = battery_loss(worst)
+    place = _place(plan, worst["id"])
+    at = f"in node {place}" if place.isdecimal() else f"at {place}"
     return [
-        f"The worst battery, in node {located(plan, worst['id'])}, loses up to "
-        f"{percent(worst['battery_share'])} of its charge, or "
-        f"{service_time(worst['service_days'])} of normal service."
+        f"The worst battery, {at}, loses up to {share} of its charge, or {days} of normal service."
     ]
+
+
+def _long_waits(plan: PlanRecord) -> Iterator[str]:
+    goal = plan.details.goal
+    held_up = [
+        trial
+        for trial in plan.details.trials
+        if trial.verdict == NOT_CONFIRMED and goal.is_missed_by_long_waits(trial.variant)
+    ]
+    if not held_up:
+        return
+    *fewer, most = sorted({len(trial.stations) for trial in held_up})
+    counts = f"{', '.join(map(str, fewer))} or " * bool(fewer) + counted(most, "station")
+    times_s = [time_s for trial in held_up for time_s in trial.variant.values("elapsed_s")]
+    late = sum(time_s > goal.deadline_s for time_s in times_s)
+    yield (
+        f"With {counts} the usual update took {duration(statistics.median(times_s))}, but "
+        f"{late:,} of {len(times_s):,} were late, and one went on for {duration(max(times_s))}."
+        + " More stations did not end these long waits."
+        * (bool(fewer) and not plan.confirmed)
+    )
+
+
+def _cure(plan: PlanRecord) -> Iterator[str]:
+    if (cure := plan.details.cure) is None:
+        return
+    stations, deadline = counted(cure.station_count, "station"), plan.details.goal.deadline_s
+    found = f"{stations} met {duration(deadline)} in {cure.met:,} of {cure.runs:,} updates"
+    if cure.works:
+        yield (
+            f"A setting of the firmware ends them: with {cure.setting}, {found}. If your sensors "
+            f"can be set so, plan again with --set {cure.setting}."
+        )
+    else:
+        yield f"The setting {cure.setting} is not enough: with it, {found}."
+
+
+def _distant_sites(plan: PlanRecord) -> Iterator[str]:
+    chosen, trials = plan.details.chosen, plan.details.trials
+    alike = [each for each in trials if family_name(plan, each) == family_name(plan, chosen)]
+    largest = max(alike, key=lambda each: len(each.stations))
+    is_stuck = largest is not chosen and largest.max_hops >= chosen.max_hops > 1
+    if plan.feasible is False and is_stuck and len(largest.stations) == plan.details.max_stations:
+        yield (
+            f"Even with {len(largest.stations):,} stations a node is {largest.max_hops:,} hops "
+            "from the nearest. Sites farther into the network may help."
+        )
 
 
 def _with_fewer(plan: PlanRecord, fewer: Trial) -> str:
@@ -208,8 +267,7 @@ def _differs(plan: PlanRecord, key: str) -> bool:
     return len({trial.variant.settings[key] for trial in plan.details.trials}) > 1
 
 
-def _goal_text(plan: PlanRecord) -> str:
-    goal = plan.details.goal
+def _goal_text(goal: Goal) -> str:
     cap_j = goal.max_node_energy_j
     cap = "" if cap_j is None else f", with no node spending over {joules(cap_j)}"
     return f"within {duration(goal.deadline_s)}{cap}"

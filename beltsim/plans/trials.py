@@ -1,6 +1,6 @@
 """Gives the search a candidate's runs one by one, and remembers which it has looked at."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -14,8 +14,9 @@ from beltsim.studies.variants import Variant
 from scenarios.limits import MAX_RUNS
 from scenarios.text.phrases import counted
 from simulator.clock import SECOND
+from simulator.stop_condition import TIME_LIMIT
 
-_STATION_LOSS = "station loss"  # a phase that only the journal holds
+_WHAT_IF = "what if"  # a phase that only the journal holds
 
 
 @dataclass
@@ -34,17 +35,17 @@ class TrialRunner:
         self._records: dict[Candidate, _Record] = {}
         self._simulated = 0
 
-    def runs(self, candidate: Candidate, replications: range) -> Iterator[Run]:
+    def runs(self, candidate: Candidate, replications: Sequence[int]) -> Iterator[Run]:
         record = self._record(candidate)
         settings, scenario = self._settings(candidate), candidate.scenario
         # Two methods that choose the same stations share their runs.
-        key = digest([settings | {"placement": None}, candidate.stations, candidate.lost])[:16]
+        key = digest([settings | {"placement": None}, candidate.stations, candidate.what_if])[:16]
         done = self._runner.journal.runs[key]
         for place, replication in enumerate(replications):
             if replication not in done:
                 ahead = replications[place : place + self._runner.pool.width()]
                 self._count(len(ahead))
-                phase = phase_of(replication) if candidate.lost is None else _STATION_LOSS
+                phase = phase_of(replication) if candidate.what_if is None else _WHAT_IF
                 doing = f"{scenario.protocol.name}, {counted(len(candidate.nodes), 'station')}"
                 self._runner.progress.describe(f"{phase.capitalize()}: {doing}")
                 columns = {"variant": record.number, **settings, "phase": phase}
@@ -78,9 +79,11 @@ class TrialRunner:
         )
 
     def lift_time_limit(self, candidate: Candidate) -> None:
-        """Start its runs again, under the scenario's own limit."""
-        number = self._record(candidate).number
-        self._records[candidate] = _Record(number, candidate.scenario.time_limit_ns)
+        """Give it the scenario's own limit, and repeat the runs that were cut short."""
+        record = self._record(candidate)
+        record.time_limit_ns = candidate.scenario.time_limit_ns
+        cut = [number for number, run in record.seen.items() if run.ending == TIME_LIMIT]
+        list(self.runs(candidate, cut))
 
     def _record(self, candidate: Candidate) -> _Record:
         return self._records.setdefault(candidate, _Record(len(self._records), self._time_limit_ns))

@@ -4,7 +4,9 @@ import re
 from collections.abc import Iterable
 from html import escape
 
-_AMOUNT = re.compile(r"(\d[\d,.]* (?:%|(?:[Mkmµn]?J|[KM]iB|B|ms|s|min|h|days)\b))")
+_AMOUNT = re.compile(
+    r"((?:\d+ (?:h|min) )?\d[\d,.]* (?:%|(?:[Mkmµn]?J|[KM]iB|B|ms?|s|min|h|days)\b)|--[a-z-]{1,20})"
+)
 
 
 class Html(str):
@@ -27,7 +29,7 @@ def tag(name: str, /, *content: str, **attributes: str | None) -> Html:
 
 
 def unbroken(text: str) -> Html:
-    """Prose in which no line ends between a number and its unit."""
+    """Prose in which no line ends between a number and its unit, or inside an option."""
     if isinstance(text, Html):
         return text
     pieces = enumerate(_AMOUNT.split(text))

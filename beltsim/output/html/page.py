@@ -32,7 +32,7 @@ class Page:
             kind=joined(self.kind),
             title=joined(self.title),
             verdict=self.verdict.html() if self.verdict else "",
-            answer=joined(self.answer),
+            answer=unbroken(self.answer),
             explanation=joined(*(tag("p", unbroken(text)) for text in self.explanation)),
             warnings=self._warnings(),
             tiles=tag("dl", *tiles, class_="tiles") if self.tiles else "",

@@ -48,6 +48,11 @@ def test_the_search_gives_one_run_to_each_candidate_but_the_leader(runs):
     assert plan.confirmation is None
 
 
+def test_a_quick_search_gives_its_leader_only_the_runs_that_it_has_left(runs):
+    plan = beltsim.plan(line(40, image=20), deadline="5.2 s", quick=True, jobs=1)
+    assert (len(plan.stations), [count for count, _ in runs]) == (12, [1, 2, 4, 8, 16, 12, 10, 11])
+
+
 def test_a_quick_plan_says_everywhere_that_it_is_not_confirmed(runs, tmp_path, capsys):
     status, out, err = command(capsys, *WORDS, "--quick", "--out", tmp_path)
     assert status == 0
@@ -110,4 +115,4 @@ def test_rare_long_waits_are_told_from_near_misses(runs, capsys, late_s, is_told
     runs.late_s = late_s
     _, out, err = command(capsys, *WORDS)
     assert "Install 4 base stations" in out
-    assert ("but one went on for 40.1 s" in out, "tau_high" in err) == (is_told, is_told)
+    assert ("one went on for 40.1 s" in out, "a rare long wait" in err) == (is_told, is_told)

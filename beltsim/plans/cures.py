@@ -1,0 +1,26 @@
+"""Settings that may end a protocol's rare long waits, against which more stations do little."""
+
+from beltsim.plans.candidates import Candidate
+from beltsim.plans.goal import Goal
+from beltsim.plans.record import CONFIRMATION_BLOCK, Cure
+from beltsim.plans.trials import TrialRunner
+
+_CURES = {"deluge": ("redundancy", 0)}  # a node that never holds back its advert cannot be silenced
+
+
+def tried_cure(candidate: Candidate, goal: Goal, runner: TrialRunner) -> Cure | None:
+    """Test the candidate with that setting, unless the scenario has chosen its own."""
+    given = candidate.scenario.to_dict()["protocol"]
+    if given["name"] not in _CURES:
+        return None
+    key, value = _CURES[given["name"]]
+    if key in given:
+        return None
+    setting = f"protocol.{key}={value}"
+    runner.say(f"Trying whether {setting} ends the long waits.")
+    cured = candidate.varied(setting, {f"protocol.{key}": value})
+    runner.expect(goal.confirming_runs(1))
+    fresh = range(CONFIRMATION_BLOCK, 2 * CONFIRMATION_BLOCK)
+    works = goal.is_confirmed(runner.runs(cured, fresh), 1)
+    runs = runner.variant(cured).runs
+    return Cure(setting, len(cured.nodes), len(runs), sum(map(goal.met_by, runs)), works)
