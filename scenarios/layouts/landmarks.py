@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from scenarios.layouts.frame import Frame
 from scenarios.layouts.gazetteer import SAME_PLACE_M, TunnelNames
@@ -64,6 +63,7 @@ def _nearest(
 ) -> tuple[Indices, Floats, Floats]:
     """For each point: its segment, the share of the way along it, and the gap on the plan."""
     import shapely
+    from scipy.spatial import KDTree
 
     assert tunnels.points_m is not None
     starts, stops = tunnels.points_m[tunnels.ends.T]

@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.legend import Legend
@@ -53,7 +54,7 @@ class Picture(Figure):
             super().draw_artist(a)
 
     def savefig(self, *arguments: Any, **options: Any) -> None:
-        with _quiet():
+        with laid_out(self):
             super().savefig(*arguments, **options)
 
     def _repr_png_(self) -> bytes:
@@ -63,7 +64,24 @@ class Picture(Figure):
 
 
 def new_figure(width_in: float = 7.0, height_in: float = 3.8) -> Figure:
-    return Picture((width_in, height_in), dpi=_DPI, facecolor="white", layout="constrained")
+    figure = Picture((width_in, height_in), dpi=_DPI, facecolor="white", layout="constrained")
+    FigureCanvasAgg(figure)  # which remembers the size of each text that it has measured
+    return figure
+
+
+@contextmanager
+def laid_out(figure: Figure) -> Iterator[None]:
+    """Arrange the panels now. Saving would otherwise draw everything twice to do so."""
+    engine = figure.get_layout_engine()
+    unasked: Any = {"figure.autolayout": False, "figure.constrained_layout.use": False}
+    with _quiet(), matplotlib.rc_context(unasked):
+        if engine is not None:
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        try:
+            yield
+        finally:
+            figure.set_layout_engine(engine)
 
 
 def new_chart(

@@ -7,11 +7,13 @@ import matplotlib
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 
+from beltsim.output.figures.style import laid_out
 from beltsim.output.html.markup import Html, tag
 
 _HALF_CARD_IN, _NARROW_IN = 5.6, 4.0
 _NARROW_WINDOW = "(max-width: 600px)"
 _PX_PER_IN = 96
+_PAD_IN = 0.05
 _LEAST_ZOOM, _MOST_ZOOM = 0.75, 1.15
 # Each of these is narrower than the font that the figure was laid out for.
 _PAGE_FONT = b'text{font-family:-apple-system,"Segoe UI",Roboto,Arial,sans-serif!important}'
@@ -26,15 +28,15 @@ def picture_of(figure: Figure, description: str, in_half_card: bool) -> Html:
     sizing = f"max-width:{_MOST_ZOOM * width_in * _PX_PER_IN:.0f}px"
     if side_by_side:
         sizing += f";min-width:{_LEAST_ZOOM * width_in * _PX_PER_IN:.0f}px"
-    image = tag("img", src=_laid_out(figure, width_in), alt=description or "Chart", style=sizing)
+    image = tag("img", src=_at_width(figure, width_in), alt=description or "Chart", style=sizing)
     if side_by_side:
         return tag("div", image, class_="scroll", tabindex="0")
-    narrow = _laid_out(figure, min(width_in, _NARROW_IN))
+    narrow = _at_width(figure, min(width_in, _NARROW_IN))
     media = f"{_NARROW_WINDOW}, print" if in_half_card else _NARROW_WINDOW
     return tag("picture", tag("source", media=media, srcset=narrow), image)
 
 
-def _laid_out(figure: Figure, width_in: float) -> str:
+def _at_width(figure: Figure, width_in: float) -> str:
     """The figure at another width. A chart keeps its height, and a map nearly its shape."""
     own_width_in, own_height_in = figure.get_size_inches()
     maps = [axes for axes in figure.axes if axes.get_aspect() == 1]
@@ -54,7 +56,11 @@ def _laid_out(figure: Figure, width_in: float) -> str:
 def _data_address(figure: Figure) -> str:
     svg = io.BytesIO()
     # The browser sets the text, since it knows more scripts. The salt makes the bytes repeatable.
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "beltsim"}):
-        figure.savefig(svg, format="svg", metadata={"Date": None}, bbox_inches="tight")
+    with (
+        matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "beltsim"}),
+        laid_out(figure),
+    ):
+        box = figure.get_tightbbox().padded(_PAD_IN)
+        figure.savefig(svg, format="svg", metadata={"Date": None}, bbox_inches=box)
     restyled = svg.getvalue().replace(b"</style>", _PAGE_FONT + b"</style>", 1)
     return "data:image/svg+xml;base64," + base64.b64encode(restyled).decode()
