@@ -25,12 +25,13 @@ FOLDER = FolderKind(
 
 def write_layout(result: LayoutRecord, network: Network, folder: Path) -> None:
     from beltsim.layouts.figures import layout_map  # Matplotlib is slow to import
+    from beltsim.output.html.embedding import save_picture
 
     write_document(folder / FOLDER.marker, result.to_dict())
     write_columns(folder / "nodes.csv", result.node_table())
     write_columns(folder / "links.csv", result.link_table())
     write_geojson(folder / GEOJSON_FILE, network.layout, connections(network))
-    layout_map(network, result.name).savefig(folder / "layout.png")
+    save_picture(layout_map(network, result.name), folder / "layout.png")
 
 
 def read_layout(folder: Path) -> LayoutRecord:

@@ -1,19 +1,21 @@
 """What more stations buy, and where a plan puts them."""
 
+import math
+import statistics
 from collections import defaultdict
-from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from beltsim.execution.runs import COMPLETE
+from beltsim.execution.runs import COMPLETE, INCOMPLETE
 from beltsim.output.figures import style
 from beltsim.output.figures.maps import new_map
-from beltsim.plans.record import RUNS_FOR_AN_INTERVAL, PlanRecord, Trial
+from beltsim.plans.record import PlanRecord, Trial
 from beltsim.plans.text import family_name
-from beltsim.studies.figures import Scale, draw_curve
+from beltsim.studies.figures import Scale
 from beltsim.studies.variants import TIME, WORST_ENERGY
 
 _LOG_FROM_STATIONS = 20
@@ -25,15 +27,15 @@ def trade_off(plan: PlanRecord, measure: str) -> Figure:
     families: defaultdict[str, list[Trial]] = defaultdict(list)
     for trial in details.trials:
         families[family_name(plan, trial)].append(trial)
-    heights = [_mean(trial, measure) or _least(trial, measure) for trial in details.trials]
-    scale = replace(Scale.fitting(measure, [*heights, limit]), least_runs=RUNS_FOR_AN_INTERVAL)
+    heights = (_finished(each, measure) + _at_least(each, measure) for each in details.trials)
+    scale = Scale.fitting(measure, [*chain(*heights), limit])
     figure, axes = style.new_chart("Stations", scale.label)
     for index, (name, trials) in enumerate(families.items()):
         _draw_family(axes, scale, trials, index, name)
     if limit is not None:
         name = "Deadline" if measure == TIME else "Cap"
         axes.axhline(limit / scale.worth, color=style.INK, linestyle="--", linewidth=1, label=name)
-    if (height := _mean(details.chosen, measure)) is not None:
+    if (height := _usual(details.chosen, measure)) is not None:
         place = len(plan.stations), height / scale.worth
         name = "The nearest" if plan.feasible is False else "The plan"
         axes.plot(*place, "o", color=style.INK, fillstyle="none", ms=13, zorder=5, label=name)
@@ -58,25 +60,37 @@ def station_map(plan: PlanRecord) -> Figure:
 
 
 def _draw_family(axes: Axes, scale: Scale, trials: list[Trial], index: int, name: str) -> None:
-    measured = [trial for trial in trials if trial.variant.count(COMPLETE)]
-    counts = np.array([len(trial.stations) for trial in measured], float)
-    draw_curve(axes, scale, counts, [trial.variant for trial in measured], index, name)
-    bounds = [
-        (len(trial.stations), least / scale.worth)
-        for trial in trials
-        if not trial.variant.count(COMPLETE) and (least := _least(trial, scale.measure))
-    ]
-    if bounds:
-        axes.plot(*np.transpose(bounds), "^", color=style.colour_of(index), fillstyle="none")
-        axes.plot([], [], "^", color=style.MUTED, fillstyle="none", label="At least this")
+    """Medians, with a tick for each run, so that a rare long wait shows and bends no line."""
+    colour = style.colour_of(index)
+    usual = [(len(each.stations), _usual(each, scale.measure)) for each in trials]
+    x, y = np.array([point for point in usual if point[1] is not None], float).reshape(-1, 2).T
+    marker = style.marker_of(index)
+    axes.plot(x, y / scale.worth, color=colour, marker=marker, ms=5, label=style.plain(name, 30))
+    for trial in trials:
+        for heights, marker, label in (
+            (_finished(trial, scale.measure), "_", "One run"),
+            (_at_least(trial, scale.measure), "^", "At least this"),
+        ):
+            if heights:
+                x, y = np.full(len(heights), len(trial.stations)), np.divide(heights, scale.worth)
+                axes.plot(x, y, marker, color=colour, fillstyle="none", alpha=0.6)
+                axes.plot([], [], marker, color=style.MUTED, fillstyle="none", label=label)
 
 
-def _mean(trial: Trial, measure: str) -> float | None:
-    return trial.variant.estimates[measure].mean if trial.variant.count(COMPLETE) else None
+def _usual(trial: Trial, measure: str) -> float | None:
+    """None where half of the runs did not finish."""
+    values = _finished(trial, measure)
+    values += [math.inf] * trial.variant.count(INCOMPLETE)
+    median = statistics.median(values or [math.inf])
+    return median if math.isfinite(median) else None
 
 
-def _least(trial: Trial, measure: str) -> float | None:
-    """What a bound or an unfinished run shows."""
-    bound = trial.least_time_s if measure == TIME else 0.0
-    spent = trial.variant.values("elapsed_s" if measure == TIME else measure)
-    return max(bound, min(spent, default=0.0)) or None
+def _finished(trial: Trial, measure: str) -> list[float]:
+    return [getattr(run, measure) for run in trial.variant.runs if run.status == COMPLETE]
+
+
+def _at_least(trial: Trial, measure: str) -> list[float]:
+    """What unfinished runs show, or else a bound."""
+    runs, column = trial.variant.runs, "elapsed_s" if measure == TIME else measure
+    reached = [getattr(run, column) for run in runs if run.status == INCOMPLETE]
+    return [*filter(None, reached if runs or measure != TIME else [trial.least_time_s])]

@@ -21,7 +21,6 @@ from beltsim.plans.record import (
     MISSED,
     NOT_CONFIRMED,
     RULED_OUT,
-    RUNS_FOR_AN_INTERVAL,
     PlanRecord,
 )
 from beltsim.plans.text import battery_loss, plan_answer, plan_remarks, plan_table, setbacks_table
@@ -69,10 +68,7 @@ def plan_page(plan: PlanRecord) -> Page:
 def _trade_offs(plan: PlanRecord) -> list[Section]:
     if len(plan.details.trials) < 2:
         return []
-    caption = (
-        f"Means, with 95 % confidence intervals from {RUNS_FOR_AN_INTERVAL} runs up. Most "
-        "candidates rest on one run."
-    )
+    caption = "A line joins the usual runs. The search stops a run at twice the deadline."
     return [
         Section("Time against stations", [Chart(trade_off(plan, TIME), caption)], half=True),
         Section("The worst node's energy", [Chart(trade_off(plan, WORST_ENERGY))], half=True),

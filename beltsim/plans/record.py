@@ -28,9 +28,6 @@ SAMPLED = "sampled"  # only to show what other numbers of stations would bring
 # The search counts its replications from 0, and the n-th confirmation from n times this.
 CONFIRMATION_BLOCK = 100_000
 
-# From fewer runs than this an interval is too wide to draw or print.
-RUNS_FOR_AN_INTERVAL = 4
-
 
 def phase_of(replication: int) -> str:
     return "search" if replication < CONFIRMATION_BLOCK else "confirmation"

@@ -11,7 +11,6 @@ from beltsim.plans.record import (
     MISSED,
     NOT_CONFIRMED,
     RULED_OUT,
-    RUNS_FOR_AN_INTERVAL,
     PlanRecord,
     StationLoss,
     Trial,
@@ -21,6 +20,7 @@ from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed, with_where
 
 _FAILED = (RULED_OUT, MISSED, NOT_CONFIRMED)
+_RUNS_FOR_AN_INTERVAL = 4  # from fewer it is too wide to print
 _SITES_IN_A_SENTENCE = 4
 _LONGEST_SITES = 100  # letters, in a headline
 
@@ -287,7 +287,7 @@ def _figures(trial: Trial, goal: Goal) -> list[str]:
         cut_short = all(run.ending == "time_limit" for run in variant.runs)
         time = f"> {duration(min(variant.values('elapsed_s')))}" if cut_short else "unfinished"
         return [time, NOTHING, NOTHING]
-    if variant.count(COMPLETE) < RUNS_FOR_AN_INTERVAL:
+    if variant.count(COMPLETE) < _RUNS_FOR_AN_INTERVAL:
         return [amount(each, variant.estimates[each].mean) for each in MEASURES]
     return [interval(each, variant.estimates[each]) for each in MEASURES]
 

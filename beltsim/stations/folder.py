@@ -36,16 +36,17 @@ def unwritten(layout: Layout, has_curve: bool) -> list[str]:
 
 
 def write_stations(result: PlacementResult, site: Site, folder: Path) -> None:
+    from beltsim.output.html.embedding import save_picture
     from beltsim.stations.figures import curve_chart, territory_map
 
     write_document(folder / FOLDER.marker, result.to_dict())
     unit = "distance_m" if result.metric == "length" else result.metric
     _write_tables(site, unit, folder)
-    territory_map(result, site).savefig(folder / "stations.png")
+    save_picture(territory_map(result, site), folder / "stations.png")
     if result.curve:
         points = [vars(point) for point in result.curve]
         write_csv(folder / _CURVE_TABLE, points[0], (point.values() for point in points))
-        curve_chart(result).savefig(folder / _CURVE_PICTURE)
+        save_picture(curve_chart(result), folder / _CURVE_PICTURE)
 
 
 def read_stations(folder: Path) -> PlacementResult:

@@ -40,7 +40,6 @@ class Scale:
     unit: str
     worth: float
     is_log: bool
-    least_runs: int = 2  # for an interval to be drawn
 
     @classmethod
     def fitting(cls, measure: str, values: Iterable[float | None]) -> "Scale":
@@ -59,8 +58,7 @@ class Scale:
         estimates = [variant.estimates[self.measure] for variant in variants]
         table = np.array([(each.mean, each.half_width) for each in estimates], float)
         means, widths = table.reshape(-1, 2).T / self.worth
-        counts = np.array([each.count for each in estimates])
-        return means, np.where(counts < self.least_runs, np.nan, widths)
+        return means, widths
 
     def apply(self, axes: Axes, which: str) -> None:
         if self.is_log:
@@ -90,7 +88,7 @@ def _rows(study: GridRecord, scale: Scale) -> Figure:
         axes.plot(dots, np.full(len(dots), row + 0.24), "|", color=colour, alpha=0.6, markersize=5)
         mean, width = scale.means([variant])
         axes.errorbar(mean, [row], xerr=width, color=colour, marker="o", markersize=5, capsize=3)
-        mark_unfinished(axes, [variant], mean, np.array([row]))
+        _mark_unfinished(axes, [variant], mean, np.array([row]))
         if np.isnan(mean[0]):
             pen = {"color": style.MUTED, "fontsize": style.SMALL_PT, "va": "center"}
             axes.text(0.015, row, _NONE_FINISHED, pen, transform=axes.get_yaxis_transform())
@@ -117,7 +115,7 @@ def _curves(
     )
     for index, (name, variants) in enumerate(shown):
         x = np.array([places[variant.settings[key]] for variant in variants])
-        draw_curve(axes, scale, x, variants, index, name)
+        _draw_curve(axes, scale, x, variants, index, name)
     if _spans_decades(list(places.values())) and not _evenly_spaced(list(places.values())):
         style.use_log_scale(axes, "x")
     elif _fit_as_ticks(list(places.values())):
@@ -132,7 +130,7 @@ def _curves(
     return figure
 
 
-def draw_curve(
+def _draw_curve(
     axes: Axes, scale: Scale, x: Any, variants: Sequence[Variant], index: int, name: str
 ) -> None:
     means, widths = scale.means(variants)
@@ -147,10 +145,10 @@ def draw_curve(
     else:
         axes.fill_between(x, means - widths, means + widths, color=colour, alpha=0.2, linewidth=0)
     axes.update_datalim([(place, 0) for place in x], updatey=False)  # also where nothing finished
-    mark_unfinished(axes, variants, x, means)
+    _mark_unfinished(axes, variants, x, means)
 
 
-def mark_unfinished(axes: Axes, variants: Sequence[Variant], x: Any, y: Any) -> None:
+def _mark_unfinished(axes: Axes, variants: Sequence[Variant], x: Any, y: Any) -> None:
     partial = np.array([each.count(COMPLETE) < len(each.runs) for each in variants], bool)
     partial &= np.isfinite(x) & np.isfinite(y)
     if partial.any():

@@ -77,6 +77,9 @@ def laid_out(figure: Figure) -> Iterator[None]:
     with _quiet(), matplotlib.rc_context(unasked):
         if engine is not None:
             engine.execute(figure)
+            for axes in figure.axes:
+                if axes.get_aspect() == 1:
+                    axes.autoscale_view()  # a map keeps the margins of every shape that it has had
         figure.set_layout_engine(None)
         try:
             yield

@@ -1,11 +1,11 @@
 """A plain report: what the terminal showed, and the pictures that were saved with it."""
 
-import base64
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from beltsim.output.html.blocks import Section, Table
+from beltsim.output.html.embedding import saved_picture
 from beltsim.output.html.markup import Html, tag
 from beltsim.output.html.page import Page
 
@@ -15,8 +15,7 @@ class SavedPicture:
     path: Path
 
     def html(self) -> Html:
-        address = "data:image/png;base64," + base64.b64encode(self.path.read_bytes()).decode()
-        return tag("figure", tag("img", src=address, alt=self.path.name, style="max-width:900px"))
+        return tag("figure", saved_picture(self.path))
 
 
 def summary_page(

@@ -40,3 +40,12 @@ def test_a_legend_of_long_times_fits_a_phone(slow_run, open_report):
     page = open_report(slow_run, 390)
     page.get_by_text("11 min 11 s").first.wait_for()
     assert page.evaluate(STICKING_OUT) == []
+
+
+def test_a_phone_gets_a_saved_map_that_was_lettered_for_its_width(tmp_path, open_report):
+    beltsim.layout(scenario(), out=tmp_path)
+    beltsim.report(tmp_path)
+    shown = "image => [image.currentSrc.slice(0, 14), image.width / image.naturalWidth]"
+    phone, desk = (open_report(tmp_path, px).locator("img").evaluate(shown) for px in (390, 1280))
+    assert (phone[0], desk[0]) == ("data:image/svg", "data:image/png")
+    assert phone[1] > 0.8

@@ -54,6 +54,8 @@ def quick(monkeypatch):
         figure.savefig(folder / "overview.png")
         page.write(folder)
 
+    saving = "beltsim.output.html.embedding.save_picture"
+    monkeypatch.setattr(saving, lambda drawn, path: drawn.savefig(path))
     for feature in ("campaigns", "studies", "plans"):
         monkeypatch.setattr(f"beltsim.{feature}.folder._write_pictures", pictures)
     for name in ("layouts.figures.layout_map", "stations.figures.territory_map"):
