@@ -22,7 +22,7 @@ def unpack(data: bytes, source: str) -> Firmware:
         raise InputError(
             f"{source}: is cut off or not ELF ({str(error)[:80]}). Build or copy it again."
         ) from None
-    if not 0 < len(segments) <= _MOST_SEGMENTS:
+    if elf["e_type"] == "ET_CORE" or not 0 < len(segments) <= _MOST_SEGMENTS:
         raise InputError(f"{source}: is not a linked program. Name the linker's output.")
     parts = _loaded(segments, sections)
     check_image_size(sum(size for *_, size in parts), source)

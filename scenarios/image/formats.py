@@ -23,6 +23,7 @@ CONTAINERS = (
     Container("an ELF file", ".elf .axf", (elf.SIGNATURE,), elf.unpack),
     Container("a zip file", ".zip", (b"PK\3\4", b"PK\5\6"), nordic_dfu.unpack),
     Container("an OTA file", ".ota .zigbee", zigbee_ota.SIGNATURES, zigbee_ota.unpack),
+    Container("a TinyOS image", "", (b"<tos_image>",)),
     Container("a USB DFU file", ".dfu", (b"DfuSe\1",)),
     Container(
         "an archive", ".7z .rar .tar .tgz", (b"7z\xbc\xaf'\x1c", b"Rar!\x1a\7", b"!<arch>\n")
@@ -61,6 +62,6 @@ def _unpacked(data: bytes, suffix: str, source: str) -> Firmware:
         return Firmware.raw(data)
     if container.unpack is None:
         raise InputError(
-            f"{source}: is {container.name}. Name the .bin or .hex file that it holds."
+            f"{source}: is {container.name}. Name the .bin or .hex file that went into it."
         )
     return container.unpack(data, source)

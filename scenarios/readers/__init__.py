@@ -32,7 +32,7 @@ FORMATS = (
         ".json .geojson",
         "osm",
         _OSM,
-        r'\A(?![\s\S]*"coordinates")[\s\S]*"elements"\s*:',
+        r'\A(?![\s\S]*"coordinates"\s*:\s*\[)[\s\S]*"elements"\s*:',
     ),
     Format("OpenStreetMap", ".xml", "osm", _OSM, r"<osm[\s>]"),
     Format("OpenStreetMap", ".osm", "osm", _OSM),

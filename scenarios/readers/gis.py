@@ -1,5 +1,6 @@
 """Shapefiles (loose or zipped) and GeoPackages, read by GDAL."""
 
+import struct
 import tempfile
 import warnings
 from collections.abc import Iterator
@@ -9,14 +10,14 @@ from pathlib import Path, PurePosixPath
 
 import numpy as np
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.layouts.survey import Survey
 from scenarios.readers.features import Features, Properties, said
 from scenarios.readers.geometries import add_geometries
 from scenarios.settings.layout import LayoutSettings
 from scenarios.settings.paths import SHAPEFILE_COMPANIONS
 from scenarios.text.archive import members, opened_zip
-from scenarios.text.decoding import read_bytes
+from scenarios.text.decoding import decode, read_bytes
 
 _SHAPEFILE_PARTS = (".shp", *SHAPEFILE_COMPANIONS)
 _SHAPEFILE_START = b"\x00\x00\x27\x0a"
@@ -86,9 +87,16 @@ def _layers(path: Path, settings: LayoutSettings) -> Iterator[Layer]:
         _check(parts, main, path.name)
         with tempfile.TemporaryDirectory() as folder:
             for suffix, data in parts.items():
+                if suffix in (".prj", ".cpg"):  # GDAL passes over text that is not UTF-8
+                    data = decode(data, f"{name}{suffix}")[0].strip().encode()
                 Path(folder, f"copy{suffix}").write_bytes(data)
             encoding = settings.encoding if main == ".shp" else None
             for layer in _read_layers(Path(folder, f"copy{main}"), path.name, encoding):
+                if ".prj" in parts and not (layer.crs or settings.crs or settings.units):
+                    warn(
+                        f"{name}.prj names no known coordinate system, so it is not used. Set "
+                        'layout.crs, such as "EPSG:27700", or layout.units.'
+                    )
                 yield replace(layer, name=name) if main == ".shp" else layer
 
 
@@ -126,6 +134,13 @@ def _check(parts: dict[str, bytes], main: str, source: str) -> None:
         raise InputError(f"{source}: refers to other data, which is not followed. Export a copy.")
     if main == ".shp" and ".shx" not in parts:
         raise InputError(f"{source}: its .shx file is missing. Copy all the Shapefile's parts.")
-    for suffix in {".shp", ".shx"} & set(parts):
-        if len(parts[suffix]) < max(100, 2 * int.from_bytes(parts[suffix][24:28])):
+    for suffix in sorted({".shp", ".shx", ".dbf"} & set(parts)):
+        if len(parts[suffix]) < _stated_bytes(parts[suffix], suffix):
             raise InputError(f"{source}: the {suffix} file is cut off. Copy or export it again.")
+
+
+def _stated_bytes(part: bytes, suffix: str) -> int:
+    if suffix != ".dbf":
+        return max(100, 2 * int.from_bytes(part[24:28]))
+    rows, header_bytes, row_bytes = struct.unpack_from("<IHH", part[:12].ljust(12, b"\0"), 4)
+    return int(max(32, header_bytes + rows * row_bytes))

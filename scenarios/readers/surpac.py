@@ -49,6 +49,8 @@ def _points(text: str, source: str) -> Iterator[_Point]:
         cells = [cell.strip() for cell in line.split(",")]
         if not any(cells):
             continue
+        if last and [cell.upper() for cell in cells if cell] in (["END"], ["0", "END"]):
+            return
         if (point := _point(cells)) is None:
             if last is None and number <= _LINES_OF_TITLE:
                 continue
@@ -65,6 +67,8 @@ def _points(text: str, source: str) -> Iterator[_Point]:
 
 
 def _point(cells: list[str]) -> _Point | None:
+    if cells[0] == "0" and not any(cells[1:]):
+        return _Point(0, (0, 0, 0), [])
     if len(cells) < 4 or not _NUMBER.fullmatch(cells[0]):
         return None
     try:

@@ -86,8 +86,8 @@ _COMPLETE = (
     ("x", "y"),
     ("lon", "lat"),
     ("from", "to"),
-    ("x1", "y2"),
-    ("lon1", "lat2"),
+    ("x1", "y1", "x2", "y2"),
+    ("lon1", "lat1", "lon2", "lat2"),
     ("wkt",),
 )
 

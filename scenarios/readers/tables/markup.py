@@ -2,8 +2,9 @@
 
 import re
 
-_FENCE = re.compile(r"(?m)^ *(?:```|~~~).*$")
+_FENCE = re.compile(r"(?m)^ *```.*$")
 _RULE = re.compile(r"(?m)^(?=.*[|+])(?=.*(?:--|==|:-|-:))[ \t|+:=-]+$")
+_TWO_CELLS = re.compile(r"(?m)^[ |]*+[^|\n]++\| *+[^|\s]")  # unlike a title in a box
 _TUPLE = re.compile(r"(?m)^ *[(\[]([-+\d., eE]+)[)\]][, ]*$")
 
 
@@ -15,7 +16,7 @@ def without_markup(text: str) -> str:
         if any(part.strip() for part in parts[1::2]):
             parts[::2] = ["\n" * prose.count("\n") for prose in parts[::2]]
         text = "".join(parts)
-    if "|" in top and _RULE.search(top):
+    if _RULE.search(top) and len(_TWO_CELLS.findall(top)) > 1:
         lines = _RULE.sub("", text).split("\n")
         text = "\n".join(line if "|" in line else "" for line in lines)
     return _TUPLE.sub(r"\1", text) if _TUPLE.search(top) else text

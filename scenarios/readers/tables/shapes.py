@@ -1,4 +1,4 @@
-"""GTFS's table of shapes: the points of each route's course, numbered in order."""
+"""GTFS's table of shapes: the points of each route's course, numbered in order. And its stops."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from scenarios.layouts.graphs import Floats, Indices
 from scenarios.layouts.survey import CentreLines, Coordinates
 from scenarios.readers.tables.headings import Column, name_and_unit
 from scenarios.readers.tables.table import Table
-from scenarios.text.phrases import listed
+from scenarios.text.phrases import counted, listed
 
 _ROLES = {"shapeid": "shape", "shapeptsequence": "sequence"}
 _SAME_TERMINUS_DEGREES = 0.003  # about 300 m
@@ -26,6 +26,19 @@ def as_shapes(table: Table) -> Table | None:
         return None
     roles = {role: Column(names.index(name)) for name, role in _ROLES.items()}
     return replace(table, roles={**table.roles, **roles})
+
+
+def without_unplaced_stops(table: Table, notes: list[str]) -> Table:
+    """The corners of a station's walkways, and its boarding areas, need have no position."""
+    if "location_type" not in table.headings or not table.has("lat"):
+        return table
+    index = table.headings.index("location_type")
+    pairs = enumerate(zip(table.cells("lat"), table.rows, strict=True))
+    kept = [k for k, (lat, row) in pairs if lat or row[index].strip() not in ("3", "4")]
+    if not 0 < len(kept) < len(table.rows):
+        return table
+    notes.append(f"Passed over {counted(len(table.rows) - len(kept), 'walkway node')}.")
+    return table.only(kept)
 
 
 def lines_in_sequence(table: Table, coordinates: Coordinates, notes: list[str]) -> CentreLines:

@@ -16,7 +16,7 @@ from scenarios.readers.naming import OF_LINES
 from scenarios.readers.tables.headings import name_and_unit
 from scenarios.readers.tables.naming import naming_of_table
 from scenarios.readers.tables.sections import sections_of
-from scenarios.readers.tables.shapes import as_shapes, lines_in_sequence
+from scenarios.readers.tables.shapes import as_shapes, lines_in_sequence, without_unplaced_stops
 from scenarios.readers.tables.table import Table, check_named_columns
 from scenarios.readers.tables.wkt import from_wkt, inner_points
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
@@ -34,12 +34,14 @@ def survey_of(
     if len(of_links) > 1 or len(of_nodes) > 1:
         names = ", ".join(table.source for table in (of_links if len(of_links) > 1 else of_nodes))
         raise InputError(f"{names}: these sheets hold the same kind of table. Set layout.layers.")
+    if of_nodes and settings.heights and settings.columns.named().keys().isdisjoint("xz"):
+        _mention_depths(of_nodes[0])
     if of_links:
         links = links_of(of_links[0], notes)
         links = replace(links, sections=sections_of(of_links[0], settings, notes))
         nodes = nodes_of(of_nodes[0]) if of_nodes else _nodes_at_ends(of_links[0], links, notes)
         return Graph(nodes, links, tuple(notes))
-    table = tables[0]
+    table = without_unplaced_stops(tables[0], notes)
     if (shapes := as_shapes(table)) and (coordinates := coordinates_of(shapes)):
         return lines_in_sequence(shapes, coordinates, notes)
     if corners := _corners(table):
@@ -215,6 +217,16 @@ def _mention_other_lengths(table: Table, notes: list[str]) -> None:
             notes.append(message)
         elif "length" in name or "distance" in name or (unit and name in ("l", "d")):
             warn(f"{table.source}: {message}")
+
+
+def _mention_depths(table: Table) -> None:
+    """A depth may count from the ground above, or be that of a sump's water."""
+    for heading in table.headings if table.is_placed and not table.has("z") else ():
+        if name_and_unit(heading)[0] in ("depth", "teufe"):
+            warn(
+                f'{table.source}: "{heading}" is not read, so the layout is flat. If the nodes lie '
+                f'that far below one level, set layout.columns.z = "{heading}", and otherwise "".'
+            )
 
 
 def _loss(table: Table, notes: list[str]) -> Floats | None:

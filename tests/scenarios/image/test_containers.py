@@ -131,3 +131,9 @@ def test_a_damaged_container_gives_firmware_or_a_clear_error(tmp_path, name, edi
         assert read_firmware(save(tmp_path, name, bytes(data)))
     except InputError as error:
         assert str(error).startswith(name)
+
+
+def test_a_tinyos_image_is_not_sent_as_text(tmp_path):
+    path = save(tmp_path, "tos_image.xml", '<tos_image>\n<image format="ihex">\n:00000001FF\n')
+    with pytest.raises(InputError, match="is a TinyOS image"):
+        read_firmware(path)

@@ -44,6 +44,11 @@ def test_surpac_strings_have_their_northing_first(tmp_path):
     assert build(path, where={"d1": "decline"}).tunnel_length_m == approx(130)
 
 
+def test_surpac_breaks_and_ends_need_no_zeros(tmp_path):
+    text = "title\n0\n1,0,0,0\n1,30,0,0\n0,,,,\n1,30,20,0\n1,30,0,0\n0\nEND\n"
+    assert build(save(tmp_path, "a.str", text)).tunnel_length_m == approx(50)
+
+
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [

@@ -61,6 +61,20 @@ def test_gis_files_are_read_in_3d_and_filtered(tmp_path, adits, name):
         build(path)
 
 
+def test_a_shapefiles_companions_are_never_lost_in_silence(tmp_path):
+    path, line = tmp_path / "a.shp", shapely.linestrings([[[3e6, 1e7], [3e6 + 1000, 1e7]]])
+    write_gis(path, line, crs="EPSG:2277")
+    system, table = path.with_suffix(".prj"), path.with_suffix(".dbf")
+    system.write_bytes(system.read_text().encode("utf-16"))
+    assert build(path).tunnel_length_m == approx(304.8, abs=0.01)
+    system.write_text("Texas Central, in feet")
+    with pytest.warns(InputWarning, match="names no known coordinate system"):
+        build(path)
+    table.write_bytes(table.read_bytes()[:20])
+    with pytest.raises(InputError, match="dbf file is cut off"):
+        build(path)
+
+
 def test_a_zipped_shapefile_is_read(tmp_path, adits):
     write_gis(tmp_path / "a.shp", adits)
     parts = {f"export/{part.name}": part.read_bytes() for part in tmp_path.iterdir()}

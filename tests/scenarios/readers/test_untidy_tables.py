@@ -118,6 +118,7 @@ def test_rows_of_unknown_kinds_are_warned_about_with_their_filter(tmp_path):
 
 def test_stops_are_positions_and_their_parents_are_not_links(tmp_path):
     text = "zone_id,stop_id,stop_lat,stop_lon,parent_station\n1,H,0,0,\n2,S,0,0.001,H\n3,T,0,0.002,"
+    text = text.replace("parent_station", "parent_station,location_type") + ",0\n4,N,,,H,3"
     network = link_sensors(build(save(tmp_path, "stops.txt", text)))
     assert (network.layout.kind, network.layout.ids) == ("positions", ("H", "S", "T"))
     assert network.radius_m == approx(111.32, abs=0.01)
@@ -190,6 +191,7 @@ def test_two_nodes_stand_as_far_apart_as_their_table_says(tmp_path, text, metres
         "Here it is, as asked:\n```csv\nfrom,to,length\na,b,30\nb,c,20\n```\nRegards",
         "# Roads\n\n| From | To | Length |\n|:--|:-:|--:|\n| a | b | 30 |\n| b | c | 20 |\n\nEnd.",
         "+--+--+--+\n| from | to | len |\n+--+--+--+\n| a | b | 30 |\n| b | c | 20 |\n+--+--+--+",
+        "+------+\n| Mine |\n+------+\nfrom,to,length\na,b,30\nb,c,20",
         "a -> b 30\nb -> c 20",
         "4 3\n1 2 30\n2 3 15\n2 4 5",
         "Start Easting,Start Northing,Start RL,End Easting,End Northing,End RL\n0,0,0,40,0,30",
@@ -231,6 +233,7 @@ def test_numbered_places_on_a_small_field_are_not_links(tmp_path):
         ("0 0 1 45.5\n1 1 2 82\n2 1 3 30", "from = 2, to = 3, length = 4"),
         ("101 205\n205 310\n205 412", "{ from = 1, to = 2 }"),
         ("1 2 90\n1 3 80\n1 4 70", "from = 1, to = 2, length = 3"),
+        ("x,y,Depth (m)\n0,0,5\n30,0,400", "so the layout is flat"),
         ("4 3 2\n1 2 30\n2 3 15\n2 4 5", "taken for the numbers of nodes and links"),
     ],
 )
@@ -246,6 +249,7 @@ def test_a_table_that_may_mean_something_else_is_warned_of(tmp_path, text, warni
         ("1 sink 0 0\n2 relay 30 0\n3 relay 60 0", "a link's ends or a node's labels"),
         (",1,2,3,4\n1,0,5,7,9\n2,5,0,2,4\n3,7,2,0,2\n4,9,4,2,0", "is a matrix"),
         ("0 1 0 0\n1 0 1 0\n0 1 0 1\n0 0 1 0", "is a matrix"),
+        ("x1,why,x2,y2\n0,0,30,40", "no usual headings"),
         ("lat,lon\n9.1E,52.5N\n9.2E,52.5N", "not a usable number"),
     ],
 )
