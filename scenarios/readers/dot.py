@@ -61,7 +61,7 @@ def _table(
     settings: LayoutSettings,
     notes: list[str],
 ) -> Table:
-    unused = _FOR_DRAWING - {str(name).casefold() for _, name in settings.columns}
+    unused = _FOR_DRAWING - {name.casefold() for name in settings.columns.named().values()}
     names = {key: None for _, attributes, _ in entries for key in attributes if key not in unused}
     if len(names) > MOST_ATTRIBUTES:
         raise InputError(f"{source}: has over {MOST_ATTRIBUTES} kinds of attribute. Remove some.")

@@ -54,7 +54,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
         if trips is None:
             table = filtered(table, settings, notes)
         elif settings.where:
-            table = _only(table, set(_column(trips, "shape_id")))
+            table = _only(table, set(trips.under("shape_id")))
     elif (stops := feed.table("stops.txt")) is None:
         raise InputError(f"{path.name}: has neither shapes nor stops. Download the feed again.")
     elif (calls := feed.table("stop_times.txt")) is None:
@@ -83,7 +83,7 @@ def _chosen_trips(feed: _Feed, notes: list[str]) -> Table | None:
         rows = [(*row[: len(trips.headings)], *row_of.get(route, unknown)) for row, route in pairs]
         trips = replace(trips, headings=[*trips.headings, *routes.headings], rows=rows)
     trips = filtered(trips, feed.settings, notes)
-    if len(kinds := sorted(set(_column(trips, "route_type")) - {""})) > 1:
+    if len(kinds := sorted(set(trips.under("route_type")) - {""})) > 1:
         named = ", ".join(f"{kind} ({_VEHICLES.get(kind, 'other')})" for kind in kinds[:8])
         example = "1" if "1" in kinds else kinds[0]
         warn(
@@ -91,13 +91,6 @@ def _chosen_trips(feed: _Feed, notes: list[str]) -> Table | None:
             f"Choose one, as in layout.where = {{ route_type = {example} }}."
         )
     return trips
-
-
-def _column(table: Table, heading: str) -> list[str]:
-    if heading not in table.headings:
-        return [""] * len(table.rows)
-    index = table.headings.index(heading)
-    return [row[index].strip() for row in table.rows]
 
 
 def _only(table: Table, shapes: set[str]) -> Table:
@@ -111,7 +104,7 @@ def _placed(calls: Table, stops: Table) -> Table:
     """Each call at its station's place, so that the platforms of a station are one junction."""
     ids = stops.cells("id")
     own = dict(zip(ids, zip(stops.cells("lon"), stops.cells("lat"), strict=True), strict=True))
-    parents = zip(ids, _column(stops, "parent_station"), strict=True)
+    parents = zip(ids, stops.under("parent_station"), strict=True)
     places = {name: own.get(parent, own[name]) for name, parent in parents}
     rows = []
     columns = zip(*map(calls.cells, ("shape", "sequence", "id")), strict=True)

@@ -15,7 +15,6 @@ from scenarios.layouts.naming import Naming
 from scenarios.layouts.shapes import NO_BENDS, Bends
 from scenarios.layouts.survey import Coordinates, Graph, Nodes, Survey
 from scenarios.readers.pipe_sections import pipe_sections
-from scenarios.readers.tables.headings import Column
 from scenarios.readers.tables.survey import coordinates_of, links_of, nodes_of
 from scenarios.readers.tables.table import Table
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
@@ -40,8 +39,7 @@ class _Model:
     def table(self, sections: tuple[str, ...], *roles: str) -> Table:
         found = [entry for name in sections for entry in self.sections.get(name, [])]
         rows = [(words + [""] * len(roles))[: len(roles)] for _, words in found]
-        columns = {role: Column(index) for index, role in enumerate(roles)}
-        return Table(self.source, roles, rows, [line for line, _ in found], columns, ".")
+        return Table.of_roles(self.source, roles, rows, [line for line, _ in found])
 
 
 def read(path: Path, settings: LayoutSettings) -> Survey:

@@ -25,8 +25,10 @@ from scenarios.readers import read_survey
 from scenarios.readers.networkx_graph import SOURCE as GRAPH_SOURCE
 from scenarios.settings.layout import DEFAULT_SPACING_M, LayoutSettings
 from scenarios.text.phrases import counted
+from simulator.simulation import collector_paused
 
 
+@collector_paused()  # a large file makes millions of objects, none of them in a cycle
 def build_layout(settings: LayoutSettings, seed: int) -> Layout:
     """Read or generate the layout. `seed` shapes a belt that has no seed of its own."""
     if settings.is_generated:

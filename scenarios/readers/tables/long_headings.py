@@ -6,9 +6,15 @@ They only fill roles that no usual heading has taken, and only where one column 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from scenarios.readers.tables.headings import UNITS, Column, is_complete, words_and_unit
+from scenarios.readers.tables.headings import (
+    LENGTH_WORDS,
+    UNITS,
+    Column,
+    is_complete,
+    words_and_unit,
+)
 from scenarios.readers.tables.table import Table, is_missing, is_number
-from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
+from scenarios.settings.layout import LayoutSettings
 
 _WORDS = {
     role: frozenset(words.split())
@@ -121,12 +127,8 @@ def _candidates(table: Table, role: str, roles: Mapping[str, Column]) -> list[Co
 def _headed_by_a_unit(headings: Sequence[str], roles: Mapping[str, Column]) -> list[Column]:
     """Such as "Metres". "In" is more often a direction."""
     used = {column.index for column in roles.values()}
-    units = [UNITS.get(heading.strip("()[] ").casefold()) for heading in headings]
-    return [
-        Column(index, unit)
-        for index, unit in enumerate(units)
-        if unit in METRES_PER_UNIT and unit != "in" and index not in used
-    ]
+    words = enumerate(heading.strip("()[] ").casefold() for heading in headings)
+    return [Column(k, UNITS[word]) for k, word in words if word in LENGTH_WORDS and k not in used]
 
 
 def _holds_ids(table: Table, column: Column) -> bool:

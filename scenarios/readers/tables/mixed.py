@@ -1,6 +1,5 @@
 """Sheets that hold rows of more than one kind, parted into a table for each kind."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from scenarios.errors import InputError
@@ -104,7 +103,7 @@ def _stacked(sheet: Sheet, path_role: str, settings: LayoutSettings) -> list[She
                 and not any(map(is_number, row))
             ):
                 end = k - (sum(map(bool, sheet.rows[k - 1])) == 1)  # its title
-                return [_part(sheet, range(end)), _part(sheet, range(k, len(sheet.rows)))]
+                return [sheet.part(slice(end)), sheet.part(slice(k, None))]
     return [sheet]
 
 
@@ -122,7 +121,3 @@ def _by_empty_ends(table: Table) -> list[Table]:
         )
         for links in (False, True)
     ]
-
-
-def _part(sheet: Sheet, rows: Sequence[int]) -> Sheet:
-    return replace(sheet, rows=[sheet.rows[k] for k in rows], lines=[sheet.lines[k] for k in rows])

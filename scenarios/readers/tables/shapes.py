@@ -32,9 +32,8 @@ def without_unplaced_stops(table: Table, notes: list[str]) -> Table:
     """The corners of a station's walkways, and its boarding areas, need have no position."""
     if "location_type" not in table.headings or not table.has("lat"):
         return table
-    index = table.headings.index("location_type")
-    pairs = enumerate(zip(table.cells("lat"), table.rows, strict=True))
-    kept = [k for k, (lat, row) in pairs if lat or row[index].strip() not in ("3", "4")]
+    pairs = enumerate(zip(table.cells("lat"), table.under("location_type"), strict=True))
+    kept = [k for k, (lat, kind) in pairs if lat or kind not in ("3", "4")]
     if not 0 < len(kept) < len(table.rows):
         return table
     notes.append(f"Passed over {counted(len(table.rows) - len(kept), 'walkway node')}.")

@@ -40,6 +40,9 @@ class Sheet:
     spaced: bool = False  # whether spaces part its cells, so that a heading may be in pieces
     comments: str = ""  # those above the first row, which are not among the rows
 
+    def part(self, rows: slice) -> "Sheet":
+        return replace(self, rows=self.rows[rows], lines=self.lines[rows])
+
 
 def role_of(path: Path, settings: LayoutSettings) -> str:
     """Whether a file is expected to hold "nodes", "links", or either or "both"."""
@@ -192,7 +195,7 @@ def _without_counts(sheet: Sheet, notes: list[str]) -> Sheet:
         )
     else:
         return sheet
-    return replace(sheet, rows=rest, lines=sheet.lines[1:])
+    return sheet.part(slice(1, None))
 
 
 def _appear_below(names: Sequence[str], header: Row, below: Sequence[Row]) -> bool:

@@ -74,6 +74,13 @@ class Table:
         index = self.roles[role].index
         return [row[index].strip() for row in self.rows]
 
+    def under(self, heading: str) -> list[str]:
+        """The cells of a column that has no role. They are empty if there is no such column."""
+        if heading not in self.headings:
+            return [""] * len(self.rows)
+        index = self.headings.index(heading)
+        return [row[index].strip() for row in self.rows]
+
     def fault(self, row: int, role: str, problem: str) -> InputError:
         heading = self.headings[self.roles[role].index]
         return InputError(f"{self.source}: line {self.lines[row]}, {heading or role}: {problem}.")

@@ -33,7 +33,7 @@ def with_units_row(table: Table) -> Table:
         role: Column(column.index, UNITS.get(written[column.index], column.unit))
         for role, column in table.roles.items()
     }
-    return replace(table, rows=table.rows[1:], lines=table.lines[1:], roles=roles)
+    return replace(table.only(range(1, len(table.rows))), roles=roles)
 
 
 def with_units_columns(table: Table) -> Table:
