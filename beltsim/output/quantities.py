@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 NOTHING = "–"
+LEAST_MARGIN = 0.001  # of a value
 METRIC_UNITS = {"hops": "hops", "length": "m", "etx": "transmissions"}
 
 _MULTIPLES = {  # largest first
@@ -41,8 +42,8 @@ def quantity(value: float | None, unit: str, *, keep_seconds: bool = False) -> s
 
 
 def with_margin(value: float | None, margin: float | None, unit: str) -> str:
-    """Such as "12.3 ± 0.45 s"."""
-    if value is None or not margin:
+    """Such as "12.3 ± 0.45 s". A margin too small to touch the last digit is left out."""
+    if value is None or not margin or margin < LEAST_MARGIN * abs(value):
         return quantity(value, unit)
     _, multiple = quantity(max(abs(value), margin), unit).split(" ", 1)
     worth = _MULTIPLES[unit].get(multiple)

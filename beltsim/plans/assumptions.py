@@ -76,6 +76,8 @@ def _surroundings(plan: PlanRecord) -> Iterator[str]:
     faults, interval = scenario.get("faults"), scenario.get("traffic", {}).get("interval")
     yield f"The runs include {counted(len(faults), 'fault')}." if faults else "Nothing breaks."
     yield f"Sensors report every {interval}." if interval else "No readings are sent meanwhile."
+    if plan.protocol == LORAWAN:
+        yield "The time includes setting up the multicast, which waits for each node's uplinks."
     if scenario.get("flash", {}).get("part", "instant") == "instant":
         yield "Writing to flash takes no time."
     if mules := scenario.get("mules"):

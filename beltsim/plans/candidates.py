@@ -12,6 +12,7 @@ from scenarios.layouts import Layout
 from scenarios.loading import load_scenario
 from scenarios.radio.power_levels import Transmitters
 from scenarios.scenario import Scenario
+from scenarios.site.cache import Site, SiteCache
 from scenarios.site.mules import unvisited_pieces
 from scenarios.site.stations import numbers
 from scenarios.units import DURATION
@@ -23,6 +24,7 @@ _ROUNDING = 1 - 1e-9  # keeps a bound below a sum of floats that equals it
 @dataclass(frozen=True, eq=False)
 class Candidate:
     scenario: Scenario  # with its stations fixed
+    layout: Layout
     placement: str
     radius_m: float | None
     nodes: tuple[int, ...]  # the stations' indices
@@ -36,6 +38,13 @@ class Candidate:
     @property
     def stations(self) -> list[str]:
         return list(self.scenario.placement.at or ())
+
+    @property
+    def places(self) -> list[str]:
+        """Its stations' sites in the user's own names, where the layout has any."""
+        if not self.layout.has_names:
+            return self.stations
+        return [self.layout.where[node] or self.layout.ids[node] for node in self.nodes]
 
     def varied(self, what_if: str, changes: Mapping[str, Any]) -> "Candidate":
         return replace(self, scenario=load_scenario(self.scenario, changes), what_if=what_if)
@@ -53,7 +62,7 @@ class Family:
         self._scenario = scenario
         self._builder = builder
         self._made: dict[int, Candidate] = {}
-        site = builder.sites.site(_within_reach(scenario))  # with no number given, the fewest
+        site = _with_fewest_stations(scenario, builder.sites)
         self.least = len(site.placement.stations)
         sensors = builder.sites.coverage(scenario).network
         if scenario.mules and not scenario.placement.existing:
@@ -82,6 +91,7 @@ class Family:
         campaign = self._builder.campaign(load_scenario(placing, _pinned(placing, stations)))
         return Candidate(
             scenario=campaign.scenario,
+            layout=campaign.site.layout,
             placement=placing.placement.method,
             radius_m=site.network.radius_m,
             nodes=campaign.site.placement.stations,
@@ -119,12 +129,19 @@ def least_node_energy_j(campaign: Campaign) -> float:
     return _ROUNDING * power.rx_w * campaign.image_airtime_ns / SECOND
 
 
-def _within_reach(scenario: Scenario) -> Scenario:
-    """LoRaWAN does not relay, so each node needs a station one hop away."""
+def _with_fewest_stations(scenario: Scenario, sites: SiteCache) -> Site:
+    site = sites.site(scenario)  # with no number given, the fewest that reach every node
     if scenario.protocol.name != LORAWAN:
-        return scenario
-    fewest = {"placement.radius": 1, "placement.metric": "hops", "placement.method": "optimal"}
-    return load_scenario(scenario, fewest)
+        return site
+    one_hop = {"placement.radius": 1, "placement.metric": "hops", "placement.method": "optimal"}
+    in_earshot = load_scenario(scenario, one_hop)
+    try:
+        return sites.site(in_earshot)
+    except InputError:
+        raise InputError(
+            f"{scenario.source}: lorawan does not relay, and some nodes hear none of the sites "
+            "where a station may stand. Allow more candidates, or raise radio.radius."
+        ) from None
 
 
 def _is_exact(campaign: Campaign) -> bool:

@@ -17,7 +17,8 @@ def tried_cure(candidate: Candidate, goal: Goal, runner: TrialRunner) -> Cure | 
     if key in given:
         return None
     setting = f"protocol.{key}={value}"
-    runner.say(f"Trying whether {setting} ends the long waits.")
+    most = goal.confirming_runs(1, misses=1)
+    runner.say(f"Up to {most:,} more runs show whether {setting} ends the long waits.")
     cured = candidate.varied(setting, {f"protocol.{key}": value})
     runner.expect(goal.confirming_runs(1))
     fresh = range(CONFIRMATION_BLOCK, 2 * CONFIRMATION_BLOCK)

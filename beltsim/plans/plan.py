@@ -34,7 +34,6 @@ from beltsim.studies.simulation import heading, open_study
 from beltsim.version import __version__
 from scenarios import units
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
-from scenarios.layouts import Layout
 from scenarios.layouts.drawing import Drawing
 from scenarios.limits import MAX_RUNS
 from scenarios.loading import Source, read_draft
@@ -205,19 +204,19 @@ def _search(
         if chosen is None:
             raise
         losses = losses or losses_by_links(chosen, builder.sites.site(chosen.scenario))
-    trials, layout = search.trials(), builder.sites.site(chosen.scenario).layout
+    trials = search.trials()
     details = PlanDetails(
         goal=goal,
         trials=[trials[each] for family in families for each in family.made() if each in trials],
         chosen=trials[chosen],
         max_stations=max(family.most for family in families),
-        drawing=Drawing.of(layout),
+        drawing=Drawing.of(chosen.layout),
         nodes=np.array(chosen.nodes, np.int64),
         provisional=chosen is search.best and trials[chosen].verdict != CONFIRMED,
         stopped=stopped,
         existing=chosen.existing,
         losses=losses,
-        where=_whereabouts(layout, chosen, trials[chosen]),
+        where=_whereabouts(trials, chosen),
         promised_s=search.promised_s,
         cure=cure,
     )
@@ -229,6 +228,13 @@ def _search(
     )
 
 
-def _whereabouts(layout: Layout, chosen: Candidate, trial: Trial) -> dict[str, str]:
-    named = {*chosen.stations, *(run.worst_node for run in trial.variant.runs)}
-    return {name: at for name, at in zip(layout.ids, layout.where, strict=True) if name in named}
+def _whereabouts(trials: Mapping[Candidate, Trial], chosen: Candidate) -> dict[str, str]:
+    """Of the plan's stations and worst nodes, and of the stations where there is one fewer."""
+    where: dict[str, str] = {}
+    for each in [*(each for each in trials if len(each.nodes) == len(chosen.nodes) - 1), chosen]:
+        worst = [run.worst_node for run in trials[each].variant.runs if each is chosen]
+        named, layout = {*each.stations, *worst}, each.layout
+        where |= {
+            name: at for name, at in zip(layout.ids, layout.where, strict=True) if name in named
+        }
+    return where

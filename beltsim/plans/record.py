@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from beltsim.execution.runs import COMPLETE, Row
+from beltsim.execution.runs import COMPLETE, Label, Row
 from beltsim.plans.goal import Goal
 from beltsim.studies.record import StudyRecord
 from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY, Variant
@@ -44,6 +44,11 @@ class Trial:
     least_node_energy_j: float
     exact: bool
     stations: list[str]
+
+    @property
+    def family(self) -> list[Label]:
+        """Its protocol, radius and placement method."""
+        return [self.variant.settings[key] for key in SETTINGS[:3]]
 
     @property
     def confirmation(self) -> Variant:
@@ -122,13 +127,9 @@ class PlanDetails:
     @property
     def one_fewer(self) -> Trial | None:
         """None where so few stations cannot serve, or the search had not come to them."""
-        wanted = {**self.chosen.variant.settings, "station_count": len(self.chosen.stations) - 1}
-        alike = (
-            trial
-            for trial in self.trials
-            if all(trial.variant.settings[key] == wanted[key] for key in SETTINGS[:-1])
-        )
-        return next(alike, None)
+        alike = (trial for trial in self.trials if trial.family == self.chosen.family)
+        count = len(self.chosen.stations) - 1
+        return next((trial for trial in alike if len(trial.stations) == count), None)
 
     @cached_property
     def frontier(self) -> set[int]:

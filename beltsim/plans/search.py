@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import statistics
 from collections.abc import Callable, Iterator, Sequence
 
 from beltsim.execution.runs import COMPLETE, Run
@@ -19,14 +18,15 @@ from beltsim.plans.record import (
     SAMPLED,
     Trial,
 )
+from beltsim.plans.shortfall import Shortfall, lacks_only_time
 from beltsim.plans.trials import TrialRunner
-from beltsim.studies.variants import ENERGY, WORST_ENERGY
+from beltsim.studies.variants import ENERGY
 from scenarios.text.phrases import counted, listed
 
 _QUICK_RUNS = 8  # for each family
+_SITES_TOLD = 3
 _SAMPLE_RUNS = 2
 _SAMPLED_MULTIPLES = (2, 4)
-_WORTH_A_PROMISE = 2  # times the deadline; a plan that takes longer answers another question
 _USUAL_PROBES = 3  # for each family; only the estimate of the time left uses it
 
 
@@ -47,14 +47,14 @@ class Search:
         self._floors = {family: family.least for family in families}
         self._misleading: set[Family] = set()  # those in which one run has proved too few
         self._verdicts: dict[Candidate, str] = {}
-        self._held_up: dict[Family, list[Candidate]] = {family: [] for family in families}
+        self._failures: dict[Family, list[Candidate]] = {family: [] for family in families}
         self._attempt = 1
 
     @property
     def held_up(self) -> Candidate | None:
         """The smallest candidate that long waits failed, unless one more station ended them."""
-        repeated = (each[0] for each in self._held_up.values() if len(each) > bool(self.best))
-        return min(repeated, key=self._cost, default=None)
+        found = [*filter(self._is_held_up, itertools.chain(*self._failures.values()))]
+        return min(found, key=self._cost) if len(found) >= (2 if self.best else 1) else None
 
     def choose(self) -> Candidate:
         """The confirmed candidate, or if `quick` the one to confirm, or else the nearest."""
@@ -71,14 +71,16 @@ class Search:
                 if self._confirm(candidate):
                     self._sample_neighbours(family, count)
                     return candidate
-                self._learn_from_failure(family, count)
+                self._note_failure(family, count)
             self._misleading.add(family)
             self._reconsider()
         self.best = None
         family, count = self._nearest()
-        if self._quick or not self._is_worth_a_promise(family.candidate(count)):
-            return family.candidate(count)
-        return self._settle_for(family, count)
+        nearest = family.candidate(count)
+        is_near = lacks_only_time(self._runner.variant(nearest), self._goal)
+        if is_near and not (self._quick or nearest.is_exact):
+            return self._settle_for(family, count)
+        return nearest
 
     def trials(self) -> dict[Candidate, Trial]:
         return {each: self._runner.trial(each, verdict) for each, verdict in self._verdicts.items()}
@@ -135,7 +137,7 @@ class Search:
         if candidate is not self.best:
             self.best = candidate
             count, name = counted(len(candidate.nodes), "station"), candidate.scenario.protocol.name
-            sites = f": {listed(candidate.stations)}" if candidate.nodes else ""
+            sites = f": {listed(candidate.places, _SITES_TOLD, '; ')}" if candidate.nodes else ""
             self._runner.say(f"Best so far, not confirmed: {count} with {name}{sites}")
 
     def _reconsider(self) -> None:
@@ -174,20 +176,17 @@ class Search:
             self._runner.expect(self._runs_to_finish(candidate, misses) - count)
             yield run
 
-    def _learn_from_failure(self, family: Family, count: int) -> None:
-        """Where one more station has not ended long waits, try twice as many, and then no more."""
-        candidate, held_up = family.candidate(count), self._held_up[family]
-        news = f"Test {self._attempt} of at most {MOST_TESTS} failed"
-        if self._goal.is_missed_by_long_waits(self._runner.variant(candidate)):
-            held_up.append(candidate)
-            news += ", through a rare long wait"
-            if len(held_up) > 1:
-                self._floors[family] = max(count + 1, min(2 * count, family.most))
-        self._runner.say(f"{news}.")
+    def _note_failure(self, family: Family, count: int) -> None:
+        self._failures[family].append(candidate := family.candidate(count))
+        cause = ", through a rare long wait" if self._is_held_up(candidate) else ""
+        self._runner.say(f"Test {self._attempt} of at most {MOST_TESTS} failed{cause}.")
         self._attempt += 1
-        for each, failures in self._held_up.items():
-            if len(failures) > 1 and self._attempt == MOST_TESTS:
-                self._floors[each] = each.most + 1
+        unreliable = [each for each, failed in self._failures.items() if len(failed) > 1]
+        if self._attempt == MOST_TESTS and len(unreliable) < len(self._floors):
+            self._floors |= {each: each.most + 1 for each in unreliable}  # the others' turn
+
+    def _is_held_up(self, candidate: Candidate) -> bool:
+        return self._goal.is_missed_by_long_waits(self._runner.variant(candidate))
 
     def _settle_for(self, family: Family, count: int) -> Candidate:
         """The last test. If it does not confirm the deadline, it gives one that can be promised."""
@@ -207,8 +206,7 @@ class Search:
         else:
             self.best, self._verdicts[candidate] = None, NOT_CONFIRMED
             self.promised_s = rounded_up(promised_s) if math.isfinite(promised_s) else None
-            if goal.is_missed_by_long_waits(self._runner.variant(candidate)):
-                self._held_up[family].append(candidate)
+            self._failures[family].append(candidate)
         return candidate
 
     def _sample_neighbours(self, family: Family, count: int) -> None:
@@ -227,38 +225,20 @@ class Search:
     def _nearest(self) -> tuple[Family, int]:
         """Runs that were cut short say little, so each family's largest candidate runs on."""
         for family in self._floors:
-            if self._held_up[family]:  # its usual run is in time already
+            if self._failures[family]:  # its usual run is in time already
                 continue
             largest = family.candidate(family.most)
             self._verdicts.setdefault(largest, SAMPLED)
             if not self._runner.variant(largest).count(COMPLETE):
                 self._runner.lift_time_limit(largest)
                 list(self._runner.runs(largest, range(1 if largest.is_exact else _SAMPLE_RUNS)))
-        tried = [(family, each) for family in self._floors for each in family.made()]
-        family, nearest = min(tried, key=lambda each: self._shortfall(each[1]))
-        return family, len(nearest.nodes)
-
-    def _is_worth_a_promise(self, candidate: Candidate) -> bool:
-        """Its usual run lacks nothing but a little time."""
-        missing, overshoot, _ = self._shortfall(candidate)
-        if candidate.is_exact or missing or overshoot > _WORTH_A_PROMISE:
-            return False
-        energies_j = self._runner.variant(candidate).values(WORST_ENERGY)
-        return self._goal.allows(0, statistics.median(energies_j))
-
-    def _shortfall(self, candidate: Candidate) -> tuple[float, float, int]:
-        """Of its usual run: the nodes missed, and the overshoot. Then the number of stations."""
-        runs = self._runner.variant(candidate).runs if candidate in self._verdicts else ()
-        shortfalls = [
-            (
-                (run.nodes or 0) - run.updated,
-                self._goal.overshoot(run.elapsed_s or 0, run.worst_node_energy_j or 0),
-            )
-            for run in runs
-            if run.updated is not None
-        ]
-        missing, overshoot = statistics.median_high(shortfalls or [(math.inf, math.inf)])
-        return missing, max(overshoot, 1), len(candidate.nodes)
+        shortfalls = {
+            (family, len(each.nodes)): Shortfall.of(self._runner.variant(each), self._goal)
+            for family in self._floors
+            for each in family.made()
+            if each in self._verdicts
+        }
+        return min(shortfalls, key=lambda each: (shortfalls[each], each[1]))
 
 
 def first_true(least: int, most: int, holds: Callable[[int], bool]) -> int | None:

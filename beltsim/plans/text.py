@@ -1,7 +1,5 @@
 """A plan in words, for the terminal, notebooks and the report."""
 
-import statistics
-from collections.abc import Iterator
 from dataclasses import replace
 
 from beltsim.execution.runs import COMPLETE, INCOMPLETE, Row
@@ -15,7 +13,8 @@ from beltsim.plans.record import (
     StationLoss,
     Trial,
 )
-from beltsim.studies.text import amount, failures, interval, spared
+from beltsim.plans.remarks import plan_remarks
+from beltsim.studies.text import amount, interval
 from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed, with_where
 
@@ -80,12 +79,6 @@ def plan_sentences(plan: PlanRecord) -> list[str]:
     return [*plan_answer(plan), stations, *_losses_in_short(plan), *plan_remarks(plan)]
 
 
-def plan_remarks(plan: PlanRecord) -> list[str]:
-    failed = failures(trial.variant for trial in plan.details.trials)
-    reasons = [*_long_waits(plan), *_cure(plan), *_distant_sites(plan)]
-    return [*reasons, *spared([plan.details.chosen.variant]), *failed]
-
-
 def located(plan: PlanRecord, name: str) -> str:
     return with_where(name, _place(plan, name))
 
@@ -100,7 +93,7 @@ def setbacks_table(plan: PlanRecord) -> list[tuple[str, str, bool | None]]:
     """What goes wrong, what then happens, and whether the goal is still met, if a run says."""
     details, rows = plan.details, []
     if (fewer := details.one_fewer) is not None:
-        sites = listed(fewer.stations, _SITES_IN_A_SENTENCE)
+        sites = listed([_place(plan, name) for name in fewer.stations], _SITES_IN_A_SENTENCE, "; ")
         case = f"One station fewer ({sites})" if sites else "No station"
         rows.append((case, _with_fewer(plan, fewer), False if fewer.verdict in _FAILED else None))
     elif len(plan.stations) > max(1, len(details.existing)) and plan.finished:
@@ -146,7 +139,7 @@ def _time_taken(plan: PlanRecord) -> str:
         return f"{updating} takes {usual}."
     if len(variant.runs) == 1:
         return f"{updating} takes about {usual}."
-    slowest = f"The slowest simulated update took {duration(longest)}"
+    slowest = f"The slowest of {len(variant.runs):,} simulated updates took {duration(longest)}"
     if unfinished := len(variant.runs) - variant.count(COMPLETE):
         slowest += f", apart from {unfinished:,} that did not finish"
     return f"{updating} usually takes {usual}. {slowest}."
@@ -177,53 +170,6 @@ def _battery_cost(plan: PlanRecord) -> list[str]:
     return [
         f"The worst battery, {at}, loses up to {share} of its charge, or {days} of normal service."
     ]
-
-
-def _long_waits(plan: PlanRecord) -> Iterator[str]:
-    goal = plan.details.goal
-    held_up = [
-        trial
-        for trial in plan.details.trials
-        if trial.verdict == NOT_CONFIRMED and goal.is_missed_by_long_waits(trial.variant)
-    ]
-    if not held_up:
-        return
-    *fewer, most = sorted({len(trial.stations) for trial in held_up})
-    counts = f"{', '.join(map(str, fewer))} or " * bool(fewer) + counted(most, "station")
-    times_s = [time_s for trial in held_up for time_s in trial.variant.values("elapsed_s")]
-    late = sum(time_s > goal.deadline_s for time_s in times_s)
-    yield (
-        f"With {counts} the usual update took {duration(statistics.median(times_s))}, but "
-        f"{late:,} of {len(times_s):,} were late, and one went on for {duration(max(times_s))}."
-        + " More stations did not end these long waits."
-        * (bool(fewer) and not plan.confirmed)
-    )
-
-
-def _cure(plan: PlanRecord) -> Iterator[str]:
-    if (cure := plan.details.cure) is None:
-        return
-    stations, deadline = counted(cure.station_count, "station"), plan.details.goal.deadline_s
-    found = f"{stations} met {duration(deadline)} in {cure.met:,} of {cure.runs:,} updates"
-    if cure.works:
-        yield (
-            f"A setting of the firmware ends them: with {cure.setting}, {found}. If your sensors "
-            f"can be set so, plan again with --set {cure.setting}."
-        )
-    else:
-        yield f"The setting {cure.setting} is not enough: with it, {found}."
-
-
-def _distant_sites(plan: PlanRecord) -> Iterator[str]:
-    chosen, trials = plan.details.chosen, plan.details.trials
-    alike = [each for each in trials if family_name(plan, each) == family_name(plan, chosen)]
-    largest = max(alike, key=lambda each: len(each.stations))
-    is_stuck = largest is not chosen and largest.max_hops >= chosen.max_hops > 1
-    if plan.feasible is False and is_stuck and len(largest.stations) == plan.details.max_stations:
-        yield (
-            f"Even with {len(largest.stations):,} stations a node is {largest.max_hops:,} hops "
-            "from the nearest. Sites farther into the network may help."
-        )
 
 
 def _with_fewer(plan: PlanRecord, fewer: Trial) -> str:
@@ -259,7 +205,9 @@ def _losses_in_short(plan: PlanRecord) -> list[str]:
     losses = plan.details.losses
     vital = [_place(plan, each.station) for each in losses if each.is_survived is False]
     if vital and len(losses) > 1:
-        return [f"The goal is missed if any one of these stations fails: {listed(vital)}."]
+        return [
+            f"The goal is missed if any one of these stations fails: {listed(vital, between='; ')}."
+        ]
     return []
 
 

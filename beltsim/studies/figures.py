@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from beltsim.execution.runs import COMPLETE, Label
 from beltsim.output.figures import style
 from beltsim.output.quantities import axis_unit
-from beltsim.studies.record import GridRecord
+from beltsim.studies.record import COMPARE, GridRecord
 from beltsim.studies.text import TITLES, UNITS, label_text, telling_keys, variant_name
 from beltsim.studies.variants import Variant
 from scenarios import units
@@ -92,8 +92,11 @@ def _rows(study: GridRecord, scale: Scale) -> Figure:
         if np.isnan(mean[0]):
             pen = {"color": style.MUTED, "fontsize": style.SMALL_PT, "va": "center"}
             axes.text(0.015, row, _NONE_FINISHED, pen, transform=axes.get_yaxis_transform())
-    names = [style.plain(variant_name(variant, keys), 36) for variant in shown]
-    axes.set_yticks(range(len(shown)), names, color=style.INK)
+    names = [variant_name(variant, keys) for variant in shown]
+    if study.kind != COMPARE:  # a key in every row would leave no room for its value
+        names = [", ".join(label_text(each.settings[key]) for key in keys) for each in shown]
+        axes.set_ylabel(style.plain(", ".join(keys), 12 + 4 * len(shown)), color=style.MUTED)
+    axes.set_yticks(range(len(shown)), [style.plain(name, 36) for name in names], color=style.INK)
     axes.set_ylim(len(shown) - 0.4, -0.6)
     scale.apply(axes, "x")
     style.add_legend(figure)

@@ -4,12 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from beltsim.execution.runs import COMPLETE, FAILED, INCOMPLETE, Label
-from beltsim.output.quantities import (
-    NOTHING,
-    percent,
-    quantity,
-    with_margin,
-)
+from beltsim.output.quantities import LEAST_MARGIN, NOTHING, percent, quantity, with_margin
 from beltsim.studies.estimates import Estimate, estimate
 from beltsim.studies.record import COMPARE, GridRecord
 from beltsim.studies.variants import (
@@ -128,7 +123,7 @@ def study_sentences(study: GridRecord) -> list[str]:
 def interval_note(study: GridRecord) -> str:
     if all(len(variant.runs) == 1 for variant in study.variants):
         return "One run gives no interval: ask for more --replications."
-    return "± is the 95 % confidence interval of a mean, given where runs differ."
+    return f"± is the 95 % confidence interval of a mean, given from {percent(LEAST_MARGIN)} up."
 
 
 def spared(variants: Iterable[Variant]) -> list[str]:
@@ -162,11 +157,11 @@ def _verdicts(study: GridRecord) -> list[str]:
         time, energy = (interval(each, only.estimates[each]) for each in (TIME, ENERGY))
         return [f"A campaign takes {time} and uses {energy}."]
     if study.kind != COMPARE:
-        return [_extent(study, TIME), _extent(study, ENERGY)]
+        return [*_extent(study, TIME), *_extent(study, ENERGY)]
     return [*_winner(study, TIME, "Fastest"), *_winner(study, ENERGY, "Least energy")]
 
 
-def _extent(study: GridRecord, measure: str) -> str:
+def _extent(study: GridRecord, measure: str) -> list[str]:
     keys = telling_keys(study)
     means = {
         variant_name(variant, keys): variant.estimates[measure].mean or 0.0
@@ -176,8 +171,10 @@ def _extent(study: GridRecord, measure: str) -> str:
     least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
     low, high = amount(measure, means[least]), amount(measure, means[most])
     if low == high:
-        return f"{TITLES[measure]} is {low} in every variant that finishes."
-    return f"{TITLES[measure]} runs from {low} ({least}) to {high} ({most})."
+        return [f"{TITLES[measure]} is {low} in every variant that finishes."]
+    span = f"{TITLES[measure]} runs from {low} to {high}."
+    ends = f"It is least with {least}, and greatest with {most}."
+    return [span, ends] if measure == TIME else [f"{span} {ends}"]  # the first is a headline
 
 
 def _winner(study: GridRecord, measure: str, title: str) -> list[str]:

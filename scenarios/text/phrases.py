@@ -8,9 +8,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(ids: Sequence[str], most: int = 8) -> str:
+def listed(ids: Sequence[str], most: int = 8, between: str = ", ") -> str:
     more = f" and {len(ids) - most:,} more" if len(ids) > most else ""
-    return ", ".join(ids[:most]) + more
+    return between.join(ids[:most]) + more
 
 
 def with_where(node_id: str, where: str | None) -> str:

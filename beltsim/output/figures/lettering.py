@@ -22,6 +22,7 @@ _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
 _LONGEST_NAME = 28
 _MARKER_PT = 9.0
 _GAP_PT = 1.5
+_OVERHANG_PT = 6.0  # beyond the panel
 
 
 @dataclass
@@ -81,13 +82,17 @@ class Lettering(Artist):
             return
         self._arranged_for = view
         obstacles = self._in_points(self._obstacles)
-        frame = self._panel.bbox.get_points() * pt + [[-6], [6]]
+        frame = self._panel.bbox.get_points() * pt + [[-_OVERHANG_PT], [_OVERHANG_PT]]
         taken = [Path(each + _MARKER_PT * _CORNERS) for each in self._in_points(self._markers)]
         for name in sorted(self._names, key=lambda each: each.rank):
             name.text.set(visible=True, rotation=0)
             size = np.array(name.text.get_window_extent(renderer).size) * pt + _GAP_PT
             (at,) = self._in_points([name.text.xy])
             angle, offsets = self._spots(name, size)
+            if name.along is None:  # at the map's edge, a name above or below slides inwards
+                low, high = frame[:, 0] - at[0] + np.array([1, -1]) * (size[0] / 2 + _OVERHANG_PT)
+                for offset in offsets[:2]:
+                    offset[0] = np.clip(0, low, high)
             turn = np.array([(np.cos(angle), np.sin(angle)), (-np.sin(angle), np.cos(angle))])
             boxes = [Path(at + offset + (size * _CORNERS) @ turn) for offset in offsets]
             margin = (size + self._dot_pt - 2 * _GAP_PT) / 2

@@ -15,7 +15,7 @@ from beltsim.output.html.markup import Html, tag
 _HALF_CARD_IN, _NARROW_IN = 5.6, 4.0
 _NARROW_WINDOW = "(max-width: 600px)"
 _PX_PER_IN = 96
-_PAD_IN = 0.05
+_PAD_IN = 0.1
 _MARKS = ("Station", "Mule")  # which must stay easy to find among the smaller dots
 _NARROW_KEY = "Narrow version"
 _LEAST_ZOOM, _MOST_ZOOM = 0.75, 1.15

@@ -48,13 +48,13 @@ def stalling(count, replication, settings):
 def test_long_waits_end_in_a_later_deadline_and_a_tested_cure(simulate, tmp_path, capsys):
     counts = simulate(stalling)
     plan = beltsim.plan(SITE, out=tmp_path, progress=True, **ASKED)
-    assert (plan.feasible, len(plan.stations), plan.promised_deadline_s) == (False, 1, 200)
-    assert sorted(set(counts)) == [1, 2, 4]
+    assert (plan.feasible, len(plan.stations), plan.promised_deadline_s) == (False, 4, 200)
+    assert sorted(set(counts)) == [1, 2, 3, 4]
     assert "At worst there are 4 such tests, of 302 runs" in capsys.readouterr().err
     assert plan.to_dict()["cure"] == {
         "setting": "protocol.redundancy=0", "station_count": 1, "runs": 39, "met": 39, "works": True
     }  # fmt: skip
-    assert "but 3 min 20 s can be promised with 1 base station" in repr(plan)
+    assert "but 3 min 20 s can be promised with 4 base stations" in repr(plan)
     assert "More stations did not end these long waits" in repr(plan)
     assert "redundancy" not in plan.scenario["protocol"]
     assert repr(beltsim.read(tmp_path)) == repr(plan)
@@ -63,6 +63,16 @@ def test_long_waits_end_in_a_later_deadline_and_a_tested_cure(simulate, tmp_path
     assert beltsim.plan(SITE, out=tmp_path, quick=True, **ASKED).promised_deadline_s == 200
     assert counts == []
     assert beltsim.plan(SITE, {"protocol.redundancy": 0}, **ASKED).confirmed
+
+
+def test_the_last_test_goes_to_another_protocol_than_the_one_that_keeps_failing(simulate):
+    def time_of(count, replication, settings):
+        is_deluge = hasattr(settings, "rules")
+        return stalling(count, replication, settings) if is_deluge else 350 / count
+
+    simulate(time_of)
+    plan = beltsim.plan(SITE, protocol="deluge,mnp", **ASKED)
+    assert (plan.confirmed, plan.protocol, len(plan.stations)) == (True, "mnp", 6)
 
 
 def test_a_setting_that_the_user_chose_is_not_questioned(simulate):

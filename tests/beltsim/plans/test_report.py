@@ -86,3 +86,14 @@ def test_routes_mend_round_a_lost_station(protocol):
     plan = beltsim.plan(scenario, keys, deadline="1 h", confidence=0.5, jobs=1)
     assert "Install no base station" in repr(plan)
     assert [(loss["missed"], loss["met"]) for loss in plan.station_losses] == [(0, True)] * 2
+
+
+def test_lorawan_says_why_the_candidates_are_too_few(site):
+    with pytest.raises(beltsim.InputError, match=r"does not relay.*Allow more candidates"):
+        beltsim.plan(site, deadline="2 h", protocol="lorawan", candidates="Mains", jobs=1)
+
+
+def test_one_station_fewer_and_the_best_so_far_are_told_by_their_places(site, capsys):
+    plan = beltsim.plan(site, ONE_SECOND_A_HOP, deadline="2 s", jobs=1, progress=True)
+    assert "One station fewer (Haulage, 200 m from " in words_of(plan)
+    assert re.search(r"2 stations with ideal: \w+(, \d+ m from \w+)?; ", capsys.readouterr().err)
