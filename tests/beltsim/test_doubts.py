@@ -49,7 +49,6 @@ def test_every_command_says_each_doubt_once(tmp_path, command):
 @pytest.mark.parametrize("command", ["place", "run", "sweep", "plan"])
 def test_the_report_shows_the_doubts_as_text(tmp_path, command, monkeypatch):
     monkeypatch.setattr("beltsim.output.html.blocks.picture_of", lambda *_: "")
-    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda _, path: path.touch())
     path, out = save(tmp_path, "mine.csv", MISTYPED.replace("sump", "<b>")), tmp_path / "out"
     result, _ = said_by(command, path, SPACED, **({"out": out} if command == "place" else {}))
     beltsim.report(out) if command == "place" else result.save(out)
