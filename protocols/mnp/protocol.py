@@ -146,6 +146,7 @@ class Mnp(Protocol):
             self.starts_left, self.ends_left = START_REPEATS, END_REPEATS
             self.timer.start(self.settings.start_gap_ns)
         elif self.offered < self.highest:
+            self.pauses = 0
             self.advertise(self.highest)
         else:
             self.rest(State.PAUSE, self.settings.pause_ns << self.pauses)
@@ -194,6 +195,7 @@ class Mnp(Protocol):
     def withdraw(self, segment: int, packets: int) -> None:
         """Keep out of the way for about as long as a neighbour takes to send `packets`."""
         self.offered = min(segment, self.highest)
+        self.pauses = 0
         share = min(1.0, packets / self.packets_per_segment)
         self.rest(State.WITHDRAWN, round(self.withdrawal_ns * share))
 

@@ -121,3 +121,11 @@ def test_mnp_gives_way_only_to_a_rival_with_its_segment_or_an_earlier_one(rival,
     station.advertise(1)
     station.on_message(1, rival)
     assert (station.state is State.WITHDRAWN) == gives_way
+
+
+def test_mnp_pauses_briefly_again_after_a_withdrawal():
+    station = Mnp(Bench([(0, 1)]).nodes[0], MnpSettings(packets_per_segment=2))
+    station.advertise(1)
+    station.pauses = 3
+    station.on_message(1, mnp.Advertisement(1, 9))
+    assert station.pauses == 0
