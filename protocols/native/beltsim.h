@@ -60,9 +60,19 @@ static inline void bs_metadata_write(uint32_t offset, const void *data, size_t s
 
 /* ---- The rest joins the above to the simulator. Use no name that ends in an underscore. ---- */
 
+struct bs_span_ {
+    char *live, *copies; /* a stretch of variables, and one copy of it for each node */
+    size_t size;
+};
+
 struct bs_port_ {
+    int64_t node, time;
     int64_t event[4]; /* which handler, and its arguments */
     int64_t call[4];  /* which service, and its arguments; the answer replaces the first */
+    volatile int64_t turn; /* a watchdog reads it; 0 between handlers */
+    int64_t turns;
+    int64_t owner; /* the node whose variables are live, or -1 */
+    const struct bs_span_ *spans; /* an empty one follows the last */
     void *(*serve)(void *context);
     void *context;
     uint8_t frame[256];
@@ -74,7 +84,7 @@ BS_EXPORT_ int bs_version_ = BELTSIM_HEADER_VERSION;
 BS_EXPORT_ struct bs_port_ *bs_host_ = NULL;
 BS_EXPORT_ void bs_dispatch_(void);
 
-void bs_dispatch_(void) {
+static void bs_handle_(void) {
     const int64_t *e = bs_host_->event;
     switch (e[0]) {
     case 0: bs_on_boot(); break;
@@ -83,6 +93,22 @@ void bs_dispatch_(void) {
     case 3: bs_on_timer((int)e[1]); break;
     default: break;
     }
+}
+
+void bs_dispatch_(void) {
+    /* A call that the compiler cannot see through, so that it reads no variable too early. */
+    void (*volatile handle)(void) = bs_handle_;
+    struct bs_port_ *port = bs_host_;
+    bool swap = port->owner != port->node;
+    for (const struct bs_span_ *span = port->spans; swap && span->size; span++) {
+        if (port->owner >= 0)
+            memcpy(span->copies + (size_t)port->owner * span->size, span->live, span->size);
+        memcpy(span->live, span->copies + (size_t)port->node * span->size, span->size);
+    }
+    port->owner = port->node;
+    port->turn = ++port->turns;
+    handle();
+    port->turn = 0;
 }
 
 static inline int64_t bs_call_(int service, int64_t a, int64_t b, int64_t c) {

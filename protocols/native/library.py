@@ -9,27 +9,43 @@ from collections.abc import Callable
 from typing import Any, Final
 
 from protocols.native.elf import variable_spans
-from protocols.native.port import CONTEXT, EVENT, HEADER_VERSION, IDLE, LOADING, SERVE, TURN, Port
+from protocols.native.port import (
+    CONTEXT,
+    HEADER_VERSION,
+    IDLE,
+    LOADING,
+    NOBODY,
+    OWNER,
+    SERVE,
+    SPANS,
+    TURN,
+    Port,
+)
 from simulator.errors import ProtocolError
 
-_WHOLE: Final = slice(None)
+_SPAN_WORDS: Final = 3  # of `struct bs_span_`
 
 
 class Variables:
-    """One stretch of the library's memory. It holds the values of the node that ran last."""
+    """Each node's copy of the library's variables, for `bs_dispatch_` to swap in and out."""
 
-    def __init__(self, address: int, size: int) -> None:
-        self._live: Any = memoryview((ctypes.c_char * size).from_address(address)).cast("B")
-        self._copy: Any = self._live.tobytes
-        self._at_boot: object = self._copy()
-        self._saved: dict[int, object] = {}
-        self._owner = -1
+    def __init__(self, spans: list[range], port: Port) -> None:
+        self._words = port.words
+        self._at_boot = [ctypes.string_at(span.start, len(span)) for span in spans]
+        self._copies = [bytearray() for _ in spans]
+        rows = [word for span in spans for word in (span.start, 0, len(span))]
+        self._table: Any = (ctypes.c_size_t * (len(rows) + _SPAN_WORDS))(*rows)
+        port.words[SPANS] = ctypes.addressof(self._table)
+        port.words[OWNER] = NOBODY
 
-    def hand_to(self, node: int, booting: bool) -> None:
-        if node != self._owner or booting:
-            self._saved[self._owner] = self._copy()
-            self._live[_WHOLE] = self._at_boot if booting else self._saved[node]
-            self._owner = node
+    def reset(self, node: int) -> None:
+        for row, (at_boot, copies) in enumerate(zip(self._at_boot, self._copies, strict=True)):
+            start = node * len(at_boot)
+            copies.extend(bytes(max(0, start - len(copies))))
+            copies[start : start + len(at_boot)] = at_boot
+            self._table[row * _SPAN_WORDS + 1] = _address_of(copies)  # growing may have moved it
+        if self._words[OWNER] == node:
+            self._words[OWNER] = NOBODY
 
 
 class Library:
@@ -47,19 +63,22 @@ class Library:
         call: Any = ctypes.pythonapi.PyObject_CallNoArgs
         port.words[SERVE] = ctypes.cast(call, ctypes.c_void_p).value
         port.words[CONTEXT] = id(serve)
-        struct_address = ctypes.addressof(ctypes.c_char.from_buffer(port.memory, 8 * EVENT))
-        ctypes.c_void_p.in_dll(loaded, "bs_host_").value = struct_address
+        ctypes.c_void_p.in_dll(loaded, "bs_host_").value = _address_of(port.memory)
 
         self._dispatch: Any = loaded["bs_dispatch_"]
         self._dispatch.restype = None
         base = ctypes.c_size_t.from_address(loaded._handle).value  # a link_map begins with it
-        self._variables = [Variables(base + span.start, len(span)) for span in spans]
+        self._variables = Variables([range(base + s.start, base + s.stop) for s in spans], port)
 
     def run(self, node: int, booting: bool) -> None:
         """Call the handler that the port names, as `node`."""
-        for variables in self._variables:
-            variables.hand_to(node, booting)
+        if booting:
+            self._variables.reset(node)
         self._dispatch()
+
+
+def _address_of(memory: Any) -> int:
+    return ctypes.addressof(ctypes.c_char.from_buffer(memory))
 
 
 def _load(content: bytes) -> Any:

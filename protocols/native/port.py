@@ -40,21 +40,29 @@ NAME_KIND: Final = 16
 METADATA_READ: Final = 17
 METADATA_WRITE: Final = 18
 
-# Places, in words. The first three precede the struct, and tell a watcher what is running.
-TURN: Final = 0  # counts the calls of handlers; IDLE between them
-NODE: Final = 1
-TIME_NS: Final = 2
-EVENT: Final = 3
-CALL: Final = 7
-SERVE: Final = 11
-CONTEXT: Final = 12
+# Places, in words.
+NODE: Final = 0
+TIME_NS: Final = 1
+EVENT: Final = 2
+CALL: Final = 6
+TURN: Final = 10  # counts the calls of handlers; IDLE between them
+TURNS: Final = 11
+OWNER: Final = 12
+SPANS: Final = 13
+SERVE: Final = 14
+CONTEXT: Final = 15
 
 IDLE: Final = 0
 LOADING: Final = -1
+NOBODY: Final = -1
 
-_FRAME_AT: Final = 13 * 8
+_FRAME_AT: Final = 16 * 8
 _BYTES_AT: Final = _FRAME_AT + 256
 _MOST_BYTES: Final = 4096
+
+# By size. Making a slice costs more than the copy.
+_FRAME: Final[list[object]] = [slice(_FRAME_AT, end) for end in range(_FRAME_AT, _BYTES_AT + 1)]
+_BYTES: Final[list[object]] = [slice(_BYTES_AT, _BYTES_AT + n) for n in range(_MOST_BYTES + 1)]
 
 
 class Port:
@@ -63,17 +71,17 @@ class Port:
     def __init__(self) -> None:
         self.memory: Any = mmap.mmap(-1, _BYTES_AT + _MOST_BYTES)
         self.words: Any = memoryview(self.memory).cast("q")
-        self.write_words: Any = struct.Struct("7q").pack_into
+        self.write_words: Any = struct.Struct("6q").pack_into
 
     def put_frame(self, data: bytes) -> None:
-        self.memory[_FRAME_AT : _FRAME_AT + len(data)] = data
+        self.memory[_FRAME[len(data)]] = data
 
     def put(self, data: bytes) -> int:
-        self.memory[_BYTES_AT : _BYTES_AT + movable(len(data))] = data
+        self.memory[_BYTES[movable(len(data))]] = data
         return len(data)
 
     def take(self, size: int) -> bytes:
-        data: bytes = self.memory[_BYTES_AT : _BYTES_AT + movable(size)]
+        data: bytes = self.memory[_BYTES[movable(size)]]
         return data
 
 

@@ -42,7 +42,6 @@ class Host:
 
     def __init__(self, shared: Port) -> None:
         self.port = shared
-        self.turns = 0
         self.running: Native | None = None
         self.kind_names = [f"kind {number}" for number in range(256)]
         self.metadata: dict[int, bytearray] = {}
@@ -167,12 +166,10 @@ class Native(Protocol):
     def _handle(self, event: int, first: int, second: int, third: int) -> None:
         host, shared, address = self._host, self._port, self.node.address
         host.running = self
-        host.turns = turn = host.turns + 1
         self._sends = 0
         write = shared.write_words
-        write(shared.memory, 0, turn, address, self._clock.now_ns, event, first, second, third)
+        write(shared.memory, 0, address, self._clock.now_ns, event, first, second, third)
         host.run(address, event == port.ON_BOOT)
-        shared.words[port.TURN] = port.IDLE
 
     def _argument(self, place: int) -> int:
         value: int = self._port.words[port.CALL + place]

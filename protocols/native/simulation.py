@@ -92,8 +92,9 @@ class Firmware:
             with closing(Child(work, shared, self.watchdog_ns)) as child:
                 yield child
         except ProtocolError as error:
-            turn, node, time_ns, event = shared.words[: port.EVENT + 1]
-            if turn == port.LOADING or (turn == port.IDLE and not isinstance(error, Died)):
+            node, time_ns, event = shared.words[: port.EVENT + 1]
+            turn, turns = shared.words[port.TURN : port.TURNS + 1]
+            if not turns or (turn == port.IDLE and not isinstance(error, Died)):
                 raise
             handler = port.HANDLERS[event] if event in range(len(port.HANDLERS)) else "a handler"
             # Damage to the simulator's memory may show only once the handler has returned.
