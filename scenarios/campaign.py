@@ -33,7 +33,7 @@ from scenarios.site.routing import routing_for, warn_if_beyond_stack
 from scenarios.site.siting import graph_for, no_stations
 from simulator.blueprint import Blueprint, Floats, Links
 from simulator.device import Driver
-from simulator.errors import ProtocolError, TimeStandsStill
+from simulator.errors import ProcessesSpin, ProtocolError, TimeStandsStill
 from simulator.network.settings import RoutedSettings
 from simulator.protocol import Protocol
 from simulator.protocol_driver import ProtocolDriver
@@ -107,6 +107,11 @@ class Campaign:
             if observer is None and not processes:
                 return self.firmware.simulate_in_child(simulate, on_progress)
             return self.firmware.simulate_here(simulate, on_progress)
+        except ProcessesSpin:
+            raise InputError(
+                "processes: one of them waits again and again for almost no time, so the campaign "
+                "would never end. Delays are in nanoseconds: a second is env.timeout(10**9)."
+            ) from None
         except ProtocolError as error:
             if self.firmware is not None:
                 raise InputError(explain(error, self.firmware, self.site.layout.ids)) from None

@@ -13,7 +13,7 @@ from mypy_extensions import i64
 from simpy import Environment
 from simpy.events import NORMAL, URGENT
 
-from simulator.errors import TimeStandsStill
+from simulator.errors import ProcessesSpin, TimeStandsStill
 from simulator.event_queue import Alarm, Entry, entry_for, pop, push, push_pop
 
 MICROSECOND: Final = 1_000
@@ -28,6 +28,10 @@ _NO_NODE: Final = -1
 _BRIEF_WINDOW_NS: Final = 500 * MILLISECOND
 _MOST_BRIEF: Final = 400_000
 _MOST_BRIEF_OF_A_NODE: Final = 2_000
+# Likewise for the events of SimPy processes.
+_STEP_WINDOW_NS: Final = 100 * MILLISECOND
+_MOST_STEPS: Final = 300_000
+_MOST_STEPS_OF_A_NODE: Final = 200
 
 
 def whole(number: SupportsInt) -> int:
@@ -38,7 +42,7 @@ def whole(number: SupportsInt) -> int:
 class Clock:
     """Timers and SimPy's own events wait in the one queue of `env`, and come up in its order."""
 
-    def __init__(self) -> None:
+    def __init__(self, node_count: int = 0) -> None:
         self.now_ns = 0
         self._env = Environment(initial_time=0)
         self._env_in_use = False  # only then is its `now` kept up, which is slow
@@ -50,6 +54,9 @@ class Clock:
         self._brief_since_ns = 0
         self._brief_count = 0
         self._brief_by_node: dict[int, int] = {}
+        self._steps_since_ns = 0
+        self._steps = 0
+        self._most_steps = _MOST_STEPS + _MOST_STEPS_OF_A_NODE * node_count
         self._stopping = Timer(self, self._halt)
 
     @property
@@ -72,7 +79,7 @@ class Clock:
             else:
                 push(queue, entry)
                 self.now_ns = math.ceil(entry[0])
-                self._env.step()
+                self._step()
                 continue
             assert isinstance(timer, Timer)
             entry = newest = None  # so that the next alarm can reuse its memory
@@ -86,7 +93,7 @@ class Clock:
             if isinstance(self._queue[0][3], Timer):
                 pop(self._queue)
             else:
-                self._env.step()
+                self._step()
 
     def stop(self) -> None:
         """End `run` once the events already due at this instant have fired."""
@@ -106,6 +113,14 @@ class Clock:
         self._brief_by_node[node] = count = self._brief_by_node.get(node, 0) + 1
         if count > _MOST_BRIEF_OF_A_NODE and self._brief_count > _MOST_BRIEF:
             raise TimeStandsStill(node)
+
+    def _step(self) -> None:
+        if self.now_ns - self._steps_since_ns > _STEP_WINDOW_NS:
+            self._steps_since_ns, self._steps = self.now_ns, 0
+        self._steps += 1
+        if self._steps > self._most_steps:
+            raise ProcessesSpin
+        self._env.step()
 
     def _ticket(self) -> i64:
         """Timers and SimPy's events draw from the one series."""

@@ -7,3 +7,7 @@ class ProtocolError(RuntimeError):
 
 class TimeStandsStill(ProtocolError):
     """Its argument is the address of the node whose timer is to blame."""
+
+
+class ProcessesSpin(RuntimeError):
+    """SimPy's events come so fast that the campaign would never end."""

@@ -30,7 +30,7 @@ class World:
         self.blueprint = blueprint
         self.streams = streams
         self.observer = observer
-        self.clock = Clock()
+        self.clock = Clock(len(blueprint.powers))
         self.driver = Driver()
         self.incidents: list[Incident] = []
         self.lasting_harm = 0  # counts what may have put a node beyond reach

@@ -113,6 +113,16 @@ def test_a_mistake_in_a_process_reaches_the_caller(action, error, words):
         run(process)
 
 
+@pytest.mark.parametrize("delay_ns", [0, 60])
+def test_a_process_that_takes_nanoseconds_for_seconds_is_stopped(delay_ns):
+    def process(campaign):
+        while True:
+            yield campaign.env.timeout(delay_ns)
+
+    with pytest.raises(beltsim.InputError, match="Delays are in nanoseconds"):
+        run(process)
+
+
 def test_a_function_that_never_yields_is_refused():
     with pytest.raises(beltsim.InputError, match="yields SimPy events"):
         run(lambda campaign: None)
