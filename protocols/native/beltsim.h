@@ -74,6 +74,7 @@ struct bs_port_ {
     int64_t owner; /* the node whose variables are live, or -1 */
     const struct bs_span_ *spans; /* an empty one follows the last */
     void *(*serve)(void *context);
+    void *(*finish)(void *context);
     void *context;
     uint8_t frame[256];
     uint8_t bytes[4096];
@@ -82,7 +83,7 @@ struct bs_port_ {
 #define BS_EXPORT_ __attribute__((weak, used, visibility("default")))
 BS_EXPORT_ int bs_version_ = BELTSIM_HEADER_VERSION;
 BS_EXPORT_ struct bs_port_ *bs_host_ = NULL;
-BS_EXPORT_ void bs_dispatch_(void);
+BS_EXPORT_ void *bs_dispatch_(void *self, void *arguments);
 
 static void bs_handle_(void) {
     const int64_t *e = bs_host_->event;
@@ -95,7 +96,8 @@ static void bs_handle_(void) {
     }
 }
 
-void bs_dispatch_(void) {
+void *bs_dispatch_(void *self, void *arguments) {
+    (void)self, (void)arguments;
     /* A call that the compiler cannot see through, so that it reads no variable too early. */
     void (*volatile handle)(void) = bs_handle_;
     struct bs_port_ *port = bs_host_;
@@ -109,6 +111,7 @@ void bs_dispatch_(void) {
     port->turn = ++port->turns;
     handle();
     port->turn = 0;
+    return port->finish(port->context);
 }
 
 static inline int64_t bs_call_(int service, int64_t a, int64_t b, int64_t c) {

@@ -11,6 +11,7 @@ from typing import Any, Final
 from protocols.native.elf import variable_spans
 from protocols.native.port import (
     CONTEXT,
+    FINISH,
     HEADER_VERSION,
     IDLE,
     LOADING,
@@ -24,6 +25,7 @@ from protocols.native.port import (
 from simulator.errors import ProtocolError
 
 _SPAN_WORDS: Final = 3  # of `struct bs_span_`
+_METH_NOARGS: Final = 4
 
 
 class Variables:
@@ -57,16 +59,19 @@ class Library:
         _check_version(loaded)
         port.words[TURN] = IDLE
 
-        # To C, Python's own way of calling `serve` is a function of one pointer. That is ten
-        # times as quick as a ctypes callback, and needs no compiler.
+        # Both ways, the calls are Python's own: `serve` is called through a function of one
+        # pointer, and `bs_dispatch_` is a built-in function. ctypes would be several times slower.
         self._serve = serve
-        call: Any = ctypes.pythonapi.PyObject_CallNoArgs
-        port.words[SERVE] = ctypes.cast(call, ctypes.c_void_p).value
+        port.words[SERVE] = _entry_of(ctypes.pythonapi.PyObject_CallNoArgs)
+        port.words[FINISH] = _entry_of(ctypes.pythonapi.Py_NewRef)  # a built-in returns an object
         port.words[CONTEXT] = id(serve)
         ctypes.c_void_p.in_dll(loaded, "bs_host_").value = _address_of(port.memory)
 
-        self._dispatch: Any = loaded["bs_dispatch_"]
-        self._dispatch.restype = None
+        fields: list[Any] = [b"bs_dispatch_", _entry_of(loaded["bs_dispatch_"]), _METH_NOARGS, None]
+        method: Any = (ctypes.c_char_p * 4)(*fields)  # a PyMethodDef, kept alive as its `self`
+        make_built_in: Any = ctypes.pythonapi["PyCFunction_NewEx"]
+        make_built_in.restype = ctypes.py_object
+        self._dispatch: Any = make_built_in(method, ctypes.py_object(method), None)
         base = ctypes.c_size_t.from_address(loaded._handle).value  # a link_map begins with it
         self._variables = Variables([range(base + s.start, base + s.stop) for s in spans], port)
 
@@ -75,6 +80,10 @@ class Library:
         if booting:
             self._variables.reset(node)
         self._dispatch()
+
+
+def _entry_of(function: Any) -> int | None:
+    return ctypes.cast(function, ctypes.c_void_p).value
 
 
 def _address_of(memory: Any) -> int:

@@ -50,13 +50,14 @@ TURNS: Final = 11
 OWNER: Final = 12
 SPANS: Final = 13
 SERVE: Final = 14
-CONTEXT: Final = 15
+FINISH: Final = 15
+CONTEXT: Final = 16
 
 IDLE: Final = 0
 LOADING: Final = -1
 NOBODY: Final = -1
 
-_FRAME_AT: Final = 16 * 8
+_FRAME_AT: Final = 17 * 8
 _BYTES_AT: Final = _FRAME_AT + 256
 _MOST_BYTES: Final = 4096
 
