@@ -1,18 +1,26 @@
 PYTHON ?= python3
 TESTS ?= -n auto
 BIN := .venv/bin
-INSTALL := $(BIN)/pip install --quiet --editable
+INSTALL := $(BIN)/pip install --quiet --no-build-isolation --editable
+BUILD_NEEDS := import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["build-system"]["requires"])
+# The libraries install while the simulator compiles.
+AT_ONCE := @$(MAKE) --no-print-directory --jobs=2
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run compile test test-lowest lint reference bench
+.PHONY: run set-up set-up-dev compile test test-lowest lint reference bench
 
-run: compile
+run:
+	$(AT_ONCE) set-up
 	$(BIN)/beltsim run mine --out results/mine
 
-compile: .venv/.installed
+set-up: compile .venv/.installed
+set-up-dev: compile .venv/.installed-dev
+
+compile: .venv/.can-build
 	@$(BIN)/python -m simulator.compiler
 
-test: .venv/.installed-dev compile
+test:
+	$(AT_ONCE) set-up-dev
 	$(BIN)/pytest -n auto -q
 
 # The tests on the oldest dependencies that pyproject.toml allows. It takes minutes, so CI leaves it out.
@@ -44,15 +52,19 @@ bench: .venv/.installed-bench compile
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.installed: pyproject.toml | $(BIN)/python
-	$(INSTALL) ".[compile]"
+.venv/.can-build: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet "editables<1" $$($(BIN)/python -c '$(BUILD_NEEDS)')
 	touch $@
 
-.venv/.installed-dev: pyproject.toml | $(BIN)/python
+.venv/.installed: .venv/.can-build
+	$(INSTALL) .
+	touch $@
+
+.venv/.installed-dev: .venv/.can-build
 	$(INSTALL) ".[dev]"
 	touch $@ .venv/.installed
 
-.venv/.installed-bench: pyproject.toml | $(BIN)/python
+.venv/.installed-bench: .venv/.can-build
 	test -e /usr/include/ns3/lr-wpan-module.h || { \
 		$(AS_ROOT) apt-get update -qq && $(AS_ROOT) apt-get install -y -qq g++ libns3-dev libgsl-dev; }
 	$(INSTALL) ".[bench]"
