@@ -14,7 +14,7 @@ from simpy import Environment
 from simpy.events import NORMAL, URGENT
 
 from simulator.errors import ProcessesSpin, TimeStandsStill
-from simulator.event_queue import Alarm, Entry, entry_for, pop, push, push_pop
+from simulator.event_queue import BY_HAND, END_OF_TIME_NS, Alarm, Entry, pop, push, push_pop
 
 MICROSECOND: Final = 1_000
 MILLISECOND: Final = 1_000_000
@@ -102,7 +102,11 @@ class Clock:
     def schedule(self, timer: Timer, priority: i64, due_ns: int) -> None:
         if self._newest is not None:
             push(self._queue, self._newest)
-        self._newest = entry_for(timer, due_ns, priority, self._ticket())
+        self._tickets = ticket = self._tickets + 1
+        if BY_HAND and due_ns < END_OF_TIME_NS:
+            self._newest = Alarm(due_ns, priority, ticket, timer)
+        else:
+            self._newest = (due_ns, priority, ticket, timer)
 
     def count_brief(self, node: int) -> None:
         """A node has set a timer for less than a microsecond."""
@@ -123,7 +127,7 @@ class Clock:
         self._env.step()
 
     def _ticket(self) -> i64:
-        """Timers and SimPy's events draw from the one series."""
+        """SimPy's events draw from the same series as the timers."""
         self._tickets += 1
         return self._tickets
 

@@ -14,8 +14,8 @@ from simulator.builds import is_compiled
 
 Entry = Any  # one of SimPy's tuples, or an `Alarm`
 
-_END_OF_TIME_NS: Final = 2**62 - 1
-_BY_HAND: Final[bool] = is_compiled()
+END_OF_TIME_NS: Final = 2**62 - 1  # an `Alarm` holds no later time
+BY_HAND: Final[bool] = is_compiled()
 _push: Final[Callable[[list[Entry], Entry], None]] = heappush
 _pop: Final[Callable[[list[Entry]], Entry]] = heappop
 _push_pop: Final[Callable[[list[Entry], Entry], Entry]] = heappushpop
@@ -49,14 +49,8 @@ class Alarm:
         return not self < other  # no two have the same ticket
 
 
-def entry_for(timer: object, due_ns: int, priority: i64, ticket: i64) -> Entry:
-    if _BY_HAND and due_ns < _END_OF_TIME_NS:
-        return Alarm(due_ns, priority, ticket, timer)
-    return (due_ns, priority, ticket, timer)
-
-
 def push(queue: list[Entry], entry: Entry) -> None:
-    if not _BY_HAND:
+    if not BY_HAND:
         _push(queue, entry)
         return
     place: i64 = len(queue)
@@ -72,12 +66,12 @@ def push(queue: list[Entry], entry: Entry) -> None:
 
 
 def pop(queue: list[Entry]) -> Entry:
-    return push_pop(queue, queue.pop()) if _BY_HAND else _pop(queue)
+    return push_pop(queue, queue.pop()) if BY_HAND else _pop(queue)
 
 
 def push_pop(queue: list[Entry], entry: Entry) -> Entry:
     """An entry that is due soon sinks only a few levels, where a push and a pop cross them all."""
-    if not _BY_HAND:
+    if not BY_HAND:
         return _push_pop(queue, entry)
     size: i64 = len(queue)
     if not size or _precedes(entry, queue[0]):
