@@ -10,8 +10,8 @@ import signal
 import time
 import traceback
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
 from typing import Any, NoReturn
@@ -139,6 +139,19 @@ class Child:
                 os.kill(pid, signal.SIGKILL)
                 return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
         return None
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """For a parent and child that take turns: waking another core takes longer than a turn."""
+    allowed = os.sched_getaffinity(0)
+    with suppress(OSError, ValueError):  # a sandbox may forbid it
+        os.sched_setaffinity(0, {ctypes.CDLL(None).sched_getcpu()})
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            os.sched_setaffinity(0, allowed)
 
 
 def _cause_of_death(code: int | None) -> str:

@@ -5,7 +5,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 
 from protocols.native import port
-from protocols.native.child import Child, Died, Parent
+from protocols.native.child import Child, Died, Parent, on_one_core
 from protocols.native.library import Library
 from protocols.native.port import Port
 from protocols.native.protocol import Host, NearHost
@@ -82,7 +82,7 @@ class Firmware:
                 parent.pause(_RETURNED)
                 library.run(shared.words[port.NODE], shared.words[port.EVENT] == port.ON_BOOT)
 
-        with self._child(work, shared) as child:
+        with on_one_core(), self._child(work, shared) as child:
             child.receive()
             return simulate(HostSettings(_DistantHost(shared, child)), on_progress)
 

@@ -1,6 +1,7 @@
 """Firmware in C does what the header says, and its nodes and runs share nothing."""
 
 import csv
+import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -139,7 +140,7 @@ def test_metadata_costs_what_other_flash_does(firmware):
 
 
 def test_processes_run_beside_firmware_in_the_users_own_process():
-    order = []
+    order, cores = [], os.sched_getaffinity(0)
 
     def watch(campaign):
         for node in campaign.nodes.values():
@@ -148,6 +149,7 @@ def test_processes_run_beside_firmware_in_the_users_own_process():
     small = scenario(nodes=3, image="1 KiB", **EXAMPLE)
     assert beltsim.run(small, processes=[watch]).elapsed_s == beltsim.run(small).elapsed_s
     assert order == ["0", "1", "2"]
+    assert os.sched_getaffinity(0) == cores
 
 
 def test_init_writes_an_example_that_runs_and_names_its_kinds(tmp_path):
