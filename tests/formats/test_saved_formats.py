@@ -1,4 +1,4 @@
-"""What an earlier version saved opens whole. Add a folder for each new format, and edit none."""
+"""What an earlier version saved opens whole. Add a folder for each release, and edit none."""
 
 import csv
 import json
@@ -39,6 +39,13 @@ def test_a_result_reads_back_whole(saved):
     table = result.node_table()
     assert rows[0].keys() <= table.keys()
     assert [float(row["energy_j"]) for row in rows] == list(table["energy_j"])
+
+
+@pytest.mark.parametrize("kind", ["layout", "place", "coverage"])
+def test_the_other_kinds_of_folder_read_back_whole(kind):
+    folder = Path(__file__).parent / "1-0.2.0" / kind
+    (document,) = folder.glob("[a-z]*.json")
+    assert holds_all_of(beltsim.read(folder).to_dict(), json.loads(document.read_text()))
 
 
 @each_format
