@@ -120,7 +120,7 @@ def _compile_in(work: Path) -> None:
 
 
 def fallback_notice(reason: NotCompiled) -> str:
-    return f"beltsim will run as plain Python, several times slower: {reason}."
+    return f"beltsim will run as plain Python, over ten times slower: {reason}."
 
 
 if __name__ == "__main__":
