@@ -73,7 +73,11 @@ def _lists_links(table: Table) -> bool:
     if len(first) >= _TOO_MANY_FOR_CHANCE and is_numbered and not ends.are_plain:
         _warn_of_guess(table, _OF_LINKS)
         return False
-    if len(first) >= _TOO_MANY_FOR_CHANCE and not (ends.are_mutual or ends.are_ordered):
+    is_in_doubt = len(first) >= _TOO_MANY_FOR_CHANCE or not ends.are_joined
+    is_regular = ends.are_mutual or ends.have_one_direction
+    if is_numbered and not (is_regular and ends.are_joined):  # ids are sorted too
+        _warn_of_guess(table, ("id", "x", "y", "z"))
+    elif is_in_doubt and not (is_regular or ends.are_sorted):
         _warn_of_guess(table, ("x", "y", "z"))
     return True
 
@@ -86,7 +90,8 @@ class _Ends:
     loops: int
     are_joined: bool  # in one piece
     are_mutual: bool  # most are listed in both directions
-    are_ordered: bool  # by one end, or with the same end the lower in most
+    have_one_direction: bool  # the same end is the lower in most
+    are_sorted: bool  # by one end
 
     @property
     def are_plain(self) -> bool:
@@ -106,7 +111,8 @@ def _as_ends(first: Sequence[str], second: Sequence[str]) -> _Ends | None:
         loops=int((rises == 0).sum()),
         are_joined=not piece_labels(len(nodes), ends).any(),
         are_mutual=bool(4 * mutual > np.count_nonzero(rises)),
-        are_ordered=bool(abs(rises.mean()) > 0.6 or (np.diff(ends, axis=0) >= 0).all(axis=0).any()),
+        have_one_direction=bool(abs(rises.mean()) > 0.6),
+        are_sorted=bool((np.diff(ends, axis=0) >= 0).all(axis=0).any()),
     )
 
 

@@ -224,6 +224,12 @@ def test_numbered_places_on_a_small_field_are_not_links(tmp_path):
         assert build(save(tmp_path, "t.txt", text)).positions_m[:, :2].tolist() == places
 
 
+@pytest.mark.parametrize("text", ["1 5 0\n2 7 3\n3 1 9\n4 6 2", "5 0\n7 3\n1 9\n6 5"])
+def test_a_few_places_that_pass_for_links_are_doubted(tmp_path, text):
+    with pytest.warns(InputWarning, match="read as links, which is a guess"):
+        build(save(tmp_path, "t.txt", text))
+
+
 @pytest.mark.parametrize(
     ("text", "warning"),
     [
