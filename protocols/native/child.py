@@ -7,6 +7,7 @@ import os
 import pickle
 import select
 import signal
+import threading
 import time
 import traceback
 import warnings
@@ -24,6 +25,7 @@ _LOOK_EVERY_S = 0.05
 _PICKLE_FOLLOWS = b"\0"
 _PR_SET_PDEATHSIG = 1
 _UNBUFFERED = 2  # C's _IONBF
+_ONE_FORK_AT_A_TIME = threading.Lock()  # from Python 3.12, filelock refuses a second one
 _MEANINGS = {
     "SIGSEGV": "a null or stray pointer, or a stack overflow",
     "SIGBUS": "a stray pointer",
@@ -165,7 +167,7 @@ def _cause_of_death(code: int | None) -> str:
 
 def _fork() -> int:
     """Not `multiprocessing`, which refuses children to a daemon such as a Dask worker."""
-    with warnings.catch_warnings():
+    with _ONE_FORK_AT_A_TIME, warnings.catch_warnings():
         # Python warns of other threads' locks, and the child takes none of them.
         warnings.filterwarnings("ignore", ".*multi-threaded", DeprecationWarning)
         try:
