@@ -12,6 +12,8 @@ from typing import Final
 
 from simulator.builds import COPIES, PACKAGES, ROOT, compiled_copy, plain_is_asked_for, sources
 
+FAILURE_LOG: Final = COPIES.with_suffix(".log")
+
 # Settings are subclassed, pickled and read for their annotations, which compiled classes lose.
 _PLAIN_NAMES: Final = ("__init__", "settings")
 # These run once for a campaign, not for each frame, and would only make the compiling slower.
@@ -37,6 +39,7 @@ _PLAIN_MODULES: Final = (
     "simulator/readings.py",
     "simulator/simulation.py",
     "simulator/streams.py",
+    "simulator/user_protocol.py",
 )
 
 _SETUP: Final = r"""
@@ -112,9 +115,9 @@ def _compile_in(work: Path) -> None:
             stderr=subprocess.STDOUT,
         )
         if step.returncode:
-            log = COPIES.with_suffix(".log")
-            log.write_bytes(step.stdout)
-            raise NotCompiled(f"compiling failed, as {log.relative_to(ROOT)} shows")
+            FAILURE_LOG.write_bytes(step.stdout)
+            raise NotCompiled(f"compiling failed, as {FAILURE_LOG.relative_to(ROOT)} shows")
+    FAILURE_LOG.unlink(missing_ok=True)
     for leftover in ("build", ".mypy_cache"):
         shutil.rmtree(work / leftover, ignore_errors=True)
 

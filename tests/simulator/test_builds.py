@@ -12,6 +12,7 @@ import pytest
 
 import beltsim
 from simulator.builds import ROOT, compiled_copy
+from simulator.compiler import FAILURE_LOG
 
 SMALL = {"image.size": "1500 B", "radio.loss": 0.1, "battery.capacity": "1.5 J"}
 HARSH = {
@@ -103,3 +104,8 @@ def test_without_a_compiler_it_says_so_in_one_line_and_goes_on(checkout):
     said = python("-m", "simulator.compiler", cwd=checkout, **NO_COMPILER).stderr
     assert said.count("\n") == 1
     assert "no C compiler" in said
+
+
+def test_the_compiler_has_not_refused_these_sources():
+    """Else every other test would pass on the plain source, and nobody would notice."""
+    assert compiled_copy().is_dir() or not FAILURE_LOG.exists(), FAILURE_LOG.read_text()
