@@ -37,9 +37,9 @@ if TYPE_CHECKING:
     from scenarios.scenario import Scenario as Scenario
     from simulator.message import Message as Message
     from simulator.process_protocol import ProcessProtocol as ProcessProtocol
-    from simulator.protocol import Protocol as Protocol
     from simulator.settings import Settings as Settings
     from simulator.settings import parameter as parameter
+    from simulator.user_protocol import Protocol as Protocol
 
 
 def _homes() -> dict[str, str]:

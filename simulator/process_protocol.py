@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, SupportsInt
 
 from simulator.errors import ProtocolError
 from simulator.message import Message
-from simulator.protocol import Protocol
+from simulator.user_protocol import Protocol
 
 
 class Frame(NamedTuple):

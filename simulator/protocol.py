@@ -11,10 +11,7 @@ from simulator.settings import Settings
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Protocol(Listener):
-    """The program of one node. Override `start`, `on_message` and `on_sent`.
-
-    A reboot makes a new instance: only flash survives.
-    """
+    """The compiled base of every protocol. Users get its subclass in `user_protocol.py`."""
 
     settings_type: ClassVar[type[Settings]] = Settings
 

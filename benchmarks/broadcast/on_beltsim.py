@@ -14,13 +14,13 @@ from simulator.clock import SECOND
 from simulator.error_curves import oqpsk
 from simulator.message import Message
 from simulator.phy import DISPATCH_BYTES, ieee_802_15_4
-from simulator.protocol import Protocol
 from simulator.protocol_driver import ProtocolDriver
 from simulator.settings import Settings
 from simulator.simulation import simulate
 from simulator.sinr import Receiver
 from simulator.streams import Streams
 from simulator.trace import Observer
+from simulator.user_protocol import Protocol
 
 # ns-3 3.37: thermal noise over 5 MHz; it locks on down to 5 dB below that, finds the channel busy
 # from 10 dB above its nominal sensitivity of -106.58 dBm, and never leaves a frame for a later one.

@@ -1,5 +1,6 @@
 """The example in docs/own-protocol.md, named in each of the three ways."""
 
+import abc
 import copy
 import pickle
 import re
@@ -8,6 +9,7 @@ import sys
 from abc import ABC
 from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -100,3 +102,17 @@ def test_a_protocol_may_use_mixins_fractions_and_return_values():
 
     assert run("line", 2, "1 KiB", Loose).ending == "protocol_stopped"
     assert heard == [(0, Note(1, b""))]
+
+
+def test_a_protocol_can_be_tested_on_a_stand_in_node_and_copied():
+    class Greeter(beltsim.Protocol, abc.ABC):
+        def start(self):
+            self.greetings = 1
+            self.node.send("hello")
+
+    node = Mock()
+    greeter = Greeter(node, "settings")
+    greeter.start()
+    node.send.assert_called_once_with("hello")
+    twin = copy.copy(greeter)
+    assert (twin.node, twin.settings, twin.greetings) == (node, "settings", 1)
