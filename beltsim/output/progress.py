@@ -79,10 +79,6 @@ class Progress:
         self.done += amount
         self.show()
 
-    def restart_timing(self) -> None:
-        """The work from here on goes at another pace."""
-        self._timed_from_s, self._timed = self._clock(), 0
-
     def say(self, news: str) -> None:
         """A line that stays."""
         if self._bar is not None:

@@ -25,7 +25,6 @@ class Demodulators:
     """A gateway receives on all channels at once. To the air, each is a radio of its own."""
 
     def __init__(self, world: World, channels: int) -> None:
-        self._channels = channels
         self._tuned: dict[Link, list[Link]] = {}
         self.of_gateway = {
             station: [Radio(station, world.clock) for _ in range(channels)]

@@ -43,9 +43,6 @@ class Propagation(ABC):
         """A sentence for each way in which the model is used outside its range."""
         return []
 
-    def straight_loss_db(self, length_m: float) -> float:
-        return float(self.loss_db(np.array(length_m)))
-
     def range_m(self, budget_db: float, section: Floats | None = None) -> float:
         """The length of straight tunnel that loses `budget_db`, fades aside."""
         from scipy.optimize import brentq
