@@ -73,7 +73,7 @@ def place(
     may_switch = "placement.method" not in (overrides or {})
     scenario = load_without_code(scenario, _changes(scenario, keys, may_switch))
     sites = SiteCache()
-    coverage = sites.linked(scenario) if graph is None else _coverage_of(source, scenario)
+    coverage = sites.linked(scenario) if graph is None else _coverage_of(source, graph, scenario)
     mules = sites.itineraries(scenario) if scenario.mules else ()
 
     def site_for(variant: Scenario) -> Site:
@@ -101,8 +101,9 @@ def place(
     return result
 
 
-def _coverage_of(graph: Any, scenario: Scenario) -> Coverage:
-    layout = NamedGraph.of(graph, with_loss=scenario.placement.metric == "etx").layout
+def _coverage_of(source: Any, graph: NamedGraph, scenario: Scenario) -> Coverage:
+    needs_loss = scenario.placement.metric == "etx"
+    layout = (NamedGraph.of(source, with_loss=True) if needs_loss else graph).layout
     radio = scenario.radio.model_copy(update={"usable_loss": 1.0})
     return radio_coverage(layout, radio, scenario.seed, layout.source)
 

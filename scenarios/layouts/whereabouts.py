@@ -55,12 +55,20 @@ class Whereabouts:
             said[device] = said[sensor]
         return said
 
+    @cached_property
+    def _ends_by_wording(self) -> dict[tuple[str, str], list[int]]:
+        ends = defaultdict(list)
+        for end in range(len(self._landmarks)):
+            for wording in set(self._wordings(end)):
+                ends[wording].append(end)
+        return ends
+
     def chainage_of(self, words: str) -> float | None:
         """The point that `words` describe, or None if they are no such description."""
         if not (match := _WORDING.fullmatch(words)):
             return None
         wanted = f"{match[1]}, " if match[1] else "", f" from {match[3]}"
-        ends = [end for end in range(len(self._landmarks)) if wanted in self._wordings(end)]
+        ends = self._ends_by_wording.get(wanted)
         if not ends:
             return None
         if len(ends) > 1:

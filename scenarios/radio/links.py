@@ -44,7 +44,7 @@ def radio_coverage(
             warn(f"{source}: {caution}")
         send_loss_db = transmitters.send_loss_db(network)
     if radio.channel == SINR:
-        return _sinr_coverage(network, measured, send_loss_db, radio, seed, source)
+        return _sinr_coverage(network, measured, send_loss_db, transmitters, radio, seed, source)
     if network.link_rssi_dbm is not None:
         known = ~np.isnan(network.link_rssi_dbm)
         if network.link_loss is not None:
@@ -67,11 +67,11 @@ def _sinr_coverage(
     network: Network,
     measured: Floats,
     send_loss_db: Floats | None,
+    transmitters: Transmitters,
     radio: RadioSettings,
     seed: int,
     source: str,
 ) -> Coverage:
-    transmitters = Transmitters(radio, source, network.layout)
     chip, propagation = transmitters.chip, transmitters.propagation
     level_dbm = transmitters.levels_dbm(network.send_radius_m, send_loss_db)
     floor_dbm = min(chip.noise_dbm - _NEGLIGIBLE_BELOW_NOISE_DB, chip.sensitivity_dbm)
