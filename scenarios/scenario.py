@@ -13,7 +13,7 @@ from scenarios.errors import InputError
 from scenarios.protocol.lookup import find_protocol, is_built_in
 from scenarios.protocol.parameters import resolve_settings
 from scenarios.radio.access import check_access, idle_access_settings, paced_phy
-from scenarios.settings.base import Duration, KeyedError, Section
+from scenarios.settings.base import Duration, KeyedError, Section, changed_keys
 from scenarios.settings.battery import BatterySettings
 from scenarios.settings.faults import CUT, JAM, FaultSettings
 from scenarios.settings.flash import FlashSettings
@@ -126,23 +126,23 @@ class Scenario(Section):
             "e_elec": radio.profile != FIRST_ORDER and f'the profile is "{radio.profile}"',
             "bit_rate": radio.profile == SX1262 and "LoRa's rate follows from spreading_factor",
             "spreading_factor": radio.profile != SX1262 and f'it needs the profile "{SX1262}"',
-            "capture_db": radio.channel != SINR and 'the channel is not "sinr"',
+            "capture": radio.channel != SINR and 'the channel is not "sinr"',
             "loss": ideal and '"ideal" loses nothing',
-            "burst_ns": ideal and '"ideal" loses nothing',
+            "burst": ideal and '"ideal" loses nothing',
             "duty_cycle": ideal and '"ideal" sends no frames',
-            "hop_delay_ns": self.protocol.name == LORAWAN and '"lorawan" does not relay',
+            "hop_delay": self.protocol.name == LORAWAN and '"lorawan" does not relay',
             "clock_drift": ideal and '"ideal" has no timers',
         }
         if not radio.is_chip and radio.channel != SINR:
-            reasons["margin_db"] = reasons["propagation"] = 'it needs a chip, or channel = "sinr"'
+            reasons["margin"] = reasons["propagation"] = 'it needs a chip, or channel = "sinr"'
         if self.layout.is_generated:
             reasons["usable_loss"] = radio.channel != SINR and "all links are alike"
             if not radio.loss:
-                reasons["burst_ns"] = "radio.loss is 0"
-        for name, reason in reasons.items():
-            field = RadioSettings.model_fields[name]
-            if reason and getattr(radio, name) != field.get_default(call_default_factory=True):
-                yield f"[radio] {field.alias or name} has no effect: {reason}."
+                reasons["burst"] = "radio.loss is 0"
+        changed = changed_keys(radio)
+        for key, reason in reasons.items():
+            if reason and key in changed:
+                yield f"[radio] {key} has no effect: {reason}."
         if idle := ", ".join(radio.propagation.idle_keys()):
             model = radio.propagation.model
             yield f'[radio.propagation] {idle}: no effect, since the model is "{model}".'

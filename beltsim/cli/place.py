@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from beltsim.cli import options
+from beltsim.cli.study_options import joined
 
 
 def command(
@@ -36,7 +37,7 @@ def command(
         scenario,
         stations,
         method=method,
-        candidates=",".join(candidates) if candidates else None,
+        candidates=joined(candidates),
         curve=curve,
         overrides=overrides,
         seed=seed,

@@ -8,7 +8,8 @@ from typing import Any
 from beltsim.execution.user_code import code_files, typed_code
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
-from scenarios.settings.hashes import file_hash, input_name
+from scenarios.settings.base import input_name
+from scenarios.settings.hashes import file_hash
 from scenarios.settings.paths import input_files, path_keys
 
 

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from beltsim.plans.candidates import Candidate
@@ -11,6 +10,7 @@ from beltsim.plans.goal import Goal
 from beltsim.plans.record import StationLoss
 from beltsim.plans.trials import TrialRunner
 from protocols.registry import LORAWAN
+from scenarios.layouts.graphs import weighted_graph
 from scenarios.settings.radio import SINR
 from scenarios.site.cache import Site
 
@@ -52,8 +52,8 @@ def simulated(loss: StationLoss, plan: Candidate, goal: Goal, runner: TrialRunne
 def _reach_without(dead: int, site: Site, relays: bool) -> tuple[int, int]:
     """How many nodes no other station or mule can reach, and the hops to the farthest that can."""
     count, ends = site.network.node_count, site.network.link_ends
-    ends = ends[(ends != dead).all(axis=1)].astype(np.int32)
-    graph = coo_array((np.ones(len(ends)), tuple(ends.T)), shape=(count, count)).tocsr()
+    ends = ends[(ends != dead).all(axis=1)]
+    graph = weighted_graph(count, ends, np.ones(len(ends)))
     hops = np.full(count, np.inf)
     if sources := [node for node in site.sources if node != dead]:
         limit = np.inf if relays else 1

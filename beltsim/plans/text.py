@@ -17,6 +17,7 @@ from beltsim.plans.remarks import plan_remarks
 from beltsim.studies.text import amount, interval
 from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed, with_where
+from simulator.stop_condition import TIME_LIMIT
 
 _FAILED = (RULED_OUT, MISSED, NOT_CONFIRMED)
 _RUNS_FOR_AN_INTERVAL = 4  # from fewer it is too wide to print
@@ -232,7 +233,7 @@ def _figures(trial: Trial, goal: Goal) -> list[str]:
             f"≥ {joules(least_j)}" if least_j and goal.max_node_energy_j else NOTHING,
         ]
     if variant.count(INCOMPLETE) and not variant.count(COMPLETE):
-        cut_short = all(run.ending == "time_limit" for run in variant.runs)
+        cut_short = all(run.ending == TIME_LIMIT for run in variant.runs)
         time = f"> {duration(min(variant.values('elapsed_s')))}" if cut_short else "unfinished"
         return [time, NOTHING, NOTHING]
     if variant.count(COMPLETE) < _RUNS_FOR_AN_INTERVAL:

@@ -57,7 +57,7 @@ class Gazetteer:
         begins[stretches.first] = True
         first = np.flatnonzero(begins)
         last = np.append(first[1:], len(begins)) - 1
-        origin_m = np.cumsum(stretches.length_m) - stretches.length_m
+        origin_m = stretches.origin_m
         legs = Legs(
             origin_m[stretches.stretch[first]] + stretches.along_m[first],
             np.add.reduceat(tunnels.length_m[stretches.segment], first),

@@ -50,7 +50,7 @@ def stand_sensors(
     if tunnels.sections is not None:
         walked, cuts_m = stretches.segment, np.append(0, np.cumsum(length_m))
         sections = regrouped(tunnels.sections[walked], tunnels.length_m[walked], cuts_m)
-    origin_m = np.cumsum(stretches.length_m) - stretches.length_m
+    origin_m = stretches.origin_m
     layout = Layout(
         "tunnels",
         source,
@@ -125,7 +125,7 @@ def _in_order_of_appearance(ends: Indices) -> tuple[Indices, Indices]:
 def _points_along(
     points_m: Floats, length_m: Floats, stretches: Stretches, stretch: Indices, along_m: Floats
 ) -> Floats:
-    origin_m = np.cumsum(stretches.length_m) - stretches.length_m
+    origin_m = stretches.origin_m
     starts_m = origin_m[stretches.stretch] + stretches.along_m
     step = np.searchsorted(starts_m, origin_m[stretch] + along_m, "right") - 1
     step = np.clip(step, stretches.first[stretch], stretches.last[stretch])

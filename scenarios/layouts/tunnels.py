@@ -53,6 +53,11 @@ class Stretches:
     def ends(self) -> Indices:
         return np.column_stack([self.walked[self.first, 0], self.walked[self.last, 1]])
 
+    @property
+    def origin_m(self) -> Floats:
+        """The chainage at which each stretch starts."""
+        return np.cumsum(self.length_m) - self.length_m
+
 
 def trace(tunnels: Tunnels, also_stop_at: Indices | None = None) -> Stretches:
     """Follow the tunnels from junction or dead end to the next, and round each bare ring."""

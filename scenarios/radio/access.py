@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from scenarios import units
 from scenarios.radio.chips import chip_for
-from scenarios.settings.base import KeyedError
+from scenarios.settings.base import KeyedError, changed_keys
 from scenarios.settings.mac import MacSettings
 from scenarios.settings.radio import RadioSettings
 from simulator.clock import MILLISECOND
@@ -57,12 +57,11 @@ def check_access(radio: RadioSettings, mac: MacSettings) -> None:
 def idle_access_settings(mac: MacSettings) -> Iterator[str]:
     """A sentence for each key that this MAC does not read."""
     needs = {
-        "check_interval_ns": mac.kind != LPL and 'kind = "lpl"',
+        "check_interval": mac.kind != LPL and 'kind = "lpl"',
         "schedule": mac.kind != TSCH and 'kind = "tsch"',
         "hopping": mac.kind != TSCH and 'kind = "tsch"',
         "slotframe": (mac.kind, mac.schedule) != (TSCH, MINIMAL) and "the minimal TSCH schedule",
     }
-    for name, need in needs.items():
-        field = MacSettings.model_fields[name]
-        if need and getattr(mac, name) != field.default:
-            yield f"[mac] {field.alias or name} has no effect: it needs {need}."
+    for key, need in needs.items():
+        if need and key in changed_keys(mac):
+            yield f"[mac] {key} has no effect: it needs {need}."

@@ -8,6 +8,7 @@ from pathlib import Path
 from scenarios.errors import InputError, warn
 from scenarios.layouts.survey import Graph, Survey
 from scenarios.readers.unreadable import advice_for
+from scenarios.settings.base import changed_keys
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.archive import members, opened_zip
 from scenarios.text.decoding import read_bytes
@@ -67,7 +68,7 @@ def read_survey(settings: LayoutSettings) -> Survey:
         return graph
     paths = [path for path in (settings.file, settings.links) if path]
     formats = [_checked_format(path) for path in paths]
-    for key in settings.changed_keys():
+    for key in changed_keys(settings):
         if key in _OPTIONS and not any(key in kind.options.split() for kind in formats):
             warn(f"{paths[0].name}: layout.{key} does nothing in {formats[0].name} files.")
     surveys: list[Survey] = [

@@ -112,6 +112,4 @@ def _heard(table: Table, notes: list[str]) -> Table:
             f"Passed over {counted(unheard, 'row')} with no RSSI. If those frames were too weak "
             "to hear, the fit is too hopeful."
         )
-    return replace(
-        table, rows=[table.rows[k] for k in heard], lines=[table.lines[k] for k in heard]
-    )
+    return table.only(heard)

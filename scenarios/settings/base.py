@@ -48,6 +48,15 @@ class Section(BaseModel):
         return table
 
 
+def changed_keys(section: Section) -> list[str]:
+    """The keys whose values differ from the defaults."""
+    return [
+        field.alias or name
+        for name, field in type(section).model_fields.items()
+        if getattr(section, name) != field.get_default(call_default_factory=True)
+    ]
+
+
 class KeyedError(InputError):
     """A fault in one key, found by a check on its whole section."""
 
@@ -109,7 +118,8 @@ def _beside_the_scenario(path: Path, info: ValidationInfo) -> Path:
     return found.resolve()
 
 
-def _portable(path: Path) -> str:
+def input_name(path: Path) -> str:
+    """As a saved scenario names the file."""
     return BUNDLED_PREFIX + path.name if path.parent == BUNDLED_FOLDER else str(path)
 
 
@@ -123,4 +133,4 @@ Gain = Annotated[float, reads(units.GAIN), writes(units.GAIN), Field(ge=0, le=20
 Share = Annotated[float, reads(units.SHARE), Field(ge=0, le=1)]
 NodeId = Annotated[str, BeforeValidator(_node_id)]
 NodeIds = Annotated[tuple[NodeId, ...], BeforeValidator(_listed)]
-InputPath = Annotated[Path, AfterValidator(_beside_the_scenario), PlainSerializer(_portable)]
+InputPath = Annotated[Path, AfterValidator(_beside_the_scenario), PlainSerializer(input_name)]

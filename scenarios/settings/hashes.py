@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from scenarios.settings.base import BUNDLED_FOLDER, BUNDLED_PREFIX, bundled_path
+from scenarios.settings.base import bundled_path, input_name
 
 
 def file_hash(path: Path) -> str | None:
@@ -17,11 +17,6 @@ def file_hash(path: Path) -> str | None:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
         return None
-
-
-def input_name(path: Path) -> str:
-    """As a saved scenario names the file."""
-    return BUNDLED_PREFIX + path.name if path.parent == BUNDLED_FOLDER else str(path)
 
 
 def input_hashes(paths: Iterable[Path]) -> dict[str, str]:

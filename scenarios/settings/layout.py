@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from scenarios.errors import InputError
 from scenarios.limits import MAX_NODES
-from scenarios.settings.base import InputPath, KeyedError, Length, Section, one_of
+from scenarios.settings.base import InputPath, KeyedError, Length, Section, changed_keys, one_of
 from scenarios.units import LENGTH
 
 DEFAULT_NODES = 101
@@ -170,20 +170,12 @@ class LayoutSettings(Section):
     def is_generated(self) -> bool:
         return self.file is None and self.links is None and self.graph is None
 
-    def changed_keys(self) -> list[str]:
-        """The keys whose values differ from the defaults."""
-        return [
-            field.alias or name
-            for name, field in type(self).model_fields.items()
-            if getattr(self, name) != field.get_default(call_default_factory=True)
-        ]
-
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         from_files = not self.is_generated
         if self.graph is not None and (self.file or self.links):
             raise KeyedError("graph", "takes the place of `file` and `links`. Remove one")
-        for key in self.changed_keys():
+        for key in changed_keys(self):
             if from_files and key in GENERATOR_KEYS:
                 raise KeyedError(key, "is for generated layouts, but a file is given. Remove one")
             if not from_files and key not in GENERATOR_KEYS + SHARED_KEYS:

@@ -23,6 +23,7 @@ from scenarios.layouts.tunnels import Tunnels
 from scenarios.limits import MAX_NODES
 from scenarios.readers import read_survey
 from scenarios.readers.networkx_graph import SOURCE as GRAPH_SOURCE
+from scenarios.settings.base import changed_keys
 from scenarios.settings.layout import DEFAULT_SPACING_M, LayoutSettings
 from scenarios.text.phrases import counted
 from simulator.simulation import collector_paused
@@ -160,6 +161,6 @@ def _with_links(
 
 
 def _warn_of_idle(settings: LayoutSettings, source: str, reason: str, *keys: str) -> None:
-    for key in settings.changed_keys():
+    for key in changed_keys(settings):
         if key in keys and not (key == "snap" and settings.snap_m == 0):
             warn(f"{source} {reason}, so layout.{key} does nothing.")

@@ -14,6 +14,7 @@ from scenarios.layouts import Layout, Network
 from scenarios.layouts.graphs import Indices
 from scenarios.readers.name_lists import SUFFIXES as LIST_SUFFIXES
 from scenarios.scenario import Scenario
+from scenarios.settings.base import changed_keys
 from scenarios.settings.placement import PlacementSettings
 
 _CHOOSING = ("candidates", "existing", "radius", "redundancy", "anywhere", "hop_limit")
@@ -73,7 +74,7 @@ def request_for(scenario: Scenario, layout: Layout, seed: int, nodes: Indices | 
     if method != BALANCED:
         _warn_of_unused(settings, f'the method is "{method}", not "{BALANCED}"', ["hop_limit"])
     if not METHODS[method].timed:
-        _warn_of_unused(settings, f'the method "{method}" runs to its end', ["time_limit_ns"])
+        _warn_of_unused(settings, f'the method "{method}" runs to its end', ["time_limit"])
     if not method.startswith("omss"):
         _warn_of_unused(settings, f'the method is "{method}", not OMSS', ["epsilon"])
     if settings.radius is not None:
@@ -94,11 +95,10 @@ def request_for(scenario: Scenario, layout: Layout, seed: int, nodes: Indices | 
     )
 
 
-def _warn_of_unused(settings: PlacementSettings, reason: str, names: Sequence[str]) -> None:
-    for name in names:
-        field = PlacementSettings.model_fields[name]
-        if getattr(settings, name) != field.default:
-            warn(f"[placement] {field.alias or name} has no effect: {reason}.")
+def _warn_of_unused(settings: PlacementSettings, reason: str, keys: Sequence[str]) -> None:
+    for key in keys:
+        if key in changed_keys(settings):
+            warn(f"[placement] {key} has no effect: {reason}.")
 
 
 def numbers(key: str, ids: Sequence[str], layout: Layout) -> list[int]:

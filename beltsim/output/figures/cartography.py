@@ -11,7 +11,7 @@ MOST_NODES_DRAWN = 20_000
 MOST_NAMES = 12
 _MOST_LINE_POINTS = 300_000
 _MOST_GROUPS_KEPT_APART = 2000
-_COMPASS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
+COMPASS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _LABEL_REACH = 0.035  # of the map's longer side
 
 
@@ -80,12 +80,12 @@ def group_colours(positions: Floats, groups: Integers, colours: int) -> Integers
 def label_sides(places: Floats, obstacles: Floats) -> Integers:
     """For each place, the side with most room for a name: -1, 0 or 1 across and upwards."""
     reach = _LABEL_REACH * float(np.ptp(obstacles, axis=0).max())
-    steps = reach * _COMPASS / np.hypot(*_COMPASS.T)[:, None]
+    steps = reach * COMPASS / np.hypot(*COMPASS.T)[:, None]
     sides = []
     for place in places:
         others = obstacles[(obstacles != place).any(axis=1)]
         room = [np.hypot(*(others - spot).T).min(initial=1.5 * reach) for spot in place + steps]
         best = int(np.argmax(np.array(room) >= 0.9 * max(room)))  # the first that is good enough
-        sides.append(_COMPASS[best])
+        sides.append(COMPASS[best])
         obstacles = np.vstack([obstacles, place + steps[best]])
     return np.array(sides, np.int64).reshape(-1, 2)

@@ -12,12 +12,11 @@ from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 
-from beltsim.output.figures import style
+from beltsim.output.figures import cartography, style
 from scenarios.layouts.graphs import Floats
 
 STATION_AT_A_PLACE, PLACE, ROADWAY, STATION = range(4)  # the order in which they claim room
 
-_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) / 2
 _LONGEST_NAME = 28
 _MARKER_PT = 9.0
@@ -112,7 +111,7 @@ class Lettering(Artist):
         """The name's slope, and the offsets that its middle may have."""
         if name.along is None:
             reach = max(_MARKER_PT, self._dot_pt) / 2 + 0.5
-            return 0.0, [np.array(side) * (size / 2 + reach) for side in _SIDES]
+            return 0.0, list(cartography.COMPASS * (size / 2 + reach))
         start, stop = self._in_points([(0, 0), name.along])
         run = (stop - start) * (1 if stop[0] - start[0] > -1e-6 else -1)
         run = np.abs(run) if abs(run[0]) < 1e-6 else run
