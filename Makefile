@@ -7,7 +7,7 @@ BUILD_NEEDS := import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))
 AT_ONCE := @$(MAKE) --no-print-directory --jobs=2
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: run set-up set-up-dev compile test test-lowest lint reference bench
+.PHONY: run set-up set-up-dev compile test test-lowest lint reference fingerprints bench
 
 run:
 	$(AT_ONCE) set-up
@@ -38,6 +38,10 @@ lint: .venv/.installed-dev
 
 reference: .venv/.installed
 	$(BIN)/python docs/make_reference.py
+
+# Only for a change that is meant to move seeded results. Its commit says why they moved.
+fingerprints: set-up
+	$(BIN)/python -m tests.fingerprints.cases
 
 bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.ns3_agreement
