@@ -12,13 +12,15 @@ refuse_shadowed_packages()
 
 # The public names. Each is imported on first use, so that the command line starts at once.
 if TYPE_CHECKING:
-    from beltsim.budgets.coverage import coverage as coverage
-    from beltsim.budgets.result import CoverageResult as CoverageResult
     from beltsim.campaigns.result import Result as Result
     from beltsim.campaigns.run import run as run
     from beltsim.catalog import catalogue as catalogue
     from beltsim.layouts.layout import layout as layout
     from beltsim.layouts.result import LayoutResult as LayoutResult
+    from beltsim.link_budget.coverage import coverage as coverage
+    from beltsim.link_budget.result import CoverageResult as CoverageResult
+    from beltsim.paper_claims.result import Validation as Validation
+    from beltsim.paper_claims.validate import validate as validate
     from beltsim.plans.plan import plan as plan
     from beltsim.plans.result import Plan as Plan
     from beltsim.saved import read as read
@@ -29,16 +31,14 @@ if TYPE_CHECKING:
     from beltsim.studies.compare import compare as compare
     from beltsim.studies.result import Study as Study
     from beltsim.studies.sweep import sweep as sweep
-    from beltsim.theory.result import Validation as Validation
-    from beltsim.theory.validate import validate as validate
     from scenarios.errors import InputError as InputError
     from scenarios.errors import InputWarning as InputWarning
     from scenarios.loading import load as load
     from scenarios.scenario import Scenario as Scenario
-    from simulator.message import Message as Message
-    from simulator.process_protocol import ProcessProtocol as ProcessProtocol
+    from simulator.kernel.message import Message as Message
     from simulator.settings import Settings as Settings
     from simulator.settings import parameter as parameter
+    from simulator.user_protocol import ProcessProtocol as ProcessProtocol
     from simulator.user_protocol import Protocol as Protocol
 
 

@@ -7,8 +7,6 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
-from beltsim.budgets import folder as budgets
-from beltsim.budgets.result import CoverageResult
 from beltsim.campaigns import folder as campaigns
 from beltsim.campaigns.result import Result
 from beltsim.campaigns.traces import EVENTS_FILE, EventLog
@@ -16,8 +14,12 @@ from beltsim.execution.journal import JOURNAL_FILE
 from beltsim.layouts import folder as layouts
 from beltsim.layouts.result import LayoutResult
 from beltsim.layouts.text import layout_rows
+from beltsim.link_budget import folder as budgets
+from beltsim.link_budget.result import CoverageResult
 from beltsim.output.folder import REPORT_FILE, FolderKind
 from beltsim.output.manifest import Manifest, is_document
+from beltsim.paper_claims import folder as theory
+from beltsim.paper_claims.result import Validation
 from beltsim.plans.folder import read_plan
 from beltsim.plans.record import PLAN
 from beltsim.plans.result import Plan
@@ -25,8 +27,6 @@ from beltsim.stations import folder as stations
 from beltsim.stations.text import placement_rows
 from beltsim.studies import folder as studies
 from beltsim.studies.result import Study
-from beltsim.theory import folder as theory
-from beltsim.theory.result import Validation
 from scenarios.errors import InputError
 
 if TYPE_CHECKING:
@@ -83,12 +83,12 @@ SAVED_KINDS = (
     SavedKind(
         theory.FOLDER,
         _as(Validation, theory.read_validation),
-        "beltsim.theory.page:validation_page",
+        "beltsim.paper_claims.page:validation_page",
     ),
     SavedKind(
         budgets.FOLDER,
         _as(CoverageResult, budgets.read_coverage),
-        "beltsim.budgets.page:coverage_page",
+        "beltsim.link_budget.page:coverage_page",
     ),
     SavedKind(stations.FOLDER, stations.read_stations, placement_rows),
     SavedKind(layouts.FOLDER, _as(LayoutResult, layouts.read_layout), layout_rows),

@@ -16,8 +16,8 @@ from protocols.belt.messages import Data
 from scenarios.campaign import Campaign, build_campaign
 from scenarios.errors import InputError
 from scenarios.radio.chips import chip_for
-from simulator.clock import SECOND
-from simulator.stop_condition import COMPLETE
+from simulator.campaign.stop_condition import COMPLETE
+from simulator.kernel.clock import SECOND
 
 LOSS = 0.1
 PAYLOAD_BYTES = 23

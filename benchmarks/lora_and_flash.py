@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import beltsim
 from scenarios.campaign import build_campaign
-from simulator import lora
-from simulator.clock import MILLISECOND, SECOND
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy import lora
 
 
 class Measured(NamedTuple):

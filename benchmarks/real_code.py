@@ -18,7 +18,7 @@ from beltsim.cli.options import overrides_from
 from beltsim.output.tables import aligned
 from benchmarks.published_runs import Grid
 from scenarios.campaign import build_campaign
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 
 KINDS = ("advert", "request", "data")
 MNP_SEGMENT_BYTES = 128 * 22

@@ -18,7 +18,7 @@ import beltsim
 from beltsim.output.quantities import figure
 from beltsim.output.tables import aligned
 from scenarios.campaign import build_campaign
-from simulator.streams import Streams
+from simulator.kernel.streams import Streams
 
 NODES = 10_000
 NODES_PER_STATION = 500
@@ -40,9 +40,9 @@ def prepare(nodes: int, generator: str, radio: dict[str, Any]) -> tuple[float, i
     times_s = []
     for _ in range(ROUNDS):
         started_s = time.process_time()
-        blueprint = build_campaign(scenario).blueprint(Streams(1))
+        config = build_campaign(scenario).world_config(Streams(1))
         times_s.append(time.process_time() - started_s)
-    return min(times_s), len(blueprint.links.loss)
+    return min(times_s), len(config.links.loss)
 
 
 def of_like_reach(profile: str) -> dict[str, Any]:

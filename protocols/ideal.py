@@ -7,13 +7,13 @@ from dataclasses import replace
 from functools import cache
 from typing import ClassVar
 
-from simulator.battery import Power
-from simulator.clock import Timer
-from simulator.device import Device, Driver
-from simulator.message import Message
-from simulator.phy import Phy
-from simulator.radio import LISTEN, RX, TX
-from simulator.world import World
+from simulator.hardware.battery import Power
+from simulator.hardware.device import Device
+from simulator.hardware.radio import LISTEN, RX, TX
+from simulator.kernel.clock import Timer
+from simulator.kernel.message import Message
+from simulator.phy.framing import Phy
+from simulator.world import StackRunner, World
 
 
 class Image(Message):
@@ -27,26 +27,26 @@ def image_airtime_ns(phy: Phy, image_bytes: int) -> int:
     return image_bytes * phy.byte_ns
 
 
-class Ideal(Driver):
+class Ideal(StackRunner):
     """One front spreads from the stations, and a mule starts another wherever it meets a node."""
 
     def __init__(self, world: World) -> None:
         self.world = world
-        blueprint = world.blueprint
-        airtime_ns = image_airtime_ns(blueprint.phy, len(blueprint.image))
-        self.send_ns = min(airtime_ns, blueprint.hop_delay_ns)
-        self.wait_ns = blueprint.hop_delay_ns - self.send_ns
+        config = world.config
+        airtime_ns = image_airtime_ns(config.phy, len(config.image))
+        self.send_ns = min(airtime_ns, config.hop_delay_ns)
+        self.wait_ns = config.hop_delay_ns - self.send_ns
         if self.send_ns < airtime_ns:
             self._keep_energy_per_bit(airtime_ns / self.send_ns)
-        self.image = Image(blueprint.image)  # one for all, since a radio keeps its last message
+        self.image = Image(config.image)  # one for all, since a radio keeps its last message
         self.sends = [0] * len(world.devices)  # under way; a mule may be part of several fronts
-        self._mules = {journey.mule for journey in blueprint.journeys}
+        self._mules = {journey.mule for journey in config.journeys}
         self._meetings: dict[tuple[int, int], tuple[int, int]] = {}  # from and until when
         self._main = _Front(self)
         self._fronts: list[_Front] = []  # the mules'
 
     def start(self) -> None:
-        for station in self.world.blueprint.stations:
+        for station in self.world.config.stations:
             self._main.join(station)
 
     def boot(self, device: Device) -> None:

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from protocols.pages import lowest
-from simulator.clock import MILLISECOND
-from simulator.message import Message
+from simulator.kernel.clock import MILLISECOND
+from simulator.kernel.message import Message
 from simulator.node import Node
-from simulator.phy import Phy
+from simulator.phy.framing import Phy
 
 
 class Packet(Message):

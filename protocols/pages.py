@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Final
 
 from simulator.node import Node
-from simulator.phy import Phy
+from simulator.phy.framing import Phy
 
 MOST_PACKETS_PER_PAGE: Final = 256
 

@@ -2,8 +2,8 @@
 
 from typing import Final
 
-from simulator.clock import SECOND
-from simulator.phy import Phy, mica2
+from simulator.kernel.clock import SECOND
+from simulator.phy.framing import Phy, mica2
 
 TICK_NS: Final = SECOND // 1024  # TinyOS's binary millisecond
 

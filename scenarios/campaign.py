@@ -31,18 +31,18 @@ from scenarios.site.journeys import journey_of
 from scenarios.site.mules import served_by_mules
 from scenarios.site.routing import routing_for, warn_if_beyond_stack
 from scenarios.site.siting import graph_for, no_stations
-from simulator.blueprint import Blueprint, Floats, Links
-from simulator.device import Driver
-from simulator.errors import ProcessesSpin, ProtocolError, TimeStandsStill
+from simulator.assembly import LayeredRunner
+from simulator.campaign.simulation import Outcome, run_for, simulate
+from simulator.config import WorldConfig
+from simulator.kernel.errors import ProcessesSpin, ProtocolError, TimeStandsStill
+from simulator.kernel.streams import Streams
+from simulator.kernel.trace import Observer, Observers
+from simulator.network.readings import Readings
 from simulator.network.settings import RoutedSettings
+from simulator.phy.links import Floats, Links
 from simulator.protocol import Protocol
-from simulator.protocol_driver import ProtocolDriver
-from simulator.readings import Readings
 from simulator.settings import Settings
-from simulator.simulation import Outcome, run_for, simulate
-from simulator.streams import Streams
-from simulator.trace import Observer, Observers
-from simulator.world import World
+from simulator.world import StackRunner, World
 
 _FEW_FRAMES = 8  # any protocol may pause that long, which under a duty cycle can be hours
 
@@ -133,15 +133,15 @@ class Campaign:
         on_progress: OnProgress,
     ) -> Outcome:
         streams = Streams(self.scenario.seed, replication)
-        make_driver: Callable[[World], Driver] = Ideal
+        make_runner: Callable[[World], StackRunner] = Ideal
         if isinstance(settings, LoRaWanSettings):
-            make_driver = partial(LoRaWanNetwork, settings=settings)
+            make_runner = partial(LoRaWanNetwork, settings=settings)
         elif self.protocol is not None:
-            make_driver = partial(ProtocolDriver, protocol=self.protocol, settings=settings)
+            make_runner = partial(LayeredRunner, protocol=self.protocol, settings=settings)
         least_ns = self.max_hops * self.hop_delay_ns + 3 * self.image_airtime_ns
         return simulate(
-            self.blueprint(streams),
-            make_driver,
+            self.world_config(streams),
+            make_runner,
             streams,
             locate_faults(self.scenario, self.site),
             observer,
@@ -153,16 +153,16 @@ class Campaign:
     def readings_without_update(self, replication: int, span_ns: int) -> Readings | None:
         """The same network, readings and faults for that long, with no update going on."""
         streams = Streams(self.scenario.seed, replication)
-        world = World(self.blueprint(streams), streams)
+        world = World(self.world_config(streams), streams)
         if isinstance(self.settings, LoRaWanSettings):
-            driver: Driver = LoRaWanNetwork(world, self.settings, updating=False)
+            runner: StackRunner = LoRaWanNetwork(world, self.settings, updating=False)
         else:
-            driver = ProtocolDriver(world, Protocol, self.settings)
+            runner = LayeredRunner(world, Protocol, self.settings)
         with interruptible():
-            run_for(span_ns, world, driver, locate_faults(self.scenario, self.site))
-        return driver.readings()
+            run_for(span_ns, world, runner, locate_faults(self.scenario, self.site))
+        return runner.readings()
 
-    def blueprint(self, streams: Streams) -> Blueprint:
+    def world_config(self, streams: Streams) -> WorldConfig:
         scenario, network = self.scenario, self.site.network
         radio, count = scenario.radio, network.node_count
         transmitters = Transmitters(radio, scenario.source)
@@ -180,7 +180,7 @@ class Campaign:
         )
         routing = routing_for(scenario, self.settings, self.site)
         phy = paced_phy(radio, scenario.mac)
-        return Blueprint(
+        return WorldConfig(
             image=self.image,
             stations=self.site.sources,
             links=self._links(),
@@ -226,5 +226,5 @@ def build_campaign(
     firmware = load_firmware(settings) if isinstance(settings, NativeSettings) else None
     campaign = Campaign(scenario, site, image, protocol, settings, firmware)
     if isinstance(settings, RoutedSettings) and not on_trial:
-        warn_if_beyond_stack(scenario, site.network, campaign.blueprint(Streams(scenario.seed)))
+        warn_if_beyond_stack(scenario, site.network, campaign.world_config(Streams(scenario.seed)))
     return campaign

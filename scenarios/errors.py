@@ -23,11 +23,11 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    said, silent = _gathering.get() or ([], False)
-    if len(said) >= _MOST_WARNINGS:
+    messages, silent = _gathering.get() or ([], False)
+    if len(messages) >= _MOST_WARNINGS:
         message = "There are more warnings than these."
-    if message not in said:
-        said.append(message)
+    if message not in messages:
+        messages.append(message)
         if not silent:
             warnings.warn(message, InputWarning, stacklevel=2)
 
@@ -35,18 +35,18 @@ def warn(message: str) -> None:
 @contextmanager
 def gathered_warnings(silent: bool = False) -> Iterator[list[str]]:
     """Inside it `warn` says each thing once, and lists it for the result to keep."""
-    said: list[str] = []
-    token = _gathering.set((said, silent))
+    messages: list[str] = []
+    token = _gathering.set((messages, silent))
     try:
-        yield said
+        yield messages
     finally:
         _gathering.reset(token)
 
 
 def warnings_so_far() -> list[str]:
     """Those of the `gathered_warnings` around this call."""
-    said, _ = _gathering.get() or ([], False)
-    return list(said)
+    messages, _ = _gathering.get() or ([], False)
+    return list(messages)
 
 
 def squashed(name: str) -> str:

@@ -11,11 +11,11 @@ from scenarios.errors import InputError
 from scenarios.settings.faults import CUT, FaultSettings
 from scenarios.site.cache import Site
 from scenarios.site.faults import locate_fault
-from simulator.accounts import EnergyAccounts
-from simulator.device import Device
-from simulator.faults import Crash, Fault, Harm
-from simulator.radio import OFF, RX, SLEEP, TX
-from simulator.simulation import Controls
+from simulator.campaign.accounts import EnergyAccounts
+from simulator.campaign.faults import Crash, Fault, Harm
+from simulator.campaign.simulation import Controls
+from simulator.hardware.device import Device
+from simulator.hardware.radio import OFF, RX, SLEEP, TX
 
 Process = Callable[["RunningCampaign"], Generator[Event, Any, Any]]
 

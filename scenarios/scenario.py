@@ -25,7 +25,7 @@ from scenarios.settings.network import RoutingSettings, TrafficSettings
 from scenarios.settings.placement import PlacementSettings
 from scenarios.settings.protocol import ProtocolSettings
 from scenarios.settings.radio import FIRST_ORDER, SINR, SX1262, RadioSettings
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 from simulator.mac.settings import CSMA
 from simulator.protocol import Protocol
 from simulator.settings import Settings

@@ -45,5 +45,5 @@ def search_path(package: str) -> list[str]:
 
 
 def is_compiled() -> bool:
-    spec = find_spec("simulator.clock")
+    spec = find_spec("simulator.kernel.clock")
     return spec is not None and str(spec.origin).endswith(tuple(EXTENSION_SUFFIXES))

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from random import Random
 from typing import SupportsInt
 
-from simulator.clock import DriftingTimer, Timer, whole
-from simulator.device import Device
-from simulator.errors import ProtocolError
+from simulator.hardware.device import Device
+from simulator.kernel.clock import DriftingTimer, Timer, whole
+from simulator.kernel.errors import ProtocolError
+from simulator.kernel.message import Message
 from simulator.mac.base import Mac
-from simulator.message import Message
 from simulator.network.router import Router
-from simulator.phy import Phy
+from simulator.phy.framing import Phy
 
 
 class Node:

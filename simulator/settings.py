@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from simulator.phy import Phy
+from simulator.phy.framing import Phy
 
 
 def parameter(default: Any, about: str, least: float = 0, most: float | None = None) -> Any:

@@ -4,16 +4,19 @@ import math
 from dataclasses import dataclass
 from itertools import groupby
 
-from simulator.blueprint import Blueprint
-from simulator.channel import Channel
-from simulator.clock import Clock, Timer
-from simulator.device import Device, Driver
-from simulator.flash_timing import FlashTiming
-from simulator.progress import Progress
-from simulator.radio import LISTEN, Link, Radio
-from simulator.sinr import SinrChannel
-from simulator.streams import Streams
-from simulator.trace import Observer
+from mypy_extensions import mypyc_attr
+
+from simulator.config import WorldConfig
+from simulator.hardware.device import Device
+from simulator.hardware.flash_timing import FlashTiming
+from simulator.hardware.progress import Progress
+from simulator.hardware.radio import LISTEN, OFF, Link, Radio
+from simulator.kernel.clock import Clock, Timer
+from simulator.kernel.streams import Streams
+from simulator.kernel.trace import Observer
+from simulator.network.readings import Readings
+from simulator.phy.channel import Channel
+from simulator.phy.sinr import SinrChannel
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,28 +26,76 @@ class Incident:
     change: str  # as in `Observer.changed`
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
+class StackRunner:
+    """Makes the devices act: a protocol on each, or a model that stands above them all."""
+
+    def start(self) -> None:
+        """The campaign begins, with every device up."""
+
+    def boot(self, device: Device) -> None:
+        """`device` is up again."""
+
+    def halt(self, device: Device) -> None:
+        """`device` goes down: switch its radio off."""
+        device.radio.enter(OFF)
+
+    def reconnect(self, device: Device) -> None:
+        """A link from `device` has been mended."""
+
+    def meet(self, mule: Device, node: Device, until_ns: int) -> None:
+        """A mule has come within reach of `node`."""
+
+    def notice_change(self) -> None:
+        """A node or a link has failed or recovered."""
+
+    def leaves_out(self, node: int) -> bool:
+        """Whether it has no route to the node."""
+        return False
+
+    def readings(self) -> Readings | None:
+        """None unless the sensors send any."""
+        return None
+
+    def has_plans(self) -> bool:
+        """Whether anything more will be sent."""
+        return False
+
+    def can_stall(self) -> bool:
+        """False for one that runs to a fixed schedule, which has long waits but also an end."""
+        return True
+
+    def why_missed(self, device: Device) -> str | None:
+        """For a device that is up, a reason of the protocol's own, if it has one."""
+        return None
+
+    def report(self) -> object:
+        """What else the protocol has to tell at the end."""
+        return None
+
+
 class World:
     def __init__(
-        self, blueprint: Blueprint, streams: Streams, observer: Observer | None = None
+        self, config: WorldConfig, streams: Streams, observer: Observer | None = None
     ) -> None:
-        self.blueprint = blueprint
+        self.config = config
         self.streams = streams
         self.observer = observer
-        self.clock = Clock(len(blueprint.powers))
-        self.driver = Driver()
+        self.clock = Clock(len(config.powers))
+        self.runner = StackRunner()
         self.incidents: list[Incident] = []
         self.lasting_harm = 0  # counts what may have put a node beyond reach
-        self.progress = Progress(self.clock, len(blueprint.powers), len(blueprint.image), observer)
+        self.progress = Progress(self.clock, len(config.powers), len(config.image), observer)
         self.devices = self._build_devices()
         self.channel = self._build_channel()
 
-    def start(self, driver: Driver) -> None:
-        self.driver = driver
+    def start(self, runner: StackRunner) -> None:
+        self.runner = runner
         # One timer stands in for all the batteries until the first of them could be low.
         batteries = [device.battery for device in self.devices]
         safe_ns = min(battery.safe_ns(battery.charge_j) for battery in batteries)
         Timer(self.clock, self._watch_batteries, urgent=True).start(safe_ns)
-        driver.start()
+        runner.start()
 
     def take_down(self, device: Device, for_good: bool) -> None:
         device.outages += 1
@@ -52,18 +103,18 @@ class World:
             device.gone = True
             self.lasting_harm += 1
         if device.outages == 1:
-            self.driver.halt(device)
+            self.runner.halt(device)
 
     def bring_up(self, device: Device, change: str = "reboot") -> None:
         device.outages -= 1
         if not device.outages:
             device.radio.enter(LISTEN)
             self.note(device.radio.index, change)
-            self.driver.boot(device)
+            self.runner.boot(device)
 
     def note(self, node: int, change: str) -> None:
         self.incidents.append(Incident(self.clock.now_ns, node, change))
-        self.driver.notice_change()
+        self.runner.notice_change()
         if self.observer is not None:
             self.observer.changed(self.clock.now_ns, node, change)
 
@@ -79,32 +130,32 @@ class World:
             self.note(device.radio.index, "battery_empty")
 
     def _build_devices(self) -> list[Device]:
-        blueprint = self.blueprint
-        stations = set(blueprint.stations)
-        shares = blueprint.charge_shares
+        config = self.config
+        stations = set(config.stations)
+        shares = config.charge_shares
         run_out = self._run_out
         devices = []
-        for index, power in enumerate(blueprint.powers):
+        for index, power in enumerate(config.powers):
             is_station = index in stations
-            charge_j = blueprint.capacity_j * (1.0 if shares is None else float(shares[index]))
+            charge_j = config.capacity_j * (1.0 if shares is None else float(shares[index]))
             device = Device(
                 Radio(index, self.clock),
                 power,
                 math.inf if is_station else charge_j,
-                blueprint.image,
+                config.image,
                 is_station,
                 self.progress,
                 run_out,
             )
-            if not (is_station or blueprint.flash.instant):
-                device.flash.timing = FlashTiming(blueprint.flash, self.clock, len(blueprint.image))
-            if blueprint.clock_stretches is not None:
-                device.clock_stretch = float(blueprint.clock_stretches[index])
+            if not (is_station or config.flash.instant):
+                device.flash.timing = FlashTiming(config.flash, self.clock, len(config.image))
+            if config.clock_stretches is not None:
+                device.clock_stretch = float(config.clock_stretches[index])
             devices.append(device)
         return devices
 
     def _build_channel(self) -> Channel:
-        blueprint, table = self.blueprint, self.blueprint.links
+        config, table = self.config, self.config.links
         radios = [device.radio for device in self.devices]
         rows = zip(
             table.senders.tolist(), table.receivers.tolist(), table.loss.tolist(), strict=True
@@ -115,11 +166,9 @@ class World:
             sender.all_links = sender.links = tuple(outgoing)
 
         chance = self.streams.scalars("channel")
-        if blueprint.receiver is None or table.power_dbm is None:
-            return Channel(self.clock, chance, blueprint.burst_ns, self.observer)
-        channel = SinrChannel(
-            self.clock, chance, blueprint.burst_ns, self.observer, blueprint.receiver
-        )
+        if config.receiver is None or table.power_dbm is None:
+            return Channel(self.clock, chance, config.burst_ns, self.observer)
+        channel = SinrChannel(self.clock, chance, config.burst_ns, self.observer, config.receiver)
         for link, power_dbm in zip(links, table.power_dbm.tolist(), strict=True):
             channel.tune(link, power_dbm)
         return channel

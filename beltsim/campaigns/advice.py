@@ -9,9 +9,9 @@ from scenarios.campaign import Campaign
 from scenarios.site.journeys import journey_of
 from scenarios.site.siting import graph_for
 from scenarios.text.phrases import counted
-from simulator.clock import SECOND
-from simulator.simulation import Outcome
-from simulator.stop_condition import MULE_LEFT
+from simulator.campaign.simulation import Outcome
+from simulator.campaign.stop_condition import MULE_LEFT
+from simulator.kernel.clock import SECOND
 
 _FAR_RADIUS = 1.15  # times the radius within reach
 _FAR_LOAD = 1.3  # times an even share

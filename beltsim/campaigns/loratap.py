@@ -5,8 +5,7 @@ from typing import BinaryIO
 
 from beltsim.campaigns.pcap import PcapWriter, payload_of
 from protocols.lorawan.messages import Fragment, SetupDownlink, SetupUplink, Uplink
-from simulator.message import Message
-from simulator.radio import BROADCAST, Radio
+from simulator.kernel.message import BROADCAST, Message, Sender
 
 _HEADER_BYTES = 15
 _BANDWIDTH_STEPS = 1  # of 125 kHz
@@ -33,10 +32,10 @@ class LoRaTapWriter(PcapWriter):
             self.sync_word,
         )
 
-    def _frame(self, sender: Radio) -> bytes:
+    def _frame(self, sender: Sender) -> bytes:
         return self._tap + self._lora_payload(sender)
 
-    def _lora_payload(self, sender: Radio) -> bytes:
+    def _lora_payload(self, sender: Sender) -> bytes:
         addresses = sender.destination & 0xFFFF, sender.index & 0xFFFF
         type_byte = self._type_byte(sender.message)
         header = struct.pack("<HHBB", *addresses, sender.sequence % 256, type_byte)
@@ -48,7 +47,7 @@ class LoRaWanWriter(LoRaTapWriter):
 
     sync_word = 0x34
 
-    def _lora_payload(self, sender: Radio) -> bytes:
+    def _lora_payload(self, sender: Sender) -> bytes:
         message, count = sender.message, sender.sequence
         if isinstance(message, Uplink):
             kind, address = _UNCONFIRMED_UP, sender.index

@@ -12,10 +12,10 @@ from protocols.lorawan.network import Multicast
 from scenarios.campaign import Campaign
 from scenarios.layouts import Layout
 from scenarios.protocol.parameters import written_settings
-from simulator.accounts import TIME_STATES
-from simulator.clock import SECOND
-from simulator.progress import NOT_REACHED
-from simulator.simulation import Outcome
+from simulator.campaign.accounts import TIME_STATES
+from simulator.campaign.simulation import Outcome
+from simulator.hardware.progress import NOT_REACHED
+from simulator.kernel.clock import SECOND
 
 _PAGE_BYTES = 1104  # Deluge's
 _HOPS_BETWEEN_SENDERS = 3  # any nearer, and they collide at the node between them
@@ -81,7 +81,7 @@ def summarise(
     )
 
 
-def with_whereabouts(summary: record.Summary, layout: Layout) -> record.Summary:
+def with_locations(summary: record.Summary, layout: Layout) -> record.Summary:
     if not layout.has_names:
         return summary
     worst = summary.worst_node and summary.worst_node.id

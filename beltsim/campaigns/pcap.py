@@ -4,11 +4,10 @@ import binascii
 import struct
 from typing import BinaryIO
 
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
+from simulator.kernel.message import BROADCAST, Message, Sender, numbers_in
+from simulator.kernel.trace import Observer
 from simulator.mac.frames import Ack
-from simulator.message import Message, numbers_in
-from simulator.radio import BROADCAST, Radio
-from simulator.trace import Observer
 
 _NANOSECOND_MAGIC = 0xA1B23C4D
 _IEEE_802_15_4_WITH_FCS = 195
@@ -38,12 +37,12 @@ class PcapWriter(Observer):
         self._types = dict(_TYPE_BY_KIND)
         file.write(struct.pack("<IHHIIII", _NANOSECOND_MAGIC, 2, 4, 0, 0, 65535, self.link_type))
 
-    def on_air(self, now_ns: int, sender: Radio) -> None:
+    def on_air(self, now_ns: int, sender: Sender) -> None:
         frame = self._frame(sender)
         self._file.write(struct.pack("<IIII", *divmod(now_ns, SECOND), len(frame), len(frame)))
         self._file.write(frame)
 
-    def _frame(self, sender: Radio) -> bytes:
+    def _frame(self, sender: Sender) -> bytes:
         flags = _FRAME_PENDING if sender.pending else 0
         if isinstance(sender.message, Ack):
             frame = struct.pack("<HB", _ACK_FRAME | flags, sender.sequence % 256)
@@ -51,7 +50,7 @@ class PcapWriter(Observer):
             frame = self._header(sender, flags) + payload_of(sender.message)
         return frame + frame_check_sequence(frame)
 
-    def _header(self, sender: Radio, flags: int) -> bytes:
+    def _header(self, sender: Sender, flags: int) -> bytes:
         pan, address = divmod(sender.index, _ADDRESSES_PER_PAN)
         destination = _BROADCAST
         if sender.destination != BROADCAST:

@@ -21,7 +21,7 @@ from scenarios.layouts.drawing import Track
 from scenarios.layouts.graphs import Floats, Integers
 from scenarios.layouts.labels import Label
 from scenarios.layouts.names import NodeNames
-from simulator.accounts import ENERGY_STATES
+from simulator.campaign.accounts import ENERGY_STATES
 
 _PACKAGE = "beltsim.campaigns"
 # They are joined in this order into one module.

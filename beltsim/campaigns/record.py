@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from scenarios.layouts.drawing import Mappable, Track
 from scenarios.layouts.graphs import Floats, Integers
-from simulator.accounts import ENERGY_STATES, TIME_STATES
+from simulator.campaign.accounts import ENERGY_STATES, TIME_STATES
 
 SCHEMA = 1
 MOST_LOCATED = 40  # of the nodes in one list

@@ -11,7 +11,7 @@ from typing import Any
 
 from beltsim.campaigns.advice import advise
 from beltsim.campaigns.folder import ANIMATION_FILE, FOLDER, unwritten, write_campaign
-from beltsim.campaigns.metrics import detail, summarise, with_whereabouts
+from beltsim.campaigns.metrics import detail, summarise, with_locations
 from beltsim.campaigns.record import Timing
 from beltsim.campaigns.result import Result
 from beltsim.campaigns.text import idle_fault_remarks
@@ -68,7 +68,7 @@ def run(
             outcome = campaign.simulate(replication, None, True, on_progress, processes, traces)
         timing = Timing(prepared_s - started_s, time.perf_counter() - prepared_s)
         summary = summarise(campaign, outcome, replication, timing)
-        summary = with_whereabouts(summary, campaign.site.layout)
+        summary = with_locations(summary, campaign.site.layout)
         for remark in idle_fault_remarks(campaign.scenario, outcome):
             warn(remark)
         summary = replace(summary, advice=advise(campaign, outcome))

@@ -7,8 +7,8 @@ from beltsim.output.quantities import duration, figure, joules, percent
 from scenarios.scenario import Scenario
 from scenarios.text.phrases import counted, listed, with_where
 from scenarios.units import SIZE
-from simulator.clock import SECOND
-from simulator.simulation import Outcome
+from simulator.campaign.simulation import Outcome
+from simulator.kernel.clock import SECOND
 
 WHY_MISSED = {
     "battery_empty": "the battery ran out",
@@ -65,14 +65,14 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
         rows.append(("Empty batteries", f"{len(result.emptied):,}: {listed(result.emptied)}"))
     for reason, ids in result.missed.items():
         rows.append(("Missed", f"{counted(len(ids), 'node')}, {WHY_MISSED[reason]}: {listed(ids)}"))
-    located = [f"{node}: {where}" for node, where in _whereabouts(result)]
+    located = [f"{node}: {where}" for node, where in _locations(result)]
     rows += [("" if number else "Where", each) for number, each in enumerate(located)]
     if result.advice:
         rows.append(("Advice", result.advice))
     return rows
 
 
-def _whereabouts(result: Summary) -> list[tuple[str, str]]:
+def _locations(result: Summary) -> list[tuple[str, str]]:
     """Of the nodes that the rows name, unless the id says it all."""
     lists = result.stations, result.emptied, *result.missed.values()
     unnamed = {node for each in lists for node in each[_NAMES_IN_A_ROW:]}

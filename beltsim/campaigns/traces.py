@@ -16,10 +16,9 @@ from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.radio.chips import chip_for
 from scenarios.text.cells import restore_cell, safe_cell
-from simulator.clock import SECOND
-from simulator.message import Message, numbers_in
-from simulator.radio import BROADCAST, Radio
-from simulator.trace import Observer, Observers
+from simulator.kernel.clock import SECOND
+from simulator.kernel.message import BROADCAST, Message, Sender, numbers_in
+from simulator.kernel.trace import Observer, Observers
 
 EVENTS_FILE = "events.csv"
 PCAP_FILE = "frames.pcap"
@@ -32,7 +31,7 @@ class EventWriter(Observer):
         self._write = csv.writer(file, lineterminator="\n").writerow
         self._write(("time_s", "node", "event", "kind", "sender", "bytes", "detail"))
 
-    def on_air(self, now_ns: int, sender: Radio) -> None:
+    def on_air(self, now_ns: int, sender: Sender) -> None:
         header = []
         if sender.destination != BROADCAST:
             header += [f"to={self._ids[sender.destination]}", f"sequence={sender.sequence % 256}"]

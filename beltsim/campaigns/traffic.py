@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from beltsim.campaigns import record
-from simulator.clock import SECOND
-from simulator.readings import Readings
+from simulator.kernel.clock import SECOND
+from simulator.network.readings import Readings
 
 
 def traffic_figures(readings: Readings, quiet: Readings | None = None) -> record.Traffic:

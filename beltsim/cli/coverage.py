@@ -37,9 +37,9 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Show how far the radio reaches, and which links are weak."""
-    from beltsim.budgets.coverage import coverage
-    from beltsim.budgets.folder import FITTED_FILE
-    from beltsim.budgets.text import coverage_text
+    from beltsim.link_budget.coverage import coverage
+    from beltsim.link_budget.folder import FITTED_FILE
+    from beltsim.link_budget.text import coverage_text
     from beltsim.output.folder import REPORT_FILE
 
     overrides = options.overrides_from(assignments)

@@ -24,7 +24,7 @@ def command(
     as_json: options.JsonOption = False,
 ) -> None:
     """Test the paper's claims by simulation, in about a minute."""
-    from beltsim.theory.validate import Stopped, validate
+    from beltsim.paper_claims.validate import Stopped, validate
 
     try:
         validation = validate(

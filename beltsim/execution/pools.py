@@ -33,7 +33,7 @@ class Pool(ABC):
     def width(self) -> int:
         """How many runs it simulates at once."""
 
-    def appetite(self) -> int:
+    def queue_depth(self) -> int:
         """How many runs to hand it at once, so that no worker waits for the next."""
         return 2 * self.width()
 
@@ -54,7 +54,7 @@ class ThisProcess(Pool):
     def width(self) -> int:
         return 1
 
-    def appetite(self) -> int:
+    def queue_depth(self) -> int:
         return 1
 
     def submit(self, campaign: Campaign, replication: int) -> Future[Run]:

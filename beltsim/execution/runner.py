@@ -18,7 +18,7 @@ from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.site.cache import SiteCache
 from scenarios.site.faults import locate_faults
-from simulator.streams import Streams
+from simulator.kernel.streams import Streams
 
 _PATIENCE_S = 1.0
 _DIED = InputError(
@@ -65,7 +65,7 @@ class CampaignBuilder:
         """Raises here whatever bad input would otherwise fail every run."""
         self.inputs.require_unchanged(scenario)
         campaign = build_campaign(scenario, 0, self.sites, self._on_trial)
-        campaign.blueprint(Streams(scenario.seed))
+        campaign.world_config(Streams(scenario.seed))
         locate_faults(scenario, campaign.site)
         return campaign
 
@@ -116,7 +116,7 @@ class Runner:
         for task in tasks:
             in_hand[self.pool.submit(task.campaign, task.replication)] = task
             lost += self._collect(in_hand, 0)
-            while len(in_hand) >= self.pool.appetite():
+            while len(in_hand) >= self.pool.queue_depth():
                 lost += self._collect(in_hand, _PATIENCE_S)
         while in_hand:
             lost += self._collect(in_hand, _PATIENCE_S)

@@ -11,8 +11,8 @@ from scenarios.layouts import link_sensors
 from scenarios.loading import Source, load_without_code
 from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
-from scenarios.site.doubts import doubt_network, warn_if_unlinked
 from scenarios.site.layout import build_layout
+from scenarios.site.sanity_checks import check_network, warn_if_unlinked
 
 
 @gathered_warnings()
@@ -26,7 +26,7 @@ def layout(
     """Read or generate a scenario's layout and link its sensors. `out` gets tables and a map."""
     loaded = load_without_code(scenario, overrides, seed=seed)
     network = link_sensors(build_layout(loaded.layout, loaded.seed), loaded.radio.radius_m)
-    doubt_network(network, loaded)
+    check_network(network, loaded)
     warn_if_unlinked(network, loaded)
     sensors, links = network.layout, len(network.link_ends)
     result = LayoutResult(

@@ -36,12 +36,12 @@ def write_geojson(
 
 def _heading(layout: Layout) -> dict[str, object]:
     """Without a `crs` member, a GIS would take any coordinates for WGS 84 degrees."""
-    frame = layout.frame
+    projection = layout.projection
     heading: dict[str, object] = {"type": "FeatureCollection"}
-    name = frame.crs
-    if name is None and not frame.in_degrees:
-        unit = "metre" if frame.unit_m == 1 else f"{frame.unit_m:g} m"
-        name = f'LOCAL_CS["Local grid",UNIT["{unit}",{frame.unit_m!r}]]'
+    name = projection.crs
+    if name is None and not projection.in_degrees:
+        unit = "metre" if projection.unit_m == 1 else f"{projection.unit_m:g} m"
+        name = f'LOCAL_CS["Local grid",UNIT["{unit}",{projection.unit_m!r}]]'
     if name:
         heading["crs"] = {"type": "name", "properties": {"name": name}}
     return heading

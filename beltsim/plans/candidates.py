@@ -16,7 +16,7 @@ from scenarios.site.cache import Site, SiteCache
 from scenarios.site.mules import unvisited_pieces
 from scenarios.site.stations import numbers
 from scenarios.units import DURATION
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 
 _ROUNDING = 1 - 1e-9  # keeps a bound below a sum of floats that equals it
 
@@ -134,9 +134,9 @@ def _with_fewest_stations(scenario: Scenario, sites: SiteCache) -> Site:
     if scenario.protocol.name != LORAWAN:
         return site
     one_hop = {"placement.radius": 1, "placement.metric": "hops", "placement.method": "optimal"}
-    in_earshot = load_scenario(scenario, one_hop)
+    in_reach = load_scenario(scenario, one_hop)
     try:
-        return sites.site(in_earshot)
+        return sites.site(in_reach)
     except InputError:
         raise InputError(
             f"{scenario.source}: lorawan does not relay, and some nodes hear none of the sites "

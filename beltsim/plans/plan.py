@@ -39,7 +39,7 @@ from scenarios.limits import MAX_RUNS
 from scenarios.loading import Source, read_draft
 from scenarios.scenario import Scenario
 from scenarios.settings.placement import PlacementSettings
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 
 _MOST_FAMILIES = 1000
 _IMPLY_A_METHOD = ("placement.anywhere", "placement.candidates", "placement.metric")
@@ -216,7 +216,7 @@ def _search(
         stopped=stopped,
         existing=chosen.existing,
         losses=losses,
-        where=_whereabouts(trials, chosen),
+        where=_locations(trials, chosen),
         promised_s=search.promised_s,
         cure=cure,
     )
@@ -228,7 +228,7 @@ def _search(
     )
 
 
-def _whereabouts(trials: Mapping[Candidate, Trial], chosen: Candidate) -> dict[str, str]:
+def _locations(trials: Mapping[Candidate, Trial], chosen: Candidate) -> dict[str, str]:
     """Of the plan's stations and worst nodes, and of the stations where there is one fewer."""
     where: dict[str, str] = {}
     for each in [*(each for each in trials if len(each.nodes) == len(chosen.nodes) - 1), chosen]:

@@ -17,7 +17,7 @@ from beltsim.plans.remarks import plan_remarks
 from beltsim.studies.text import amount, interval
 from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed, with_where
-from simulator.stop_condition import TIME_LIMIT
+from simulator.campaign.stop_condition import TIME_LIMIT
 
 _FAILED = (RULED_OUT, MISSED, NOT_CONFIRMED)
 _RUNS_FOR_AN_INTERVAL = 4  # from fewer it is too wide to print

@@ -13,8 +13,8 @@ from beltsim.studies.axes import too_many_runs
 from beltsim.studies.variants import Variant
 from scenarios.limits import MAX_RUNS
 from scenarios.text.phrases import counted
-from simulator.clock import SECOND
-from simulator.stop_condition import TIME_LIMIT
+from simulator.campaign.stop_condition import TIME_LIMIT
+from simulator.kernel.clock import SECOND
 
 _WHAT_IF = "what if"  # a phase that only the journal holds
 

@@ -18,8 +18,8 @@ from scenarios.scenario import Scenario
 from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
 from scenarios.site.cache import Site, SiteCache
-from scenarios.site.doubts import doubt_stations
-from scenarios.site.siting import equip
+from scenarios.site.sanity_checks import check_stations
+from scenarios.site.siting import place_sources
 
 _MOST_CURVE_POINTS = 40
 _CONSTRAINTS = ("candidates", "existing", "radius", "redundancy")
@@ -77,7 +77,7 @@ def place(
     mules = sites.itineraries(scenario) if scenario.mules else ()
 
     def site_for(variant: Scenario) -> Site:
-        return Site(*equip(variant, coverage, mules, variant.seed))
+        return Site(*place_sources(variant, coverage, mules, variant.seed))
 
     sensors = coverage.network.layout
     without = unwritten(sensors, curve is not None)
@@ -86,7 +86,7 @@ def place(
         site = site_for(scenario)
         timing = PlacementTiming(time.perf_counter() - started_s)
         if graph is None:
-            doubt_stations(site.placement, site.network, scenario)
+            check_stations(site.placement, site.network, scenario)
         points = (
             ()
             if curve is None

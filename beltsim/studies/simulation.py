@@ -15,8 +15,8 @@ from beltsim.studies.folder import folder_of
 from beltsim.version import __version__
 from scenarios.campaign import Campaign
 from scenarios.scenario import Scenario
+from simulator.campaign.simulation import collector_paused
 from simulator.settings import Settings
-from simulator.simulation import collector_paused
 
 
 def open_study(

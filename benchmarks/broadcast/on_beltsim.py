@@ -8,18 +8,19 @@ from typing import ClassVar
 import numpy as np
 
 from benchmarks.broadcast.workload import PAYLOAD_BYTES, SPACING_M, Measurement, Workload
-from simulator.battery import Power
-from simulator.blueprint import Blueprint, Links
-from simulator.clock import SECOND
-from simulator.error_curves import oqpsk
-from simulator.message import Message
-from simulator.phy import DISPATCH_BYTES, ieee_802_15_4
-from simulator.protocol_driver import ProtocolDriver
+from simulator.assembly import LayeredRunner
+from simulator.campaign.simulation import simulate
+from simulator.config import WorldConfig
+from simulator.hardware.battery import Power
+from simulator.kernel.clock import SECOND
+from simulator.kernel.message import Message
+from simulator.kernel.streams import Streams
+from simulator.kernel.trace import Observer
+from simulator.phy.error_curves import oqpsk
+from simulator.phy.framing import DISPATCH_BYTES, ieee_802_15_4
+from simulator.phy.links import Links
+from simulator.phy.sinr import Receiver
 from simulator.settings import Settings
-from simulator.simulation import simulate
-from simulator.sinr import Receiver
-from simulator.streams import Streams
-from simulator.trace import Observer
 from simulator.user_protocol import Protocol
 
 # ns-3 3.37: thermal noise over 5 MHz; it locks on down to 5 dB below that, finds the channel busy
@@ -59,7 +60,7 @@ class _NextNeighbours(Observer):
 
 
 def on_beltsim(workload: Workload, channel: str = "disk") -> Measurement:
-    blueprint = Blueprint(
+    config = WorldConfig(
         image=b"never sent",
         stations=[0],
         links=_links(workload),
@@ -70,11 +71,11 @@ def on_beltsim(workload: Workload, channel: str = "disk") -> Measurement:
         time_limit_ns=round(workload.seconds * SECOND),
     )
     firmware = partial(
-        ProtocolDriver, protocol=Chatter, settings=ChatterSettings(workload.rate / SECOND)
+        LayeredRunner, protocol=Chatter, settings=ChatterSettings(workload.rate / SECOND)
     )
     near = _NextNeighbours() if workload.path_loss else None
     started_s = time.process_time()
-    outcome = simulate(blueprint, firmware, Streams(workload.seed), observer=near)
+    outcome = simulate(config, firmware, Streams(workload.seed), observer=near)
     cpu_s = time.process_time() - started_s
     sent = outcome.frames_sent.tolist()
     return Measurement(

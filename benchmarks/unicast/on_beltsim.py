@@ -9,17 +9,18 @@ import numpy as np
 import beltsim
 from benchmarks.broadcast.on_beltsim import NS3_RECEIVER
 from scenarios.campaign import build_campaign
-from simulator.battery import Power
-from simulator.blueprint import Blueprint, Links
-from simulator.clock import MILLISECOND, SECOND
-from simulator.message import Message
-from simulator.phy import ieee_802_15_4
+from simulator.assembly import LayeredRunner
+from simulator.campaign.simulation import run_for
+from simulator.config import WorldConfig
+from simulator.hardware.battery import Power
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.kernel.message import Message
+from simulator.kernel.streams import Streams
+from simulator.kernel.trace import Observer
+from simulator.phy.framing import ieee_802_15_4
+from simulator.phy.links import Links
 from simulator.protocol import Protocol
-from simulator.protocol_driver import ProtocolDriver
 from simulator.settings import Settings
-from simulator.simulation import run_for
-from simulator.streams import Streams
-from simulator.trace import Observer
 from simulator.world import World
 
 _MAC_AND_DISPATCH_BYTES = 13
@@ -95,7 +96,7 @@ def contention(nodes: int, rate: float, seconds: float, star: bool) -> tuple[flo
     """The shares of the frames offered that arrived, and that were acknowledged."""
     pairs = [(a, b) for a, b in permutations(range(nodes), 2) if star or abs(a - b) == 1]
     senders, receivers = np.array(pairs).T
-    blueprint = Blueprint(
+    config = WorldConfig(
         image=b"never sent",
         stations=[0],
         links=Links(senders, receivers, np.zeros(len(pairs)), np.zeros(len(pairs))),
@@ -104,7 +105,7 @@ def contention(nodes: int, rate: float, seconds: float, star: bool) -> tuple[flo
         capacity_j=27_000,
         receiver=NS3_RECEIVER,
     )
-    world, counts, until_ns = World(blueprint, Streams(1)), Counts(), round(seconds * SECOND)
+    world, counts, until_ns = World(config, Streams(1)), Counts(), round(seconds * SECOND)
     settings = SenderSettings(rate / SECOND, until_ns, star, counts)
-    run_for(10 * until_ns, world, ProtocolDriver(world, Sender, settings), ())
+    run_for(10 * until_ns, world, LayeredRunner(world, Sender, settings), ())
     return counts.arrived / counts.settled, counts.acknowledged / counts.settled

@@ -46,7 +46,7 @@ def place_along_links(graph: Graph, request: Request) -> Siting[tuple[int, int, 
     return found.at([ground.locate(site) for site in found.sites])
 
 
-def place_within_earshot(graph: Graph, hearers: csr_array, request: Request) -> Siting[int]:
+def place_within_reach(graph: Graph, hearers: csr_array, request: Request) -> Siting[int]:
     """By hops. `hearers` is sites × nodes, and begins with a site at each node."""
     found = _solve(graph, Overhearing(graph, hearers), replace(request, metric="hops"))
     return replace(

@@ -6,7 +6,7 @@ from typing import ClassVar
 from protocols import pages
 from protocols.acdp.messages import Coded
 from protocols.deluge.settings import PaperSettings
-from simulator.phy import Phy
+from simulator.phy.framing import Phy
 from simulator.settings import parameter
 
 

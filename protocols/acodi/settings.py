@@ -7,7 +7,7 @@ from protocols.acodi.messages import Request
 from protocols.deluge.messages import Data
 from protocols.deluge.settings import PaperSettings
 from protocols.pages import bitmap_bytes, check_fits
-from simulator.phy import Phy
+from simulator.phy.framing import Phy
 from simulator.settings import parameter
 
 

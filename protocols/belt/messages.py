@@ -3,7 +3,7 @@
 from typing import ClassVar
 
 from protocols.pages import bitmap_bytes
-from simulator.message import Message
+from simulator.kernel.message import Message
 
 
 class Call(Message):

@@ -15,7 +15,7 @@ from protocols.belt.settings import BeltSettings
 from protocols.belt.times import Times
 from protocols.belt.turns import Turns
 from protocols.pages import Pages, highest_first
-from simulator.message import Message
+from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings

@@ -5,8 +5,8 @@ from typing import Any, Final
 
 from protocols.belt.messages import Data, Request
 from protocols.pages import bitmap_bytes, check_fits
-from simulator.clock import MILLISECOND, SECOND
-from simulator.phy import Phy
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
 
 _BEAT_BYTES: Final = 22  # the longest request at the default page size

@@ -2,7 +2,7 @@
 
 from protocols.belt.messages import Data
 from protocols.belt.settings import BeltSettings, beat_ns
-from simulator.phy import Phy
+from simulator.phy.framing import Phy
 
 
 class Times:

@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Final, Literal
 from protocols.deluge.messages import Data, Request, TinyOsData, TinyOsRequest
 from protocols.pages import bitmap_bytes, check_fits
 from protocols.timing import mote_scale
-from simulator.clock import MILLISECOND, SECOND
-from simulator.phy import Phy
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
 
 TINYOS: Final = "tinyos"

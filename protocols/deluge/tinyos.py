@@ -9,8 +9,8 @@ from protocols.deluge.rounds import HOLD_ROUNDS, Rounds
 from protocols.deluge.settings import TINYOS, DelugeSettings
 from protocols.deluge.transfer import PageTransfer, State
 from protocols.timing import TICK_NS
-from simulator.errors import ProtocolError
-from simulator.message import Message
+from simulator.kernel.errors import ProtocolError
+from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.settings import Settings
 

@@ -7,7 +7,7 @@ from mypy_extensions import mypyc_attr
 from protocols.deluge.messages import Advertisement, Data, Request
 from protocols.deluge.settings import PaperSettings
 from protocols.pages import Pages, lowest
-from simulator.message import Message
+from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
 

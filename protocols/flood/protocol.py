@@ -7,7 +7,7 @@ from mypy_extensions import mypyc_attr
 
 from protocols.flood.settings import FloodSettings
 from protocols.packets import Packet, Packets
-from simulator.message import Message
+from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings

@@ -5,8 +5,8 @@ from typing import Any
 
 from protocols.packets import Packet, filling_lora_frames, frames_ns
 from protocols.pages import check_fits
-from simulator.clock import MILLISECOND
-from simulator.phy import Phy
+from simulator.kernel.clock import MILLISECOND
+from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
 
 

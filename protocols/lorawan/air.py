@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from simulator.radio import Link, Radio
+from simulator.hardware.radio import Link, Radio
 from simulator.world import World
 
 RX1_DELAY_NS: Final = 1_000_000_000  # from an uplink's end to its first receive window
@@ -28,7 +28,7 @@ class Demodulators:
         self._tuned: dict[Link, list[Link]] = {}
         self.of_gateway = {
             station: [Radio(station, world.clock) for _ in range(channels)]
-            for station in world.blueprint.stations
+            for station in world.config.stations
         }
 
     def links(self, sender: Radio) -> tuple[Link, ...]:

@@ -2,9 +2,9 @@
 
 from protocols.lorawan.air import Demodulators
 from protocols.lorawan.messages import airtime_ns
-from simulator.clock import Timer
-from simulator.message import Message
-from simulator.radio import BROADCAST, LISTEN, OFF, TX, FrameHandler, Radio
+from simulator.hardware.radio import LISTEN, OFF, TX, FrameHandler, Radio
+from simulator.kernel.clock import Timer
+from simulator.kernel.message import BROADCAST, Message
 from simulator.world import World
 
 
@@ -12,7 +12,7 @@ class Aloha(FrameHandler):
     def __init__(self, world: World, radio: Radio, demodulators: Demodulators) -> None:
         self._radio = radio
         self._channel = world.channel
-        self._phy = world.blueprint.phy
+        self._phy = world.config.phy
         self._demodulators = demodulators
         self._airtime = Timer(world.clock, self._sent, urgent=True)
         self.free_at_ns = 0

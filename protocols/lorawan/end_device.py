@@ -18,13 +18,12 @@ from protocols.lorawan.messages import (
 )
 from protocols.lorawan.session import Session
 from protocols.lorawan.settings import LoRaWanSettings
-from simulator import lora
-from simulator.clock import SECOND, DriftingTimer, Timer
-from simulator.device import Device
-from simulator.flash_queue import FlashQueue
-from simulator.listener import Listener
-from simulator.message import Message
-from simulator.radio import LISTEN, SLEEP, TX
+from simulator.hardware.device import Device
+from simulator.hardware.flash_timing import FlashQueue
+from simulator.hardware.radio import LISTEN, SLEEP, TX
+from simulator.kernel.clock import SECOND, DriftingTimer, Timer
+from simulator.kernel.message import Listener, Message
+from simulator.phy import lora
 from simulator.world import World
 
 _NO_STEP: Final = -1
@@ -52,10 +51,10 @@ class EndDevice(Listener):
         self._settings = settings
         self._session = session
         self._draw = random.random
-        self._factor = world.blueprint.phy.spreading_factor
+        self._factor = world.config.phy.spreading_factor
         symbol_ns = lora.symbol_ns(self._factor)
-        self._early_ns = _EARLY_SYMBOLS * symbol_ns + world.blueprint.phy.wake_ns
-        self._window_ns = _WINDOW_SYMBOLS * symbol_ns + world.blueprint.phy.wake_ns
+        self._early_ns = _EARLY_SYMBOLS * symbol_ns + world.config.phy.wake_ns
+        self._window_ns = _WINDOW_SYMBOLS * symbol_ns + world.config.phy.wake_ns
         self._mac = Aloha(world, device.radio, demodulators)
         self._stretch = device.clock_stretch
         self._timers: list[Timer] = []

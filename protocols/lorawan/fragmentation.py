@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Final
 
 from protocols.pages import highest_first, lowest
-from simulator.flash import Flash
+from simulator.hardware.flash import Flash
 
 MOST_FRAGMENTS: Final = 2**14 - 1  # their numbers have 14 bits, and start at 1
 

@@ -4,10 +4,9 @@ from collections.abc import Callable
 
 from protocols.lorawan.air import Demodulators
 from protocols.lorawan.aloha import Aloha
-from simulator.device import Device
-from simulator.listener import Listener
-from simulator.message import Message
-from simulator.radio import LISTEN, OFF, TX
+from simulator.hardware.device import Device
+from simulator.hardware.radio import LISTEN, OFF, TX
+from simulator.kernel.message import Listener, Message
 from simulator.world import World
 
 

@@ -2,8 +2,8 @@
 
 from typing import ClassVar, Final
 
-from simulator import lora
-from simulator.message import Message
+from simulator.kernel.message import Message
+from simulator.phy import lora
 
 FRAME_BYTES: Final = 13  # header 8, port 1, integrity code 4
 

@@ -11,12 +11,12 @@ from protocols.lorawan.sensing import Sensing
 from protocols.lorawan.server import Server
 from protocols.lorawan.session import Session
 from protocols.lorawan.settings import LoRaWanSettings
-from simulator.clock import SECOND
-from simulator.device import Device, Driver
+from simulator.hardware.device import Device
+from simulator.kernel.clock import SECOND
+from simulator.network.readings import Readings
 from simulator.protocol import Protocol
-from simulator.readings import Readings
 from simulator.settings import Settings
-from simulator.world import World
+from simulator.world import StackRunner, World
 
 # Why a node was missed.
 NO_GATEWAY = "no_gateway"
@@ -43,25 +43,23 @@ class Multicast:
     enough_redundancy: float | None  # for all of those that heard anything
 
 
-class LoRaWanNetwork(Driver):
+class LoRaWanNetwork(StackRunner):
     def __init__(self, world: World, settings: LoRaWanSettings, updating: bool = True) -> None:
         """Without `updating` there are only readings, to compare with."""
         keep_star_links(world)
-        blueprint = world.blueprint
+        config = world.config
         self._world = world
         self._settings = settings
         self._updating = updating
-        self._counts_readings = blueprint.routing is not None  # as `[traffic]` asks
+        self._counts_readings = config.routing is not None  # as `[traffic]` asks
         self._random = world.streams.scalars("protocol")
-        self._session = Session(
-            settings, blueprint.phy, len(blueprint.image), len(blueprint.stations)
-        )
+        self._session = Session(settings, config.phy, len(config.image), len(config.stations))
         self._demodulators = Demodulators(world, settings.channels)
         self._sensing = Sensing(world, settings, self._on_reading)
         self._server = Server(world, settings, self._session, self._demodulators, self._sensing)
         self._covered = {
             link.receiver.index
-            for station in blueprint.stations
+            for station in config.stations
             for link in world.devices[station].radio.all_links
             if link.audible
         }

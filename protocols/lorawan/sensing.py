@@ -6,7 +6,7 @@ from typing import Final
 
 from protocols.lorawan.messages import Reading
 from protocols.lorawan.settings import LoRaWanSettings
-from simulator.clock import Timer
+from simulator.kernel.clock import Timer
 from simulator.world import World
 
 _JITTER: Final = 0.1  # of the interval, so that two nodes do not stay in step

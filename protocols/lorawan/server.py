@@ -17,9 +17,8 @@ from protocols.lorawan.messages import (
 from protocols.lorawan.sensing import Sensing
 from protocols.lorawan.session import LEAD_NS, Session
 from protocols.lorawan.settings import LoRaWanSettings
-from simulator.clock import Timer
-from simulator.message import Message
-from simulator.radio import BROADCAST
+from simulator.kernel.clock import Timer
+from simulator.kernel.message import BROADCAST, Message
 from simulator.world import World
 
 
@@ -37,10 +36,10 @@ class Server:
         self._settings = settings
         self._session = session
         self._sensing = sensing
-        self._fragments = Fragments(world.blueprint.image, settings.fragment_bytes)
+        self._fragments = Fragments(world.config.image, settings.fragment_bytes)
         self.gateways = {
             station: Gateway(world, world.devices[station], demodulators, self._on_uplink)
-            for station in sorted(world.blueprint.stations)
+            for station in sorted(world.config.stations)
         }
         everyone = list(self.gateways.values())
         self._turns = [[each] for each in everyone] if settings.in_turn else [everyone]
@@ -112,7 +111,7 @@ class Server:
     def _fragment(self, number: int) -> Fragment:
         count, size = self._fragments.count, self._settings.fragment_bytes
         if number <= count:
-            data = self._world.blueprint.image[(number - 1) * size : number * size]
+            data = self._world.config.image[(number - 1) * size : number * size]
             return Fragment(number, data.ljust(size, b"\0"))
         row = parity_row(number - count, count, self._settings.version)
         return Parity(number, self._fragments.sum_of(row))

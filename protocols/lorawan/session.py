@@ -5,8 +5,8 @@ from typing import Final
 
 from protocols.lorawan.messages import Fragment, airtime_ns
 from protocols.lorawan.settings import LoRaWanSettings
-from simulator.clock import SECOND
-from simulator.phy import Phy
+from simulator.kernel.clock import SECOND
+from simulator.phy.framing import Phy
 
 LEAD_NS: Final = SECOND  # from the start to the first fragment, for clocks that run slow
 LONGEST_NS: Final = 2**15 * SECOND  # that TS005 can announce

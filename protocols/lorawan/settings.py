@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from protocols.lorawan.messages import Fragment
-from simulator.clock import MILLISECOND, SECOND
-from simulator.phy import Phy
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
 
 _MOST_PAYLOAD_BYTES = {7: 242, 8: 242, 9: 115, 10: 51, 11: 51, 12: 51}  # in EU868

@@ -9,7 +9,7 @@ from protocols.mnp.messages import Advertisement, Data, EndDownload, Request, St
 from protocols.mnp.settings import MOST_PAUSE_DOUBLINGS, MnpSettings
 from protocols.naps import Naps
 from protocols.pages import Pages, highest_first
-from simulator.message import Message
+from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings

@@ -6,8 +6,8 @@ from typing import Any, ClassVar
 from protocols.mnp.messages import PADDED_BYTES, Data, Request
 from protocols.pages import bitmap_bytes, check_fits
 from protocols.timing import TICK_NS, mote_scale
-from simulator.clock import MILLISECOND
-from simulator.phy import Phy, mica2
+from simulator.kernel.clock import MILLISECOND
+from simulator.phy.framing import Phy, mica2
 from simulator.settings import Settings, parameter
 
 MOST_PAUSE_DOUBLINGS = 5

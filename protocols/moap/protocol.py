@@ -9,7 +9,7 @@ from protocols.moap.settings import PUBLISH_DOUBLINGS, MoapSettings
 from protocols.packets import Packet, Packets
 from protocols.pages import lowest
 from protocols.trickle import Trickle
-from simulator.message import Message
+from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings

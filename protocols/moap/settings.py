@@ -7,8 +7,8 @@ from protocols.moap.messages import Repair
 from protocols.packets import Packet, filling_lora_frames, frames_ns
 from protocols.pages import bitmap_bytes, check_fits
 from protocols.timing import mote_scale
-from simulator.clock import MILLISECOND, SECOND
-from simulator.phy import Phy
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
 
 PUBLISH_DOUBLINGS = 6

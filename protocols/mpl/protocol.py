@@ -10,7 +10,7 @@ from protocols.mpl.settings import MplSettings
 from protocols.packets import Packets
 from protocols.pages import lowest
 from protocols.trickle import Trickle
-from simulator.message import Message
+from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings

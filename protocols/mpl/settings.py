@@ -6,8 +6,8 @@ from typing import Any
 from protocols.mpl.messages import Control, Data
 from protocols.packets import frames_ns
 from protocols.pages import bitmap_bytes, check_fits
-from simulator.clock import MILLISECOND, SECOND
-from simulator.phy import Phy
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
 
 

@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from protocols.native.port import IDLE, TURN, Port
-from simulator.clock import SECOND
-from simulator.errors import ProtocolError
+from simulator.kernel.clock import SECOND
+from simulator.kernel.errors import ProtocolError
 
 _LOOK_EVERY_S = 0.05
 _PICKLE_FOLLOWS = b"\0"

@@ -2,7 +2,7 @@
 
 import struct
 
-from simulator.errors import ProtocolError
+from simulator.kernel.errors import ProtocolError
 
 _MAGIC_64_BIT = b"\x7fELF\x02"
 _FILE_HEADER = struct.Struct("=16xH14xQ14xHH")  # type; the table's offset, entry size and count

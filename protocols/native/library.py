@@ -22,7 +22,7 @@ from protocols.native.port import (
     TURN,
     Port,
 )
-from simulator.errors import ProtocolError
+from simulator.kernel.errors import ProtocolError
 
 _SPAN_WORDS: Final = 3  # of `struct bs_span_`
 _METH_NOARGS: Final = 4

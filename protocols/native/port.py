@@ -7,7 +7,7 @@ import mmap
 import struct
 from typing import Any, Final
 
-from simulator.errors import ProtocolError
+from simulator.kernel.errors import ProtocolError
 
 HEADER_VERSION: Final = 1
 BROADCAST: Final = -1

@@ -10,9 +10,9 @@ from protocols.native import port
 from protocols.native.library import Library
 from protocols.native.port import Port
 from protocols.native.settings import NativeSettings
-from simulator.clock import Timer
-from simulator.errors import ProtocolError
-from simulator.message import Message
+from simulator.kernel.clock import Timer
+from simulator.kernel.errors import ProtocolError
+from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings

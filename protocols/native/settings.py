@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from simulator.clock import MILLISECOND, SECOND
-from simulator.phy import Phy
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
 
 _DEFINE = re.compile(r"[A-Za-z_]\w*(=[^\s\0]*)?", re.ASCII)

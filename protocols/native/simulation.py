@@ -10,9 +10,9 @@ from protocols.native.library import Library
 from protocols.native.port import Port
 from protocols.native.protocol import Host, NearHost
 from protocols.native.settings import HostSettings
-from simulator.errors import ProtocolError, TimeStandsStill
+from simulator.campaign.simulation import Outcome
+from simulator.kernel.errors import ProtocolError, TimeStandsStill
 from simulator.settings import Settings
-from simulator.simulation import Outcome
 
 OnProgress = Callable[[float], None] | None
 Simulate = Callable[[Settings, OnProgress], Outcome]

@@ -8,7 +8,7 @@ from protocols.ota.client import Client
 from protocols.ota.endpoint import Endpoint
 from protocols.ota.server import Server
 from protocols.ota.settings import OtaSettings, ThreadSettings, ZigbeeSettings
-from simulator.message import Message
+from simulator.kernel.message import Message
 from simulator.network.packets import Packet
 from simulator.node import Node
 from simulator.protocol import Protocol

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import ClassVar, Final
 
-from simulator.clock import MILLISECOND, SECOND
-from simulator.network.settings import RoutedSettings, Stack
-from simulator.phy import Phy, ieee_802_15_4
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.network.settings import NetworkProfile, RoutedSettings
+from simulator.phy.framing import Phy, ieee_802_15_4
 from simulator.settings import parameter
 
 _COUNTED_BYTES: Final = 13  # of a frame's headers, which `Phy.overhead_bytes` holds already
@@ -73,8 +73,8 @@ class ZigbeeSettings(OtaSettings):
     def first_wait_ns(self) -> int:
         return min(self.timeout_ns, _APS_WAIT_NS) if self.aps_ack else self.timeout_ns
 
-    def stack(self) -> Stack:
-        return Stack(
+    def network_profile(self) -> NetworkProfile:
+        return NetworkProfile(
             frame_header_bytes=11 + 8 + 18 + 8 - _COUNTED_BYTES,  # MAC, NWK, its security, APS
             fragment_header_bytes=2,
             retries=3,
@@ -103,8 +103,8 @@ class ThreadSettings(OtaSettings):
     max_hops: int = parameter(15, _MAX_HOPS, least=1, most=255)
     max_routers: int = parameter(32, "Routers in one station's network, itself included", least=1)
 
-    def stack(self) -> Stack:
-        return Stack(
+    def network_profile(self) -> NetworkProfile:
+        return NetworkProfile(
             frame_header_bytes=21 - _COUNTED_BYTES,  # MAC, with its security
             mesh_header_bytes=5,
             datagram_header_bytes=20,  # compressed IPv6 and UDP; assumed

@@ -7,7 +7,7 @@ from mypy_extensions import mypyc_attr
 from protocols.packets import Packet, Packets, frames_ns
 from protocols.xnp.messages import Missing, Poll, Start
 from protocols.xnp.settings import XnpSettings
-from simulator.message import Message
+from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings

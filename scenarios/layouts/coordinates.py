@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts.frame import WGS84, Frame, transformed
 from scenarios.layouts.graphs import Floats
-from scenarios.layouts.survey import Coordinates
+from scenarios.layouts.projection import WGS84, Projection, transformed
+from scenarios.layouts.raw_layout import Coordinates
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
 
 LARGEST_VALUE = 1e12
@@ -19,24 +19,26 @@ _WIDEST_TRUE_MAP_M = 1.5e6  # from the centre, for lengths true to 1 %
 
 def measure(
     coordinates: Coordinates, settings: LayoutSettings, source: str, notes: list[str]
-) -> tuple[Frame, Floats]:
-    """The frame of the coordinates, and the same points in local metres."""
+) -> tuple[Projection, Floats]:
+    """The projection of the coordinates, and the same points in local metres."""
     values = coordinates.values
     if np.isnan(values[:, :2]).any() or (abs(values) > LARGEST_VALUE).any():
         raise InputError(f"{source}: a coordinate is NaN, infinite or too large. Correct it.")
-    frame = _frame(coordinates, settings, source, notes)
+    projection = _frame(coordinates, settings, source, notes)
     if settings.height_units:
-        frame = replace(frame, own_height_m=METRES_PER_UNIT[settings.height_units])
+        projection = replace(projection, own_height_m=METRES_PER_UNIT[settings.height_units])
     elif coordinates.height_unit:
-        values = values * (1, 1, METRES_PER_UNIT[coordinates.height_unit] / frame.height_m)
-    has_heights = settings.heights and _has_heights(values[:, 2] * frame.height_m, source, notes)
-    frame = replace(frame, has_heights=has_heights)
-    points_m = frame.to_metres(values)
+        values = values * (1, 1, METRES_PER_UNIT[coordinates.height_unit] / projection.height_m)
+    has_heights = settings.heights and _has_heights(
+        values[:, 2] * projection.height_m, source, notes
+    )
+    projection = replace(projection, has_heights=has_heights)
+    points_m = projection.to_metres(values)
     if not np.isfinite(points_m).all():
         raise _outside_the_crs(source)
-    if frame.centre and abs(points_m[:, :2]).max() > _WIDEST_TRUE_MAP_M:
+    if projection.centre and abs(points_m[:, :2]).max() > _WIDEST_TRUE_MAP_M:
         warn(f"{source} is thousands of kilometres across. Look for a stray point, such as 0, 0.")
-    return frame, points_m
+    return projection, points_m
 
 
 def looks_like_degrees(values: Floats) -> bool:
@@ -54,32 +56,32 @@ def looks_like_degrees(values: Floats) -> bool:
 
 def _frame(
     coordinates: Coordinates, settings: LayoutSettings, source: str, notes: list[str]
-) -> Frame:
+) -> Projection:
     unit, crs, basis = coordinates.unit, coordinates.crs, coordinates.basis
     if settings.units or settings.crs:
         unit, crs, basis = settings.units, settings.crs, "as set"
     if crs:
-        frame, name = _frame_of_crs(crs, coordinates.values, source)
-        if settings.units and not _agrees(frame, settings.units):
+        projection, name = _projection_of_crs(crs, coordinates.values, source)
+        if settings.units and not _agrees(projection, settings.units):
             raise InputError(f"{source}: {name} is not in {unit}. Remove layout.units.")
         notes.append(f"Coordinates: {name}, {basis}.")
-        return frame
+        return projection
     if unit is None:
         unit = _unstated_unit(coordinates, source)
         basis = "as the format prescribes" if unit == DEGREES else "assumed (see layout.units)"
     if isinstance(unit, float):
         notes.append(f"Coordinates: {unit:.4g} m to the unit, {basis}.")
-        return Frame(unit_m=unit)
+        return Projection(unit_m=unit)
     notes.append(f"Coordinates: {'metres' if unit == 'm' else unit}, {basis}.")
     if unit == DEGREES:
-        return _frame_of_degrees(coordinates.values, None, source)
-    return Frame(unit_m=METRES_PER_UNIT[unit])
+        return _projection_of_degrees(coordinates.values, None, source)
+    return Projection(unit_m=METRES_PER_UNIT[unit])
 
 
-def _agrees(frame: Frame, unit: str) -> bool:
-    if frame.in_degrees or unit == DEGREES:
-        return frame.in_degrees and unit == DEGREES
-    return bool(np.isclose(frame.unit_m, METRES_PER_UNIT[unit], rtol=1e-4))
+def _agrees(projection: Projection, unit: str) -> bool:
+    if projection.in_degrees or unit == DEGREES:
+        return projection.in_degrees and unit == DEGREES
+    return bool(np.isclose(projection.unit_m, METRES_PER_UNIT[unit], rtol=1e-4))
 
 
 def _unstated_unit(coordinates: Coordinates, source: str) -> str:
@@ -116,7 +118,7 @@ def _on_the_globe(values: Floats) -> np.ndarray:
     return np.asarray((abs(values[:, 0]) <= 360) & (abs(values[:, 1]) <= 90))
 
 
-def _frame_of_degrees(values: Floats, crs: str | None, source: str) -> Frame:
+def _projection_of_degrees(values: Floats, crs: str | None, source: str) -> Projection:
     if not (valid := _on_the_globe(values)).all():
         x, y = values[valid.argmin(), :2]
         raise InputError(
@@ -126,10 +128,10 @@ def _frame_of_degrees(values: Floats, crs: str | None, source: str) -> Frame:
     # The mean of directions, so that a layout may straddle the 180th meridian.
     longitude = np.angle(np.exp(1j * np.radians(values[:, 0])).mean(), deg=True)
     latitude = (values[:, 1].min() + values[:, 1].max()) / 2
-    return Frame(crs=crs, centre=(float(longitude), float(latitude)), in_degrees=True)
+    return Projection(crs=crs, centre=(float(longitude), float(latitude)), in_degrees=True)
 
 
-def _frame_of_crs(text: str, values: Floats, source: str) -> tuple[Frame, str]:
+def _projection_of_crs(text: str, values: Floats, source: str) -> tuple[Projection, str]:
     from pyproj import CRS, Proj, Transformer
     from pyproj.exceptions import ProjError
 
@@ -143,12 +145,16 @@ def _frame_of_crs(text: str, values: Floats, source: str) -> tuple[Frame, str]:
             height_m = axes[2].unit_conversion_factor * (-1 if axes[2].direction == "down" else 1)
         if crs.is_geographic:
             named = None if crs.equals(WGS84, ignore_axis_order=True) else text
-            frame = replace(_frame_of_degrees(values, named, source), own_height_m=height_m)
-            return frame, f"degrees, {crs.name}"
-        frame = Frame(unit_m=axes[0].unit_conversion_factor, crs=text, own_height_m=height_m)
+            projection = replace(
+                _projection_of_degrees(values, named, source), own_height_m=height_m
+            )
+            return projection, f"degrees, {crs.name}"
+        projection = Projection(
+            unit_m=axes[0].unit_conversion_factor, crs=text, own_height_m=height_m
+        )
         name = f"{crs.name} ({axes[0].unit_name})"
         if not crs.is_projected:
-            return frame, name
+            return projection, name
         to_degrees = Transformer.from_crs(crs, crs.geodetic_crs, always_xy=True)
         longitude, latitude = transformed(to_degrees, np.median(values, axis=0)[None])[0].tolist()
         scale = Proj(crs).get_factors(longitude, latitude)
@@ -161,8 +167,8 @@ def _frame_of_crs(text: str, values: Floats, source: str) -> tuple[Frame, str]:
     if not np.isfinite(error):
         raise _outside_the_crs(source)
     if error <= _TOLERATED_SCALE_ERROR:
-        return frame, name
-    return replace(frame, centre=(longitude, latitude)), f"{name}, corrected for its scale"
+        return projection, name
+    return replace(projection, centre=(longitude, latitude)), f"{name}, corrected for its scale"
 
 
 def _outside_the_crs(source: str) -> InputError:

@@ -22,7 +22,7 @@ class TunnelNames:
 
     places: Mapping[str, int] = field(default_factory=dict)  # the vertex of each
     lines: Naming = UNNAMED  # by `Tunnels.line`
-    ticked: Mapping[str, Sequence[str]] = field(default_factory=dict)  # places, by column
+    marked: Mapping[str, Sequence[str]] = field(default_factory=dict)  # places, by column
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ import numpy as np
 
 from scenarios.layouts.gazetteer import SAME_PLACE_M
 from scenarios.layouts.graphs import Floats, dots, least_per_key, norms
+from scenarios.layouts.locations import Locations
 from scenarios.layouts.shapes import Shapes
-from scenarios.layouts.whereabouts import Whereabouts
 
 _MOST_PLACES = 80  # more than these are numbers, such as a pipe model's, and would hide the map
 _MOST_ROADWAYS = 60
@@ -22,12 +22,12 @@ class Label:
     node: int | None = None  # of a place: the sensor that stands there
 
 
-def labels_of(found: Whereabouts, shapes: Shapes) -> list[Label]:
+def labels_of(found: Locations, shapes: Shapes) -> list[Label]:
     """Places first, then roadways from the longest down."""
     return [*_places(found, shapes), *_roadways(found, shapes)]
 
 
-def _places(found: Whereabouts, shapes: Shapes) -> list[Label]:
+def _places(found: Locations, shapes: Shapes) -> list[Label]:
     gazetteer = found.gazetteer
     if not 0 < len(gazetteer.place_at) <= _MOST_PLACES:
         return []
@@ -44,7 +44,7 @@ def _places(found: Whereabouts, shapes: Shapes) -> list[Label]:
     return labels
 
 
-def _roadways(found: Whereabouts, shapes: Shapes) -> list[Label]:
+def _roadways(found: Locations, shapes: Shapes) -> list[Label]:
     legs, names = found.gazetteer.legs, found.gazetteer.roadways
     if not names:
         return []

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from scenarios.layouts.frame import Frame
 from scenarios.layouts.gazetteer import SAME_PLACE_M, TunnelNames
 from scenarios.layouts.graphs import Floats, Indices, least_per_key, nearest_on_segments
 from scenarios.layouts.junctions import cut_at
-from scenarios.layouts.survey import CentreLines
+from scenarios.layouts.projection import Projection
+from scenarios.layouts.raw_layout import CentreLines
 from scenarios.layouts.tunnels import Tunnels
 from scenarios.text.phrases import counted, listed
 
@@ -18,13 +18,13 @@ _RIVALS = 16  # segments that are compared in three dimensions
 
 
 def with_landmarks(
-    tunnels: Tunnels, lines: CentreLines, frame: Frame, notes: list[str]
+    tunnels: Tunnels, lines: CentreLines, projection: Projection, notes: list[str]
 ) -> tuple[Tunnels, TunnelNames]:
     """The tunnels with a vertex for each named point near them."""
     names = _distinct(lines.point_naming.names)
     if lines.points is None or not names or not len(tunnels.ends):
         return tunnels, TunnelNames(lines=lines.naming)
-    points_m = frame.to_metres(lines.points)
+    points_m = projection.to_metres(lines.points)
     on_map = np.flatnonzero(np.isfinite(points_m).all(axis=1))
     has_height = ~np.isnan(lines.points[on_map, 2])
     segment, share, gap_m = _nearest(tunnels, points_m[on_map], has_height)
@@ -41,11 +41,11 @@ def with_landmarks(
         notes.append(f"Found {counted(len(places), 'named place')} along the tunnels.")
     if far := [name for name in names if name not in places]:
         notes.append(f"More than {FARTHEST_M:g} m from any tunnel, so passed over: {listed(far)}.")
-    ticked = {
+    marked = {
         column: [names[point] for point in points]
-        for column, points in lines.point_naming.ticked.items()
+        for column, points in lines.point_naming.marked.items()
     }
-    return tunnels, TunnelNames(places, lines.naming, ticked)
+    return tunnels, TunnelNames(places, lines.naming, marked)
 
 
 def _distinct(names: Sequence[str]) -> list[str]:

@@ -9,15 +9,15 @@ import numpy as np
 
 from scenarios.errors import InputError, suggestion, warn
 from scenarios.layouts import gaps
-from scenarios.layouts.frame import Frame
 from scenarios.layouts.gazetteer import SAME_PLACE_M, Gazetteer
 from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
 from scenarios.layouts.labels import Label, labels_of
+from scenarios.layouts.locations import Locations, metres_in_words, position_in_words
 from scenarios.layouts.names import NodeNames
+from scenarios.layouts.projection import Projection
 from scenarios.layouts.reach import CornerLimit, Pairs, TooManyLinks, pairs_along, pairs_in_sight
 from scenarios.layouts.shapes import NO_BENDS, Bends, Shapes, Turning
 from scenarios.layouts.sketch import sketch
-from scenarios.layouts.whereabouts import Whereabouts, metres_in_words, position_in_words
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class Layout:
     span_length_m: Floats  # NaN where a listed link has none
     default_radius_m: float | None = None
     bends: Bends = NO_BENDS
-    frame: Frame = Frame()  # noqa: RUF009 (frozen)
+    projection: Projection = Projection()  # noqa: RUF009 (frozen)
     span_loss: Floats | None = None  # (m, 2): forwards and backwards
     span_rssi_dbm: Floats | None = None
     keep_largest: bool = False  # bare positions fall into pieces only once the radius is known
@@ -44,7 +44,7 @@ class Layout:
     span_sections: Floats | None = None  # (m, 3), as `sections` describes
     span_chainage_m: Floats | None = None  # of its first end, as `gazetteer` describes
     gazetteer: Gazetteer | None = None
-    ticked: Mapping[str, Sequence[str]] = field(default_factory=dict)  # places or ids, by column
+    marked: Mapping[str, Sequence[str]] = field(default_factory=dict)  # places or ids, by column
 
     @property
     def node_count(self) -> int:
@@ -72,17 +72,17 @@ class Layout:
         return self.gazetteer is not None and self.gazetteer.has_names
 
     @cached_property
-    def whereabouts(self) -> Whereabouts:
+    def locations(self) -> Locations:
         """Only a layout with a `gazetteer` has them."""
         assert self.gazetteer is not None and self.span_chainage_m is not None
         spans = self.span_ends, self.span_length_m, self.span_chainage_m
-        return Whereabouts(self.gazetteer, self.ids, *spans, self.input_coordinates())
+        return Locations(self.gazetteer, self.ids, *spans, self.input_coordinates())
 
     @cached_property
     def where(self) -> Sequence[str]:
         """Where each node is, such as "North main, 240 m from Sub 1"."""
         if self.gazetteer is not None:
-            return self.whereabouts.of_nodes
+            return self.locations.of_nodes
         coordinates = self.input_coordinates()
         return self.ids if coordinates is None else [*map(position_in_words, coordinates.tolist())]
 
@@ -93,12 +93,12 @@ class Layout:
         if self.gazetteer is None:
             return None
         if name in self.gazetteer.places:
-            return self.whereabouts.sensor_for(self.gazetteer.places[name])
+            return self.locations.sensor_for(self.gazetteer.places[name])
         sensors = self.where[: len(self.gazetteer.sensor_corner)]
         if sensors.count(name) == 1:
             return sensors.index(name), 0.0
-        chainage_m = self.whereabouts.chainage_of(name)
-        return None if chainage_m is None else self.whereabouts.sensor_near(chainage_m)
+        chainage_m = self.locations.chainage_of(name)
+        return None if chainage_m is None else self.locations.sensor_near(chainage_m)
 
     def index_of(self, name: str) -> int:
         """As `find`. Where no sensor stands at the place, it says which one serves."""
@@ -130,21 +130,21 @@ class Layout:
         if not self.has_names:
             return []
         return labels_of(
-            self.whereabouts, Shapes.of(self.map_positions(), self.span_ends, self.bends)
+            self.locations, Shapes.of(self.map_positions(), self.span_ends, self.bends)
         )
 
     def input_coordinates(self) -> Floats | None:
         """Positions as the input would write them: (n, 3) if it has heights, else (n, 2)."""
-        return None if self.positions_m is None else self.frame.to_input(self.positions_m)
+        return None if self.positions_m is None else self.projection.to_input(self.positions_m)
 
     def position_columns(self) -> dict[str, Floats]:
         """Positions under headings that state their unit, so that a table of them reads back."""
         places, names = self.positions_m, ("x_m", "y_m", "z_m")
-        if self.frame.in_degrees:
+        if self.projection.in_degrees:
             places, names = self.input_coordinates(), ("lon", "lat", "z_m")
         if places is None:
             return {}
-        return dict(zip(names[: 3 if self.frame.has_heights else 2], places.T, strict=False))
+        return dict(zip(names[: 3 if self.projection.has_heights else 2], places.T, strict=False))
 
     def nearest_gap_m(self) -> float | None:
         """The least gap between pieces: for tunnels, from a dead end, as `snap` measures it."""
@@ -208,7 +208,7 @@ class Layout:
         return replace(
             self,
             ids=tuple(ids),
-            ticked={key: [*filter(ids.__contains__, each)] for key, each in self.ticked.items()},
+            marked={key: [*filter(ids.__contains__, each)] for key, each in self.marked.items()},
             positions_m=None if self.positions_m is None else self.positions_m[kept],
             span_ends=(np.cumsum(kept) - 1)[self.span_ends[spans]],
             span_length_m=self.span_length_m[spans],

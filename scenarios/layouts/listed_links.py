@@ -6,7 +6,6 @@ from itertools import chain
 import numpy as np
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts.frame import Frame
 from scenarios.layouts.graphs import (
     Floats,
     Indices,
@@ -18,10 +17,11 @@ from scenarios.layouts.graphs import (
 )
 from scenarios.layouts.layout import Layout, numbered
 from scenarios.layouts.names import NodeNames, loosely
+from scenarios.layouts.projection import Projection
+from scenarios.layouts.raw_layout import Links, Nodes
 from scenarios.layouts.shapes import Bends, Shapes
-from scenarios.layouts.survey import Links, Nodes
+from scenarios.layouts.similar_names import warn_of_twins
 from scenarios.layouts.tunnels import Tunnels
-from scenarios.layouts.twins import warn_of_twins
 from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
 from scenarios.text.phrases import counted
 
@@ -84,11 +84,15 @@ def link_ends(links: Links, ids: Sequence[str], notes: list[str]) -> Indices:
 
 
 def stated_lengths_m(
-    links: Links, frame: Frame, drawn_m: Floats | None, settings: LayoutSettings, notes: list[str]
+    links: Links,
+    projection: Projection,
+    drawn_m: Floats | None,
+    settings: LayoutSettings,
+    notes: list[str],
 ) -> Floats:
     """Each link's length: as stated, else as drawn, else NaN."""
     unit = settings.length_units or links.length_unit
-    unit_m = METRES_PER_UNIT[unit] if unit else frame.unit_m
+    unit_m = METRES_PER_UNIT[unit] if unit else projection.unit_m
     if not unit and drawn_m is None and settings.units in METRES_PER_UNIT:
         unit, unit_m = settings.units, METRES_PER_UNIT[settings.units]
     length_m = links.length * unit_m
@@ -96,7 +100,7 @@ def stated_lengths_m(
         assumed = "metres" if unit_m == 1 else "the coordinates' unit"
         notes.append(f"Link lengths: {unit or f'{assumed}, assumed (see layout.length_units)'}.")
         if drawn_m is not None and not unit:
-            _check_against_the_map(length_m, drawn_m, frame, links.source)
+            _check_against_the_map(length_m, drawn_m, projection, links.source)
     if missing := np.isnan(length_m).sum():
         remedy = "" if drawn_m is None else ": measured on the map"
         which = "the links" if missing == len(length_m) else counted(missing, "link")
@@ -104,7 +108,9 @@ def stated_lengths_m(
     return length_m if drawn_m is None else np.where(np.isnan(length_m), drawn_m, length_m)
 
 
-def _check_against_the_map(length_m: Floats, drawn_m: Floats, frame: Frame, source: str) -> None:
+def _check_against_the_map(
+    length_m: Floats, drawn_m: Floats, projection: Projection, source: str
+) -> None:
     both = (length_m > 0) & (drawn_m > 0)
     ratio = np.median(length_m[both] / drawn_m[both]) if both.any() else 1
     if _LIKELY_LENGTH_RATIOS[0] <= ratio <= _LIKELY_LENGTH_RATIOS[1]:
@@ -113,7 +119,7 @@ def _check_against_the_map(length_m: Floats, drawn_m: Floats, frame: Frame, sour
         f"{source}: the lengths are about {ratio:.3g} times the distances between their nodes. "
         'Set layout.length_units, such as "m", "km" or "ft".'
     )
-    if frame.centre and ratio < 1:  # the map is certainly to scale, and no way is shorter
+    if projection.centre and ratio < 1:  # the map is certainly to scale, and no way is shorter
         raise InputError(message)
     warn(message)
 

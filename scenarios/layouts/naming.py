@@ -12,13 +12,13 @@ class Naming:
     """Of the lines, the links or the points of a file, in their order."""
 
     names: Sequence[str] = ()  # empty if none has a name
-    ticked: Mapping[str, Sequence[int]] = field(default_factory=dict)  # rows, by column
+    marked: Mapping[str, Sequence[int]] = field(default_factory=dict)  # rows, by column
 
 
 UNNAMED = Naming()
 
 
-def ticked_rows(cells: Iterable[str]) -> list[int]:
+def marked_rows(cells: Iterable[str]) -> list[int]:
     listed = list(cells)
     ticks = {cell for cell in set(listed) if cell.strip().casefold() in YES}
     return [row for row, cell in enumerate(listed) if cell in ticks] if ticks else []

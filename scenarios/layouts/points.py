@@ -75,12 +75,12 @@ def read_point(layout: Layout, name: str) -> Point | None:
 
 
 def _described(layout: Layout, words: str) -> Point | None:
-    if layout.gazetteer is None or (at_m := layout.whereabouts.chainage_of(words)) is None:
+    if layout.gazetteer is None or (at_m := layout.locations.chainage_of(words)) is None:
         return None
-    sensor, off_m = layout.whereabouts.sensor_near(at_m)
+    sensor, off_m = layout.locations.sensor_near(at_m)
     if off_m < 1e-3:
         return Point(sensor, sensor)
-    span, along_m = layout.whereabouts.span_at(at_m)
+    span, along_m = layout.locations.span_at(at_m)
     start, end = layout.span_ends[span].tolist()
     if span not in direct_spans(layout):
         raise InputError(

@@ -64,21 +64,21 @@ def stand_sensors(
         span_chainage_m=origin_m[stretch] + rank * length_m,
         gazetteer=Gazetteer.of(tunnels, names, stretches, vertices),
     )
-    return replace(layout, ticked=_ticked(layout, tunnels, names, stretches))
+    return replace(layout, marked=_marked(layout, tunnels, names, stretches))
 
 
-def _ticked(
+def _marked(
     layout: Layout, tunnels: Tunnels, names: TunnelNames, stretches: Stretches
 ) -> dict[str, list[str]]:
-    """By column: its ticked places, and both ends of each ticked line."""
+    """By column: its marked places, and both ends of each marked line."""
     assert layout.gazetteer is not None
     known = layout.gazetteer.places
-    ticked = {
+    marked = {
         column: [place for place in places if place in known]
-        for column, places in names.ticked.items()
+        for column, places in names.marked.items()
     }
-    if tunnels.line is None or not names.lines.ticked:
-        return ticked
+    if tunnels.line is None or not names.lines.marked:
+        return marked
     # A line ends at a vertex that only one of its segments touches.
     line = np.repeat(tunnels.line[stretches.segment], 2)
     vertex = stretches.walked.ravel()
@@ -92,13 +92,13 @@ def _ticked(
         if corner in place_at:
             return place_at[corner]
         sensor = sensor_at.get(corner)
-        return layout.ids[layout.whereabouts.sensor_near(at_m)[0] if sensor is None else sensor]
+        return layout.ids[layout.locations.sensor_near(at_m)[0] if sensor is None else sensor]
 
-    for column, lines in names.lines.ticked.items():
+    for column, lines in names.lines.marked.items():
         chosen = np.isin(line[tips], lines)
         found = map(name_of, vertex[tips[chosen]].tolist(), chainage_m[chosen].tolist())
-        ticked[column] = list(dict.fromkeys([*ticked.get(column, ()), *found]))
-    return ticked
+        marked[column] = list(dict.fromkeys([*marked.get(column, ()), *found]))
+    return marked
 
 
 def _part_counts(stretches: Stretches, spacing_m: float, source: str) -> Indices:

@@ -16,8 +16,8 @@ from protocols.native.settings import NativeSettings
 from protocols.native.simulation import Firmware, HandlerError
 from scenarios.errors import InputError
 from simulator.builds import ROOT
-from simulator.clock import SECOND
-from simulator.errors import ProtocolError
+from simulator.kernel.clock import SECOND
+from simulator.kernel.errors import ProtocolError
 
 HEADER = ROOT / "protocols" / "native" / "beltsim.h"
 

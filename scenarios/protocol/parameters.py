@@ -13,7 +13,7 @@ from scenarios import units
 from scenarios.errors import InputError, suggestion
 from scenarios.settings.base import KeyedError, UnknownKey
 from scenarios.settings.protocol import ProtocolSettings
-from simulator.phy import Phy
+from simulator.phy.framing import Phy
 from simulator.settings import Settings
 
 _DIMENSION_BY_SUFFIX = {"_ns": units.DURATION, "_bytes": units.SIZE}

@@ -8,18 +8,18 @@ from scenarios.radio.chips import chip_for
 from scenarios.settings.base import KeyedError, changed_keys
 from scenarios.settings.mac import MacSettings
 from scenarios.settings.radio import RadioSettings
-from simulator.clock import MILLISECOND
+from simulator.kernel.clock import MILLISECOND
 from simulator.mac import lpl
 from simulator.mac.registry import MACS
 from simulator.mac.settings import CSMA, LPL, MINIMAL, TSCH, MacParameters
 from simulator.network.settings import Routing
-from simulator.phy import Phy
+from simulator.phy.framing import Phy
 
 _CONTIKI_RETRIES = 7
 
 
 def mac_parameters(mac: MacSettings, routing: Routing | None = None) -> MacParameters:
-    own_retries = None if routing is None else routing.stack.mac_retries
+    own_retries = None if routing is None else routing.profile.mac_retries
     retries = (own_retries or MacParameters().retries) if mac.kind == CSMA else _CONTIKI_RETRIES
     return MacParameters(
         kind=mac.kind,

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from scenarios.settings.radio import CUSTOM, FIRST_ORDER, PAPER, SX1262, RadioSettings
-from simulator import lora
-from simulator.clock import MICROSECOND
-from simulator.error_curves import ERROR_CURVES
-from simulator.phy import Phy, ieee_802_15_4, lora_link, mica2
-from simulator.sinr import Receiver
+from simulator.kernel.clock import MICROSECOND
+from simulator.phy import lora
+from simulator.phy.error_curves import ERROR_CURVES
+from simulator.phy.framing import Phy, ieee_802_15_4, lora_link, mica2
+from simulator.phy.sinr import Receiver
 
 _CCA_ABOVE_SENSITIVITY_DB = 10  # the most that IEEE 802.15.4 allows
 _LORA_LOCK_BELOW_FLOOR_DB = 3  # hardly a frame survives from here down

@@ -13,9 +13,9 @@ from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
 from scenarios.radio.chips import Chip, chip_for
 from scenarios.radio.power_levels import Transmitters
 from scenarios.settings.radio import SINR, RadioSettings
-from simulator.blueprint import Floats, Links
-from simulator.error_curves import ERROR_CURVES
-from simulator.streams import Streams
+from simulator.kernel.streams import Streams
+from simulator.phy.error_curves import ERROR_CURVES
+from simulator.phy.links import Floats, Links
 
 _TYPICAL_MESSAGE_BYTES = 28
 _NEGLIGIBLE_BELOW_NOISE_DB = 5.0

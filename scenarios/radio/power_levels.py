@@ -9,8 +9,8 @@ from scenarios.radio.chips import chip_for
 from scenarios.radio.propagation import propagation_for
 from scenarios.radio.waveguide import Waveguide
 from scenarios.settings.radio import FIRST_ORDER, SINR, RadioSettings
-from simulator.battery import Power
-from simulator.blueprint import Floats
+from simulator.hardware.battery import Power
+from simulator.phy.links import Floats
 
 SINR_MARGIN_DB = 9.0
 

@@ -1,4 +1,4 @@
-"""Readers of layout files. Each module's `read(path, settings)` returns a `Survey`."""
+"""Readers of layout files. Each module's `read(path, settings)` returns a `RawLayout`."""
 
 import re
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from importlib import import_module
 from pathlib import Path
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts.survey import Graph, Survey
+from scenarios.layouts.raw_layout import Graph, RawLayout
 from scenarios.readers.unreadable import advice_for
 from scenarios.settings.base import changed_keys
 from scenarios.settings.layout import LayoutSettings
@@ -61,7 +61,7 @@ FORMATS = (
 )
 
 
-def read_survey(settings: LayoutSettings) -> Survey:
+def read_raw_layout(settings: LayoutSettings) -> RawLayout:
     """What `file` and `links` hold between them, or else `graph`."""
     if settings.graph is not None:
         graph: Graph = import_module(f"{__name__}.inline_graph").read(settings.graph, settings)
@@ -71,7 +71,7 @@ def read_survey(settings: LayoutSettings) -> Survey:
     for key in changed_keys(settings):
         if key in _OPTIONS and not any(key in kind.options.split() for kind in formats):
             warn(f"{paths[0].name}: layout.{key} does nothing in {formats[0].name} files.")
-    surveys: list[Survey] = [
+    surveys: list[RawLayout] = [
         import_module(f"{__name__}.{kind.module}").read(path, settings)
         for path, kind in zip(paths, formats, strict=True)
     ]

@@ -4,15 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.layouts.survey import Graph, Links, Survey
-from scenarios.readers.tables.survey import links_of, nodes_of
+from scenarios.layouts.raw_layout import Graph, Links, RawLayout
+from scenarios.readers.tables.raw_layout import links_of, nodes_of
 from scenarios.readers.tables.table import Table
 from scenarios.readers.xml_tree import Element, parse_xml
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.decoding import read_bytes
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     root = parse_xml(read_bytes(path), path.name, settings.encoding)
     simulation = next(root.below("simulation"), root)
     # Plug-ins refer to motes with bare <mote> elements; real ones have interfaces.

@@ -10,12 +10,13 @@ from itertools import chain, islice
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.layouts.survey import Survey
+from scenarios.layouts.raw_layout import RawLayout
 from scenarios.limits import MAX_INPUT_BYTES, MAX_LINKS, MAX_NODES
 from scenarios.readers.tables.comments import with_plain_header, with_usual_signs
 from scenarios.readers.tables.headings import Column
 from scenarios.readers.tables.markup import without_markup
 from scenarios.readers.tables.mixed import find_tables
+from scenarios.readers.tables.raw_layout import survey_of
 from scenarios.readers.tables.sheet import (
     ROWS_TO_SEARCH,
     Sheet,
@@ -24,7 +25,6 @@ from scenarios.readers.tables.sheet import (
     role_of,
     under_first_row,
 )
-from scenarios.readers.tables.survey import survey_of
 from scenarios.readers.tables.table import Row, Table
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.decoding import read_noted
@@ -34,7 +34,7 @@ _SAMPLE_CHARACTERS = 200_000
 _SPARE_LINES = 1000  # for titles and comments
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     notes: list[str] = []
     path_role = role_of(path, settings)
     text = without_markup(read_noted(path, settings.encoding, notes))

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.layouts.survey import Graph, Survey
+from scenarios.layouts.raw_layout import Graph, RawLayout
 from scenarios.readers.dot_syntax import MOST_ATTRIBUTES, Attributes, parse_dot
 from scenarios.readers.graph_tables import attribute_table, placed_nodes
-from scenarios.readers.tables.survey import links_of
+from scenarios.readers.tables.raw_layout import links_of
 from scenarios.readers.tables.table import Table, check_named_columns
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.decoding import read_noted
@@ -18,7 +18,7 @@ _FOR_DRAWING = frozenset(("len", "width", "height", "pos", "label", "id"))
 Entry = tuple[tuple[str, ...], Attributes, int]  # a node's id or an edge's ends, and the line
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     notes: list[str] = []
     graph = parse_dot(read_noted(path, settings.encoding, notes), path.name)
     if graph.has_sequel:

@@ -9,7 +9,7 @@ import numpy as np
 
 from scenarios.errors import InputError, suggestion
 from scenarios.layouts.graphs import Floats
-from scenarios.layouts.survey import CentreLines, Coordinates, Graph, Nodes, Survey
+from scenarios.layouts.raw_layout import CentreLines, Coordinates, Graph, Nodes, RawLayout
 from scenarios.readers.naming import OF_LINES, OF_PLACES, naming_of_features
 from scenarios.readers.splays import setting_without_splays
 from scenarios.settings.layout import LayoutSettings
@@ -73,7 +73,7 @@ class Features:
     def pass_over(self, kind: str, count: int = 1) -> None:
         self._passed_over[kind] += count
 
-    def survey(self, units: Coordinates) -> Survey:
+    def raw_layout(self, units: Coordinates) -> RawLayout:
         """The result, with the units of `units`."""
         names = list(dict.fromkeys(name for layers in self._layers for name in layers))
         check_layers(self.source, names, self.settings.layers)
@@ -141,13 +141,13 @@ class Features:
         return None
 
 
-def said(
+def stated_units(
     unit: str | None = None,
     crs: str | None = None,
     basis: str = "as the file says",
     usually_degrees: bool = False,
 ) -> Coordinates:
-    """What a file says about its units, for `Features.survey`."""
+    """What a file says about its units, for `Features.raw_layout`."""
     return Coordinates(np.empty((0, 3)), unit, crs, basis, usually_degrees)
 
 

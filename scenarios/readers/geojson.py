@@ -11,9 +11,9 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.layouts.coordinates import LARGEST_VALUE
-from scenarios.layouts.survey import Coordinates, Survey
+from scenarios.layouts.raw_layout import Coordinates, RawLayout
 from scenarios.limits import MAX_NESTING
-from scenarios.readers.features import Features, Properties, said
+from scenarios.readers.features import Features, Properties, stated_units
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.decoding import read_noted
 
@@ -21,7 +21,7 @@ _STRINGS = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?')
 _BETWEEN_DOCUMENTS = re.compile(r"[\s\x1e]*")
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     features = Features(path.name, settings)
     documents = list(parse_json(read_noted(path, settings.encoding, features.notes), path.name))
     walk = _Walk(features)
@@ -38,7 +38,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     features.add_lines(
         np.array(walk.vertices).reshape(-1, 3), walk.line_sizes, walk.line_properties
     )
-    return features.survey(_units(documents[0] if documents else {}, settings, path.name))
+    return features.raw_layout(_units(documents[0] if documents else {}, settings, path.name))
 
 
 def parse_json(text: str, source: str) -> Iterator[Any]:
@@ -72,10 +72,10 @@ def _members(documents: list[Any]) -> Iterator[Any]:
 def _units(document: Any, settings: LayoutSettings, source: str) -> Coordinates:
     member = document.get("crs") if isinstance(document, dict) else None
     if not member or settings.crs or settings.units:
-        return said(usually_degrees=True)
+        return stated_units(usually_degrees=True)
     details = member.get("properties") if isinstance(member, dict) else {"name": member}
     if isinstance(details, dict) and (name := details.get("name") or details.get("code")):
-        return said(crs=str(name))
+        return stated_units(crs=str(name))
     raise InputError(f'{source}: its "crs" names no coordinate system. Set layout.crs.')
 
 

@@ -11,8 +11,8 @@ from pathlib import Path, PurePosixPath
 import numpy as np
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts.survey import Survey
-from scenarios.readers.features import Features, Properties, said
+from scenarios.layouts.raw_layout import RawLayout
+from scenarios.readers.features import Features, Properties, stated_units
 from scenarios.readers.geometries import add_geometries
 from scenarios.settings.layout import LayoutSettings
 from scenarios.settings.paths import SHAPEFILE_COMPANIONS
@@ -32,7 +32,7 @@ class Layer:
     properties: list[Properties]
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     features = Features(path.name, settings)
     systems = set()
     for layer in _layers(path, settings):
@@ -46,7 +46,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
             f"{path.name}: its layers are in different coordinate systems. "
             "Choose the tunnels' layer with layout.layers."
         )
-    return features.survey(said(crs=next(iter(systems), None)))
+    return features.raw_layout(stated_units(crs=next(iter(systems), None)))
 
 
 def _read_layers(path: Path, source: str, encoding: str | None) -> Iterator[Layer]:

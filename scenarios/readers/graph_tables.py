@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from scenarios.layouts.survey import Nodes
+from scenarios.layouts.raw_layout import Nodes
 from scenarios.readers.tables.headings import Column
 from scenarios.readers.tables.long_headings import with_long_headings
-from scenarios.readers.tables.survey import nodes_of
+from scenarios.readers.tables.raw_layout import nodes_of
 from scenarios.readers.tables.table import NODE_ROLES, Row, Table, roles_of
 from scenarios.settings.layout import LayoutSettings
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.layouts.survey import Graph, Nodes, Survey
+from scenarios.layouts.raw_layout import Graph, Nodes, RawLayout
 from scenarios.readers.graph_tables import attribute_table, placed_nodes
-from scenarios.readers.tables.survey import links_of
+from scenarios.readers.tables.raw_layout import links_of
 from scenarios.readers.tables.table import Table, check_named_columns
 from scenarios.readers.xml_tree import Element, parse_xml
 from scenarios.settings.layout import LayoutSettings
@@ -15,7 +15,7 @@ from scenarios.text.decoding import read_bytes
 _GEPHI_LOOKS = {"r", "g", "b", "size"}
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     root = parse_xml(read_bytes(path), path.name, settings.encoding)
     graphs = root.all("graph")
     if not graphs or not graphs[0].all("node"):

@@ -4,11 +4,11 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts.survey import Survey
+from scenarios.layouts.raw_layout import RawLayout
 from scenarios.readers.delimited import parse_plain_table
+from scenarios.readers.tables.raw_layout import coordinates_of, survey_of
 from scenarios.readers.tables.shapes import lines_in_sequence
 from scenarios.readers.tables.sheet import filtered
-from scenarios.readers.tables.survey import coordinates_of, survey_of
 from scenarios.readers.tables.table import Table
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.archive import members, opened_zip
@@ -47,7 +47,7 @@ class _Feed:
         return table if table and table.rows else None
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     feed, notes = _Feed(path, settings), list[str]()
     if table := feed.table("shapes.txt"):
         trips = _chosen_trips(feed, notes)

@@ -5,11 +5,11 @@ import io
 from dataclasses import replace
 
 from scenarios.errors import InputError
-from scenarios.layouts.survey import Graph
+from scenarios.layouts.raw_layout import Graph
 from scenarios.readers.graph_tables import attribute_table, placed_nodes
 from scenarios.readers.networkx_graph import SOURCE
+from scenarios.readers.tables.raw_layout import links_of
 from scenarios.readers.tables.sections import sections_of
-from scenarios.readers.tables.survey import links_of
 from scenarios.readers.tables.table import Table, check_named_columns
 from scenarios.settings.layout import GraphTables, LayoutSettings
 

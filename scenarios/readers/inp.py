@@ -12,10 +12,10 @@ from scenarios.layouts.coordinates import looks_like_degrees
 from scenarios.layouts.graphs import Floats
 from scenarios.layouts.listed_links import drawn_lengths_m, link_ends
 from scenarios.layouts.naming import Naming
+from scenarios.layouts.raw_layout import Coordinates, Graph, Nodes, RawLayout
 from scenarios.layouts.shapes import NO_BENDS, Bends
-from scenarios.layouts.survey import Coordinates, Graph, Nodes, Survey
 from scenarios.readers.pipe_sections import pipe_sections
-from scenarios.readers.tables.survey import coordinates_of, links_of, nodes_of
+from scenarios.readers.tables.raw_layout import coordinates_of, links_of, nodes_of
 from scenarios.readers.tables.table import Table
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
 from scenarios.text.decoding import read_noted
@@ -42,7 +42,7 @@ class _Model:
         return Table.of_roles(self.source, roles, rows, [line for line, _ in found])
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     notes: list[str] = []
     model = _parse(read_noted(path, settings.encoding, notes), path.name)
     pipes = model.table(_PIPE_SECTIONS, "id", "from", "to", "length")

@@ -7,16 +7,16 @@ import numpy as np
 
 from scenarios.errors import InputError
 from scenarios.layouts.listed_links import means
-from scenarios.layouts.survey import Graph, Links, Survey
+from scenarios.layouts.raw_layout import Graph, Links, RawLayout
 from scenarios.readers.delimited import parse_table
 from scenarios.readers.geojson import parse_json
-from scenarios.readers.tables.survey import links_of
+from scenarios.readers.tables.raw_layout import links_of
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.decoding import read_noted
 from scenarios.text.phrases import counted
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     notes: list[str] = []
     first_line, _, rest = read_noted(path, settings.encoding, notes).lstrip().partition("\n")
     if not isinstance(next(parse_json(first_line, path.name), None), dict):

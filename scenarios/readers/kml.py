@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.layouts.survey import Survey
-from scenarios.readers.features import Features, said
+from scenarios.layouts.raw_layout import RawLayout
+from scenarios.readers.features import Features, stated_units
 from scenarios.readers.geojson import position
 from scenarios.readers.kml_heights import Geometry, has_true_heights
 from scenarios.readers.xml_tree import Element, parse_xml
@@ -24,7 +24,7 @@ _PASSED_OVER = {
 }
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     documents = [read_bytes(path)]
     if documents[0].startswith(b"PK"):
         with opened_zip(documents[0], path.name) as archive:
@@ -43,7 +43,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
     for placemark in found["points"]:
         for point in placemark.points:
             features.add_point(np.multiply(point, scale).tolist(), placemark.properties)
-    return features.survey(said(DEGREES, basis="as the format prescribes"))
+    return features.raw_layout(stated_units(DEGREES, basis="as the format prescribes"))
 
 
 def _visit(

@@ -42,7 +42,7 @@ def read_names(path: Path) -> list[str]:
     ]
     if headed:
         first, column = headed[0]
-        names = [row[column] for row in _ticked(rows[first:], column, path.name)]
+        names = [row[column] for row in _marked(rows[first:], column, path.name)]
     elif len(rows) == 1 or not any(cell for row in rows for cell in row[1:]):
         names = [cell for row in rows for cell in row]
     else:
@@ -52,7 +52,7 @@ def read_names(path: Path) -> list[str]:
     return [restore_cell(name) for name in names if name]
 
 
-def _ticked(rows: list[list[str]], of_names: int, source: str) -> list[list[str]]:
+def _marked(rows: list[list[str]], of_names: int, source: str) -> list[list[str]]:
     headings, *body = rows
     deciding = [
         at

@@ -17,21 +17,21 @@ def naming_of_features(
     features: Sequence[Mapping[str, object]], usual: Sequence[str], named: str | None = None
 ) -> Naming:
     keys: dict[str, None] = {}
-    ticked = defaultdict(list)
+    marked = defaultdict(list)
     for number, properties in enumerate(features):
         for key, value in properties.items():
             if value is None or value == "":
                 continue
             keys[key] = None
             if value.strip().casefold() in YES if isinstance(value, str) else _is_one(value):
-                ticked[key].append(number)
+                marked[key].append(number)
     key = best_heading(list(keys), usual) if named is None else ""
     if named and features:
         key = next((each for each in keys if each.casefold() == named.casefold()), "")
         if not key:
             hint = suggestion(named, keys) if keys else ""
             raise InputError(f'layout.columns.name: no line has a "{named}". {hint}'.strip())
-    return Naming([as_text(each.get(key)) for each in features] if key else (), dict(ticked))
+    return Naming([as_text(each.get(key)) for each in features] if key else (), dict(marked))
 
 
 def _is_one(value: object) -> bool:

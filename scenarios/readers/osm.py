@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts.survey import CentreLines, Survey
-from scenarios.readers.features import Features, said
+from scenarios.layouts.raw_layout import CentreLines, RawLayout
+from scenarios.readers.features import Features, stated_units
 from scenarios.readers.geojson import parse_json, position
 from scenarios.readers.xml_tree import Element, parse_xml
 from scenarios.settings.layout import DEGREES, LayoutSettings
@@ -27,14 +27,14 @@ _AREA_KEYS = ("building", "building:part", "landuse", "leisure", "amenity", "nat
 _WITH_PLACES = 'End the Overpass query with "out geom;"'
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     features = Features(path.name, settings)
     try:
         _add_all(_items(path, settings), features)
     except (TypeError, KeyError, AttributeError):
         raise InputError(f"{path.name}: is not OpenStreetMap data. Download it again.") from None
-    survey = features.survey(said(DEGREES, basis="as the format prescribes"))
-    return replace(survey, is_drawing=False) if isinstance(survey, CentreLines) else survey
+    raw = features.raw_layout(stated_units(DEGREES, basis="as the format prescribes"))
+    return replace(raw, is_drawing=False) if isinstance(raw, CentreLines) else raw
 
 
 def _items(path: Path, settings: LayoutSettings) -> list[Item]:

@@ -10,9 +10,9 @@ import numpy as np
 from scenarios.errors import InputError, gathered_warnings, warn
 from scenarios.layouts.graphs import Floats
 from scenarios.readers import delimited, workbook
+from scenarios.readers.tables.raw_layout import metres_in, refuse
 from scenarios.readers.tables.sheet import NoHeadings, find_table, header_index
 from scenarios.readers.tables.signal_headings import SIGNAL, SIGNALS, TX_POWER, SignalOptions
-from scenarios.readers.tables.survey import metres_in, refuse
 from scenarios.readers.tables.table import Table, is_missing
 from scenarios.settings.layout import known_encoding
 from scenarios.text.decoding import check_file, read_noted

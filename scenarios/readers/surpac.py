@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts.survey import Survey
-from scenarios.readers.features import Features, said
+from scenarios.layouts.raw_layout import RawLayout
+from scenarios.readers.features import Features, stated_units
 from scenarios.readers.geojson import position
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.decoding import read_bytes, read_noted
@@ -25,7 +25,7 @@ class _Point(NamedTuple):
     descriptions: list[str]
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     if re.match(rb"[^\0]{8,}\0\0", read_bytes(path)[:4000]):
         raise InputError(f"{path.name}: is a binary string file. Save it from Surpac as text.")
     features = Features(path.name, settings)
@@ -40,7 +40,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
                 features.add_lines(
                     np.array([point.place for point in line]), [len(line)], [properties]
                 )
-    return features.survey(said())
+    return features.raw_layout(stated_units())
 
 
 def _points(text: str, source: str) -> Iterator[_Point]:

@@ -7,19 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.layouts.survey import Survey
+from scenarios.layouts.raw_layout import RawLayout
 from scenarios.limits import MAX_LINKS
 from scenarios.readers.features import check_layers, is_chosen
 from scenarios.readers.tables.mixed import find_tables
+from scenarios.readers.tables.raw_layout import survey_of
 from scenarios.readers.tables.sheet import Sheet, header_index, role_of
-from scenarios.readers.tables.survey import survey_of
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.archive import opened_zip
 from scenarios.text.cells import as_text
 from scenarios.text.decoding import read_bytes
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     notes: list[str] = []
     path_role = role_of(path, settings)
     sheets = [sheet for sheet in sheets_of(path, settings) if sheet.rows]

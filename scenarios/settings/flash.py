@@ -6,8 +6,8 @@ from typing import Annotated
 from pydantic import Field
 
 from scenarios.settings.base import Duration, Section, Size, one_of
-from simulator.clock import MICROSECOND, MILLISECOND
-from simulator.flash_timing import FlashPart
+from simulator.hardware.flash_timing import FlashPart
+from simulator.kernel.clock import MICROSECOND, MILLISECOND
 
 _BUS_NS = 500 * MICROSECOND  # a mote's SPI bus and its driver
 

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from scenarios.settings.base import Duration, Section, one_of
-from simulator.clock import MILLISECOND, SECOND
+from simulator.kernel.clock import MILLISECOND, SECOND
 from simulator.mac.registry import MACS
 from simulator.mac.settings import CSMA, MINIMAL, ORCHESTRA, MacParameters
 

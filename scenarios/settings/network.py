@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from scenarios.settings.base import Duration, NodeIds, Section, Size
-from simulator.clock import MILLISECOND, SECOND
+from simulator.kernel.clock import MILLISECOND, SECOND
 
 AUTO = "auto"
 

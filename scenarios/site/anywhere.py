@@ -6,14 +6,14 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from placement import Graph, Request, place
-from placement.anywhere.solve import Siting, place_along_links, place_within_earshot
+from placement.anywhere.solve import Siting, place_along_links, place_within_reach
 from scenarios.layouts import Network
 from scenarios.layouts.graphs import Indices
 from scenarios.layouts.points import Point
 from scenarios.layouts.reach import ROUNDING
 from scenarios.layouts.ways import direct_spans
-from scenarios.radio.earshot import Earshot, by_path_loss, hearers_beside, within_radius
 from scenarios.radio.links import Coverage
+from scenarios.radio.reachability import Reachability, by_path_loss, hearers_beside, within_radius
 from scenarios.settings.radio import SINR, RadioSettings
 
 _DECIMALS = 3  # of a site's distance in metres, unless its links need more
@@ -29,7 +29,7 @@ def choose_points(
     points, hearers = _possible_sites(coverage, radio)
     rows = np.append(nodes, np.arange(network.node_count, len(points)))
     graph = Graph.from_links(network.node_count, network.link_ends).only(nodes)
-    found = place_within_earshot(graph, hearers[rows][:, nodes], request)
+    found = place_within_reach(graph, hearers[rows][:, nodes], request)
     return found.at([points[rows[site]] for site in found.sites])
 
 
@@ -95,7 +95,9 @@ def _possible_sites(coverage: Coverage, radio: RadioSettings) -> tuple[list[Poin
     return points, csr_array(vstack([beside, between]))
 
 
-def _best_stretches(heard: Earshot, rows: Indices, length_m: float) -> list[tuple[float, Indices]]:
+def _best_stretches(
+    heard: Reachability, rows: Indices, length_m: float
+) -> list[tuple[float, Indices]]:
     """A point on each stretch that begins as a sensor comes within range and ends as one leaves."""
     slack_m = ROUNDING * length_m / 2
     from_m, until_m = heard.from_m[rows], heard.until_m[rows]
@@ -110,7 +112,7 @@ def _best_stretches(heard: Earshot, rows: Indices, length_m: float) -> list[tupl
     return found
 
 
-def _cell_middles(heard: Earshot, rows: Indices, _: float) -> list[tuple[float, Indices]]:
+def _cell_middles(heard: Reachability, rows: Indices, _: float) -> list[tuple[float, Indices]]:
     rows = rows[heard.usable[rows]]
     middle_m = ((heard.from_m[rows] + heard.until_m[rows]) / 2).round(_DECIMALS)
     return [(each, rows[middle_m == each]) for each in np.unique(middle_m).tolist()]

@@ -10,11 +10,11 @@ from scenarios.layouts import Layout, Network
 from scenarios.layouts.drawing import Track
 from scenarios.radio.links import Coverage, radio_coverage
 from scenarios.scenario import Scenario
-from scenarios.site.doubts import doubt_network, doubt_stations, require_links
 from scenarios.site.itineraries import Itinerary, plan_itineraries
 from scenarios.site.layout import build_layout
-from scenarios.site.siting import equip
-from simulator.streams import Streams
+from scenarios.site.sanity_checks import check_network, check_stations, require_links
+from scenarios.site.siting import place_sources
+from simulator.kernel.streams import Streams
 
 Made = TypeVar("Made")
 
@@ -75,7 +75,7 @@ class SiteCache:
         coverage = self._once(_coverage_key(scenario), build)
         self._once(
             json.dumps(["doubts", _coverage_key(scenario), _mules_key(scenario)]),
-            lambda: doubt_network(coverage.network, scenario),
+            lambda: check_network(coverage.network, scenario),
         )
         return coverage
 
@@ -101,8 +101,8 @@ class SiteCache:
 
         def build() -> Site:
             mules = self.itineraries(scenario) if scenario.mules else ()
-            site = Site(*equip(scenario, self.linked(scenario), mules, seed))
-            doubt_stations(site.placement, site.network, scenario)
+            site = Site(*place_sources(scenario, self.linked(scenario), mules, seed))
+            check_stations(site.placement, site.network, scenario)
             return site
 
         key = json.dumps([_coverage_key(scenario), _stations_key(scenario), seed])

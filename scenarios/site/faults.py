@@ -12,8 +12,8 @@ from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.settings.faults import CRASH, CUT, JAM, RANDOM, STATION, FaultSettings
 from scenarios.site.cache import Site
-from simulator.faults import Crash, Cut, Fault, Harm, Jam, RandomFaults
-from simulator.sinr import milliwatts
+from simulator.campaign.faults import Crash, Cut, Fault, Harm, Jam, RandomFaults
+from simulator.phy.sinr import milliwatts
 
 
 def locate_faults(scenario: Scenario, site: Site) -> list[Fault | RandomFaults]:

@@ -10,7 +10,7 @@ from scenarios.radio.access import paced_phy
 from scenarios.scenario import Scenario
 from scenarios.site.cache import Site
 from scenarios.text.phrases import counted
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 
 _HOUR_NS = 3600 * SECOND
 

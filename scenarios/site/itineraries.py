@@ -10,23 +10,23 @@ from scenarios.layouts.drawing import Track
 from scenarios.layouts.graphs import Floats, Indices
 from scenarios.layouts.shapes import Shapes
 from scenarios.layouts.ways import way_through
-from scenarios.radio.earshot import Earshot, by_path_loss, within_radius
 from scenarios.radio.links import Coverage
+from scenarios.radio.reachability import Reachability, by_path_loss, within_radius
 from scenarios.scenario import Scenario
 from scenarios.settings.mules import MuleSettings
 from scenarios.settings.radio import SINR
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 
 
 @dataclass(frozen=True, eq=False)
 class Itinerary:
-    """One round. The rows of `earshot` are measured along the route, and not along a span."""
+    """One round. The rows of `reachability` are measured along the route, and not along a span."""
 
     name: str
     settings: MuleSettings
     sensors: Layout
     steps: Indices  # as `way_through` gives them
-    earshot: Earshot
+    reachability: Reachability
     node: int = -1  # the mule's own, once it is hired
 
     @property
@@ -48,7 +48,7 @@ class Itinerary:
     @property
     def visited(self) -> Indices:
         """The sensors to which it has a usable link at some time."""
-        return np.unique(self.earshot.node[self.earshot.usable])
+        return np.unique(self.reachability.node[self.reachability.usable])
 
     def track(self, map_positions: Floats) -> Track:
         shapes = Shapes.of(map_positions, self.sensors.span_ends, self.sensors.bends)
@@ -107,5 +107,5 @@ def _itinerary(
     stretches_m = np.where(backwards, length_m[turn, None] - stretches_m[:, ::-1], stretches_m)
     from_m, until_m = stretches_m.T + (length_m.cumsum() - length_m)[turn]
     rows = {key: None if column is None else column[row] for key, column in vars(heard).items()}
-    earshot = replace(heard, **rows | {"from_m": from_m, "until_m": until_m})  # type: ignore[arg-type]
-    return Itinerary(name, settings, layout, steps, earshot)
+    reachability = replace(heard, **rows | {"from_m": from_m, "until_m": until_m})  # type: ignore[arg-type]
+    return Itinerary(name, settings, layout, steps, reachability)

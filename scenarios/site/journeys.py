@@ -8,7 +8,7 @@ from scenarios.limits import MAX_MULE_LINKS
 from scenarios.radio.chips import chip_for
 from scenarios.scenario import Scenario
 from scenarios.site.itineraries import Itinerary
-from simulator.journey import Journey
+from simulator.phy.links import Journey
 
 _LATEST_NS = 2**62
 _SEAM_NS = 1000  # spells this near are one; only rounding has parted them
@@ -16,7 +16,7 @@ _SEAM_NS = 1000  # spells this near are one; only rounding has parted them
 
 def journey_of(mule: Itinerary, scenario: Scenario, is_ideal: bool) -> Journey:
     """`ideal` knows only the links that are good enough to plan on, and loses nothing."""
-    heard, start_ns = mule.earshot, min(mule.settings.start_ns, _LATEST_NS)
+    heard, start_ns = mule.reachability, min(mule.settings.start_ns, _LATEST_NS)
     rows = np.flatnonzero(heard.usable | (not is_ideal))
     begun = max(scenario.time_limit_ns - start_ns, 0) // mule.round_ns + 1
     rounds = min(mule.settings.rounds, begun + 1)  # the one after the limit is still to come

@@ -8,7 +8,6 @@ from scenarios.errors import InputError, warn
 from scenarios.layouts import listed_links
 from scenarios.layouts.coordinates import measure
 from scenarios.layouts.doubtful_lines import warn_of_outlines, warn_of_splays
-from scenarios.layouts.frame import Frame
 from scenarios.layouts.gaps import connecting_radius_m
 from scenarios.layouts.gazetteer import TunnelNames
 from scenarios.layouts.generators import generate
@@ -16,17 +15,18 @@ from scenarios.layouts.junctions import join_crossings, join_near_misses, weld
 from scenarios.layouts.landmarks import with_landmarks
 from scenarios.layouts.layout import Layout
 from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
+from scenarios.layouts.projection import Projection
+from scenarios.layouts.raw_layout import CentreLines, Graph, Links
 from scenarios.layouts.sensors import stand_sensors
 from scenarios.layouts.shapes import NO_BENDS, Bends
-from scenarios.layouts.survey import CentreLines, Graph, Links
 from scenarios.layouts.tunnels import Tunnels
 from scenarios.limits import MAX_NODES
-from scenarios.readers import read_survey
+from scenarios.readers import read_raw_layout
 from scenarios.readers.networkx_graph import SOURCE as GRAPH_SOURCE
 from scenarios.settings.base import changed_keys
 from scenarios.settings.layout import DEFAULT_SPACING_M, LayoutSettings
 from scenarios.text.phrases import counted
-from simulator.simulation import collector_paused
+from simulator.campaign.simulation import collector_paused
 
 
 @collector_paused()  # a large file makes millions of objects, none of them in a cycle
@@ -36,12 +36,12 @@ def build_layout(settings: LayoutSettings, seed: int) -> Layout:
         return generate(settings, seed)
     path = settings.file or settings.links
     source = GRAPH_SOURCE if path is None else path.name
-    survey = read_survey(settings)
-    notes = list(survey.notes)
-    if isinstance(survey, CentreLines):
-        layout = _from_centre_lines(survey, settings, source, notes)
+    raw = read_raw_layout(settings)
+    notes = list(raw.notes)
+    if isinstance(raw, CentreLines):
+        layout = _from_centre_lines(raw, settings, source, notes)
     else:
-        layout = _from_graph(survey, settings, source, notes)
+        layout = _from_graph(raw, settings, source, notes)
     return replace(layout, notes=tuple(dict.fromkeys([*notes, *layout.notes])))
 
 
@@ -49,7 +49,7 @@ def _from_centre_lines(
     lines: CentreLines, settings: LayoutSettings, source: str, notes: list[str]
 ) -> Layout:
     _warn_of_idle(settings, source, "holds centre lines", "length_units", "number_from")
-    frame, points_m = measure(lines.coordinates, settings, source, notes)
+    projection, points_m = measure(lines.coordinates, settings, source, notes)
     starts = np.flatnonzero(np.diff(lines.line) == 0)
     tunnels, repeats = weld(points_m, np.column_stack([starts, starts + 1]), lines.line[starts])
     if lines.is_drawing:
@@ -63,11 +63,15 @@ def _from_centre_lines(
         tunnels, joins = join_near_misses(tunnels, settings.snap_m, source)
         if joins:
             notes.append(f"Closed {counted(joins, 'gap')} of up to {settings.snap_m:g} m.")
-    named, names = with_landmarks(tunnels, lines, frame, notes)
-    layout = replace(_along(named, names, settings, source, notes), frame=frame)
+    named, names = with_landmarks(tunnels, lines, projection, notes)
+    layout = replace(_along(named, names, settings, source, notes), projection=projection)
     if lines.is_drawing:
         warn_of_outlines(points_m, lines.line, tunnels, source)
-    if frame.unit_m < 0.1 and not settings.units and tunnels.length_m.sum() < DEFAULT_SPACING_M:
+    if (
+        projection.unit_m < 0.1
+        and not settings.units
+        and tunnels.length_m.sum() < DEFAULT_SPACING_M
+    ):
         warn(
             f"{source} is only {tunnels.length_m.sum():.3g} m long in the units it declares, which "
             'may be left from a template. If it was drawn in metres, set layout.units = "m".'
@@ -96,32 +100,34 @@ def _from_graph(graph: Graph, settings: LayoutSettings, source: str, notes: list
         raise InputError(f"{source}: holds no nodes. Check that it was saved whole.")
     if len(ids) > MAX_NODES:
         raise InputError(f"{source}: has {len(ids):,} nodes; the limit is {MAX_NODES:,}. Split it.")
-    frame, positions_m = Frame(), None
+    projection, positions_m = Projection(), None
     if graph.nodes and graph.nodes.coordinates:
-        frame, positions_m = measure(graph.nodes.coordinates, settings, source, notes)
+        projection, positions_m = measure(graph.nodes.coordinates, settings, source, notes)
     else:
         _warn_of_idle(settings, source, "has no coordinates", "crs", "heights", "height_units")
     no_spans = np.empty((0, 2), np.intp), np.empty(0)
-    rows = graph.nodes.naming.ticked if graph.nodes else {}
-    ticked = {column: [ids[row] for row in each] for column, each in rows.items()}
-    sensors = Layout("positions", source, ids, positions_m, *no_spans, frame=frame, ticked=ticked)
+    rows = graph.nodes.naming.marked if graph.nodes else {}
+    marked = {column: [ids[row] for row in each] for column, each in rows.items()}
+    sensors = Layout(
+        "positions", source, ids, positions_m, *no_spans, projection=projection, marked=marked
+    )
     if graph.links is None:
         return _from_positions(sensors, graph.range_m, settings, notes)
     as_listed = _with_links(sensors, graph.links, settings, notes)
     if graph.is_pipework or settings.spacing_m:
         tunnels = listed_links.as_tunnels(as_listed, graph.links, notes)
-        names = TunnelNames({name: at for at, name in enumerate(ids)}, graph.links.naming, ticked)
+        names = TunnelNames({name: at for at, name in enumerate(ids)}, graph.links.naming, marked)
         layout = _along(tunnels, names, settings, source, notes)
     else:
         layout = listed_links.radio_links(as_listed, graph.links, notes)
-        for column, links in graph.links.naming.ticked.items():
+        for column, links in graph.links.naming.marked.items():
             ends = [ids[node] for node in as_listed.span_ends[list(links)].ravel().tolist()]
-            ticked[column] = list(dict.fromkeys([*ticked.get(column, ()), *ends]))
-        layout = replace(layout, ticked=ticked)
+            marked[column] = list(dict.fromkeys([*marked.get(column, ()), *ends]))
+        layout = replace(layout, marked=marked)
         notes.append("The links are radio links (layout.spacing makes them tunnels).")
         if settings.keep == "largest":
             layout = layout.largest_piece(layout.span_ends)
-    return replace(layout, frame=frame)
+    return replace(layout, projection=projection)
 
 
 def _from_positions(
@@ -151,12 +157,12 @@ def _with_links(
     bends, drawn_m = NO_BENDS, None
     if sensors.positions_m is not None:
         if len(links.bends.edge):
-            bends = Bends(sensors.frame.to_metres(links.bends.points), links.bends.edge)
+            bends = Bends(sensors.projection.to_metres(links.bends.points), links.bends.edge)
             if not np.isfinite(bends.points).all():
                 raise InputError(f"{links.source}: a bend lies off the map. Set layout.units.")
             bends = bends.fitted(sensors.positions_m, ends)
         drawn_m = listed_links.drawn_lengths_m(sensors.positions_m, ends, bends)
-    length_m = listed_links.stated_lengths_m(links, sensors.frame, drawn_m, settings, notes)
+    length_m = listed_links.stated_lengths_m(links, sensors.projection, drawn_m, settings, notes)
     return replace(sensors, kind="links", span_ends=ends, span_length_m=length_m, bends=bends)
 
 

@@ -9,12 +9,12 @@ from scenarios.layouts import Layout, Network
 from scenarios.scenario import Scenario
 from scenarios.site.cache import Site
 from scenarios.text.phrases import counted
-from simulator.blueprint import Blueprint
+from simulator.config import WorldConfig
+from simulator.kernel.streams import Streams
 from simulator.mac.settings import CSMA
-from simulator.network.settings import RoutedSettings, Routing, Stack
+from simulator.network.settings import NetworkProfile, RoutedSettings, Routing
 from simulator.network.tree import Neighbours, Tree, expected_transmissions, grow_tree
 from simulator.settings import Settings
-from simulator.streams import Streams
 from simulator.world import World
 
 _SEARCH_S = 3.0  # for each number of stations that is tried
@@ -29,7 +29,9 @@ def routing_for(scenario: Scenario, settings: Settings, site: Site) -> Routing |
         return None
     has_leaves = routed and scenario.mac.kind == CSMA
     return Routing(
-        stack=settings.stack() if isinstance(settings, RoutedSettings) else Stack(),
+        profile=settings.network_profile()
+        if isinstance(settings, RoutedSettings)
+        else NetworkProfile(),
         serves_protocol=routed,
         mend_ns=scenario.routing.mend_ns,
         leaves=_leaves(scenario, site.layout) if has_leaves else frozenset(),
@@ -48,25 +50,25 @@ def _leaves(scenario: Scenario, layout: Layout) -> frozenset[int] | None:
         raise InputError(f"[routing] leaves: {error}") from None
 
 
-def warn_if_beyond_stack(scenario: Scenario, network: Network, blueprint: Blueprint) -> None:
+def warn_if_beyond_stack(scenario: Scenario, network: Network, config: WorldConfig) -> None:
     """Say which limit leaves nodes without a route, and how many stations would cure that."""
-    routing, phy = blueprint.routing, blueprint.phy
+    routing, phy = config.routing, config.phy
     assert routing is not None
-    world = World(blueprint, Streams(scenario.seed))
+    world = World(config, Streams(scenario.seed))
     neighbours = expected_transmissions(
         [device.radio for device in world.devices],
         world.channel,
         phy.airtime_ns(phy.max_message_bytes),
     )
-    tree = _tree(neighbours, list(blueprint.stations), routing)
+    tree = _tree(neighbours, list(config.stations), routing)
     limits = []
     if tree.beyond_hops:
-        limits.append(counted(routing.stack.max_hops, "hop"))
+        limits.append(counted(routing.profile.max_hops, "hop"))
     if tree.beyond_routers:
-        limits.append(f"{counted(routing.stack.max_routers, 'router')} for each station")
+        limits.append(f"{counted(routing.profile.max_routers, 'router')} for each station")
     if not limits:
         return
-    unlimited = _tree(neighbours, list(blueprint.stations), replace(routing, stack=Stack()))
+    unlimited = _tree(neighbours, list(config.stations), replace(routing, profile=NetworkProfile()))
     left_out = counted(len(unlimited.routed) - len(tree.routed), "node")
     needed = _stations_needed(network, neighbours, routing)
     cure = "Add stations."
@@ -80,15 +82,15 @@ def warn_if_beyond_stack(scenario: Scenario, network: Network, blueprint: Bluepr
 
 
 def _tree(neighbours: Neighbours, stations: list[int], routing: Routing) -> Tree:
-    stack, leaves = routing.stack, routing.leaves or frozenset()
-    return grow_tree(neighbours, stations, leaves, stack.max_hops, stack.max_routers)
+    profile, leaves = routing.profile, routing.leaves or frozenset()
+    return grow_tree(neighbours, stations, leaves, profile.max_hops, profile.max_routers)
 
 
 def _stations_needed(network: Network, neighbours: Neighbours, routing: Routing) -> int | None:
     """The fewest that keep to the hops, and then more until the routers suffice too."""
     graph = Graph.from_links(network.node_count, network.link_ends)
     try:
-        fewest = Request("optimal", radius=routing.stack.max_hops, time_limit_s=_SEARCH_S)
+        fewest = Request("optimal", radius=routing.profile.max_hops, time_limit_s=_SEARCH_S)
         count = len(place(graph, fewest).stations)
         for _ in range(_MOST_TRIES):
             stations = place(graph, Request("optimal", count, time_limit_s=_SEARCH_S)).stations

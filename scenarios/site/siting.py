@@ -13,9 +13,9 @@ from scenarios.layouts import Layout
 from scenarios.layouts.graphs import Indices
 from scenarios.layouts.points import ANOTHER, Point, read_point
 from scenarios.layouts.ways import way_through
-from scenarios.radio.earshot import with_devices
 from scenarios.radio.etx import etx_graph
 from scenarios.radio.links import Coverage
+from scenarios.radio.reachability import with_devices
 from scenarios.scenario import Scenario
 from scenarios.site import stations
 from scenarios.site.anywhere import choose_beside_sensors, choose_points
@@ -25,7 +25,7 @@ from scenarios.site.mules import hire, left_to_stations, served_by_mules, with_m
 _ROUNDED_SITE_M = 1e-3
 
 
-def equip(
+def place_sources(
     scenario: Scenario, sensors: Coverage, mules: Sequence[Itinerary], seed: int
 ) -> tuple[Coverage, Placement, tuple[Itinerary, ...]]:
     """The coverage with the added nodes, the fixed stations, and the mules that go."""

@@ -102,7 +102,7 @@ def _warn_of_unused(settings: PlacementSettings, reason: str, keys: Sequence[str
 
 
 def numbers(key: str, ids: Sequence[str], layout: Layout) -> list[int]:
-    """The nodes for ids, named places and ticked columns. Two places may share one sensor."""
+    """The nodes for ids, named places and marked columns. Two places may share one sensor."""
     try:
         names = [each for name in ids for each in _spelt_out(name, layout)]
         found = [layout.index_of(name) for name in names]
@@ -115,12 +115,12 @@ def numbers(key: str, ids: Sequence[str], layout: Layout) -> list[int]:
 def _spelt_out(name: str, layout: Layout) -> Sequence[str]:
     if layout.find(name) is not None:
         return [name]
-    for column, ticked in layout.ticked.items():
-        if squashed(column) == squashed(name) and ticked:
-            return ticked
+    for column, marked in layout.marked.items():
+        if squashed(column) == squashed(name) and marked:
+            return marked
     if name.lower().endswith(LIST_SUFFIXES):
         raise InputError(f'there is no file "{name}", nor a node of that name.')
-    if layout.ticked and (hint := suggestion(name, layout.ticked)).startswith("Did"):
+    if layout.marked and (hint := suggestion(name, layout.marked)).startswith("Did"):
         raise InputError(f'{layout.source} has no node, place or column "{name}". {hint}')
     return [name]
 

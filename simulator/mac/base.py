@@ -6,25 +6,15 @@ from collections.abc import Sequence
 from random import Random
 from typing import Final
 
-from simulator.channel import Channel
-from simulator.clock import Timer
-from simulator.errors import ProtocolError
-from simulator.flash_timing import FlashTiming
+from simulator.hardware.flash_timing import FlashTiming
+from simulator.hardware.radio import LISTEN, OFF, SLEEP, TURNAROUND, TX, WAKING, FrameHandler, Radio
+from simulator.kernel.clock import Timer
+from simulator.kernel.errors import ProtocolError
+from simulator.kernel.message import BROADCAST, Message
 from simulator.mac.frames import Ack, NetworkLayer, Routed
 from simulator.mac.settings import MacParameters
-from simulator.message import Message
-from simulator.phy import Phy
-from simulator.radio import (
-    BROADCAST,
-    LISTEN,
-    OFF,
-    SLEEP,
-    TURNAROUND,
-    TX,
-    WAKING,
-    FrameHandler,
-    Radio,
-)
+from simulator.phy.channel import Channel
+from simulator.phy.framing import Phy
 
 _ACK: Final = Ack()
 

@@ -2,11 +2,12 @@
 
 from random import Random
 
-from simulator.channel import Channel
+from simulator.hardware.radio import Radio
+from simulator.kernel.message import BROADCAST
 from simulator.mac.base import Mac
 from simulator.mac.settings import MacParameters
-from simulator.phy import MAC_MAX_BE, MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
-from simulator.radio import BROADCAST, Radio
+from simulator.phy.channel import Channel
+from simulator.phy.framing import MAC_MAX_BE, MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
 
 
 class Csma(Mac):

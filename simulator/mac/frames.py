@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from simulator.message import Message
+from simulator.kernel.message import Message
 
 
 class Ack(Message):

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from random import Random
 from typing import Final
 
-from simulator.channel import Channel
-from simulator.clock import MICROSECOND, Timer
+from simulator.hardware.radio import LISTEN, RX, SLEEP, IdleListening, Radio
+from simulator.kernel.clock import MICROSECOND, Timer
+from simulator.kernel.message import BROADCAST, Message
 from simulator.mac.base import Mac
 from simulator.mac.settings import MacParameters
-from simulator.message import Message
-from simulator.phy import MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
-from simulator.radio import BROADCAST, LISTEN, RX, SLEEP, IdleListening, Radio
+from simulator.phy.channel import Channel
+from simulator.phy.framing import MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
 
 _GAP_NS: Final = 400 * MICROSECOND  # between two copies of a frame
 _CHECK_CCAS: Final = 2

@@ -4,10 +4,11 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from simulator.clock import MICROSECOND, MILLISECOND
+from simulator.hardware.radio import IdleListening
+from simulator.kernel.clock import MICROSECOND, MILLISECOND
+from simulator.kernel.message import BROADCAST
 from simulator.mac.settings import ORCHESTRA, MacParameters
-from simulator.phy import Phy
-from simulator.radio import BROADCAST, IdleListening
+from simulator.phy.framing import Phy
 
 # The default timeslot template of IEEE 802.15.4.
 SLOT_NS: Final = 10 * MILLISECOND

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Final
 
-from simulator.clock import MILLISECOND
+from simulator.kernel.clock import MILLISECOND
 
 CSMA: Final = "csma"
 LPL: Final = "lpl"

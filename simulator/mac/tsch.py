@@ -5,8 +5,9 @@ from __future__ import annotations
 from random import Random
 from typing import Final
 
-from simulator import trace
-from simulator.channel import CAUSE_BY_STATE, Channel
+from simulator.hardware.radio import LISTEN, RX, SLEEP, TURNAROUND, Link, Radio
+from simulator.kernel import trace
+from simulator.kernel.message import BROADCAST
 from simulator.mac.base import Mac
 from simulator.mac.schedules import (
     ACK_DELAY_NS,
@@ -17,8 +18,8 @@ from simulator.mac.schedules import (
     slot_ns,
 )
 from simulator.mac.settings import MacParameters
-from simulator.phy import Phy
-from simulator.radio import BROADCAST, LISTEN, RX, SLEEP, TURNAROUND, Link, Radio
+from simulator.phy.channel import CAUSE_BY_STATE, Channel
+from simulator.phy.framing import Phy
 
 _MOST_BACKOFF_EXPONENT: Final = 5
 _NO_SLOT: Final = -1

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from random import Random
 from typing import Final
 
-from simulator.clock import MILLISECOND, Timer
+from simulator.hardware.radio import Radio
+from simulator.kernel.clock import MILLISECOND, Timer
 from simulator.mac.base import Mac
 from simulator.mac.frames import Routed
 from simulator.network.packets import Poll, Reading
 from simulator.network.router import Router
 from simulator.network.routes import Routes
-from simulator.network.settings import Stack
-from simulator.phy import Phy
-from simulator.radio import Radio
+from simulator.network.settings import NetworkProfile
+from simulator.phy.framing import Phy
 
 _FETCH_NS: Final = 100 * MILLISECOND  # assumed: the longest wait for a frame that is promised
 _FETCH_FRAMES: Final = 4  # or this many frame times, on a slow radio
@@ -25,15 +25,15 @@ class Leaf(Router):
         mac: Mac,
         phy: Phy,
         routes: Routes,
-        stack: Stack,
+        profile: NetworkProfile,
         on_reading: Callable[[Reading], None],
         random: Random,
     ) -> None:
-        super().__init__(radio, mac, phy, routes, stack, on_reading, random)
+        super().__init__(radio, mac, phy, routes, profile, on_reading, random)
         self._poll = Poll()
-        self._poll.frame_bytes = stack.poll_bytes
-        self._slow_ns = stack.poll_ns
-        self._fast_ns = min(stack.fast_poll_ns, stack.poll_ns)
+        self._poll.frame_bytes = profile.poll_bytes
+        self._slow_ns = profile.poll_ns
+        self._fast_ns = min(profile.fast_poll_ns, profile.poll_ns)
         self._interval_ns = self._slow_ns
         self._fetch_ns = max(_FETCH_NS, _FETCH_FRAMES * phy.frame_period_ns(phy.max_message_bytes))
         self._polling = Timer(radio.clock, self._send_poll)

@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 
-from simulator.channel import Channel
-from simulator.device import Device
+from simulator.hardware.device import Device
+from simulator.kernel.streams import Streams
 from simulator.mac.base import Mac
 from simulator.network.leaf import Leaf
+from simulator.network.readings import Readings, Traffic
 from simulator.network.router import Router
 from simulator.network.routes import Routes
 from simulator.network.settings import Routing
-from simulator.network.traffic import Traffic
 from simulator.network.tree import NOBODY
-from simulator.phy import Phy
-from simulator.readings import Readings
-from simulator.streams import Streams
+from simulator.phy.channel import Channel
+from simulator.phy.framing import Phy
 
 
 class Mesh:
@@ -34,7 +33,7 @@ class Mesh:
         random = streams.scalars("routers")
         self.routers = [
             (Leaf if radio.index in routes.leaves else Router)(
-                radio, mac, phy, routes, routing.stack, self._traffic.arrive, random
+                radio, mac, phy, routes, routing.profile, self._traffic.arrive, random
             )
             for radio, mac in zip(radios, macs, strict=True)
         ]

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from simulator.mac.frames import Routed
 from simulator.network.routes import STATION
-from simulator.network.settings import Stack
+from simulator.network.settings import NetworkProfile
 
 
 class Packet(Routed):
@@ -46,13 +46,13 @@ class Fragment(Packet):
 
 
 class Framing:
-    def __init__(self, stack: Stack, max_message_bytes: int) -> None:
+    def __init__(self, profile: NetworkProfile, max_message_bytes: int) -> None:
         self._room_bytes = max_message_bytes
-        self._frame_bytes = stack.frame_header_bytes
-        self._mesh_bytes = stack.mesh_header_bytes
-        self._datagram_bytes = stack.datagram_header_bytes
-        self._fragment_bytes = stack.fragment_header_bytes
-        self._step_bytes = stack.fragment_step_bytes
+        self._frame_bytes = profile.frame_header_bytes
+        self._mesh_bytes = profile.mesh_header_bytes
+        self._datagram_bytes = profile.datagram_header_bytes
+        self._fragment_bytes = profile.fragment_header_bytes
+        self._step_bytes = profile.fragment_step_bytes
 
     def frame_count(self, payload_bytes: int, hops: int) -> int:
         size, header_bytes = self._datagram_bytes + payload_bytes, self._header_bytes(hops)

@@ -4,17 +4,17 @@ from collections.abc import Callable
 from random import Random
 from typing import Final
 
-from simulator.clock import MILLISECOND, Timer
+from simulator.hardware.radio import Radio
+from simulator.kernel.clock import MILLISECOND, Timer
+from simulator.kernel.message import Message
 from simulator.mac.base import Mac
 from simulator.mac.frames import NetworkLayer, Routed
 from simulator.mac.settings import LPL
-from simulator.message import Message
 from simulator.network.packets import Fragment, Framing, Packet, Poll, Reading
 from simulator.network.routes import STATION, Routes
-from simulator.network.settings import Stack
+from simulator.network.settings import NetworkProfile
 from simulator.network.tree import NOBODY
-from simulator.phy import Phy
-from simulator.radio import Radio
+from simulator.phy.framing import Phy
 
 _QUEUE_FRAMES: Final = 64  # assumed. A station's queue has no limit
 _HOLD_NS: Final = 7680 * MILLISECOND  # Zigbee's, or two poll intervals if they are longer
@@ -27,7 +27,7 @@ class Router(NetworkLayer):
         mac: Mac,
         phy: Phy,
         routes: Routes,
-        stack: Stack,
+        profile: NetworkProfile,
         on_reading: Callable[[Reading], None],
         random: Random,
     ) -> None:
@@ -38,13 +38,13 @@ class Router(NetworkLayer):
         self._address = radio.index
         self._is_station = routes.tree.station[radio.index] == radio.index
         self._bursts = phy.mac == LPL
-        self._retries = stack.retries
-        self._retry_ns = stack.retry_ns
-        self._forward_pause_ns = stack.forward_pause_ns
-        self._hold_ns = max(_HOLD_NS, 2 * stack.poll_ns)
+        self._retries = profile.retries
+        self._retry_ns = profile.retry_ns
+        self._forward_pause_ns = profile.forward_pause_ns
+        self._hold_ns = max(_HOLD_NS, 2 * profile.poll_ns)
         self._on_reading = on_reading
         self.routes = routes
-        self.framing = Framing(stack, phy.max_message_bytes)
+        self.framing = Framing(profile, phy.max_message_bytes)
         self.on_mended: Callable[[], None] | None = None
 
         self._queue: list[Packet] = []

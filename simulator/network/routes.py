@@ -3,12 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Final
 
-from simulator.channel import Channel
-from simulator.clock import Timer
+from simulator.hardware.radio import Radio
+from simulator.kernel.clock import Timer
 from simulator.network.settings import Routing
 from simulator.network.tree import NOBODY, Tree, expected_transmissions, grow_tree
-from simulator.phy import Phy
-from simulator.radio import Radio
+from simulator.phy.channel import Channel
+from simulator.phy.framing import Phy
 
 STATION: Final = -2  # in place of an address: whichever station the route leads to
 
@@ -65,11 +65,13 @@ class Routes:
         return path
 
     def _grow(self) -> Tree:
-        stack = self._routing.stack
+        profile = self._routing.profile
         neighbours = expected_transmissions(self._radios, self._channel, self._airtime_ns)
         for mule in self._routing.mules:
             neighbours[mule] = []
-        return grow_tree(neighbours, self._stations, self.leaves, stack.max_hops, stack.max_routers)
+        return grow_tree(
+            neighbours, self._stations, self.leaves, profile.max_hops, profile.max_routers
+        )
 
     def _mend(self) -> None:
         self.tree = self._grow()

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Final
 
-from simulator.clock import MILLISECOND, SECOND
+from simulator.kernel.clock import MILLISECOND, SECOND
 from simulator.settings import Settings
 
 NO_LIMIT: Final = 2**31
 
 
 @dataclass(frozen=True)
-class Stack:
+class NetworkProfile:
     """Sizes are on top of `Phy.overhead_bytes`. The defaults, for readings alone, are assumed."""
 
     frame_header_bytes: int = 8
@@ -33,13 +33,13 @@ class Stack:
 class RoutedSettings(Settings):
     """The settings of a protocol in which stations serve each node in turn, over routed hops."""
 
-    def stack(self) -> Stack:
+    def network_profile(self) -> NetworkProfile:
         raise NotImplementedError
 
 
 @dataclass(frozen=True)
 class Routing:
-    stack: Stack
+    profile: NetworkProfile
     serves_protocol: bool  # else it only carries readings
     mend_ns: int = 10 * SECOND
     leaves: frozenset[int] | None = frozenset()  # None for all that relay for nobody

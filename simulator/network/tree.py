@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import Final
 
-from simulator.channel import Channel
-from simulator.radio import OFF, Radio
+from simulator.hardware.radio import OFF, Radio
+from simulator.phy.channel import Channel
 
 NOBODY: Final = -1
 

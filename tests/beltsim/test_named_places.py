@@ -163,7 +163,7 @@ def test_named_points_of_a_drawing_change_no_sensor_unless_asked(tmp_path):
         "junction of Main and Spur",
     ]
     assert named.find("Refuge") == (1, approx(30))
-    assert named.ticked == {"Mains": ["Refuge"]} and "Office" in " ".join(named.notes)
+    assert named.marked == {"Mains": ["Refuge"]} and "Office" in " ".join(named.notes)
     asked = layout_of(scenario, EVERY_PLACE)
     assert asked.positions_m[asked.index_of("Refuge")] == approx([130, 0, 0])
 

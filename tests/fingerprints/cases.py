@@ -11,7 +11,7 @@ from pathlib import Path
 
 import beltsim
 from scenarios.campaign import build_campaign
-from simulator.trace import Observer
+from simulator.kernel.trace import Observer
 
 EXPECTED = Path(__file__).with_name("expected.json")
 FORMATS = Path(__file__).parents[1] / "formats"

@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 
-from simulator.trace import Observer
+from simulator.kernel.trace import Observer
 from tests.campaigns import outcome
 
 Frame = namedtuple("Frame", "time_ns node message")

@@ -3,7 +3,7 @@ from hypothesis import strategies as st
 
 from protocols.coding import TIMES, Decoder, coefficients, combine
 from scenarios.campaign import build_campaign
-from simulator.streams import Streams
+from simulator.kernel.streams import Streams
 from tests.campaigns import outcome, scenario
 from tests.protocols.listening import watch
 
@@ -62,7 +62,7 @@ def test_the_richer_of_two_relays_does_most_of_the_work():
         campaign = build_campaign(
             scenario("ring", 4, "8 KiB", "acdp", battery__least_charge=0.1, seed=seed)
         )
-        charge = campaign.blueprint(Streams(seed, 0)).charge_shares
+        charge = campaign.world_config(Streams(seed, 0)).charge_shares
         poorer, richer = sorted([1, 3], key=lambda node: charge[node])
         _, log = watch("ring", 4, "8 KiB", "acdp", battery__least_charge=0.1, seed=seed)
         by_richer += len(log.of("data", richer))

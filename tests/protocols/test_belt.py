@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import beltsim
 from protocols.belt.messages import Request
 from scenarios.campaign import build_campaign
-from simulator.clock import SECOND
-from simulator.phy import ieee_802_15_4
+from simulator.kernel.clock import SECOND
+from simulator.phy.framing import ieee_802_15_4
 from tests.campaigns import outcome, scenario
 from tests.protocols.listening import watch
 

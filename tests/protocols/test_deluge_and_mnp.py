@@ -6,8 +6,8 @@ import pytest
 
 from protocols.deluge import messages as deluge
 from protocols.mnp import messages as mnp
-from simulator.clock import SECOND
-from simulator.phy import ieee_802_15_4
+from simulator.kernel.clock import SECOND
+from simulator.phy.framing import ieee_802_15_4
 from tests.campaigns import outcome, run
 from tests.simulator.bench import Log
 

@@ -7,7 +7,7 @@ from beltsim import InputError
 from protocols.registry import FRAME_LEVEL
 from scenarios.campaign import build_campaign
 from scenarios.settings.radio import PROFILES
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 from tests.campaigns import PASSING_FAULTS, outcome, random_faults, run, scenario
 from tests.protocols.listening import watch
 from tests.simulator.bench import contents

@@ -2,7 +2,7 @@ import numpy as np
 from pytest import approx
 
 from protocols.xnp.protocol import ANYONE
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 from tests.campaigns import outcome
 from tests.protocols.listening import watch
 

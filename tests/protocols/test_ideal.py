@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from simulator.trace import Observer
+from simulator.kernel.trace import Observer
 from tests.campaigns import outcome, run
 
 

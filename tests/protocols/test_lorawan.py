@@ -18,8 +18,8 @@ from beltsim.campaigns.traces import open_traces
 from benchmarks.lora_and_flash import BOARD, fuota_energy_j
 from protocols.lorawan.messages import airtime_ns
 from scenarios.campaign import build_campaign
-from simulator.clock import MILLISECOND, SECOND
-from simulator.streams import Streams
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.kernel.streams import Streams
 from tests import campaigns
 from tests.simulator.bench import Log
 
@@ -206,11 +206,11 @@ def test_time_energy_and_frames_add_up(keys):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", beltsim.InputWarning)
         campaign, log = build_campaign(scenario(**keys)), Log()
-    done, blueprint = campaign.simulate(observer=log), campaign.blueprint(Streams(keys["seed"]))
+    done, config = campaign.simulate(observer=log), campaign.world_config(Streams(keys["seed"]))
     assert (done.time_ns >= 0).all()
     assert (done.time_ns.sum(axis=1) == done.elapsed_ns).all()
     assert (done.battery_left_j >= 0).all()
-    stations, sent = set(blueprint.stations), Counter(node for _, node, _ in log.sends)
+    stations, sent = set(config.stations), Counter(node for _, node, _ in log.sends)
     in_range = {
         (receiver, sender): sent[sender]
         for sender in range(keys["nodes"])

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from simulator.clock import MILLISECOND
+from simulator.kernel.clock import MILLISECOND
 from tests.campaigns import outcome
 from tests.protocols.listening import watch
 

@@ -11,7 +11,7 @@ from pytest import approx
 import beltsim
 from beltsim.campaigns.pcap import PcapWriter
 from scenarios.campaign import build_campaign
-from simulator.clock import MILLISECOND, SECOND
+from simulator.kernel.clock import MILLISECOND, SECOND
 from tests.campaigns import outcome, run, scenario
 from tests.protocols.listening import watch
 

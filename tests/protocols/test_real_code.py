@@ -19,7 +19,7 @@ from protocols.mnp import messages as mnp
 from protocols.mnp.protocol import State
 from protocols.timing import TICK_NS
 from scenarios.campaign import build_campaign
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 from tests.campaigns import PASSING_FAULTS, outcome, run, scenario
 from tests.protocols.listening import watch
 from tests.simulator.bench import PHY, Bench

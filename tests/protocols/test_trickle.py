@@ -3,7 +3,7 @@ from itertools import accumulate
 import pytest
 
 from protocols.trickle import Trickle
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 from tests.simulator.bench import Bench
 
 

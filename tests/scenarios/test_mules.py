@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import beltsim
-from simulator.trace import Observer
+from simulator.kernel.trace import Observer
 from tests.campaigns import outcome, run, scenario
 
 # Sensors 100 m apart, none of which hears another.

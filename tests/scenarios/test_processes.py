@@ -7,7 +7,7 @@ from pytest import approx
 
 import beltsim
 from beltsim.campaigns.text import explanation
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 from tests.campaigns import scenario
 
 

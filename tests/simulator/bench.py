@@ -5,16 +5,17 @@ from typing import ClassVar
 
 import numpy as np
 
-from simulator.battery import Power
-from simulator.blueprint import Blueprint, Links
-from simulator.clock import SECOND, Timer
-from simulator.message import Message, numbers_in
-from simulator.phy import ieee_802_15_4
+from simulator.assembly import LayeredRunner
+from simulator.config import WorldConfig
+from simulator.hardware.battery import Power
+from simulator.kernel.clock import SECOND, Timer
+from simulator.kernel.message import Message, numbers_in
+from simulator.kernel.streams import Streams
+from simulator.kernel.trace import Observer
+from simulator.phy.framing import ieee_802_15_4
+from simulator.phy.links import Links
 from simulator.protocol import Protocol
-from simulator.protocol_driver import ProtocolDriver
 from simulator.settings import Settings
-from simulator.streams import Streams
-from simulator.trace import Observer
 from simulator.world import World
 
 PHY = ieee_802_15_4()
@@ -71,12 +72,10 @@ class Bench:
         ends = rows[:, :2].astype(int)
         power_dbm = rows[:, 2].astype(float) if rows.shape[1] == 3 else None
         links = Links(ends[:, 0], ends[:, 1], np.full(len(rows), loss), power_dbm)
-        blueprint = Blueprint(
-            IMAGE, [0], links, phy, [power] * (ends.max() + 1), capacity_j, **rest
-        )
+        config = WorldConfig(IMAGE, [0], links, phy, [power] * (ends.max() + 1), capacity_j, **rest)
         self.log = Log()
-        self.world = World(blueprint, Streams(seed), self.log)
-        self.world.start(ProtocolDriver(self.world, Protocol, Settings()))
+        self.world = World(config, Streams(seed), self.log)
+        self.world.start(LayeredRunner(self.world, Protocol, Settings()))
         self.nodes = [device.radio.protocol.node for device in self.world.devices]
 
     def at(self, time_ns, action, *arguments):

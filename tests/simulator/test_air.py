@@ -7,9 +7,9 @@ from statistics import fmean
 import pytest
 from pytest import approx
 
-from simulator.clock import MICROSECOND, MILLISECOND, SECOND
-from simulator.errors import ProtocolError
-from simulator.phy import ieee_802_15_4, mica2
+from simulator.kernel.clock import MICROSECOND, MILLISECOND, SECOND
+from simulator.kernel.errors import ProtocolError
+from simulator.phy.framing import ieee_802_15_4, mica2
 from tests.simulator.bench import PHY, Bench, Filler
 
 NO_BACKOFF = replace(PHY, backoff_period_ns=0)

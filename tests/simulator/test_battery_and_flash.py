@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from simulator.clock import MICROSECOND, MILLISECOND, SECOND
-from simulator.errors import ProtocolError
+from simulator.kernel.clock import MICROSECOND, MILLISECOND, SECOND
+from simulator.kernel.errors import ProtocolError
 from tests.simulator.bench import IMAGE, PHY, POWER, Bench
 
 

@@ -24,11 +24,11 @@ HARSH = {
     "faults": [{"kind": "random", "rate": "20 /h", "duration": "1 s"}],
 }
 SCRIPT = """
-import json, sys, beltsim, simulator.clock
+import json, sys, beltsim, simulator.kernel.clock
 results = [beltsim.run("metro", keys).to_dict() for keys in json.loads(sys.argv[1])]
 if sys.argv[2:]:
     beltsim.run(beltsim.init(), {"image.size": 1}, out="out")
-print(json.dumps([simulator.clock.__file__, [each | {"timing": None} for each in results]]))
+print(json.dumps([simulator.kernel.clock.__file__, [each | {"timing": None} for each in results]]))
 """
 NO_COMPILER = {"CC": "no-such-compiler"}
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import beltsim
 from protocols.registry import FRAME_LEVEL
 from scenarios.settings.flash import PARTS
-from simulator.clock import MICROSECOND, MILLISECOND, SECOND, Clock
-from simulator.flash_timing import FlashPart, FlashTiming
+from simulator.hardware.flash_timing import FlashPart, FlashTiming
+from simulator.kernel.clock import MICROSECOND, MILLISECOND, SECOND, Clock
 from tests.campaigns import outcome, run, scenario
 from tests.simulator.bench import Log
 

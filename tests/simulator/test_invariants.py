@@ -11,8 +11,8 @@ from pytest import approx
 from beltsim import InputWarning
 from protocols.registry import FRAME_LEVEL
 from scenarios.campaign import build_campaign
-from simulator.clock import SECOND
-from simulator.streams import Streams
+from simulator.kernel.clock import SECOND
+from simulator.kernel.streams import Streams
 from tests.campaigns import scenario
 from tests.simulator.bench import Log, airtime_ns, contents
 
@@ -61,7 +61,7 @@ def simulated(keys):
         warnings.simplefilter("ignore", InputWarning)
         campaign = build_campaign(scenario(**keys))
     log = Log()
-    return campaign.blueprint(Streams(keys["seed"])), campaign.simulate(observer=log), log
+    return campaign.world_config(Streams(keys["seed"])), campaign.simulate(observer=log), log
 
 
 def deaf_spells(log, node, end_ns):
@@ -78,18 +78,18 @@ def deaf_spells(log, node, end_ns):
 
 @given(campaigns)
 def test_time_and_energy_add_up(keys):
-    blueprint, outcome, log = simulated(keys)
+    config, outcome, log = simulated(keys)
     assert (outcome.time_ns >= 0).all()
     assert (outcome.time_ns.sum(axis=1) == outcome.elapsed_ns).all()
-    for node, power in enumerate(blueprint.powers):
+    for node, power in enumerate(config.powers):
         tx_ns, rx_ns, listen_ns, sleep_ns, off_ns = outcome.time_ns[node]
         spells = deaf_spells(log, node, outcome.elapsed_ns)
         deaf_ns = sum(end - start for start, end in spells)
-        if blueprint.mac.kind == "csma":
+        if config.mac.kind == "csma":
             assert sleep_ns + off_ns == deaf_ns
         else:  # these sleep by themselves too
             assert sleep_ns + off_ns >= deaf_ns
-        airtimes = [airtime_ns(blueprint.phy, m) for _, n, m in log.sends if n == node]
+        airtimes = [airtime_ns(config.phy, m) for _, n, m in log.sends if n == node]
         cut_short_ns = max(airtimes, default=0) * (1 + len(keys["faults"]))
         assert sum(airtimes) - cut_short_ns <= tx_ns <= sum(airtimes)
         watts = (power.tx_w, power.rx_w, power.listen_w, power.sleep_w)
@@ -99,29 +99,29 @@ def test_time_and_energy_add_up(keys):
 
 @given(campaigns)
 def test_no_battery_goes_below_zero_and_only_empty_ones_end_a_node(keys):
-    blueprint, outcome, log = simulated(keys)
+    config, outcome, log = simulated(keys)
     spent_j = outcome.energy_j.sum(axis=1)[1:]
-    assert (spent_j <= blueprint.capacity_j * (1 + 1e-12)).all()
+    assert (spent_j <= config.capacity_j * (1 + 1e-12)).all()
     assert (outcome.battery_left_j >= 0).all()
     emptied = {node for _, node, change in log.changes if change == "battery_empty"}
-    assert emptied == {1 + node for node in np.flatnonzero(blueprint.capacity_j - spent_j < 1e-8)}
+    assert emptied == {1 + node for node in np.flatnonzero(config.capacity_j - spent_j < 1e-8)}
 
 
 @given(campaigns)
 def test_a_dead_or_sleeping_node_neither_sends_nor_hears(keys):
-    blueprint, _, log = simulated(keys)
-    spells = [deaf_spells(log, node, 2**62) for node in range(len(blueprint.powers))]
+    config, _, log = simulated(keys)
+    spells = [deaf_spells(log, node, 2**62) for node in range(len(config.powers))]
     for time_ns, node, _ in log.sends + log.receptions:
         assert not any(start < time_ns < end for start, end in spells[node])
 
 
 @given(campaigns)
 def test_each_frame_in_range_is_received_or_lost_exactly_once(keys):
-    blueprint, outcome, log = simulated(keys)
-    links, sent = blueprint.links, Counter(node for _, node, _ in log.sends)
+    config, outcome, log = simulated(keys)
+    links, sent = config.links, Counter(node for _, node, _ in log.sends)
     audible = np.ones(len(links.senders), bool)
-    if blueprint.receiver is not None:
-        audible = links.power_dbm >= blueprint.receiver.sensitivity_dbm
+    if config.receiver is not None:
+        audible = links.power_dbm >= config.receiver.sensitivity_dbm
     pairs = zip(links.receivers[audible], links.senders[audible], strict=True)
     in_range = Counter({(receiver, sender): sent[sender] for receiver, sender in pairs})
     assert Counter(entry[1:3] for entry in log.receptions + log.losses) == in_range

@@ -11,8 +11,8 @@ from scipy import integrate, stats
 import beltsim
 from benchmarks.lora_and_flash import BOARD
 from scenarios.radio.chips import chip_for
-from simulator import error_curves, lora
-from simulator.clock import MILLISECOND, SECOND
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy import error_curves, lora
 from tests.campaigns import outcome, scenario
 from tests.simulator.bench import Bench
 

@@ -8,13 +8,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
-from simulator.clock import MICROSECOND, MILLISECOND, SECOND
-from simulator.errors import ProtocolError
+from simulator.hardware.radio import LISTEN
+from simulator.kernel.clock import MICROSECOND, MILLISECOND, SECOND
+from simulator.kernel.errors import ProtocolError
 from simulator.mac.registry import MACS
 from simulator.mac.schedules import ASLEEP, SLOT_NS, schedule_for
 from simulator.mac.settings import MacParameters
 from simulator.protocol import Protocol
-from simulator.radio import LISTEN
 from tests.simulator.bench import PHY, POWER, Bench, Filler
 
 CSMA = MacParameters()

@@ -9,7 +9,7 @@ from pytest import approx
 import beltsim
 from beltsim.campaigns.record import Summary
 from beltsim.output.documents import read_document, write_document
-from simulator.clock import SECOND
+from simulator.kernel.clock import SECOND
 from simulator.network.settings import NO_LIMIT
 from simulator.network.tree import NOBODY, grow_tree
 from tests.campaigns import outcome, run, scenario

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pytest
 
 import beltsim
-from simulator.clock import MILLISECOND, SECOND
+from simulator.kernel.clock import MILLISECOND, SECOND
 from tests.campaigns import outcome
 
 

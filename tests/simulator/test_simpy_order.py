@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from simpy.events import NORMAL, URGENT
 
-from simulator import event_queue
-from simulator.clock import Clock, Timer
+from simulator.kernel import event_queue
+from simulator.kernel.clock import Clock, Timer
 
 END_NS = 1000
 # Few distinct delays make many ties. A chain starts its next link as each one comes up.

@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 from pytest import approx
 
-from simulator.clock import MILLISECOND, SECOND
-from simulator.error_curves import fsk, oqpsk
-from simulator.sinr import Receiver
+from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy.error_curves import fsk, oqpsk
+from simulator.phy.sinr import Receiver
 from tests.simulator.bench import PHY, Bench
 
 NO_BACKOFF = replace(PHY, backoff_period_ns=0)

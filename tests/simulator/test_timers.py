@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from simulator.clock import Clock, DriftingTimer, Timer
-from simulator.streams import Streams
+from simulator.kernel.clock import Clock, DriftingTimer, Timer
+from simulator.kernel.streams import Streams
 
 
 def firings(orders):

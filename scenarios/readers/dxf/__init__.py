@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from scenarios.errors import InputError
-from scenarios.layouts.survey import Coordinates, Survey
+from scenarios.layouts.raw_layout import Coordinates, RawLayout
 from scenarios.readers.dxf import labels
 from scenarios.readers.dxf.blocks import Blocks
 from scenarios.readers.dxf.curves import is_curve
 from scenarios.readers.dxf.records import LAYER, PAPER_SPACE, Record, read_sections, unescaped
-from scenarios.readers.features import Features, said
+from scenarios.readers.features import Features, stated_units
 from scenarios.settings.layout import LayoutSettings
 
 _INSUNITS = {
@@ -28,7 +28,7 @@ _INSUNITS = {
 _NAMES = {"INSERT": "block insert", "HATCH": "hatch pattern", "POLYLINE": "surface"}
 
 
-def read(path: Path, settings: LayoutSettings) -> Survey:
+def read(path: Path, settings: LayoutSettings) -> RawLayout:
     sections = read_sections(path, settings.encoding)
     features = Features(path.name, settings)
     entities = sections.get("ENTITIES", [])[1:]
@@ -47,7 +47,7 @@ def read(path: Path, settings: LayoutSettings) -> Survey:
         features.add_point(place, {"name": name})
     features.pass_over("label", len(texts) - len(places))
     header = sections["HEADER"][0].groups if "HEADER" in sections else []
-    return features.survey(_units(header, settings, path.name))
+    return features.raw_layout(_units(header, settings, path.name))
 
 
 def _chosen(in_model: list[Record], features: Features) -> list[Record]:
@@ -71,7 +71,7 @@ def _units(header: list[tuple[int, str]], settings: LayoutSettings, source: str)
     variables = {name: value for (_, name), (_, value) in pairwise(header)}
     declared = variables.get("$INSUNITS", "0")
     if declared == "0" or settings.units:
-        return said()
+        return stated_units()
     if declared not in _INSUNITS:
         raise InputError(f"{source}: $INSUNITS {declared} is not supported. Set layout.units.")
-    return said(_INSUNITS[declared], basis="as $INSUNITS says")
+    return stated_units(_INSUNITS[declared], basis="as $INSUNITS says")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from scenarios.layouts.naming import Naming, ticked_rows
+from scenarios.layouts.naming import Naming, marked_rows
 from scenarios.readers.naming import best_heading
 from scenarios.readers.tables.table import Table, plain_ids
 
@@ -16,9 +16,9 @@ def naming_of_table(table: Table, usual: Sequence[str] = ()) -> Naming:
     if usual and table.has("name"):
         index = table.roles["name"].index
     names = [] if index is None else plain_ids([row[index].strip() for row in table.rows])
-    ticked = {
+    marked = {
         heading.strip(): rows
         for heading, at in free.items()
-        if (rows := ticked_rows(row[at] for row in table.rows))
+        if (rows := marked_rows(row[at] for row in table.rows))
     }
-    return Naming(names, ticked)
+    return Naming(names, marked)

@@ -6,7 +6,7 @@ import numpy as np
 
 from scenarios.errors import InputError, warn
 from scenarios.layouts.graphs import Floats, Indices
-from scenarios.layouts.survey import CentreLines, Coordinates
+from scenarios.layouts.raw_layout import CentreLines, Coordinates
 from scenarios.readers.tables.headings import Column, name_and_unit
 from scenarios.readers.tables.table import Table
 from scenarios.text.phrases import counted, listed

@@ -13,8 +13,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import beltsim
+from beltsim.paper_claims.folder import FOLDER as VALIDATION
 from beltsim.saved import SAVED_KINDS
-from beltsim.theory.folder import FOLDER as VALIDATION
 from tests.beltsim.small_studies import line
 
 RELEASED = Path(__file__).parents[2] / "formats" / "1"
@@ -46,7 +46,7 @@ TEXTS = ["mine", "id,x,y\n1,0,0\n", '{"schema": 1}', '{"files": 7}', "<!doctype 
 @pytest.fixture(autouse=True)
 def quick(monkeypatch):
     """Real pictures and claims would take a hundred times as long as the rest."""
-    import_module("beltsim.budgets.page")  # before it could bind a stand-in for good
+    import_module("beltsim.link_budget.page")  # before it could bind a stand-in for good
     figure = SimpleNamespace(savefig=lambda path: path.write_text("picture"))
     page = SimpleNamespace(write=lambda folder: (folder / "report.html").write_text("page"))
 
@@ -61,11 +61,11 @@ def quick(monkeypatch):
     for name in ("layouts.figures.layout_map", "stations.figures.territory_map"):
         monkeypatch.setattr(f"beltsim.{name}", lambda *_: figure)
     for name in ("loss_chart", "weak_map"):
-        monkeypatch.setattr(f"beltsim.budgets.figures.{name}", lambda *_: figure)
-    monkeypatch.setattr("beltsim.budgets.page.coverage_page", lambda *_: page)
+        monkeypatch.setattr(f"beltsim.link_budget.figures.{name}", lambda *_: figure)
+    monkeypatch.setattr("beltsim.link_budget.page.coverage_page", lambda *_: page)
     monkeypatch.setattr("beltsim.stations.figures.curve_chart", lambda *_: figure)
-    monkeypatch.setattr("beltsim.theory.page.validation_page", lambda *_: page)
-    monkeypatch.setattr("beltsim.theory.validate._chosen", lambda *_: [])
+    monkeypatch.setattr("beltsim.paper_claims.page.validation_page", lambda *_: page)
+    monkeypatch.setattr("beltsim.paper_claims.validate._chosen", lambda *_: [])
     monkeypatch.setattr("beltsim.saved._page", lambda *_: page)
 
 

@@ -78,7 +78,7 @@ def test_unfinished_runs_stay_in_view_and_do_not_win():
 
 def test_layouts_and_placements_are_made_once(monkeypatch):
     calls = []
-    for name in ("build_layout", "equip"):
+    for name in ("build_layout", "place_sources"):
         real = getattr(cache, name)
         monkeypatch.setattr(
             cache, name, lambda *a, name=name, real=real: calls.append(name) or real(*a)
@@ -86,7 +86,7 @@ def test_layouts_and_placements_are_made_once(monkeypatch):
     # More placements than are remembered at once, on the axis that changes fastest.
     vary = {"image.size": [10, 20], "placement.stations": "1..36"}
     beltsim.sweep(line(40, "ideal"), vary=vary, replications=2, jobs=1)
-    assert (calls.count("build_layout"), calls.count("equip")) == (1, 36)
+    assert (calls.count("build_layout"), calls.count("place_sources")) == (1, 36)
 
 
 def test_finished_worlds_are_freed():

@@ -11,7 +11,7 @@ from beltsim.execution.fingerprints import Inputs
 from beltsim.starter.init import FIRMWARE
 from protocols.native.elf import variable_spans
 from scenarios.protocol.native import HEADER
-from simulator.errors import ProtocolError
+from simulator.kernel.errors import ProtocolError
 from tests.campaigns import outcome, scenario
 from tests.protocols.native.sources import build
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import beltsim
-from simulator.trace import Observer
+from simulator.kernel.trace import Observer
 from tests.campaigns import outcome, scenario
 from tests.protocols.native.sources import build, write_source
 

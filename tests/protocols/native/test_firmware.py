@@ -12,7 +12,7 @@ import beltsim
 from beltsim.campaigns.traces import open_traces
 from beltsim.starter.init import FIRMWARE
 from scenarios.campaign import build_campaign
-from simulator.trace import Observer
+from simulator.kernel.trace import Observer
 from tests.campaigns import outcome, scenario
 from tests.protocols.native.twin import Twin
 

@@ -9,15 +9,15 @@ from pytest import approx
 import beltsim
 from beltsim import InputError, InputWarning
 from scenarios.campaign import build_campaign
-from simulator.streams import Streams
+from simulator.kernel.streams import Streams
 from tests.campaigns import outcome, run, scenario
 
 FLAT = {"radio__propagation__shadowing": 0, "radio__propagation__asymmetry": 0}
 SINR = {"radio__channel": "sinr"}
 
 
-def blueprint(*arguments, **keys):
-    return build_campaign(scenario(*arguments, **keys)).blueprint(Streams(1))
+def world_config(*arguments, **keys):
+    return build_campaign(scenario(*arguments, **keys)).world_config(Streams(1))
 
 
 def power_dbm(links, sender, receiver):
@@ -40,7 +40,7 @@ def test_an_idle_node_costs_volts_times_amperes_times_seconds(profile, listen_ma
 )
 def test_a_chip_sends_at_the_least_level_that_reaches(spacing, current_ma):
     """The tunnel loses 58.5, 79.2 and 93.8 dB over these, so −25, −15 and −1 dBm would do."""
-    powers = blueprint(radio__profile="cc2420", layout__spacing=spacing).powers
+    powers = world_config(radio__profile="cc2420", layout__spacing=spacing).powers
     assert powers[0].tx_w == approx(3 * current_ma / 1000)
 
 
@@ -67,14 +67,14 @@ def test_a_corner_costs_its_loss(tmp_path):
     (tmp_path / "links.csv").write_text("from,to\n0,1\n1,2\n1,3\n")
     files = {"layout__file": tmp_path / "nodes.csv", "layout__links": tmp_path / "links.csv"}
     keys = {"layout__spacing": "100 m", "layout__units": "m", "radio__propagation__corner_loss": 7}
-    links = blueprint(**files, **keys, **SINR, **FLAT).links
+    links = world_config(**files, **keys, **SINR, **FLAT).links
     assert power_dbm(links, 0, 1) == approx(-95 + 9)
     assert power_dbm(links, 0, 2) == approx(-86 - 18 * np.log10(2) - 3)
     assert power_dbm(links, 0, 3) == approx(power_dbm(links, 0, 2) - 7)
 
 
 def test_shadowing_is_shared_by_both_directions_and_asymmetry_is_not():
-    links = blueprint(nodes=1500, **SINR).links
+    links = world_config(nodes=1500, **SINR).links
     forth = links.power_dbm[links.receivers == links.senders + 1]
     back = links.power_dbm[links.receivers == links.senders - 1]
     assert fmean(forth) == approx(-86, abs=0.2)
@@ -83,7 +83,7 @@ def test_shadowing_is_shared_by_both_directions_and_asymmetry_is_not():
 
 
 def test_links_for_each_node_do_not_grow_with_the_network():
-    small, large = (len(blueprint(nodes=n, **SINR).links.senders) / n for n in (200, 2000))
+    small, large = (len(world_config(nodes=n, **SINR).links.senders) / n for n in (200, 2000))
     assert large == approx(small, rel=0.05)
 
 
@@ -121,7 +121,7 @@ def test_batteries_start_unevenly_and_the_cost_is_given_in_days():
 
 
 def test_crystals_spread_over_the_stated_drift():
-    stretches = blueprint(nodes=500, radio__clock_drift="40 ppm").clock_stretches
+    stretches = world_config(nodes=500, radio__clock_drift="40 ppm").clock_stretches
     assert (stretches.min() - 1, stretches.max() - 1) == approx((-40e-6, 40e-6), rel=0.03)
 
 

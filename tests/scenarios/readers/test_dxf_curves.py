@@ -10,7 +10,7 @@ from ezdxf import disassemble
 from pytest import approx
 
 from scenarios.errors import InputError
-from scenarios.readers import read_survey
+from scenarios.readers import read_raw_layout
 from scenarios.settings.layout import LayoutSettings
 from tests.scenarios.making import build, save
 
@@ -56,7 +56,7 @@ def test_entities_lie_where_ezdxf_draws_them(tmp_path, name):
     drawing.saveas(tmp_path / "a.dxf")
     parts = disassemble.to_primitives(disassemble.recursive_decompose(drawing.modelspace()), 0.01)
     theirs = [np.array([point.xyz for point in part.vertices()]) for part in parts]
-    survey = read_survey(LayoutSettings(file=tmp_path / "a.dxf"))
+    survey = read_raw_layout(LayoutSettings(file=tmp_path / "a.dxf"))
     ours = np.split(survey.coordinates.values, np.flatnonzero(np.diff(survey.line)) + 1)
     for view in ([0, 1], [0, 2]):
         shapes = (shapely.MultiLineString([x[:, view] for x in lines]) for lines in (ours, theirs))

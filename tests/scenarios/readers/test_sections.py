@@ -6,7 +6,7 @@ from pytest import approx
 
 import beltsim
 from scenarios.campaign import build_campaign
-from simulator.streams import Streams
+from simulator.kernel.streams import Streams
 from tests.scenarios.making import build, save
 
 NAN = np.nan
@@ -69,5 +69,5 @@ def test_a_campaign_sends_harder_through_the_narrower_pipe(tmp_path):
     path = save(tmp_path, "pipes.csv", "from,to,length,diameter\np,q,150,1\nq,r,150,3\n")
     radio = {"profile": "cc2420", "propagation": {"model": "waveguide"}}
     scenario = beltsim.load({"layout": {"file": path}, "radio": radio})
-    narrow, between, wide = build_campaign(scenario).blueprint(Streams(1)).powers
+    narrow, between, wide = build_campaign(scenario).world_config(Streams(1)).powers
     assert narrow.tx_w == between.tx_w > wide.tx_w

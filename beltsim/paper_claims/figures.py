@@ -1,0 +1,57 @@
+"""The plots behind the verdicts on the paper's claims."""
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from beltsim.output.figures import style
+from beltsim.output.quantities import figure as in_figures
+from beltsim.paper_claims.record import Curve, Plot
+
+
+def draw(plot: Plot, titled: bool = True) -> Figure:
+    figure, axes = style.new_chart(plot.x_label, plot.y_label, plot.title if titled else "")
+    measured = [curve for curve in plot.curves if curve.kind != "theory"]
+    for number, curve in enumerate(measured):
+        _draw_measured(axes, curve, number)
+    for curve in plot.curves:
+        if curve.kind == "theory":
+            axes.plot(curve.x, curve.y, "--", color=style.INK, label=style.plain(curve.label))
+    _ring_limited(axes, measured)
+    _set_scales(axes, plot)
+    if len(plot.curves) > 1:
+        style.add_legend(figure, 3 if max(len(each.label) for each in plot.curves) > 12 else 4)
+    return figure
+
+
+def _draw_measured(axes: Axes, curve: Curve, number: int) -> None:
+    axes.plot(
+        curve.x,
+        curve.y,
+        linestyle="-" if curve.kind == "line" else "none",
+        marker=style.marker_of(number),
+        markersize=6.5,
+        fillstyle="none",  # so that curves which coincide can all be seen
+        color=style.colour_of(number),
+        label=style.plain(curve.label),
+    )
+
+
+def _ring_limited(axes: Axes, curves: list[Curve]) -> None:
+    points = [
+        (x, y) for each in curves for x, y in zip(each.x, each.y, strict=True) if x in each.limited
+    ]
+    if points:
+        x, y = zip(*points, strict=True)
+        axes.plot(x, y, "o", color=style.INK, markersize=13, fillstyle="none", label="Time limit")
+
+
+def _set_scales(axes: Axes, plot: Plot) -> None:
+    if "y" in plot.log:
+        style.use_log_scale(axes, "y", in_figures)
+    elif min(y for curve in plot.curves for y in curve.y) < 0.5 * axes.get_ylim()[1]:
+        axes.set_ylim(bottom=0)
+    if "x" in plot.log:
+        style.use_log_scale(axes, "x", in_figures)
+    elif all(x == round(x) for curve in plot.curves for x in curve.x):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))

@@ -1,0 +1,69 @@
+"""What a reader finds in a file, in the file's own coordinates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from scenarios.layouts.graphs import Floats, Indices
+from scenarios.layouts.naming import UNNAMED, Naming
+from scenarios.layouts.shapes import NO_BENDS, Bends
+
+
+@dataclass(frozen=True, eq=False)
+class Coordinates:
+    """Points, with whatever the file says about their units."""
+
+    values: Floats  # (k, 3); NaN for a missing height
+    unit: str | float | None = None  # a name, or the metres in one unit of a schematic
+    crs: str | None = None
+    basis: str = "as the file says"
+    usually_degrees: bool = False  # the format prescribes degrees, but people ignore that
+    height_unit: str | None = None  # where the file states one for the heights alone
+
+
+@dataclass(frozen=True, eq=False)
+class CentreLines:
+    coordinates: Coordinates
+    line: Indices  # the line that each point belongs to
+    notes: tuple[str, ...] = ()
+    is_drawing: bool = True  # its lines may be anything, unlike those of a map of routes
+    splay_cure: str | None = None  # the setting that leaves out the splays that the file marks
+    naming: Naming = UNNAMED  # of the lines
+    points: Floats | None = None  # (p, 3): the named ones, in the lines' coordinates
+    point_naming: Naming = UNNAMED
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    ids: Sequence[str] | None  # None where they are known only by their order
+    coordinates: Coordinates | None
+    naming: Naming = UNNAMED
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Links as listed: by id, perhaps repeated, perhaps in both directions."""
+
+    source: str
+    lines: Sequence[int]  # where each stands in its file
+    first: Sequence[str]
+    second: Sequence[str]
+    length: Floats  # NaN where not stated
+    length_unit: str | None = None
+    bends: Bends = NO_BENDS
+    loss: Floats | None = None  # (m, 2): forwards and backwards; NaN where not stated
+    rssi_dbm: Floats | None = None
+    directed: bool = False  # whether a direction that is not listed was never heard
+    sections: Floats | None = None  # (m, 3), in metres, as `sections` describes
+    naming: Naming = UNNAMED
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    nodes: Nodes | None = None
+    links: Links | None = None
+    notes: tuple[str, ...] = ()
+    is_pipework: bool = False  # its links are never radio links
+    range_m: float | None = None
+
+
+RawLayout = CentreLines | Graph

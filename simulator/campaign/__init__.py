@@ -1,0 +1,1 @@
+"""A campaign on a world: its faults and mules, its end, and what is measured."""

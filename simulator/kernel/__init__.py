@@ -1,0 +1,1 @@
+"""The clock and its queue, random streams, messages and trace points."""
