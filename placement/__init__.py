@@ -6,7 +6,7 @@ Nodes are the integers 0..n-1. This package imports nothing from the rest of the
 from placement.diameter import diameter
 from placement.errors import PlacementError, TooFewStations, Unsupported
 from placement.graph import METRICS, Graph
-from placement.methods import BALANCED, METHODS, Method
+from placement.methods import BALANCED, METHODS, OPTIMAL, Method
 from placement.records import Placement, Request
 from placement.solve import assess, place, widened
 
@@ -14,6 +14,7 @@ __all__ = [
     "BALANCED",
     "METHODS",
     "METRICS",
+    "OPTIMAL",
     "Graph",
     "Method",
     "Placement",

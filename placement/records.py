@@ -49,6 +49,7 @@ class Placement:
     stations_lower_bound: int | None = None  # for a requested radius: no fewer stations reach it
     timed_out: bool = False  # whether the time limit cut the search short
     load_lower_bound: int = 0  # no placement of as many stations has a smaller `load`
+    by_load: bool = False  # whether the least load was the aim, and not the least radius
 
     @property
     def load(self) -> int:

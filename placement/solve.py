@@ -24,10 +24,12 @@ def place(graph: Graph, request: Request) -> Placement:
     problem = checked(graph.distances(request.metric), request)
     if request.hop_limit is not None and request.metric != "hops":
         problem = replace(problem, hops=graph.distances("hops"))
-    solution = METHODS[request.method].run(problem)
+    method = METHODS[request.method]
+    solution = method.run(problem)
     if request.radius is None:
         solution = replace(solution, stations=problem.topped_up(solution.stations))
-    return _measured(graph, request, replace(problem, count=len(solution.stations)), solution)
+    placed = _measured(graph, request, replace(problem, count=len(solution.stations)), solution)
+    return replace(placed, by_load=method.by_load)
 
 
 def assess(graph: Graph, stations: Sequence[int], metric: str = "hops") -> Placement:

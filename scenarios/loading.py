@@ -20,6 +20,7 @@ from scenarios.scenario import Scenario
 from scenarios.settings.base import BUNDLED_FOLDER, KeyedError
 from scenarios.settings.hashes import changed_inputs
 from scenarios.settings.paths import input_files
+from scenarios.settings.placement import drop_outgrown_method
 from scenarios.settings.protocol import ClassName
 from scenarios.text.decoding import read_text
 from scenarios.text.phrases import listed
@@ -134,9 +135,11 @@ def saved_replication(source: Source) -> int:
 
 def _validated(draft: Draft, overrides: Mapping[str, Any], may_run_code: bool) -> Scenario:
     name, folder = draft.name, draft.folder
-    table = _tidy(apply_overrides(_tidy(draft.table, name), overrides, folder, may_run_code), name)
-    is_typed = any(key.strip().lower() == "placement.candidates" for key in overrides)
-    _read_listed_candidates(table, Path.cwd() if is_typed else folder)
+    before, changed = _tidy(draft.table, name), {key.strip().lower() for key in overrides}
+    table = _tidy(apply_overrides(before, overrides, folder, may_run_code), name)
+    _read_listed_candidates(table, Path.cwd() if "placement.candidates" in changed else folder)
+    if changed.isdisjoint(("placement", "placement.method")):
+        drop_outgrown_method(before.get("placement"), table.get("placement"))
     context = {"folder": folder, "source": name, "may_run_code": may_run_code}
     try:
         return Scenario.model_validate(table, context=context)
@@ -197,6 +200,8 @@ def _with_seed(overrides: Mapping[str, Any] | None, seed: int | None) -> Table:
 def read_draft(source: Source) -> Draft:
     if isinstance(source, Scenario):
         table = source.to_dict()
+        if "method" not in source.placement.model_fields_set:
+            del table["placement"]["method"]
         if isinstance(source.protocol.name, ClassName):
             table["protocol"]["name"] = source.protocol.name
         return Draft(table, source.source, Path.cwd())

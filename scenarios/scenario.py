@@ -6,7 +6,6 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, ValidationInfo, model_validator
 
-from placement import BALANCED
 from protocols.lorawan import LoRaWanSettings
 from protocols.registry import FRAME_LEVEL, IDEAL, LORAWAN
 from scenarios.errors import InputError
@@ -96,7 +95,7 @@ class Scenario(Section):
     @property
     def hop_limit(self) -> int | None:
         """The one that the placement must keep to."""
-        if self.placement.method != BALANCED:
+        if not self.placement.traits.by_load:
             return None
         if self.placement.hop_limit is None and self.serves_in_turn:
             return getattr(self.chosen_protocol()[1], "max_hops", None)

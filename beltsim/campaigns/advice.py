@@ -3,7 +3,7 @@
 import numpy as np
 
 from beltsim.output.quantities import METRIC_UNITS, duration, quantity
-from placement import BALANCED, Request
+from placement import BALANCED, OPTIMAL, Request
 from placement.headroom import reachable_radius
 from scenarios.campaign import Campaign
 from scenarios.site.journeys import journey_of
@@ -23,11 +23,11 @@ def advise(campaign: Campaign, outcome: Outcome) -> str | None:
     site, placed = campaign.site, campaign.site.placement
     if site.mules:
         return _on_silence(campaign, outcome)
-    if placed.method == BALANCED or (placed.nearest < 0).any():
+    if placed.by_load or (placed.nearest < 0).any():
         return None
     if campaign.scenario.serves_in_turn:
         return _on_load(campaign)
-    if placed.method == "optimal" or placed.timed_out or site.layout.node_count > _MOST_NODES:
+    if placed.method == OPTIMAL or placed.timed_out or site.layout.node_count > _MOST_NODES:
         return None
     return _on_radius(campaign) if placed.radius > _FAR_RADIUS * placed.lower_bound else None
 
@@ -35,14 +35,14 @@ def advise(campaign: Campaign, outcome: Outcome) -> str | None:
 def _on_radius(campaign: Campaign) -> str | None:
     placed, metric = campaign.site.placement, campaign.scenario.placement.metric
     graph = graph_for(metric, campaign.site.coverage, campaign.scenario)
-    better = reachable_radius(graph, Request("optimal", len(placed.stations), metric))
+    better = reachable_radius(graph, Request(OPTIMAL, len(placed.stations), metric))
     saved = placed.radius - better
     if placed.radius <= _FAR_RADIUS * better or (metric == "hops" and saved < _LEAST_HOPS_SAVED):
         return None
     now, then = (quantity(each, METRIC_UNITS[metric]) for each in (placed.radius, better))
     return (
         f"Better sites would bring the farthest node from {now} to {then} or less. "
-        f"{_how(campaign, 'optimal')}"
+        f"{_how(campaign, OPTIMAL)}"
     )
 
 

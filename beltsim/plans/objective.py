@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from placement import BALANCED
+from placement import BALANCED, OPTIMAL
 from protocols.registry import IDEAL, LORAWAN
 from scenarios.loading import load_scenario
 from scenarios.scenario import Scenario
@@ -15,13 +15,12 @@ _UNEVEN = 1.25  # the dearest link's expected transmissions over the cheapest's
 def with_suited_objective(scenario: Scenario, sites: SiteCache) -> Scenario:
     """The busiest station sets the time where nodes are served in turn, and else the radius."""
     settings = scenario.placement
-    if settings.redundancy > 1:
-        return scenario
-    if scenario.serves_in_turn or settings.hop_limit is not None:
-        return load_scenario(scenario, {"placement.method": BALANCED})
-    if "metric" not in settings.model_fields_set and _loss_is_uneven(scenario, sites):
-        return load_scenario(scenario, {"placement.metric": "etx"})
-    return scenario
+    method = settings.default_method(BALANCED if scenario.serves_in_turn else OPTIMAL)
+    changes = {"placement.method": method}
+    is_open = method == OPTIMAL and settings.redundancy == 1
+    if is_open and "metric" not in settings.model_fields_set and _loss_is_uneven(scenario, sites):
+        changes["placement.metric"] = "etx"
+    return load_scenario(scenario, changes)
 
 
 def _loss_is_uneven(scenario: Scenario, sites: SiteCache) -> bool:

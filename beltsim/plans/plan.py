@@ -32,6 +32,7 @@ from beltsim.studies.axes import Axis, read_values
 from beltsim.studies.grid import Grid
 from beltsim.studies.simulation import heading, open_study
 from beltsim.version import __version__
+from placement import OPTIMAL
 from scenarios import units
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
 from scenarios.layouts.drawing import Drawing
@@ -42,7 +43,6 @@ from scenarios.settings.placement import PlacementSettings
 from simulator.kernel.clock import SECOND
 
 _MOST_FAMILIES = 1000
-_IMPLY_A_METHOD = ("placement.anywhere", "placement.candidates", "placement.metric")
 _PLACING_TIME = "10 s"  # for each number of stations
 # Past the deadline a run only shows by how much it misses, which the trade-off wants to know.
 _DEADLINES_SIMULATED = 2
@@ -131,10 +131,10 @@ def _grid(
     own = Grid(draft, fixed, axes).scenario((0,) * len(axes))
     changes = fixed | _freed(own, fixed)
     is_chosen = placement is not None or "placement.method" in fixed
-    bare = Grid(draft, fixed | dict.fromkeys(_IMPLY_A_METHOD), axes).scenario((0,) * len(axes))
-    is_chosen = is_chosen or bare.placement.method != PlacementSettings().method
+    if "method" in own.placement.model_fields_set:
+        is_chosen = is_chosen or own.placement.method != PlacementSettings().method
     if placement is None:
-        method = own.placement.method if is_chosen else "optimal"
+        method = own.placement.method if is_chosen else OPTIMAL
         axes.append(Axis("placement.method", "placement.method", [method]))
         if not is_chosen and own.placement.time_limit_ns == PlacementSettings().time_limit_ns:
             changes["placement.time_limit"] = _PLACING_TIME

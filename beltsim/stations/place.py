@@ -22,7 +22,7 @@ from scenarios.site.sanity_checks import check_stations
 from scenarios.site.siting import place_sources
 
 _MOST_CURVE_POINTS = 40
-_CONSTRAINTS = ("candidates", "existing", "radius", "redundancy")
+_CONSTRAINTS = ("candidates", "existing", "radius", "redundancy", "hop_limit")
 
 
 @gathered_warnings()
@@ -47,8 +47,7 @@ def place(
     """Choose `k` stations for a scenario or a NetworkX graph, and bound how good they are.
 
     The keywords set the [placement] keys of the same names; bare numbers are seconds, and hops or
-    metres as `metric` says. A constraint with no method named means "optimal", as OMSS has none.
-    `curve=N` also finds the radius for 1 to N stations.
+    metres as `metric` says. `curve=N` also finds the radius for 1 to N stations.
     """
     if k is not None and radius is not None:
         raise InputError("give a number of stations or a radius, not both.")
@@ -70,8 +69,9 @@ def place(
         "hop_limit": hop_limit,
         "time_limit": _with_unit(time_limit, "s"),
     }
-    may_switch = "placement.method" not in (overrides or {})
-    scenario = load_without_code(scenario, _changes(scenario, keys, may_switch))
+    named = {key: value for key, value in (overrides or {}).items() if key == "placement.method"}
+    changes = _changes(scenario, keys)
+    scenario = load_without_code(scenario, changes and named | changes)
     sites = SiteCache()
     coverage = sites.linked(scenario) if graph is None else _coverage_of(source, graph, scenario)
     mules = sites.itineraries(scenario) if scenario.mules else ()
@@ -126,16 +126,12 @@ def _with_unit(value: float | str | None, unit: str) -> str | None:
     return value if value is None or isinstance(value, str) else f"{value} {unit}"
 
 
-def _changes(scenario: Scenario, keys: Mapping[str, Any], may_switch: bool) -> dict[str, Any]:
+def _changes(scenario: Scenario, keys: Mapping[str, Any]) -> dict[str, Any]:
     """The keywords as overrides. Like any others, they displace their rivals when loaded."""
     own = scenario.placement
     given = {key: value for key, value in keys.items() if value is not None}
-    constrained = given.get("anywhere") or any(key in given for key in _CONSTRAINTS)
-    beyond_omss = constrained or given.get("metric") in ("length", "etx")
-    if may_switch and own.method == "omss" and (beyond_omss or "hop_limit" in given):
-        given.setdefault("method", "balanced" if "hop_limit" in given else "optimal")
-    if constrained:
-        given.setdefault("method", own.method)  # a constraint asks for a choice, not fixed stations
+    if given.get("anywhere") or any(key in given for key in _CONSTRAINTS):
+        given["at"] = None  # a constraint asks for a choice
     if "radius" in given:
         if given.get("metric", own.metric) == "length":
             given["radius"] = _with_unit(given["radius"], "m")
@@ -151,12 +147,12 @@ def _curve(
     spread = np.geomspace(1, most, _MOST_CURVE_POINTS).round()
     counts = range(1, most + 1) if most <= _MOST_CURVE_POINTS else sorted(set(map(int, spread)))
     refusals = []
+    settings = scenario.placement
+    same = {"placement.method": settings.method} if settings.at is None else {}
     for count in counts:
-        settings = scenario.placement.model_copy(
-            update={"stations": count, "at": None, "radius": None}
-        )
         try:
-            placed = site_for(scenario.model_copy(update={"placement": settings})).placement
+            variant = load_without_code(scenario, same | {"placement.stations": count})
+            placed = site_for(variant).placement
         except InputError as error:
             refusals.append(error)
         else:

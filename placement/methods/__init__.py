@@ -24,16 +24,21 @@ from placement.records import Request, Solution
 
 @dataclass(frozen=True)
 class Method:
+    """A way to choose stations, and its traits."""
+
     run: Callable[[Problem], Solution]
     summary: str
     honours: tuple[str, ...] = ()  # names from `Request.constraints`
     timed: bool = False  # whether it heeds the time limit
+    stepped: bool = False  # whether it heeds `epsilon`
+    by_load: bool = False  # whether it aims at the least load, within `hop_limit`, not radius
+    draws: bool = False  # whether it chooses at random, and so anew in each replication
 
     def lacks(self, request: Request) -> list[str]:
         return [name for name in request.constraints if name not in self.honours]
 
 
-BALANCED = "balanced"
+OPTIMAL, BALANCED = "optimal", "balanced"
 
 _LENGTH = ("length",)
 _SITES = (*_LENGTH, "candidates", "existing")
@@ -41,10 +46,14 @@ _GIVEN_K = (*_SITES, "redundancy")
 _ALL = (*_GIVEN_K, "radius")
 
 METHODS: Mapping[str, Method] = {
-    "omss": Method(omss.solve, "The paper's heuristic (Algorithm 2)"),
-    "omss+": Method(omss_plus.solve, "OMSS with several starts and swaps", timed=True),
-    "optimal": Method(optimal.solve, "The least radius, with a proof", _ALL, timed=True),
-    BALANCED: Method(balanced.solve, "The least load on the busiest station", _SITES, timed=True),
+    "omss": Method(omss.solve, "The paper's heuristic (Algorithm 2)", stepped=True),
+    "omss+": Method(
+        omss_plus.solve, "OMSS with several starts and swaps", timed=True, stepped=True
+    ),
+    OPTIMAL: Method(optimal.solve, "The least radius, with a proof", _ALL, timed=True),
+    BALANCED: Method(
+        balanced.solve, "The least load on the busiest station", _SITES, timed=True, by_load=True
+    ),
     "exhaustive": Method(exhaustive.solve, "Every combination (Algorithm 1)", _LENGTH, timed=True),
     "gonzalez": Method(gonzalez.solve, "Farthest first; within 2 × the least radius", _LENGTH),
     "hochbaum-shmoys": Method(hochbaum_shmoys.solve, "Spread by a guess; within 2 ×", _LENGTH),
@@ -55,6 +64,6 @@ METHODS: Mapping[str, Method] = {
     "binary": Method(binary.solve, "Chen and Chen's relaxation; exact", _GIVEN_K, timed=True),
     "cik": Method(cik.solve, "Contardo, Iori and Kramer's rows; exact", _GIVEN_K, timed=True),
     "saa": Method(saa.solve, "Best of ten node samples; a stand-in for SAA", _LENGTH, timed=True),
-    "random": Method(by_hand.at_random, "Anywhere, with one in each piece", _LENGTH),
+    "random": Method(by_hand.at_random, "Anywhere, with one in each piece", _LENGTH, draws=True),
     "even": Method(by_hand.evenly, "Evenly along the tunnels", _LENGTH),
 }

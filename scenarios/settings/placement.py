@@ -2,9 +2,16 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    ValidationError,
+    model_validator,
+)
 
-from placement import BALANCED, METHODS, METRICS, Request
+from placement import BALANCED, METHODS, METRICS, OPTIMAL, Method, Request
 from scenarios import units
 from scenarios.errors import InputError
 from scenarios.settings.base import Duration, KeyedError, NodeIds, Section, one_of
@@ -43,7 +50,9 @@ Count = Annotated[Whole, Field(ge=1)]
 
 class PlacementSettings(Section):
     method: Annotated[str, one_of(*METHODS)] = Field(
-        Request.method, description=f"How sites are chosen: {', '.join(METHODS)}."
+        Request.method,
+        description=f"How sites are chosen: {', '.join(METHODS)}. The default is `balanced` with "
+        "a `hop_limit`, and `optimal` with any other key that `omss` cannot honour.",
     )
     stations: Annotated[Whole, Field(ge=0)] | None = Field(
         None,
@@ -96,9 +105,28 @@ class PlacementSettings(Section):
     )
 
     @property
+    def traits(self) -> Method:
+        return METHODS[self.method]
+
+    @property
     def only_beside_sensors(self) -> bool:
         """Under `anywhere`: loss and candidates are known only there, and a load needs no more."""
-        return self.method == BALANCED or self.metric == "etx" or self.candidates is not None
+        return self.traits.by_load or self.metric == "etx" or self.candidates is not None
+
+    def default_method(self, unconstrained: str = Request.method) -> str:
+        """The method where the user names none: `unconstrained`, if it can honour the keys."""
+        if self.at is not None:
+            return unconstrained
+        method = unconstrained if self.hop_limit is None else BALANCED
+        asked = Request(
+            metric=self.metric,
+            candidates=None if self.candidates is None else (),
+            existing=range(len(self.existing)),
+            radius=self.radius,
+            redundancy=self.redundancy,
+        )
+        only_on_sensors = self.anywhere and not METHODS[method].by_load
+        return OPTIMAL if only_on_sensors or METHODS[method].lacks(asked) else method
 
     @model_validator(mode="before")
     @classmethod
@@ -111,15 +139,11 @@ class PlacementSettings(Section):
             return table  # the field's own check says what is wrong
         return {"metric": "length", **table} if is_length else table
 
-    @model_validator(mode="before")
-    @classmethod
-    def _optimal_where_omss_cannot_serve(cls, table: Any) -> Any:
-        if not isinstance(table, dict):
-            return table
-        anywhere = str(table.get("anywhere")).lower() in ("true", "yes", "on", "1")
-        by_etx = str(table.get("metric")).strip().lower() == "etx"
-        among_some = table.get("candidates") is not None and table.get("at") is None
-        return {"method": "optimal", **table} if anywhere or by_etx or among_some else table
+    @model_validator(mode="after")
+    def _has_a_method(self) -> Self:
+        if "method" not in self.model_fields_set:
+            vars(self)["method"] = self.default_method()
+        return self
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -139,3 +163,21 @@ class PlacementSettings(Section):
                 "radius", f'metric = "length" needs a unit. Write it like "{self.radius} m"'
             )
         return self
+
+
+def drop_outgrown_method(before: object, after: object) -> None:
+    """Take a default method out of the changed table `after`, if its keys now need another.
+
+    A saved scenario spells its default out, which must not count as the user's choice.
+    """
+    if not (isinstance(before, dict) and isinstance(after, dict)) or before == after:
+        return
+    try:
+        old, new = (
+            PlacementSettings.model_validate({key: each[key] for key in each if key != "method"})
+            for each in (before, after)
+        )
+    except ValidationError:
+        return  # the scenario's own validation says what is wrong
+    if str(after.get("method")).lower() == old.method and new.method != Request.method:
+        del after["method"]

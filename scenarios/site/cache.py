@@ -94,7 +94,7 @@ class SiteCache:
 
     def site(self, scenario: Scenario, replication: int = 0) -> Site:
         """Replications share their stations, unless these are placed at random."""
-        at_random = scenario.placement.method == "random" and scenario.placement.at is None
+        at_random = scenario.placement.traits.draws and scenario.placement.at is None
         seed = scenario.seed
         if at_random and replication:
             seed = Streams(seed, replication).integer("placement")

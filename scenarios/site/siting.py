@@ -132,6 +132,7 @@ def _anywhere(
     placed = replace(
         measured,
         method=settings.method,
+        by_load=settings.traits.by_load,
         radius=radius,
         lower_bound=min(found.lower_bound, radius),
         optimal=found.optimal and as_planned,

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 import placement
-from placement import BALANCED, METHODS, Graph, Placement, PlacementError, Request, TooFewStations
+from placement import BALANCED, Graph, Placement, PlacementError, Request, TooFewStations
 from scenarios import units
 from scenarios.errors import InputError, squashed, suggestion, warn
 from scenarios.layouts import Layout, Network
@@ -53,7 +53,7 @@ def explained(network: Network, graph: Graph, nodes: Indices | None) -> Iterator
 
 def warn_if_cut_short(placed: Placement) -> None:
     aim, reached, bound, is_best = "radius", placed.radius, placed.lower_bound, placed.optimal
-    if placed.method == BALANCED:
+    if placed.by_load:
         aim, reached, bound = "load", placed.load, placed.load_lower_bound
         is_best = reached <= bound
     if placed.timed_out and not is_best:
@@ -71,11 +71,11 @@ def request_for(scenario: Scenario, layout: Layout, seed: int, nodes: Indices | 
         return found if nodes is None else np.flatnonzero(np.isin(nodes, found)).tolist()
 
     settings, method = scenario.placement, scenario.placement.method
-    if method != BALANCED:
+    if not settings.traits.by_load:
         _warn_of_unused(settings, f'the method is "{method}", not "{BALANCED}"', ["hop_limit"])
-    if not METHODS[method].timed:
+    if not settings.traits.timed:
         _warn_of_unused(settings, f'the method "{method}" runs to its end', ["time_limit"])
-    if not method.startswith("omss"):
+    if not settings.traits.stepped:
         _warn_of_unused(settings, f'the method is "{method}", not OMSS', ["epsilon"])
     if settings.radius is not None:
         _warn_of_unused(settings, "`radius` sets their number", ["stations"])
