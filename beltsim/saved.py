@@ -21,11 +21,11 @@ from beltsim.output.manifest import Manifest, is_document
 from beltsim.paper_claims import folder as theory
 from beltsim.paper_claims.result import Validation
 from beltsim.plans.folder import read_plan
-from beltsim.plans.record import PLAN
 from beltsim.plans.result import Plan
 from beltsim.stations import folder as stations
 from beltsim.stations.text import placement_rows
 from beltsim.studies import folder as studies
+from beltsim.studies.record import PLAN
 from beltsim.studies.result import Study
 from scenarios.errors import InputError
 

@@ -153,7 +153,7 @@ class Summary:
 
 @dataclass(frozen=True, eq=False)
 class Details:
-    """Arrays have a row for each node unless they say otherwise. NaN means never, or none."""
+    """A campaign's arrays, with a row for each node unless they say otherwise. NaN is never."""
 
     layout: Mappable
     ids: Sequence[str]

@@ -8,8 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
-from beltsim.campaigns.loratap import LoRaTapWriter, LoRaWanWriter
-from beltsim.campaigns.pcap import PcapWriter
+from beltsim.campaigns.pcap import LoRaTapWriter, LoRaWanWriter, PcapWriter
 from beltsim.output.documents import reading_tables
 from protocols.lorawan import LoRaWanSettings
 from scenarios.campaign import Campaign

@@ -10,7 +10,7 @@ from simulator.network.readings import Readings
 
 
 def traffic_figures(readings: Readings, quiet: Readings | None = None) -> record.Traffic:
-    """`quiet` is from the same span of time, with no update."""
+    """The readings in figures. `quiet` is from the same span of time, with no update."""
     without_update = None if quiet is None else record.ReadingFigures(**_figures(quiet))
     return record.Traffic(**_figures(readings), without_update=without_update)
 

@@ -131,7 +131,7 @@ def _blamed(complaint: object, arguments: Sequence[str] | None) -> str:
 
 
 def _drop_output(error: OSError) -> None:
-    """Or Python would try to write it again as it exits."""
+    """Discard what is left to print, or Python would try to write it again as it exits."""
     if error.errno != errno.EPIPE:  # the reader, such as `head`, has had enough
         _say(f"Cannot write the output: {error.strerror}.")
     with suppress(OSError):

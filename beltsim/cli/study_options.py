@@ -58,9 +58,9 @@ def running(out: Path | None) -> Iterator[None]:
         stop(out)
 
 
-def stop(out: Path | None) -> NoReturn:
-    resumable = f"Finished runs are saved in {out}: the same command goes on from there."
-    hint = "With --out DIR, a study keeps its runs and can be resumed."
+def stop(out: Path | None, parts: str = "runs") -> NoReturn:
+    resumable = f"Finished {parts} are saved in {out}: the same command goes on from there."
+    hint = f"With --out DIR, finished {parts} are kept and the rest can be resumed."
     print(f"Stopped. {hint if out is None else resumable}", file=sys.stderr)
     raise typer.Exit(INTERRUPTED) from None
 
@@ -77,7 +77,7 @@ def show(study: "StudyRecord", out: Path | None, as_json: bool, succeeded: bool)
 
 
 def _print_json(study: "StudyRecord") -> None:
-    """`to_dict()`, with a row to a line and never all of them in memory."""
+    """Print `to_dict()`, with a row to a line and never all of them in memory."""
     print("{")
     for key, value in study._without_rows().items():
         print(f'"{key}": ', end="")

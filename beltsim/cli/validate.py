@@ -1,12 +1,10 @@
 """`beltsim validate`"""
 
-import sys
 from typing import Annotated
 
 import typer
 
-from beltsim.cli import options
-from beltsim.cli.study_options import INTERRUPTED
+from beltsim.cli import options, study_options
 
 
 def command(
@@ -35,10 +33,7 @@ def command(
             options.print_json(stopped.so_far.to_dict())
         else:
             print(stopped.so_far)
-        kept = f"Finished claims are saved in {out}: the same command goes on from there."
-        hint = "With --out DIR, finished claims are kept and the rest can be resumed."
-        print(f"Stopped. {hint if out is None else kept}", file=sys.stderr)
-        raise typer.Exit(INTERRUPTED) from None
+        study_options.stop(out, "claims")
     if as_json:
         options.print_json(validation.to_dict())
     else:

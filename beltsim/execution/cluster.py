@@ -25,7 +25,7 @@ _DASK_SETTINGS = {
 
 
 class Cluster(Workers):
-    """Workers may join and leave at any time. Dask repeats the runs of one that is lost."""
+    """A Dask cluster. Workers may join and leave, and Dask repeats the runs of one that is lost."""
 
     def __init__(self, simulate: Simulate, address: str) -> None:
         super().__init__(simulate)

@@ -42,7 +42,7 @@ class Journal:
         """Keep what a reader needs to know of the study, should it never finish."""
 
     def warnings(self) -> list[str]:
-        """With those from before an interruption, whose variants are not built again."""
+        """The study's warnings, also those from before an interruption."""
         return warnings_so_far()
 
     def finish(self, write: Callable[[Path], None]) -> None:

@@ -44,7 +44,7 @@ class Pool(ABC):
         return future.result()
 
     def check(self) -> None:  # noqa: B027 (most pools have nothing to check)
-        """Called while nothing finishes. Raises `InputError` if nothing ever will."""
+        """Raise `InputError` if no run will ever finish. Called while none does."""
 
     def close(self) -> None:  # noqa: B027
         """Stop at once, without waiting for the runs in hand."""
@@ -75,7 +75,7 @@ class Workers(Pool):
 
 
 class LocalWorkers(Workers):
-    """They start with the first run, and again after one of them has died."""
+    """Processes on this machine. They start with the first run, and again after one has died."""
 
     def __init__(self, simulate: Simulate, count: int) -> None:
         super().__init__(simulate)
@@ -105,7 +105,7 @@ class LocalWorkers(Workers):
             raise WorkerDied from None
 
     def check(self) -> None:
-        """Python 3.11 can forget a run that is submitted just as a worker dies."""
+        """Notice a dead worker: Python 3.11 can forget a run submitted just as it dies."""
         try:
             if self._executor is not None:
                 self._executor.submit(int)

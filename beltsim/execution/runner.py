@@ -62,7 +62,7 @@ class CampaignBuilder:
         self.sites = SiteCache()
 
     def campaign(self, scenario: Scenario) -> Campaign:
-        """Raises here whatever bad input would otherwise fail every run."""
+        """Replication 0's campaign. Raises whatever bad input would otherwise fail every run."""
         self.inputs.require_unchanged(scenario)
         campaign = build_campaign(scenario, 0, self.sites, self._on_trial)
         campaign.world_config(Streams(scenario.seed))
@@ -92,7 +92,7 @@ class Runner:
                 self._keep(suspect.batch, Run.failed(suspect.replication, _DIED))
 
     def stop(self) -> None:
-        """There is no more to simulate."""
+        """Close the pool and the progress bar."""
         self.pool.close()
         self.progress.close()
 
@@ -110,7 +110,7 @@ class Runner:
                 yield _Task(batch, self._builder.for_replication(campaign, number), number)
 
     def _attempt(self, tasks: Iterable[_Task]) -> list[_Task]:
-        """Returns the tasks whose worker died."""
+        """Simulate the tasks, and return those whose worker died."""
         in_hand: dict[Future[Run], _Task] = {}
         lost: list[_Task] = []
         for task in tasks:

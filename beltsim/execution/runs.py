@@ -1,12 +1,14 @@
-"""The row that one run of a study leaves."""
+"""The row that one run of a study leaves. Each result column is declared here, and only here."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple, Self
 
+from beltsim.campaigns.record import Summary
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.text.phrases import printable
+from simulator.campaign.simulation import Outcome
 
 COMPLETE, INCOMPLETE, FAILED = "complete", "incomplete", "failed"
 
@@ -16,36 +18,84 @@ Row = dict[str, Any]
 _LONGEST_ERROR = 500
 
 
+class Simulated(NamedTuple):
+    """What a column is read from."""
+
+    campaign: Campaign
+    outcome: Outcome
+    summary: Summary
+
+
+class Column(NamedTuple):
+    read: Callable[[Simulated], object]
+    title: str  # a column that has one is a measure, which can be plotted
+    unit: str  # "s", "J", or none
+    mean: bool  # whether `summary.csv` has its mean, as NAME_mean
+
+
+def column(
+    read: Callable[[Simulated], object], title: str = "", unit: str = "", *, mean: bool = False
+) -> Any:
+    """A field of `Run`. It is None in a failed run, and in a folder from before it existed."""
+    return field(default=None, metadata={"column": Column(read, title, unit, mean)})
+
+
 @dataclass(frozen=True, slots=True)
 class Run:
-    """The columns of `runs.csv` that follow the settings. A failed run has only its error."""
+    """The columns of `runs.csv` that follow the settings. A new one goes last."""
 
     replication: int
     status: str
-    completion_time_s: float | None = None
-    energy_j: float | None = None
-    worst_node_energy_j: float | None = None
-    worst_node: str | None = None
-    nodes: int | None = None
-    updated: int | None = None
-    station_count: int | None = None
-    max_hops: int | None = None
-    ending: str | None = None
-    elapsed_s: float | None = None
-    energy_tx_j: float | None = None
-    energy_rx_j: float | None = None
-    energy_listen_j: float | None = None
-    energy_sleep_j: float | None = None
-    energy_flash_j: float | None = None
-    radio_on_share: float | None = None
-    frames_sent: int | None = None
-    frames_lost: int | None = None
-    idle_faults: int | None = None  # how many of the scenario's faults never struck
-    seed: int | None = None
+    completion_time_s: float | None = column(
+        lambda run: run.summary.completion_time_s, "Completion time", "s"
+    )
+    energy_j: float | None = column(lambda run: run.summary.energy_j.total, "Total energy", "J")
+    worst_node_energy_j: float | None = column(
+        lambda run: worst.energy_j if (worst := run.summary.worst_node) else 0.0,
+        "Worst node's energy",
+        "J",
+    )
+    worst_node: str | None = column(lambda run: (worst := run.summary.worst_node) and worst.id)
+    nodes: int | None = column(lambda run: run.summary.nodes, "Nodes")
+    updated: int | None = column(lambda run: run.summary.updated, "Nodes updated")
+    station_count: int | None = column(lambda run: len(run.summary.stations), "Stations", mean=True)
+    max_hops: int | None = column(lambda run: run.summary.max_hops, "Most hops", mean=True)
+    ending: str | None = column(lambda run: run.summary.ending)
+    elapsed_s: float | None = column(lambda run: run.summary.elapsed_s, "Time simulated", "s")
+    energy_tx_j: float | None = column(lambda run: run.summary.energy_j.tx, "Sending", "J")
+    energy_rx_j: float | None = column(lambda run: run.summary.energy_j.rx, "Receiving", "J")
+    energy_listen_j: float | None = column(
+        lambda run: run.summary.energy_j.listen, "Listening", "J"
+    )
+    energy_sleep_j: float | None = column(lambda run: run.summary.energy_j.sleep, "Sleeping", "J")
+    energy_flash_j: float | None = column(lambda run: run.summary.energy_j.flash, "Flash", "J")
+    radio_on_share: float | None = column(
+        lambda run: run.summary.radio_on_share, "Share of the time that radios are on"
+    )
+    frames_sent: int | None = column(lambda run: run.summary.frames.sent, "Frames sent", mean=True)
+    frames_lost: int | None = column(
+        lambda run: sum(run.summary.frames.lost.values()), "Frames lost"
+    )
+    idle_faults: int | None = column(lambda run: len(run.outcome.idle_faults))  # never struck
+    seed: int | None = column(lambda run: run.summary.seed)
     error: str | None = None
-    timing_simulate_s: float | None = None
-    readings_arrived_share: float | None = None
-    readings_p95_delay_s: float | None = None
+    timing_simulate_s: float | None = column(lambda run: round(run.summary.timing.simulate_s, 6))
+    readings_arrived_share: float | None = column(
+        lambda run: (traffic := run.summary.traffic) and traffic.arrived_share,
+        "Share of the readings that arrived",
+        mean=True,
+    )
+    readings_p95_delay_s: float | None = column(
+        lambda run: (traffic := run.summary.traffic) and traffic.p95_delay_s,
+        "Readings' delay, 95th percentile",
+        "s",
+        mean=True,
+    )
+
+    @classmethod
+    def of(cls, run: Simulated) -> Self:
+        figures: Row = {name: each.read(run) for name, each in COLUMNS.items()}
+        return cls(run.summary.replication, run.summary.status, **figures)
 
     @classmethod
     def failed(cls, replication: int, cause: BaseException) -> Self:
@@ -57,7 +107,9 @@ class Run:
         return {**settings, **figures}
 
 
-RUN_COLUMNS = tuple(field.name for field in fields(Run))
-
+RUN_COLUMNS = tuple(each.name for each in fields(Run))
+COLUMNS: Mapping[str, Column] = {
+    each.name: each.metadata["column"] for each in fields(Run) if each.metadata
+}
 
 Simulate = Callable[[Campaign, int], Run]  # from a campaign and a replication; it never raises

@@ -60,7 +60,7 @@ def station_map(plan: PlanRecord) -> Figure:
 
 
 def _draw_family(axes: Axes, scale: Scale, trials: list[Trial], index: int, name: str) -> None:
-    """Medians, with a tick for each run, so that a rare long wait shows and bends no line."""
+    """Draw medians, with a tick for each run, so that a rare long wait bends no line."""
     colour = style.colour_of(index)
     usual = [(len(each.stations), _usual(each, scale.measure)) for each in trials]
     x, y = np.array([point for point in usual if point[1] is not None], float).reshape(-1, 2).T
@@ -78,7 +78,7 @@ def _draw_family(axes: Axes, scale: Scale, trials: list[Trial], index: int, name
 
 
 def _usual(trial: Trial, measure: str) -> float | None:
-    """None where half of the runs did not finish."""
+    """The median, or None where half of the runs did not finish."""
     values = _finished(trial, measure)
     values += [math.inf] * trial.variant.count(INCOMPLETE)
     median = statistics.median(values or [math.inf])
@@ -86,7 +86,8 @@ def _usual(trial: Trial, measure: str) -> float | None:
 
 
 def _finished(trial: Trial, measure: str) -> list[float]:
-    return [getattr(run, measure) for run in trial.variant.runs if run.status == COMPLETE]
+    values = (getattr(run, measure) for run in trial.variant.runs if run.status == COMPLETE)
+    return [value for value in values if value is not None]
 
 
 def _at_least(trial: Trial, measure: str) -> list[float]:

@@ -1,16 +1,17 @@
-"""What a plan must achieve, and the tests that decide whether it does."""
+"""What a plan must achieve, the tests that decide whether it does, and by how much it misses."""
 
 import itertools
 import math
 import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from scipy.special import bdtr
 
 from beltsim.execution.runs import Run
 from beltsim.studies.estimates import likely_most
-from beltsim.studies.variants import Variant
+from beltsim.studies.variants import WORST_ENERGY, Variant
 
 FALSE_PLAN_CHANCE = 0.05
 MOST_TESTS = 4
@@ -20,6 +21,7 @@ _MISSES_FORGIVEN = 1
 _SLOWEST_SET_ASIDE = 2  # in the last test
 _RUNS_TO_KNOW_THE_USUAL = 5
 _FAR_FROM_USUAL = 1.3
+_WORTH_A_PROMISE = 2  # times the deadline; a plan that takes longer answers another question
 
 
 @dataclass(frozen=True)
@@ -109,3 +111,32 @@ class Goal:
             return False
         usual_s, longest_s = statistics.median(times_s), max(times_s)
         return usual_s <= self.deadline_s < longest_s and longest_s >= _FAR_FROM_USUAL * usual_s
+
+
+class Shortfall(NamedTuple):
+    """How far the usual run is from the goal, so that one long wait decides nothing."""
+
+    missed_nodes: float
+    overshoot: float  # 1 where the goal is met
+    failed_early: bool  # as opposed to having nearly passed a test
+
+    @classmethod
+    def of(cls, variant: Variant, goal: Goal) -> "Shortfall":
+        each_run = [
+            (
+                run.nodes - run.updated,
+                goal.overshoot(run.elapsed_s or 0, run.worst_node_energy_j or 0),
+            )
+            for run in variant.runs
+            if run.nodes is not None and run.updated is not None
+        ]
+        missed, overshoot = statistics.median_high(each_run or [(math.inf, math.inf)])
+        return cls(missed, max(overshoot, 1), len(each_run) < goal.confirming_runs(1))
+
+
+def lacks_only_time(variant: Variant, goal: Goal) -> bool:
+    """Whether a somewhat later deadline would do for its usual run."""
+    shortfall = Shortfall.of(variant, goal)
+    if shortfall.missed_nodes or shortfall.overshoot > _WORTH_A_PROMISE:
+        return False
+    return goal.allows(0, statistics.median(variant.values(WORST_ENERGY)))

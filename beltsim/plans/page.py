@@ -23,8 +23,7 @@ from beltsim.plans.record import (
     RULED_OUT,
     PlanRecord,
 )
-from beltsim.plans.remarks import plan_remarks
-from beltsim.plans.text import battery_loss, plan_answer, plan_table, setbacks_table
+from beltsim.plans.text import battery_loss, plan_answer, plan_remarks, plan_table, setbacks_table
 from beltsim.studies.folder import PLAN_FILE
 from beltsim.studies.variants import TIME, WORST_ENERGY
 

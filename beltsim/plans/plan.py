@@ -15,7 +15,7 @@ from beltsim.plans.folder import holds_tested_plan, write_plan
 from beltsim.plans.goal import Goal
 from beltsim.plans.losses import losses_by_links, simulated, worth_a_run
 from beltsim.plans.objective import with_suited_objective
-from beltsim.plans.record import CONFIRMED, PLAN, PlanDetails, StationLoss, Trial
+from beltsim.plans.record import CONFIRMED, PlanDetails, StationLoss, Trial
 from beltsim.plans.result import Plan, PlanInterrupted
 from beltsim.plans.search import Search
 from beltsim.plans.trials import TrialRunner
@@ -30,6 +30,7 @@ from beltsim.studies.arguments import (
 )
 from beltsim.studies.axes import Axis, read_values
 from beltsim.studies.grid import Grid
+from beltsim.studies.record import PLAN
 from beltsim.studies.simulation import heading, open_study
 from beltsim.version import __version__
 from placement import OPTIMAL
@@ -229,7 +230,7 @@ def _search(
 
 
 def _locations(trials: Mapping[Candidate, Trial], chosen: Candidate) -> dict[str, str]:
-    """Of the plan's stations and worst nodes, and of the stations where there is one fewer."""
+    """Where the plan's stations and worst nodes are, and the stations of one fewer."""
     where: dict[str, str] = {}
     for each in [*(each for each in trials if len(each.nodes) == len(chosen.nodes) - 1), chosen]:
         worst = [run.worst_node for run in trials[each].variant.runs if each is chosen]

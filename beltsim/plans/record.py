@@ -14,7 +14,6 @@ from scenarios.layouts.drawing import Drawing
 from scenarios.layouts.graphs import Integers
 from scenarios.settings.battery import BatterySettings
 
-PLAN = "plan"
 SETTINGS = ("protocol", "radius_m", "placement", "station_count", "time_limit_s")
 
 # What became of a candidate.
@@ -61,7 +60,7 @@ class Trial:
     def costs(self) -> tuple[float, float, float] | None:
         """Stations, time and energy. None unless every run finished."""
         variant = self.variant
-        time_s, energy_j = variant.estimates[TIME].mean, variant.estimates[ENERGY].mean
+        time_s, energy_j = variant.estimate(TIME).mean, variant.estimate(ENERGY).mean
         if time_s is None or energy_j is None or variant.count(COMPLETE) < len(variant.runs):
             return None
         return len(self.stations), time_s, energy_j
@@ -126,7 +125,7 @@ class PlanDetails:
 
     @property
     def one_fewer(self) -> Trial | None:
-        """None where so few stations cannot serve, or the search had not come to them."""
+        """The trial with one station fewer, unless so few cannot serve or were not tried."""
         alike = (trial for trial in self.trials if trial.family == self.chosen.family)
         count = len(self.chosen.stations) - 1
         return next((trial for trial in alike if len(trial.stations) == count), None)
@@ -151,7 +150,7 @@ class PlanRecord(StudyRecord):
 
     @property
     def finished(self) -> bool:
-        """False for the best so far, which Ctrl-C leaves."""
+        """Whether the search ended. Ctrl-C leaves the best so far."""
         return not self.details.stopped
 
     @property
@@ -160,7 +159,7 @@ class PlanRecord(StudyRecord):
 
     @property
     def feasible(self) -> bool | None:
-        """None for an answer that has not been tested."""
+        """Whether the goal can be met, or None for an answer that has not been tested."""
         return None if self.details.provisional else self.confirmed
 
     @property

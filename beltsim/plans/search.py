@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from beltsim.execution.runs import COMPLETE, Run
 from beltsim.output.quantities import rounded_up
 from beltsim.plans.candidates import Candidate, Family
-from beltsim.plans.goal import MOST_TESTS, Goal
+from beltsim.plans.goal import MOST_TESTS, Goal, Shortfall, lacks_only_time
 from beltsim.plans.record import (
     CONFIRMATION_BLOCK,
     CONFIRMED,
@@ -18,7 +18,6 @@ from beltsim.plans.record import (
     SAMPLED,
     Trial,
 )
-from beltsim.plans.shortfall import Shortfall, lacks_only_time
 from beltsim.plans.trials import TrialRunner
 from beltsim.studies.variants import ENERGY
 from scenarios.text.phrases import counted, listed
@@ -31,7 +30,7 @@ _USUAL_PROBES = 3  # for each family; only the estimate of the time left uses it
 
 
 class Search:
-    """Takes it that more stations do no harm. If they do, a plan still holds but may be larger.
+    """The search for the fewest stations. If more do harm, its plan holds but may be larger.
 
     One run says on which side of the goal most candidates lie, so only the leader gets more.
     """
@@ -96,7 +95,7 @@ class Search:
         return min(leaders, key=lambda each: self._cost(each[0].candidate(each[1])), default=None)
 
     def _cost(self, candidate: Candidate) -> tuple[int, float]:
-        return len(candidate.nodes), self._runner.variant(candidate).estimates[ENERGY].mean or 0.0
+        return len(candidate.nodes), self._runner.variant(candidate).estimate(ENERGY).mean or 0.0
 
     def _probe(self, family: Family, families_left: int) -> Callable[[int], bool]:
         def passes(count: int) -> bool:
@@ -123,13 +122,13 @@ class Search:
         return passed
 
     def _quick_allowance(self, candidate: Candidate) -> int:
-        """Once a quick search has spent its runs, each further candidate gets only one."""
+        """The runs that a candidate gets: only one, once a quick search has spent its own."""
         had = {each: len(self._runner.variant(each).runs) for each in self._verdicts}
         left = _QUICK_RUNS * len(self._floors) - sum(had.values())
         return max(1, had.get(candidate, 0) + max(0, left))
 
     def _runs_to_finish(self, candidate: Candidate, misses: int = 0) -> int:
-        """Those that confirm it, and then try the loss of each station."""
+        """The runs that confirm a candidate, and then try the loss of each station."""
         confirming = 1 if candidate.is_exact else self._goal.confirming_runs(self._attempt, misses)
         return 0 if self._quick else confirming + len(candidate.nodes)
 
@@ -223,7 +222,7 @@ class Search:
             self._verdicts[candidate] = SAMPLED
 
     def _nearest(self) -> tuple[Family, int]:
-        """Runs that were cut short say little, so each family's largest candidate runs on."""
+        """The candidate nearest to the goal, once each family's largest has run without a cut."""
         for family in self._floors:
             if self._failures[family]:  # its usual run is in time already
                 continue

@@ -1,5 +1,7 @@
 """A plan in words, for the terminal, notebooks and the report."""
 
+import statistics
+from collections.abc import Iterator
 from dataclasses import replace
 
 from beltsim.execution.runs import COMPLETE, INCOMPLETE, Row
@@ -13,8 +15,7 @@ from beltsim.plans.record import (
     StationLoss,
     Trial,
 )
-from beltsim.plans.remarks import plan_remarks
-from beltsim.studies.text import amount, interval
+from beltsim.studies.text import amount, failures, interval, spared
 from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed, with_where
 from simulator.campaign.stop_condition import TIME_LIMIT
@@ -85,7 +86,7 @@ def located(plan: PlanRecord, name: str) -> str:
 
 
 def battery_loss(worst: Row) -> tuple[str, str]:
-    """In per cent of its charge and in days of service, no finer than a battery is known."""
+    """What a battery loses, in per cent and days of service, no finer than that is known."""
     share, days = (float(f"{worst[key]:.2g}") for key in ("battery_share", "service_days"))
     return percent(share), f"{figure(days)} {'day' if days == 1 else 'days'}"
 
@@ -237,8 +238,8 @@ def _figures(trial: Trial, goal: Goal) -> list[str]:
         time = f"> {duration(min(variant.values('elapsed_s')))}" if cut_short else "unfinished"
         return [time, NOTHING, NOTHING]
     if variant.count(COMPLETE) < _RUNS_FOR_AN_INTERVAL:
-        return [amount(each, variant.estimates[each].mean) for each in MEASURES]
-    return [interval(each, variant.estimates[each]) for each in MEASURES]
+        return [amount(each, variant.estimate(each).mean) for each in MEASURES]
+    return [interval(each, variant.estimate(each)) for each in MEASURES]
 
 
 def _shortfall(plan: PlanRecord) -> str:
@@ -251,3 +252,56 @@ def _shortfall(plan: PlanRecord) -> str:
     time, worst = (amount(each, max(variant.values(each))) for each in (TIME, WORST_ENERGY))
     met = f"{plan.details.met(variant):,} of {counted(len(variant.runs), 'run')}"
     return f"it took up to {time} and {worst} at its worst node, and met the goal in {met}"
+
+
+def plan_remarks(plan: PlanRecord) -> list[str]:
+    failed = failures(trial.variant for trial in plan.details.trials)
+    reasons = [*_long_waits(plan), *_cure(plan), *_distant_sites(plan)]
+    return [*reasons, *spared([plan.details.chosen.variant]), *failed]
+
+
+def _long_waits(plan: PlanRecord) -> Iterator[str]:
+    goal = plan.details.goal
+    held_up = [
+        trial
+        for trial in plan.details.trials
+        if trial.verdict == NOT_CONFIRMED and goal.is_missed_by_long_waits(trial.variant)
+    ]
+    if not held_up:
+        return
+    *fewer, most = sorted({len(trial.stations) for trial in held_up})
+    counts = f"{', '.join(map(str, fewer))} or " * bool(fewer) + counted(most, "station")
+    times_s = [time_s for trial in held_up for time_s in trial.variant.values("elapsed_s")]
+    late = sum(time_s > goal.deadline_s for time_s in times_s)
+    yield (
+        f"With {counts} the usual update took {duration(statistics.median(times_s))}, but "
+        f"{late:,} of {len(times_s):,} were late, and one went on for {duration(max(times_s))}."
+        + " More stations did not end these long waits."
+        * (bool(fewer) and not plan.confirmed)
+    )
+
+
+def _cure(plan: PlanRecord) -> Iterator[str]:
+    if (cure := plan.details.cure) is None:
+        return
+    stations, deadline = counted(cure.station_count, "station"), plan.details.goal.deadline_s
+    found = f"{stations} met {duration(deadline)} in {cure.met:,} of {cure.runs:,} updates"
+    if cure.works:
+        yield (
+            f"A setting of the firmware ends them: with {cure.setting}, {found}. If your sensors "
+            f"can be set so, plan again with --set {cure.setting}."
+        )
+    else:
+        yield f"The setting {cure.setting} is not enough: with it, {found}."
+
+
+def _distant_sites(plan: PlanRecord) -> Iterator[str]:
+    chosen, trials = plan.details.chosen, plan.details.trials
+    alike = [each for each in trials if each.family == chosen.family]
+    largest = max(alike, key=lambda each: len(each.stations))
+    is_stuck = largest is not chosen and largest.max_hops >= chosen.max_hops > 1
+    if plan.feasible is False and is_stuck and len(largest.stations) == plan.details.max_stations:
+        yield (
+            f"Even with {len(largest.stations):,} stations a node is {largest.max_hops:,} hops "
+            "from the nearest. Sites farther into the network may help."
+        )

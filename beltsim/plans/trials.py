@@ -27,7 +27,7 @@ class _Record:
 
 
 class TrialRunner:
-    """Idle workers run ahead of the search. Only the runs that it then asks for are rows."""
+    """The search's source of runs. Idle workers run ahead, but only runs it asks for are rows."""
 
     def __init__(self, runner: Runner, time_limit_ns: int) -> None:
         self._runner = runner
@@ -55,7 +55,7 @@ class TrialRunner:
             yield done[replication]
 
     def expect(self, runs: int) -> None:
-        """About so many are still to come."""
+        """Tell the progress bar that about so many are still to come."""
         progress = self._runner.progress
         progress.expect(progress.done + runs, guessed=True)
 

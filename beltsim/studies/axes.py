@@ -42,7 +42,7 @@ class Axis:
 
 
 def parse_vary(assignments: Iterable[str]) -> dict[str, str]:
-    """From texts such as "radio.loss=0,0.1"."""
+    """The values by key, from texts such as "radio.loss=0,0.1"."""
     vary: dict[str, str] = {}
     for assignment in assignments:
         key, equals, values = assignment.partition("=")
@@ -55,7 +55,7 @@ def parse_vary(assignments: Iterable[str]) -> dict[str, str]:
 
 
 def read_values(option: str, key: str, given: Any) -> list[Any]:
-    """From a collection, a single value, or text such as "a,b" and "1..8"."""
+    """A list of values, from a collection, a single value, or text such as "a,b" and "1..8"."""
     if isinstance(given, str):
         given = (value for item in _split(given) for value in _expand(option, item))
     elif isinstance(given, Mapping) or not isinstance(given, Iterable):
@@ -79,7 +79,7 @@ def too_many_runs(detail: str) -> InputError:
 
 
 def _split(text: str) -> Iterator[str]:
-    """At the commas outside brackets and quotes."""
+    """The items between the commas that are outside brackets and quotes."""
     depth, item = 0, ""
     for piece in [*_PIECE.findall(text), None]:
         if piece is None or (piece == "," and depth <= 0):
@@ -104,7 +104,7 @@ def _expand(option: str, item: str) -> Sequence[Any]:
 
 
 def _label(key: str, value: Any) -> Label:
-    """Numbers as numbers, and the rest as `--set` takes it."""
+    """A value's cell: numbers as numbers, and the rest as `--set` takes it."""
     if isinstance(value, type):
         return f"{value.__module__}:{value.__name__}"
     if isinstance(value, str | os.PathLike):

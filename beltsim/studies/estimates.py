@@ -12,7 +12,7 @@ LEVEL = 0.95
 
 @dataclass(frozen=True, slots=True)
 class Estimate:
-    """One value has no interval, and equal values have one of no width."""
+    """A mean and its interval. One value has none, and equal values have one of no width."""
 
     count: int
     mean: float | None = None

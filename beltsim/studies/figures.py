@@ -12,11 +12,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from beltsim.execution.runs import COMPLETE, Label
+from beltsim.execution.runs import COLUMNS, COMPLETE, Label
 from beltsim.output.figures import style
 from beltsim.output.quantities import axis_unit
 from beltsim.studies.record import COMPARE, GridRecord
-from beltsim.studies.text import TITLES, UNITS, label_text, telling_keys, variant_name
+from beltsim.studies.text import label_text, telling_keys, variant_name
 from beltsim.studies.variants import Variant
 from scenarios import units
 from scenarios.errors import InputError
@@ -46,16 +46,18 @@ class Scale:
         known = [value for value in values if value is not None]
         is_log = _spans_decades(known)
         typical = float(np.median(known)) if is_log else max(known, default=0.0)
-        unit, worth = axis_unit(typical, UNITS[measure])
+        unit = COLUMNS[measure].unit
+        unit, worth = axis_unit(typical, unit) if unit else ("", 1.0)
         return cls(measure, unit, worth, is_log)
 
     @property
     def label(self) -> str:
-        return f"{TITLES[self.measure]} ({self.unit}{', log scale' if self.is_log else ''})"
+        notes = ", ".join(filter(None, [self.unit, "log scale" * self.is_log]))
+        return COLUMNS[self.measure].title + f" ({notes})" * bool(notes)
 
     def means(self, variants: Sequence[Variant]) -> tuple[Any, Any]:
         """The means and the half-widths of their intervals. NaN where there is none."""
-        estimates = [variant.estimates[self.measure] for variant in variants]
+        estimates = [variant.estimate(self.measure) for variant in variants]
         table = np.array([(each.mean, each.half_width) for each in estimates], float)
         means, widths = table.reshape(-1, 2).T / self.worth
         return means, widths
@@ -69,8 +71,8 @@ class Scale:
 
 
 def study_figure(study: GridRecord, measure: str) -> Figure:
-    """Curves where a varied key is a quantity, and otherwise a row for each variant."""
-    scale = Scale.fitting(measure, (each.estimates[measure].mean for each in study.variants))
+    """A measure's figure: curves where a varied key is a quantity, else a row for each variant."""
+    scale = Scale.fitting(measure, (each.estimate(measure).mean for each in study.variants))
     along = _quantity_axis(study)
     return _rows(study, scale) if along is None else _curves(study, scale, *along)
 
@@ -170,7 +172,7 @@ def _quantity_axis(study: GridRecord) -> tuple[str, str, dict[Label, float]] | N
 
 
 def _quantities(labels: Sequence[Label]) -> tuple[str, list[float]] | None:
-    """In the unit in which the largest was written."""
+    """The unit in which the largest label was written, and each label's value in it."""
     if all(isinstance(label, int | float) for label in labels):
         return "", [float(label or 0) for label in labels]
     for dimension in _DIMENSIONS:

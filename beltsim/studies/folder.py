@@ -17,7 +17,7 @@ from beltsim.execution.runs import RUN_COLUMNS, Row, Run
 from beltsim.output.documents import read_document, reading_tables, write_document
 from beltsim.output.folder import REPORT_FILE, FolderKind
 from beltsim.output.tables import write_csv
-from beltsim.studies.record import COMPARE, SCHEMA, SWEEP, GridRecord, StudyRecord
+from beltsim.studies.record import COMPARE, PLAN, SCHEMA, SWEEP, GridRecord, StudyRecord
 from beltsim.studies.variants import TIME, Variant
 from scenarios.errors import InputError
 from scenarios.loading import RESULT_FILE
@@ -39,7 +39,7 @@ FOLDER = FolderKind(
     refuses=(JOURNAL_FILE, STUDY_FILE, RESULT_FILE, "validation.json"),
 )
 _NOT_SETTINGS = ("variant", "phase")
-_ONLY_OF = {DIFFERENCES_FILE: COMPARE, PLAN_FILE: "plan", MAP_FILE: "plan"}
+_ONLY_OF = {DIFFERENCES_FILE: COMPARE, PLAN_FILE: PLAN, MAP_FILE: PLAN}
 
 
 def folder_of(kind: str) -> FolderKind:
@@ -115,7 +115,7 @@ def read_unfinished(folder: Path) -> GridRecord:
 
 
 def _kind_with(columns: Row) -> str:
-    return "plan" if "phase" in columns else COMPARE if "placement" in columns else SWEEP
+    return PLAN if "phase" in columns else COMPARE if "placement" in columns else SWEEP
 
 
 def common_fields(saved: Mapping[str, Any]) -> dict[str, Any]:

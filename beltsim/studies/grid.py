@@ -30,11 +30,11 @@ class Grid:
         return math.prod(len(axis.values) for axis in self.axes)
 
     def points(self) -> Iterator[Point]:
-        """In the order of the tables: the last axis changes fastest."""
+        """The variants in the order of the tables: the last axis changes fastest."""
         return product(*(range(len(axis.values)) for axis in self.axes))
 
     def points_by_site(self) -> Iterator[Point]:
-        """In the order of work: variants that share a layout or a placement are together."""
+        """The variants in the order of work: those with one layout or placement are together."""
         order = sorted(range(len(self.axes)), key=lambda place: _cost_rank(self.axes[place].key))
         for indices in product(*(range(len(self.axes[place].values)) for place in order)):
             yield tuple(index for _, index in sorted(zip(order, indices, strict=True)))
@@ -55,7 +55,7 @@ class Grid:
         return load_scenario(self._draft, changes)
 
     def fingerprint(self, inputs: Inputs) -> str:
-        """Covers every value and every file. Refuses a value that works in no combination."""
+        """A digest of every value and file. Refuses a value that works in no combination."""
         parts: list[Any] = []
         for place, axis in enumerate(self.axes):
             parts.append(axis.name)

@@ -1,6 +1,6 @@
 """The report of a comparison or a sweep."""
 
-from beltsim.execution.runs import COMPLETE
+from beltsim.execution.runs import COLUMNS, COMPLETE
 from beltsim.output.html.blocks import Badge, Block, Chart, Section, Table, Text, Tile, provenance
 from beltsim.output.html.page import Page
 from beltsim.studies import text
@@ -36,7 +36,7 @@ def study_page(study: GridRecord) -> Page:
     if study.kind == COMPARE:
         caption += " Each tick is one run."
     charts = [
-        Section(text.TITLES[each], [Chart(study_figure(study, each), caption)], half=each != TIME)
+        Section(COLUMNS[each].title, [Chart(study_figure(study, each), caption)], half=each != TIME)
         for each in MEASURES
     ]
     verdict = Badge(f"{finished:,} of {runs:,} runs finished", finished == runs)
@@ -62,8 +62,8 @@ def _tiles(study: GridRecord) -> list[Tile]:
     keys = text.telling_keys(study)
     return [
         Tile(
-            title if len(study.variants) > 1 else text.TITLES[measure],
-            text.amount(measure, best.estimates[measure].mean),
+            title if len(study.variants) > 1 else COLUMNS[measure].title,
+            text.amount(measure, best.estimate(measure).mean),
             text.variant_name(best, keys),
         )
         for measure, title in _BESTS.items()

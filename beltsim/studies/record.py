@@ -10,7 +10,7 @@ from beltsim.execution.runs import FAILED, Row
 from beltsim.studies.variants import MEASURES, Difference, Variant
 
 SCHEMA = 1
-COMPARE, SWEEP = "compare", "sweep"
+COMPARE, SWEEP, PLAN = "compare", "sweep", "plan"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -67,7 +67,7 @@ class StudyRecord(ABC):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class GridRecord(StudyRecord):
-    """Every combination of some settings, as `compare` and `sweep` run them."""
+    """A study of every combination of some settings, as `compare` and `sweep` run them."""
 
     replications: int
     precision: float | None
@@ -88,7 +88,7 @@ class GridRecord(StudyRecord):
 
     @property
     def differences(self) -> list[Row]:
-        """For `compare`, one for each pair of variants and each measure."""
+        """The rows of `differences.csv`: after `compare`, one for each pair and each measure."""
         pairs = combinations(self.variants, 2) if self.kind == COMPARE else ()
         return [Difference(*pair, measure).row() for pair in pairs for measure in MEASURES]
 

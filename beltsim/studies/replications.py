@@ -32,7 +32,7 @@ class Quota:
     precision: float | None = None
 
     def next_count(self, variant: Variant) -> int:
-        """From the runs so far alone, so that no interruption or worker count can change it."""
+        """How many runs it should have. No interruption or worker count can change that."""
         count, width = len(variant.runs), variant.relative_width
         if self.precision is None or width is None or width <= self.precision:
             return count

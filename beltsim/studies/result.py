@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from beltsim.execution.runs import COLUMNS
 from beltsim.output.html.markup import tag
 from beltsim.output.tables import aligned, data_frame
 from beltsim.studies.folder import folder_of, write_grid
 from beltsim.studies.record import COMPARE, GridRecord, StudyRecord
 from beltsim.studies.text import interval_note, study_sentences, study_table
-from beltsim.studies.variants import MEASURES, TIME
+from beltsim.studies.variants import TIME
 from scenarios.errors import InputError, suggestion
 
 if TYPE_CHECKING:
@@ -32,9 +33,10 @@ class StudyResult(StudyRecord):
         return data_frame(self.rows if table == "runs" else getattr(self, table))
 
     def plot(self, measure: str = TIME) -> "Figure":
-        """A Matplotlib figure of `completion_time_s`, `energy_j` or `worst_node_energy_j`."""
-        if measure not in MEASURES:
-            raise InputError(f'"{measure}" cannot be plotted. {suggestion(measure, MEASURES)}')
+        """A Matplotlib figure of a column of the runs, such as `energy_j`."""
+        measures = [name for name, column in COLUMNS.items() if column.title]
+        if measure not in measures:
+            raise InputError(f'"{measure}" cannot be plotted. {suggestion(measure, measures)}')
         return self._plot(measure)
 
     def save(self, folder: str | os.PathLike[str]) -> None:

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from beltsim.execution.runs import COMPLETE, FAILED, INCOMPLETE, Label
+from beltsim.execution.runs import COLUMNS, COMPLETE, FAILED, INCOMPLETE, Label
 from beltsim.output.quantities import LEAST_MARGIN, NOTHING, percent, quantity, with_margin
-from beltsim.studies.estimates import Estimate, estimate
+from beltsim.studies.estimates import Estimate
 from beltsim.studies.record import COMPARE, GridRecord
 from beltsim.studies.variants import (
     ALIKE,
@@ -20,8 +20,6 @@ from beltsim.studies.variants import (
 from beltsim.version import __version__
 from scenarios.text.phrases import counted, listed
 
-UNITS = {TIME: "s", ENERGY: "J", WORST_ENERGY: "J"}
-TITLES = {TIME: "Completion time", ENERGY: "Total energy", WORST_ENERGY: "Worst node's energy"}
 HEADINGS = {TIME: "Time", ENERGY: "Energy", WORST_ENERGY: "Worst node"}
 _ERRORS_SHOWN = 3
 
@@ -31,11 +29,11 @@ def label_text(label: Label) -> str:
 
 
 def amount(measure: str, value: float | None) -> str:
-    return quantity(value, UNITS[measure])
+    return quantity(value, COLUMNS[measure].unit)
 
 
 def interval(measure: str, value: Estimate) -> str:
-    return with_margin(value.mean, value.half_width, UNITS[measure])
+    return with_margin(value.mean, value.half_width, COLUMNS[measure].unit)
 
 
 def telling_keys(study: GridRecord) -> list[str]:
@@ -63,13 +61,13 @@ def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
     keys += ["Stations"] * shows_stations
     table = [[*keys, "Finished", "Hops", "Time", "95th percentile", "Energy", "Worst node"]]
     for variant in study.variants[:most_rows]:
-        time, *energies = (interval(each, variant.estimates[each]) for each in MEASURES)
+        time, *energies = (interval(each, variant.estimate(each)) for each in MEASURES)
         p95 = amount(TIME, variant.time_p95_s)
-        hops = quantity(estimate(variant.values("max_hops")).mean, "")
+        hops = quantity(variant.mean("max_hops"), "")
         labels = [*map(label_text, variant.settings.values())]
         labels += [_stations_cell(variant)] * shows_stations
         table.append([*labels, finished_cell(variant), hops, time, p95, *energies])
-    shares = [variant.readings_arrived_share for variant in study.variants[:most_rows]]
+    shares = [variant.mean("readings_arrived_share") for variant in study.variants[:most_rows]]
     if any(share is not None for share in shares):
         cells = [NOTHING if share is None else percent(share) for share in shares]
         for row, cell in zip(table, ["Readings arrived", *cells], strict=True):
@@ -95,7 +93,7 @@ def best_of(study: GridRecord, measure: str) -> Variant | None:
     able = [variant for variant in study.variants if variant.count(COMPLETE)]
     return min(
         able,
-        key=lambda each: (-each.count(COMPLETE) / len(each.runs), each.estimates[measure].mean),
+        key=lambda each: (-each.count(COMPLETE) / len(each.runs), each.estimate(measure).mean),
         default=None,
     )
 
@@ -154,7 +152,7 @@ def _verdicts(study: GridRecord) -> list[str]:
         return ["No run updated every node."]
     if len(study.variants) == 1:
         (only,) = study.variants
-        time, energy = (interval(each, only.estimates[each]) for each in (TIME, ENERGY))
+        time, energy = (interval(each, only.estimate(each)) for each in (TIME, ENERGY))
         return [f"A campaign takes {time} and uses {energy}."]
     if study.kind != COMPARE:
         return [*_extent(study, TIME), *_extent(study, ENERGY)]
@@ -164,15 +162,15 @@ def _verdicts(study: GridRecord) -> list[str]:
 def _extent(study: GridRecord, measure: str) -> list[str]:
     keys = telling_keys(study)
     means = {
-        variant_name(variant, keys): variant.estimates[measure].mean or 0.0
+        variant_name(variant, keys): variant.estimate(measure).mean or 0.0
         for variant in study.variants
         if variant.count(COMPLETE)
     }
     least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
     low, high = amount(measure, means[least]), amount(measure, means[most])
     if low == high:
-        return [f"{TITLES[measure]} is {low} in every variant that finishes."]
-    span = f"{TITLES[measure]} runs from {low} to {high}."
+        return [f"{COLUMNS[measure].title} is {low} in every variant that finishes."]
+    span = f"{COLUMNS[measure].title} runs from {low} to {high}."
     ends = f"It is least with {least}, and greatest with {most}."
     return [span, ends] if measure == TIME else [f"{span} {ends}"]  # the first is a headline
 
@@ -180,9 +178,9 @@ def _extent(study: GridRecord, measure: str) -> list[str]:
 def _winner(study: GridRecord, measure: str, title: str) -> list[str]:
     best, keys = best_of(study, measure), telling_keys(study)
     assert best is not None
-    mean = best.estimates[measure].mean or 0.0
+    mean = best.estimate(measure).mean or 0.0
     rivals = [each for each in study.variants if each is not best and each.count(COMPLETE)]
-    if any((each.estimates[measure].mean or 0.0) < mean for each in rivals):
+    if any((each.estimate(measure).mean or 0.0) < mean for each in rivals):
         title += " of those that finish most often"
     sentences = [f"{title}: {variant_name(best, keys)}, at {amount(measure, mean)}."]
     verdicts = [(Difference(best, each, measure).verdict, each) for each in rivals]

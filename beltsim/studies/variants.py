@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
-from beltsim.execution.runs import COMPLETE, FAILED, INCOMPLETE, Label, Row, Run
+from beltsim.execution.runs import COLUMNS, COMPLETE, FAILED, INCOMPLETE, Label, Row, Run
 from beltsim.studies.estimates import Estimate, estimate, percentile
 
 TIME, ENERGY, WORST_ENERGY = MEASURES = "completion_time_s", "energy_j", "worst_node_energy_j"
 
 LOWER, HIGHER, ALIKE, SAME, UNKNOWN = "lower", "higher", "indistinguishable", "identical", "unknown"
+
+# In the order of `Run`, except that summary.csv has always had the hops first.
+_AVERAGED = dict.fromkeys(["max_hops", *(name for name, each in COLUMNS.items() if each.mean)])
 
 
 @dataclass(frozen=True)
@@ -18,17 +21,22 @@ class Variant:
     number: int
     settings: Mapping[str, Label]
     runs: Sequence[Run]
+    _estimates: dict[str, Estimate] = field(default_factory=dict, init=False, compare=False)
 
     def count(self, status: str) -> int:
         return sum(run.status == status for run in self.runs)
 
     def values(self, column: str) -> list[float]:
-        """Only a complete run has a time, and a failed run has nothing."""
+        """The column's figures. Only a complete run has a time, and a failed run has nothing."""
         return [value for run in self.runs if (value := getattr(run, column)) is not None]
 
-    @cached_property
-    def estimates(self) -> Mapping[str, Estimate]:
-        return {measure: estimate(self.values(measure)) for measure in MEASURES}
+    def estimate(self, column: str) -> Estimate:
+        if column not in self._estimates:
+            self._estimates[column] = estimate(self.values(column))
+        return self._estimates[column]
+
+    def mean(self, column: str) -> float | None:
+        return _mean(self.values(column))
 
     @property
     def time_p95_s(self) -> float | None:
@@ -43,13 +51,9 @@ class Variant:
         return _mean(shares)
 
     @property
-    def readings_arrived_share(self) -> float | None:
-        return _mean(self.values("readings_arrived_share"))
-
-    @property
     def relative_width(self) -> float | None:
         """The wider of the intervals of time and energy. Time is left out if no run finished."""
-        known = [self.estimates[each] for each in (TIME, ENERGY) if self.estimates[each].count]
+        known = [self.estimate(each) for each in (TIME, ENERGY) if self.estimate(each).count]
         widths = [each.relative_width for each in known]
         return max((math.inf if width is None else width for width in widths), default=None)
 
@@ -64,18 +68,15 @@ class Variant:
         """The columns of `summary.csv` that follow the settings."""
         row: Row = {"runs": len(self.runs)}
         row |= {status: self.count(status) for status in (COMPLETE, INCOMPLETE, FAILED)}
-        for measure, value in self.estimates.items():
+        for measure in MEASURES:
+            value = self.estimate(measure)
             parts = {"mean": value.mean, "low": value.low, "high": value.high}
             row |= {f"{measure}_{name}": part for name, part in parts.items()}
         return row | {
             f"{TIME}_p95": self.time_p95_s,
             f"{WORST_ENERGY}_max": max(self.values(WORST_ENERGY), default=None),
             "updated_share_mean": self.updated_share,
-            "max_hops_mean": _mean(self.values("max_hops")),
-            "station_count_mean": _mean(self.values("station_count")),
-            "frames_sent_mean": _mean(self.values("frames_sent")),
-            "readings_arrived_share_mean": self.readings_arrived_share,
-            "readings_p95_delay_s_mean": _mean(self.values("readings_p95_delay_s")),
+            **{f"{name}_mean": self.mean(name) for name in _AVERAGED},
         }
 
 

@@ -41,7 +41,7 @@ class Spell:
 
 
 def spells(details: Details) -> list[Spell]:
-    """In order of their beginning."""
+    """The spells of faults and mules, in order of their beginning."""
     found = []
     begun: dict[tuple[str, int], list[float]] = defaultdict(list)
     times_s, nodes = details.incident_times_s.tolist(), details.incident_nodes.tolist()

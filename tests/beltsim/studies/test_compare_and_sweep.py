@@ -208,3 +208,13 @@ def test_a_curve_plots_the_means_in_one_unit():
     (axes,) = study.plot().axes
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("radio.hop_delay (s)", "Completion time (s)")
     assert axes.lines[0].get_xydata().tolist() == [[0.5, 2], [1, 4], [2, 8]]
+
+
+def test_any_column_with_a_title_can_be_plotted():
+    scenario = line(protocol="ideal", placement={"at": ["0"]})
+    study = beltsim.sweep(scenario, vary={"layout.nodes": "5,9"}, replications=1, jobs=1)
+    (axes,) = study.plot("max_hops").axes
+    assert axes.get_ylabel() == "Most hops"
+    assert axes.lines[0].get_xydata().tolist() == [[5, 4], [9, 8]]
+    with pytest.raises(beltsim.InputError, match="cannot be plotted"):
+        study.plot("ending")
