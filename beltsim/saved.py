@@ -133,7 +133,7 @@ def _page(kind: SavedKind, result: Any, home: Path) -> "Page":
     if isinstance(kind.page, str):
         page: Page = resolve_name(kind.page)(result)
         return page
-    from beltsim.output.html.summary import summary_page
+    from beltsim.output.html.page import summary_page
 
     manifest, marker = Manifest(home), kind.folder.marker
     names = (name for name in kind.folder.files if name.endswith(".png"))

@@ -3,9 +3,8 @@
 Nodes are the integers 0..n-1. This package imports nothing from the rest of the project.
 """
 
-from placement.diameter import diameter
 from placement.errors import PlacementError, TooFewStations, Unsupported
-from placement.graph import METRICS, Graph
+from placement.graph import METRICS, Graph, diameter
 from placement.methods import BALANCED, METHODS, OPTIMAL, Method
 from placement.records import Placement, Request
 from placement.solve import assess, place, widened

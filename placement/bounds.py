@@ -15,7 +15,7 @@ _LARGE_NODES = 20_000
 
 
 def lower_bound(problem: Problem, at_least: int = 0, at_most: float | None = None) -> int:
-    """In whole units. `at_least` is already proven; `at_most` is a radius already reached."""
+    """A radius in whole units that none beats. `at_least` is proven, and `at_most` reached."""
     precision = 1 / 32 if problem.distances.node_count > _LARGE_NODES else 1 / 512
     low = max(at_least, _by_counting(problem))
     high = problem.distances.span if at_most is None else int(at_most)
@@ -31,7 +31,7 @@ def lower_bound(problem: Problem, at_least: int = 0, at_most: float | None = Non
 
 
 def _by_counting(problem: Problem) -> int:
-    """On lines and rings a station serves at most 2r + 1 nodes."""
+    """A bound for lines and rings, where a station serves at most 2r + 1 nodes."""
     distances = problem.distances
     if not distances.in_hops or distances.degree.max() > 2:
         return 0

@@ -91,7 +91,7 @@ class Distances:
 
     @cached_property
     def span(self) -> int:
-        """No finite distance is greater."""
+        """A bound that no finite distance exceeds."""
         return 2 * int(self.depth.max())
 
     def best_of_each_piece(self, score: Floats) -> Nodes:
@@ -99,7 +99,7 @@ class Distances:
 
     @cached_property
     def _skeleton(self) -> Skeleton | None:
-        """Only where it pays: on large layouts that are mostly chains."""
+        """The graph's skeleton, where it pays: on large layouts that are mostly chains."""
         if self.node_count < _SKELETON_NODES or not self.in_hops:
             return None
         is_joint = self.degree != 2

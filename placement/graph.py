@@ -1,5 +1,6 @@
-"""The undirected graph on which stations are placed."""
+"""The undirected graph on which stations are placed, and its diameter."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,7 +26,7 @@ class Graph:
     def from_links(
         cls, node_count: int, ends: ArrayLike, lengths: ArrayLike | None = None
     ) -> "Graph":
-        """Loops are dropped, and of repeated links the shortest is kept."""
+        """The graph without loops, and with the shortest of each repeated link."""
         pairs = np.asarray(ends, dtype=np.intp).reshape(-1, 2)
         spans = np.full(len(pairs), np.nan) if lengths is None else np.asarray(lengths, dtype=float)
         if node_count < 1:
@@ -86,3 +87,32 @@ class Graph:
         whole = np.floor(self.lengths / tiny + 0.01).astype(np.int64)
         common = int(np.gcd.reduce(whole)) or 1
         return whole // common, tiny * common
+
+
+def diameter(graph: Graph) -> int:
+    """The paper's L (Eq. 11) in hops. Of a graph in several pieces, the largest of any piece."""
+    return longest_distance(graph.distances("hops"))
+
+
+def longest_distance(distances: Distances, searches: int | None = None) -> int:
+    """The diameter: exact, or the longest that is found in a given number of searches.
+
+    A search from one node bounds every node's eccentricity, so most need no search of their own.
+    """
+    longest = distances.depth.max()
+    if distances.is_forest or distances.degree.max() <= 2:  # trees, lines and rings
+        return int(longest)
+    at_least = np.zeros(distances.node_count)
+    at_most = distances.depth + longest
+    for search in itertools.islice(itertools.count(), searches):
+        open_nodes = np.flatnonzero(at_most > longest)
+        if not len(open_nodes):
+            break
+        # Outlying nodes raise the longest found; central ones rule out many others.
+        promise = -at_least if search % 2 else at_most
+        piece, row = distances.ball(int(open_nodes[promise[open_nodes].argmax()]), distances.span)
+        eccentricity = row.max()
+        longest = max(longest, eccentricity)
+        at_most[piece] = np.minimum(at_most[piece], eccentricity + row)
+        at_least[piece] = np.maximum(at_least[piece], np.maximum(row, eccentricity - row))
+    return int(longest)

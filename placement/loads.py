@@ -13,7 +13,7 @@ def busiest_load(nearest: Nodes, stations: Sequence[int]) -> int:
 
 
 def least_load(piece: Nodes, count: int) -> int:
-    """No `count` stations do better than to share each piece's nodes evenly."""
+    """A bound on the busiest load: `count` stations sharing each piece's nodes evenly."""
     sizes = np.bincount(piece)
 
     def is_enough(load: int) -> bool:

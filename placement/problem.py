@@ -9,6 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from placement.distances import Distances, Floats, Mask, Nodes
+from placement.errors import PlacementError
+
+_MOST_MATRIX_NODES = 10_000
+_ROWS_AT_ONCE = 256
 
 
 class Deadline:
@@ -49,7 +53,7 @@ class Problem:
 
     @property
     def farthest(self) -> int:
-        """No station is farther from a node that it reaches at all."""
+        """A bound on the distance from a station to any node that it reaches."""
         return self.distances.span
 
     @property
@@ -135,3 +139,23 @@ def admit(nearest: Floats, row: Floats) -> None:
     """Sort one more station's distances into the nearest few."""
     for rank in nearest:
         rank[:], row = np.minimum(rank, row), np.maximum(rank, row)
+
+
+def whole_matrix(problem: Problem) -> Floats:
+    count = problem.distances.node_count
+    if count > _MOST_MATRIX_NODES:
+        raise PlacementError(
+            f"this method needs the distance between every two of {count:,} nodes "
+            f"({8 * count**2 / 1e9:,.1f} GB), and stops at {_MOST_MATRIX_NODES:,} nodes. "
+            'Use the method "optimal" or "omss+"'
+        )
+    return problem.distances.rows(np.arange(count))
+
+
+def distinct_distances(matrix: Floats) -> Floats:
+    """The radii worth guessing, in rising order."""
+    parts = (
+        matrix[row : row + _ROWS_AT_ONCE, row:] for row in range(0, len(matrix), _ROWS_AT_ONCE)
+    )
+    found = np.unique(np.concatenate([np.unique(part) for part in parts]))
+    return found[found < np.inf]

@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 
 
 class Skeleton:
-    """`is_joint` must mark each node that has not two links, and at least one on every ring."""
+    """A graph as chains between joints: each node that has not two links, and one on every ring."""
 
     def __init__(self, links: csr_array, is_joint: NDArray[np.bool_]) -> None:
         self._joints, inner = np.flatnonzero(is_joint), np.flatnonzero(~is_joint)

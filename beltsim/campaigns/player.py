@@ -13,7 +13,7 @@ from beltsim.campaigns.figures import amounts, moments
 from beltsim.campaigns.figures.campaign_maps import FAR_OUT, OUTLYING_SHARE
 from beltsim.campaigns.record import CampaignRecord, Details
 from beltsim.campaigns.text import WHY_MISSED
-from beltsim.output.figures import cartography, routes, style
+from beltsim.output.figures import cartography, maps, style
 from beltsim.output.html.blocks import Text
 from beltsim.output.html.markup import Html, joined, tag
 from beltsim.output.html.page import asset
@@ -216,8 +216,8 @@ def _colours() -> dict[str, Any]:
         "updated": style.UPDATED,
         "missed": style.RED,
         "tunnel": style.FAINT,
-        "route": routes.ROUTE_COLOUR,
-        "mule": routes.MULE_COLOUR,
+        "route": maps.ROUTE_COLOUR,
+        "mule": maps.MULE_COLOUR,
         "ink": style.INK,
         "muted": style.MUTED,
     }

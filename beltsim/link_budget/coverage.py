@@ -11,8 +11,8 @@ import numpy as np
 from beltsim.link_budget.fit import Readings, fit_log_distance
 from beltsim.link_budget.folder import FOLDER, SURVEY_FILES, write_coverage
 from beltsim.link_budget.record import Fit, Plotted
+from beltsim.link_budget.relays import max_spacing_m
 from beltsim.link_budget.result import CoverageResult
-from beltsim.link_budget.spacing import max_spacing_m
 from beltsim.link_budget.survey import survey_readings
 from beltsim.link_budget.text import described
 from beltsim.link_budget.weak_links import Budget, find_weak_links

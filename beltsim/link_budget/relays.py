@@ -1,15 +1,46 @@
-"""The fewest relays that mend one link, and where they stand."""
+"""The longest hop that stays within a loss, and the fewest relays that mend a longer link."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import brentq
 
-from beltsim.link_budget.spacing import WorstLoss
 from scenarios.layouts.graphs import Floats, norms
 from scenarios.layouts.shapes import right_angles
+from scenarios.radio.path_loss import Propagation
 
 _MOST_RELAYS = 1000  # on one link; beyond that, relays are no cure
+_HIGHEST_PEAK_DB = 20.0  # modes in phase never add up to this much above their mean
+
+
+class WorstLoss:
+    """For each distance up to `farthest_m`, the greatest loss at it or at any shorter one."""
+
+    def __init__(self, propagation: Propagation, farthest_m: float, section: Floats | None) -> None:
+        self.lengths_m = propagation.distances_m(farthest_m, section)
+        self.loss_db = np.maximum.accumulate(propagation.loss_db(self.lengths_m, 0.0, section))
+
+    def longest_m(self, allowed_db: float, extra_db_per_m: float = 0.0) -> float:
+        loss_db = self.loss_db + extra_db_per_m * self.lengths_m
+        return float(np.interp(allowed_db, loss_db, self.lengths_m, left=0.0))
+
+
+def max_spacing_m(
+    propagation: Propagation, allowed_db: float, section: Floats | None = None
+) -> float:
+    """Rounded down to a centimetre."""
+    farthest_m = propagation.range_m(allowed_db + _HIGHEST_PEAK_DB, section)
+    worst = WorstLoss(propagation, farthest_m, section)
+    first = int(np.searchsorted(worst.loss_db, allowed_db, "right"))
+    if first in (0, len(worst.lengths_m)):
+        return farthest_m if first else 0.0
+
+    def excess_db(length_m: float) -> float:
+        return float(propagation.loss_db(np.array(length_m), 0.0, section)) - allowed_db
+
+    spacing_m = float(brentq(excess_db, *worst.lengths_m[first - 1 : first + 1]))
+    return math.floor(100 * spacing_m) / 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +54,7 @@ class Course:
 
     @classmethod
     def through(cls, points: Floats, length_m: float) -> "Course":
-        """`points` have three coordinates."""
+        """The course through points that have three coordinates."""
         steps = np.diff(points, axis=0)
         drawn = np.append(0, np.cumsum(norms(steps) + 1e-12))
         turns = right_angles(steps[:-1], steps[1:]) if len(steps) > 1 else np.empty(0)
@@ -36,7 +67,7 @@ class Course:
 def relays_along(
     course: Course, worst: WorstLoss, allowed_db: float, corner_db: float, extra_db_per_m: float
 ) -> list[float] | None:
-    """Their distances from the link's first end, or None where no relays would do.
+    """The relays' distances from the link's first end, or None where no relays would do.
 
     A relay on a corner sees both ways. Part of a good hop is a good hop too, so going as far as
     possible each time needs the fewest.

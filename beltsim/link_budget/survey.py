@@ -57,7 +57,7 @@ def survey_readings(
 
 
 def _nodes(survey: SignalSurvey, layout: Layout) -> Indices | None:
-    """None where a name is unknown but the survey's own distances will do."""
+    """The nodes named. None where one is unknown but the survey's own distances will do."""
     assert survey.ends is not None
     names, index = NodeNames(layout.ids, layout.source), {}
     for row, pair in enumerate(zip(*survey.ends, strict=True)):

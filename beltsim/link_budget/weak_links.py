@@ -6,13 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from beltsim.link_budget.relays import Course, relays_along
-from beltsim.link_budget.spacing import WorstLoss
+from beltsim.link_budget.relays import Course, WorstLoss, relays_along
 from scenarios.errors import warn
 from scenarios.layouts import Layout, Network, Pairs
-from scenarios.layouts.graphs import Floats, Indices, in_spanning_forest, pair_keys
+from scenarios.layouts.graphs import Floats, Indices, in_spanning_forest
 from scenarios.layouts.shapes import NO_BENDS, Shapes
-from scenarios.layouts.ways import direct_spans
+from scenarios.layouts.ways import spans_between
 from scenarios.radio.path_loss import Propagation
 from scenarios.radio.waveguide import Waveguide
 from scenarios.text.phrases import counted
@@ -65,6 +64,8 @@ def find_weak_links(network: Network, propagation: Propagation, budget: Budget) 
 
     weak = np.flatnonzero(loss_db > budget.allowed_db)
     weak = weak[np.argsort(-loss_db[weak], kind="stable")]
+    if not len(weak):
+        return Weaknesses(len(loss_db) - unknown, [], 0, _trace([]), _trace([]), _trace([]))
     mender = _Mender(layout, pairs, propagation, budget.allowed_db)
     needed = np.zeros(len(loss_db))
     rows, traces, places = [], [], [np.empty((0, 2))]
@@ -89,9 +90,7 @@ def find_weak_links(network: Network, propagation: Propagation, budget: Budget) 
                 "relays_at_m": [round(each, 2) for each in stops_m or []],
             }
         )
-    joining = 0.0
-    if len(weak):
-        joining = needed[in_spanning_forest(layout.node_count, pairs.ends, needed)].sum()
+    joining = needed[in_spanning_forest(layout.node_count, pairs.ends, needed)].sum()
     return Weaknesses(
         len(loss_db) - unknown,
         rows,
@@ -117,12 +116,14 @@ class _Mender:
         self._span_of: Indices | None = None
         self._places = layout.positions_m
         if layout.kind == "tunnels":
-            self._span_of = _spans_of(pairs, layout)
+            span = spans_between(layout, pairs.ends)
+            is_way = np.isclose(layout.span_length_m[span], pairs.length_m)
+            self._span_of = np.where(is_way, span, -1)
             bends = layout.bends if layout.to_scale else NO_BENDS
             self._shapes = Shapes.of(self._points(), layout.span_ends, bends).straightened()
 
     def course(self, link: int) -> Course | None:
-        """None for a link that passes other sensors, which can relay for it."""
+        """The link's way, or None if it passes other sensors, which can relay for it."""
         ends = self._pairs.ends[link]
         if self._span_of is None:
             points = self._points()[ends]
@@ -152,12 +153,3 @@ class _Mender:
         if self._places is None:
             self._places = np.insert(self._layout.map_positions(), 2, 0.0, axis=1)
         return self._places
-
-
-def _spans_of(pairs: Pairs, layout: Layout) -> Indices:
-    """For each pair, the one span that is its way, or -1."""
-    keys, shortest = pair_keys(layout.span_ends), direct_spans(layout)
-    found = np.searchsorted(keys[shortest], pair_keys(pairs.ends))
-    span = shortest[np.minimum(found, len(shortest) - 1)]
-    is_way = keys[span] == pair_keys(pairs.ends)
-    return np.where(is_way & np.isclose(layout.span_length_m[span], pairs.length_m), span, -1)

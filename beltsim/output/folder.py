@@ -169,7 +169,7 @@ def _commit(folder: Path, stage: Path, kind: str, inputs: Sequence[Path], is_who
 
 
 def _move_all(moves: Iterable[tuple[Path, Path]]) -> None:
-    """Every move is undone if one fails."""
+    """Move all the files, or none if one move fails."""
     done = []
     try:
         for source, target in moves:

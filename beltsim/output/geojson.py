@@ -35,7 +35,7 @@ def write_geojson(
 
 
 def _heading(layout: Layout) -> dict[str, object]:
-    """Without a `crs` member, a GIS would take any coordinates for WGS 84 degrees."""
+    """The collection's first members. Without `crs`, a GIS takes coordinates for degrees."""
     projection = layout.projection
     heading: dict[str, object] = {"type": "FeatureCollection"}
     name = projection.crs

@@ -147,7 +147,7 @@ def _begins(path: Path, beginning: bytes) -> bool:
 
 
 def _read_entries(path: Path) -> dict[str, Entry] | None:
-    """None where something else has the manifest's name."""
+    """The manifest's entries, or None where something else has its name."""
     if not os.path.lexists(path):
         return {}
     if not is_plain_file(path) or path.stat().st_size > _LARGEST_MANIFEST_BYTES:

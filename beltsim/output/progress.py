@@ -57,7 +57,7 @@ class Progress:
 
     @property
     def left_s(self) -> float | None:
-        """At the pace so far. None until there is one."""
+        """The time left at the pace so far. None until there is a pace."""
         if not self._timed or self.done >= self._total:
             return None
         return (self._clock() - self._timed_from_s) / self._timed * (self._total - self.done)
@@ -87,7 +87,7 @@ class Progress:
             _print(news)
 
     def show(self) -> None:
-        """Also to be called while nothing finishes, as a sign of life."""
+        """Write the progress. Call it while nothing finishes too, as a sign of life."""
         if self._bar is not None:
             self._bar.set_description_str(str(self), refresh=False)
             self._bar.n = self._share()
@@ -114,7 +114,7 @@ class Progress:
 
 
 def _rounded(seconds: float) -> float:
-    """No finer than an estimate deserves."""
+    """A time, no finer than an estimate deserves."""
     step = 1 if seconds < 20 else 5 if seconds < 115 else 60 if seconds < 3600 else 600
     return max(step, step * round(seconds / step))
 

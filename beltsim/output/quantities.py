@@ -42,7 +42,7 @@ def quantity(value: float | None, unit: str, *, keep_seconds: bool = False) -> s
 
 
 def with_margin(value: float | None, margin: float | None, unit: str) -> str:
-    """Such as "12.3 ± 0.45 s". A margin too small to touch the last digit is left out."""
+    """A value as in "12.3 ± 0.45 s". A margin too small to touch the last digit is left out."""
     if value is None or not margin or margin < LEAST_MARGIN * abs(value):
         return quantity(value, unit)
     _, multiple = quantity(max(abs(value), margin), unit).split(" ", 1)

@@ -7,8 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from beltsim.output.figures import style
-from beltsim.output.figures.maps import new_map
-from beltsim.output.figures.routes import draw_routes, mark_mules
+from beltsim.output.figures.maps import draw_routes, mark_mules, new_map
 from beltsim.output.quantities import quantity
 from beltsim.stations.record import PlacementResult
 from beltsim.stations.text import distance_unit

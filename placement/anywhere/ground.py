@@ -19,7 +19,7 @@ from placement.graph import Graph
 
 @dataclass(frozen=True, eq=False)
 class Anchors:
-    """Those of several sites, one site after another."""
+    """The nodes at which sites join the graph, one site after another."""
 
     firsts: Nodes  # where each site's anchors begin
     nodes: Nodes
@@ -102,7 +102,7 @@ class AlongLinks(Ground):
         return min(options)[1] if options else site
 
     def _centre_of(self, link: int, served: Nodes) -> tuple[float, int]:
-        """Those farthest from the low end are served through the high end; try each split."""
+        """The best point of a link: for each split, those far from its low end use the high end."""
         low, high = self.distances.rows(self._ends[link])[:, served]
         order, length = np.argsort(-low), self._length[link]
         through_low = np.append(low[order], -length)

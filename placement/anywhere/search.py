@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from placement.anywhere.ground import AlongLinks, Ground
-from placement.covering.cover import Cover
-from placement.covering.reduction import WORD, undominated, unpacked
+from placement.covering.cover import WORD, Cover, undominated, unpacked
 from placement.covering.search import Search
 from placement.covering.witnesses import Witnesses
 from placement.distances import Floats, Nodes
@@ -20,7 +19,7 @@ _CENTRING_PASSES = 3
 
 @dataclass(frozen=True, eq=False)
 class OpenProblem(Problem):
-    """Its stations are sites of `ground`. Several may share one, as each is a device."""
+    """A problem whose stations are sites of `ground`. Several devices may share one."""
 
     ground: Ground = field(kw_only=True)
 

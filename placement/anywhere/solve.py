@@ -125,7 +125,7 @@ def _least_radius(problem: OpenProblem, stations: list[int]) -> Search:
 
 
 def _by_counting(problem: OpenProblem) -> int:
-    """On lines and rings of equal links, two units long, a station serves at most r + 1 nodes."""
+    """A bound for lines and rings of links two units long: a station serves at most r + 1 nodes."""
     distances = problem.distances
     if distances.degree.max() > 2 or (distances.links.data != 2).any():
         return 0

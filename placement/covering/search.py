@@ -7,8 +7,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from placement.bounds import loners
-from placement.covering.cover import Cover
-from placement.covering.programs import choose_exactly, fewest_at_least
+from placement.covering.cover import Cover, choose_exactly, fewest_at_least
 from placement.covering.swaps import SwapSearch
 from placement.covering.witnesses import Witnesses
 from placement.distances import Floats, Nodes, best_of_each

@@ -10,8 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from placement.covering.cover import Cover
-from placement.covering.reduction import WORD, gathered, reduced, unpacked
+from placement.covering.cover import WORD, Cover, gathered, reduced, unpacked
 from placement.distances import Nodes
 from placement.problem import Problem
 

@@ -27,7 +27,7 @@ _POWER = 6  # of the loads; the largest dominates their sum, but easing another 
 
 @dataclass(frozen=True, order=True)
 class _Quality:
-    """Less is better, in this order."""
+    """How good a placement is. Less is better, in the order of the fields."""
 
     hops_over: float  # beyond the limit, summed over the nodes
     load: float
@@ -123,7 +123,7 @@ class _Balancer:
         return int(sites[np.lexsort([(loads**_POWER).sum(axis=1), over])[0]])
 
     def _trials(self, station: int, others: list[int]) -> Nodes:
-        """In a large graph a few sites, most of them near."""
+        """The sites to try: in a large graph a few, most of them near."""
         sites = np.setdiff1d(self._sites, [station, *others], assume_unique=True)
         if self._problem.distances.small or len(sites) <= _TRIALS:
             return sites

@@ -10,8 +10,7 @@ import math
 import numpy as np
 
 from placement.errors import PlacementError
-from placement.matrix import whole_matrix
-from placement.problem import Problem
+from placement.problem import Problem, whole_matrix
 from placement.records import Solution
 
 _DISTANCES_PER_S = 5e8

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from placement.bounds import cannot_finish, lower_bound
-from placement.diameter import longest_distance
 from placement.distances import Distances, Floats, Nodes
+from placement.graph import longest_distance
 from placement.problem import Problem
 from placement.records import Solution
 

@@ -4,8 +4,7 @@ import numpy as np
 
 from placement.bounds import lower_bound
 from placement.distances import Mask
-from placement.matrix import distinct_distances, whole_matrix
-from placement.problem import Problem
+from placement.problem import Problem, distinct_distances, whole_matrix
 from placement.records import Solution
 
 

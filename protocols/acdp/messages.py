@@ -14,13 +14,13 @@ class Advertisement(deluge.Advertisement):
 
 
 class Request(deluge.Request):
-    """`packets` is a count: any combinations will do."""
+    """A request for a count of `packets`: any combinations will do."""
 
     def size_bytes(self) -> int:
         return self.header_bytes + 1
 
 
 class Coded(deluge.Data):
-    """`packet` is the seed of the coefficients."""
+    """A combination of a page's packets. `packet` is the seed of the coefficients."""
 
     header_bytes: ClassVar[int] = 6  # version 2, page 2, seed 2

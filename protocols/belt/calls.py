@@ -5,7 +5,7 @@ from simulator.node import Node
 
 
 class Calls:
-    """A call is one frame repeated for `length_ns`. An idle node calls at gaps that double."""
+    """A node's calls, each one frame repeated for `length_ns`. While idle, their gaps double."""
 
     def __init__(self, node: Node, settings: BeltSettings, length_ns: int) -> None:
         self._node = node

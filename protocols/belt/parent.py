@@ -4,7 +4,7 @@ from typing import Final
 
 NOBODY: Final = -1
 
-_DOUBTS_TO_SWITCH: Final = 3
+_POOR_REQUESTS_TO_SWITCH: Final = 3
 _SILENT_PAGES_TO_SWITCH: Final = 4
 
 
@@ -13,12 +13,12 @@ class Parent:
         "_asked_for",
         "address",
         "burst_ends_ns",
-        "doubts",
         "expects_answer",
         "heard_ns",
         "introduce_after_ns",
         "knows_child",
         "pages",
+        "poor_requests",
     )
 
     def __init__(self, address: int, pages: int, now_ns: int) -> None:
@@ -29,7 +29,7 @@ class Parent:
         self.knows_child = False  # it has polled this node
         self.introduce_after_ns = 0
         self.expects_answer = False  # from this child, when its burst ends
-        self.doubts = 0  # requests in a row that brought less than half of their packets
+        self.poor_requests = 0  # in a row, that brought less than half of their packets
         self._asked_for = 0
 
     def heard(self, pages: int, now_ns: int) -> None:
@@ -39,19 +39,19 @@ class Parent:
 
     def judge(self, missing: int) -> None:
         """Weigh the last request by the count of packets still `missing`, as the next goes out."""
-        self.doubts = self.doubts + 1 if 2 * missing > self._asked_for > 0 else 0
+        self.poor_requests = self.poor_requests + 1 if 2 * missing > self._asked_for > 0 else 0
         self._asked_for = missing
 
     def disappoints(self, wanted_page: int, now_ns: int, page_ns: int) -> bool:
         """Whether it answers poorly, or has long had nothing to give."""
-        if self.address == NOBODY or self.doubts >= _DOUBTS_TO_SWITCH:
+        if self.address == NOBODY or self.poor_requests >= _POOR_REQUESTS_TO_SWITCH:
             return True
         silent_ns = now_ns - self.heard_ns
         return self.pages <= wanted_page and silent_ns > _SILENT_PAGES_TO_SWITCH * page_ns
 
     def delivered(self) -> None:
         """A page is complete."""
-        self.doubts = self._asked_for = 0
+        self.poor_requests = self._asked_for = 0
 
 
 class Rival:

@@ -12,8 +12,7 @@ from protocols.belt.children import Child, Children
 from protocols.belt.messages import Call, Claim, Data, Poll, Request
 from protocols.belt.parent import NOBODY, Parent, Rival
 from protocols.belt.settings import BeltSettings
-from protocols.belt.times import Times
-from protocols.belt.turns import Turns
+from protocols.belt.turns import Times, Turns
 from protocols.pages import Pages, highest_first
 from simulator.kernel.message import Message
 from simulator.node import Node
@@ -82,7 +81,7 @@ class Belt(Protocol):
         elif isinstance(message, Request) and not message.packets:
             self.turns.pause(3 * beat_ns, beat_ns)  # the parent may have siblings to repair
         else:
-            doublings = min(self.parent.doubts + 1, _MOST_REQUEST_DOUBLINGS)
+            doublings = min(self.parent.poor_requests + 1, _MOST_REQUEST_DOUBLINGS)
             self.turns.pause(times.guard_ns, 2 * times.packet_ns << doublings)
 
     def take_turn(self) -> None:
@@ -167,7 +166,7 @@ class Belt(Protocol):
 
     def fetch(self) -> None:
         """Ask without a poll. A parent that seems not to hear is dropped."""
-        if self.parent.doubts < self.settings.requests:
+        if self.parent.poor_requests < self.settings.requests:
             self.request(self.pages.missing)
             return
         self.dropped_parent = self.parent.address

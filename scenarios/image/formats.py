@@ -31,12 +31,6 @@ CONTAINERS = (
 )
 
 
-def read_firmware(path: Path) -> bytes:
-    """All that is sent when nodes need the whole of it."""
-    firmware = open_firmware(path)
-    return firmware.content() + firmware.envelope
-
-
 def open_firmware(path: Path) -> Firmware:
     check_file(path)
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix

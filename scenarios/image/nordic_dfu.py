@@ -6,8 +6,7 @@ from typing import Any
 
 from scenarios.errors import InputError
 from scenarios.image.firmware import Firmware, check_image_size
-from scenarios.text.archive import members, opened_zip
-from scenarios.text.decoding import decode
+from scenarios.text.decoding import decode, members, opened_zip
 
 _MANIFEST = "manifest.json"
 

@@ -13,7 +13,7 @@ _LONGEST_SPLAY_M = 30.0
 
 
 def warn_of_splays(tunnels: Tunnels, cure: str | None, source: str) -> None:
-    """`cure` is the setting that leaves them out, where the file marks them."""
+    """Warn of fans of short dead ends. `cure` is the setting that leaves out marked ones."""
     if cure:
         warn(f"{source} holds splays or surface shots, which are read as tunnels. Set {cure}.")
         return
@@ -29,7 +29,7 @@ def warn_of_splays(tunnels: Tunnels, cure: str | None, source: str) -> None:
 
 
 def warn_of_outlines(points_m: Floats, line: Indices, tunnels: Tunnels, source: str) -> None:
-    """Walls and pillars are closed rings. One wide ring, though, is a ring tunnel."""
+    """Warn of closed rings, as walls and pillars are. One wide ring is a ring tunnel."""
     count = _outlines(points_m, line, 3) or _outlines(
         *_bare_rings(tunnels), 2, tunnels.length_m.sum()
     )

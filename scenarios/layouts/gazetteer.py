@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from scenarios.layouts.graphs import Floats, Indices
-from scenarios.layouts.naming import UNNAMED, Naming
+from scenarios.layouts.raw_layout import UNNAMED, Naming
 from scenarios.layouts.tunnels import Stretches, Tunnels
 
 SAME_PLACE_M = 0.5
@@ -46,7 +46,7 @@ class Gazetteer:
     def of(
         cls, tunnels: Tunnels, names: TunnelNames, stretches: Stretches, vertices: Indices
     ) -> "Gazetteer":
-        """`vertices` has the vertex of each sensor."""
+        """The names tied to sensors. `vertices` has the vertex of each sensor."""
         number: dict[str, int] = {"": -1}
         of_line = [number.setdefault(name, len(number) - 1) for name in names.lines.names]
         roadway = np.full(len(stretches.segment), -1)
@@ -85,7 +85,7 @@ class Gazetteer:
 
     @cached_property
     def corner_chainage_m(self) -> dict[int, float]:
-        """A junction has several, of which this is one."""
+        """The chainage of each corner. A junction has several, of which this is one."""
         legs = self.legs
         ends_m = np.column_stack([legs.start_m, legs.start_m + legs.length_m])
         return dict(zip(legs.corners.ravel().tolist(), ends_m.ravel().tolist(), strict=True))

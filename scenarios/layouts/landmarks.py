@@ -49,7 +49,7 @@ def with_landmarks(
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
-    """The second "Refuge" is "Refuge (2)"."""
+    """Names made unique: the second "Refuge" is "Refuge (2)"."""
     seen: Counter[str] = Counter()
     distinct = []
     for name in names:

@@ -73,7 +73,7 @@ class Layout:
 
     @cached_property
     def locations(self) -> Locations:
-        """Only a layout with a `gazetteer` has them."""
+        """The nodes' places in words. Only a layout with a `gazetteer` has them."""
         assert self.gazetteer is not None and self.span_chainage_m is not None
         spans = self.span_ends, self.span_length_m, self.span_chainage_m
         return Locations(self.gazetteer, self.ids, *spans, self.input_coordinates())

@@ -16,11 +16,10 @@ from scenarios.layouts.graphs import (
     straight_lengths,
 )
 from scenarios.layouts.layout import Layout, numbered
-from scenarios.layouts.names import NodeNames, loosely
+from scenarios.layouts.names import NodeNames, loosely, warn_of_twins
 from scenarios.layouts.projection import Projection
 from scenarios.layouts.raw_layout import Links, Nodes
 from scenarios.layouts.shapes import Bends, Shapes
-from scenarios.layouts.similar_names import warn_of_twins
 from scenarios.layouts.tunnels import Tunnels
 from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
 from scenarios.text.phrases import counted
@@ -175,7 +174,7 @@ def means(slot: Indices, values: Floats, slots: int) -> Floats:
 
 
 def as_tunnels(listed: Layout, links: Links, notes: list[str]) -> Tunnels:
-    """Each link as a tunnel through its bends. Twins of one length and course count once."""
+    """Each link as a tunnel through its bends. Repeats of one length and course count once."""
     ends, length_m, bends = listed.span_ends, listed.span_length_m, listed.bends
     if np.isnan(length_m).any():
         raise InputError(

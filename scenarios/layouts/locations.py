@@ -29,7 +29,7 @@ class _Landmark:
 
 @dataclass(frozen=True, eq=False)
 class Locations:
-    """Of the nodes of one layout, which may include devices between its sensors."""
+    """The places of one layout's nodes, which may include devices between its sensors."""
 
     gazetteer: Gazetteer
     ids: Sequence[str]

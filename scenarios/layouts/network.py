@@ -14,7 +14,7 @@ UNKNOWN_LENGTH_RADIUS_M = 100.0
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Links are in ascending order, each once, with first < second."""
+    """A layout with its radio links: in ascending order, each once, with first < second."""
 
     layout: Layout
     radius_m: float | None  # None where the links were listed

@@ -14,11 +14,11 @@ import numpy as np
 from scenarios import units
 from scenarios.errors import InputError
 from scenarios.layouts.gazetteer import SAME_PLACE_M
-from scenarios.layouts.graphs import Floats, Indices, pair_keys
+from scenarios.layouts.graphs import Floats, Indices
 from scenarios.layouts.layout import Layout
 from scenarios.layouts.reach import ROUNDING
 from scenarios.layouts.shapes import Bends, Shapes
-from scenarios.layouts.ways import direct_spans, way_through
+from scenarios.layouts.ways import direct_spans, spans_between, way_through
 
 ANOTHER = "+"  # after the name of a second device at one point
 _BESIDE = "beside "
@@ -27,7 +27,7 @@ _BETWEEN = re.compile(r"([\d.]\S* ?[A-Za-z]*) from (.+ to .+)")
 
 @dataclass(frozen=True)
 class Point:
-    """`along_m` from the sensor `start` towards its neighbour `end`. At a sensor, both are it."""
+    """A point `along_m` from sensor `start` towards the next, `end`. At a sensor, both are it."""
 
     start: int
     end: int
@@ -40,7 +40,7 @@ class Point:
 
 
 def read_point(layout: Layout, name: str) -> Point | None:
-    """None unless `name` has the form of a point's. The two nodes need not be neighbours."""
+    """The point that `name` describes, if any. The two nodes in it need not be neighbours."""
     if name.endswith(ANOTHER) and not name.endswith(tuple(layout.ids)):
         return read_point(layout, name.rstrip(ANOTHER))
     if name.startswith(_BESIDE):
@@ -99,8 +99,7 @@ def with_points(layout: Layout, points: Sequence[Point], names: Sequence[str]) -
     along_m = np.array([point.along_m for point in points], float)
     node = layout.node_count + np.arange(len(points))
     between = ends[:, 0] != ends[:, 1]
-    direct = direct_spans(layout)
-    span = direct[np.searchsorted(pair_keys(layout.span_ends[direct]), pair_keys(ends[between]))]
+    span = spans_between(layout, ends[between])
     forwards = layout.span_ends[span, 0] == ends[between, 0]
     along_m = np.where(forwards, along_m[between], layout.span_length_m[span] - along_m[between])
     order = np.lexsort([along_m, span])
@@ -134,7 +133,7 @@ def with_points(layout: Layout, points: Sequence[Point], names: Sequence[str]) -
 
 @dataclass(frozen=True, eq=False)
 class _Cuts:
-    """In the order of the spans, and along each."""
+    """The points that divide spans, in the order of the spans and along each."""
 
     span: Indices
     along_m: Floats
@@ -167,7 +166,7 @@ def _divided(layout: Layout, cuts: _Cuts) -> _Spans:
 
 
 def _hanging(layout: Layout, sensors: Indices, nodes: Indices) -> _Spans:
-    """Where the links are listed, the device also shares those of its sensor."""
+    """The spans of devices beside sensors. Where links are listed, they share the sensor's."""
     no_m = np.zeros(len(nodes))
     parts = [_Spans(np.column_stack([sensors, nodes]), no_m, np.full(len(nodes), -1), no_m)]
     for sensor, node in zip(sensors, nodes, strict=True) if layout.kind == "links" else ():

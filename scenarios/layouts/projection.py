@@ -15,7 +15,7 @@ WGS84 = "EPSG:4326"
 
 @dataclass(frozen=True)
 class Projection:
-    """A grid is only scaled. Anything else is projected, true to distance from `centre`."""
+    """The way to metres. A grid is only scaled; all else is projected, true from `centre`."""
 
     unit_m: float = 1.0  # of a grid's x and y
     crs: str | None = None

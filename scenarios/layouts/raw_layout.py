@@ -1,11 +1,27 @@
 """What a reader finds in a file, in the file's own coordinates."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from scenarios.layouts.graphs import Floats, Indices
-from scenarios.layouts.naming import UNNAMED, Naming
 from scenarios.layouts.shapes import NO_BENDS, Bends
+
+
+@dataclass(frozen=True, eq=False)
+class Naming:
+    """The names and marks of a file's lines, links or points, in their order."""
+
+    names: Sequence[str] = ()  # empty if none has a name
+    marked: Mapping[str, Sequence[int]] = field(default_factory=dict)  # rows, by column
+
+
+UNNAMED = Naming()
+
+
+def marked_rows(cells: Iterable[str]) -> list[int]:
+    listed = list(cells)
+    ticks = {cell for cell in set(listed) if cell.strip().casefold() in YES}
+    return [row for row, cell in enumerate(listed) if cell in ticks] if ticks else []
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,3 +83,7 @@ class Graph:
 
 
 RawLayout = CentreLines | Graph
+
+
+YES = frozenset(("yes", "y", "true", "1", "1.0", "x", "✓", "✔", "ja", "oui", "si", "sí"))
+NO = frozenset(("", "no", "n", "false", "0", "0.0", "-", "n/a", "none", "nein", "non"))

@@ -23,7 +23,7 @@ def stand_sensors(
     names: TunnelNames | None = None,
     at_places: bool = False,
 ) -> Layout:
-    """With `at_places`, a stretch also ends at each named place."""
+    """The layout of sensors in the tunnels. With `at_places`, each named place has one too."""
     names = names or TunnelNames()
     stops = np.array(list(names.places.values()), np.intp) if at_places else None
     stretches = trace(tunnels, stops)

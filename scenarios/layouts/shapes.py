@@ -78,7 +78,7 @@ class Shapes:
         return np.split(points, (firsts - np.cumsum(follows))[~follows])
 
     def straightened(self) -> "Shapes":
-        """Without survey wiggle: Douglas–Peucker in 3D, on all spans at once."""
+        """The shapes without a surveyor's wiggle: Douglas–Peucker in 3D, on all spans at once."""
         kept: Mask = (np.diff(self.span, prepend=-1) != 0) | (np.diff(self.span, append=-1) != 0)
         undecided = np.flatnonzero(~kept)
         while len(undecided):

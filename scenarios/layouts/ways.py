@@ -17,6 +17,14 @@ def direct_spans(layout: Layout) -> Indices:
     return spans[np.not_equal(*layout.span_ends[spans].T)]
 
 
+def spans_between(layout: Layout, pairs: Indices) -> Indices:
+    """The shortest span between each pair of sensors, or -1 if they are not neighbours."""
+    direct, wanted = np.append(direct_spans(layout), -1), pair_keys(pairs)
+    keys = pair_keys(layout.span_ends[direct[:-1]])
+    found = np.searchsorted(keys, wanted)
+    return np.where(np.append(keys, -1)[found] == wanted, direct[found], -1)
+
+
 def way_through(layout: Layout, nodes: Sequence[int]) -> Indices:
     """The steps past each node in turn. Step 2s walks span s forwards, and 2s + 1 backwards."""
     if np.isnan(layout.span_length_m).any():
@@ -30,7 +38,6 @@ def way_through(layout: Layout, nodes: Sequence[int]) -> Indices:
         while path[-1] != end:
             path.append(int(onward[path[-1]]))
     walked = np.column_stack([path[:-1], path[1:]]).astype(np.intp)
-    direct = direct_spans(layout)
-    spans = direct[np.searchsorted(pair_keys(layout.span_ends[direct]), pair_keys(walked))]
+    spans = spans_between(layout, walked)
     steps: Indices = 2 * spans + (layout.span_ends[spans, 0] != walked[:, 0])
     return steps

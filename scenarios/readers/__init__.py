@@ -10,8 +10,7 @@ from scenarios.layouts.raw_layout import Graph, RawLayout
 from scenarios.readers.unreadable import advice_for
 from scenarios.settings.base import changed_keys
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text.archive import members, opened_zip
-from scenarios.text.decoding import read_bytes
+from scenarios.text.decoding import members, opened_zip, read_bytes
 
 
 @dataclass(frozen=True)
@@ -71,11 +70,11 @@ def read_raw_layout(settings: LayoutSettings) -> RawLayout:
     for key in changed_keys(settings):
         if key in _OPTIONS and not any(key in kind.options.split() for kind in formats):
             warn(f"{paths[0].name}: layout.{key} does nothing in {formats[0].name} files.")
-    surveys: list[RawLayout] = [
+    found: list[RawLayout] = [
         import_module(f"{__name__}.{kind.module}").read(path, settings)
         for path, kind in zip(paths, formats, strict=True)
     ]
-    first, last = surveys[0], surveys[-1]
+    first, last = found[0], found[-1]
     if settings.links is None:
         return first
     if not isinstance(last, Graph) or last.links is None:

@@ -14,9 +14,8 @@ from scenarios.layouts.raw_layout import RawLayout
 from scenarios.limits import MAX_INPUT_BYTES, MAX_LINKS, MAX_NODES
 from scenarios.readers.tables.comments import with_plain_header, with_usual_signs
 from scenarios.readers.tables.headings import Column
-from scenarios.readers.tables.markup import without_markup
 from scenarios.readers.tables.mixed import find_tables
-from scenarios.readers.tables.raw_layout import survey_of
+from scenarios.readers.tables.raw_layout import raw_layout_of
 from scenarios.readers.tables.sheet import (
     ROWS_TO_SEARCH,
     Sheet,
@@ -32,6 +31,10 @@ from scenarios.text.decoding import read_noted
 _SEPARATORS = "\t;|, "
 _SAMPLE_CHARACTERS = 200_000
 _SPARE_LINES = 1000  # for titles and comments
+_FENCE = re.compile(r"(?m)^ *```.*$")
+_RULE = re.compile(r"(?m)^(?=.*[|+])(?=.*(?:--|==|:-|-:))[ \t|+:=-]+$")
+_TWO_CELLS = re.compile(r"(?m)^[ |]*+[^|\n]++\| *+[^|\s]")  # unlike a title in a box
+_TUPLE = re.compile(r"(?m)^ *[(\[]([-+\d., eE]+)[)\]][, ]*$")
 
 
 def read(path: Path, settings: LayoutSettings) -> RawLayout:
@@ -41,7 +44,7 @@ def read(path: Path, settings: LayoutSettings) -> RawLayout:
     sheet, separator = _parted(text, path.name, path_role, settings)
     tables = find_tables(sheet, path_role, settings, notes)
     tables = [_with_decimal_mark(table, separator, settings) for table in tables]
-    return survey_of(tables, path_role, settings, notes)
+    return raw_layout_of(tables, path_role, settings, notes)
 
 
 def parse_table(
@@ -133,3 +136,17 @@ def _check_size(
     most, things = (MAX_NODES, "nodes") if table.is_placed else (MAX_LINKS, "links")
     if text.count("\n") - text.count("\n\n") > most + _SPARE_LINES:
         raise InputError(f"{source}: lists more than {most:,} {things}, the limit. Split it.")
+
+
+def without_markup(text: str) -> str:
+    """What is not part of the table is blanked, so that line numbers stay true."""
+    top = text[:100_000]
+    if _FENCE.search(top):
+        parts = _FENCE.split(text)
+        if any(part.strip() for part in parts[1::2]):
+            parts[::2] = ["\n" * prose.count("\n") for prose in parts[::2]]
+        text = "".join(parts)
+    if _RULE.search(top) and len(_TWO_CELLS.findall(top)) > 1:
+        lines = _RULE.sub("", text).split("\n")
+        text = "\n".join(line if "|" in line else "" for line in lines)
+    return _TUPLE.sub(r"\1", text) if _TUPLE.search(top) else text

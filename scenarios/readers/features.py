@@ -1,5 +1,7 @@
 """What all drawing formats share: choosing layers and features, and sorting lines from points."""
 
+import json
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -11,13 +13,17 @@ from scenarios.errors import InputError, suggestion
 from scenarios.layouts.graphs import Floats
 from scenarios.layouts.raw_layout import CentreLines, Coordinates, Graph, Nodes, RawLayout
 from scenarios.readers.naming import OF_LINES, OF_PLACES, naming_of_features
-from scenarios.readers.splays import setting_without_splays
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.cells import as_text
 from scenarios.text.phrases import counted
 
 Properties = Mapping[str, object]
 _ID_PROPERTIES = ("id", "node_id", "node", "name", "label")
+_POINT, _LINE, _RING, _POLYGON = range(4)  # Shapely's type ids; higher ones are collections
+_SPLAY = re.compile(r"(?i)(?<![a-z])splay")
+_CENTRE_LINE = re.compile(r"(?i)cent(re|er)|\blegs?\b|\bshots?\b")
+_FALSE = ("", "0", "false", "no", "f", "n")
+_SPLAY_VALUES = ("splay", "Splay", "SPLAY")
 
 
 class Features:
@@ -168,3 +174,61 @@ def check_layers(source: str, names: Sequence[str], patterns: Sequence[str]) -> 
         if names and not is_chosen(names, [pattern]):
             hint = suggestion(pattern, [name.lower() for name in names])
             raise InputError(f'{source}: layout.layers: there is no "{pattern}". {hint}')
+
+
+def add_geometries(
+    features: Features, geometries: np.ndarray, properties: Sequence[Properties]
+) -> None:
+    import shapely
+
+    owner = np.flatnonzero(~shapely.is_missing(geometries) & ~shapely.is_empty(geometries))
+    features.pass_over("empty feature", len(geometries) - len(owner))
+    parts = geometries[owner]
+    while ((kind := shapely.get_type_id(parts)) > _POLYGON).any():
+        parts, whole = shapely.get_parts(parts, return_index=True)
+        filled = ~shapely.is_empty(parts)
+        parts, owner = parts[filled], owner[whole][filled]
+    features.pass_over("polygon", int((kind == _POLYGON).sum()))
+    is_line = (kind == _LINE) | (kind == _RING)
+    lines, of_lines = parts[is_line], [properties[each] for each in owner[is_line].tolist()]
+    vertices = shapely.get_coordinates(lines, include_z=True)
+    features.add_lines(vertices, shapely.get_num_coordinates(lines).tolist(), of_lines)
+    points = shapely.get_coordinates(parts[kind == _POINT], include_z=True)
+    for point, feature in zip(points.tolist(), owner[kind == _POINT].tolist(), strict=True):
+        features.add_point(point, properties[feature])
+
+
+def setting_without_splays(
+    properties: Sequence[Mapping[str, object]], layers: Sequence[str], where: Mapping[str, str]
+) -> str | None:
+    """The key and value that leave such shots out, if the features or layers mark any."""
+    if wanted := _filter(properties):
+        pairs = (
+            f"{_toml(key, '[A-Za-z_]+')} = {_toml(v, '0')}"
+            for key, v in {**where, **wanted}.items()
+        )
+        return f"layout.where = {{ {', '.join(pairs)} }}"
+    passages = [name for name in layers if not _SPLAY.search(name) and name != "Surface"]
+    has_surface = "Surface" in layers and "CentreLine" in layers  # as Survex names them
+    if passages and (has_surface or any(map(_SPLAY.search, layers))):
+        chosen = [name for name in passages if _CENTRE_LINE.search(name)] or passages
+        return f"layout.layers = {json.dumps(chosen, ensure_ascii=False)}"
+    return None
+
+
+def _filter(properties: Sequence[Mapping[str, object]]) -> dict[str, str]:
+    keys = {key for found in properties for key in found}
+    flags = {key for key in keys if _SPLAY.search(key) or key == "_SURFACE"}
+    kinds = {key for found in properties for key, value in found.items() if value in _SPLAY_VALUES}
+    wanted = {}
+    for key in sorted(flags | kinds):
+        values = {as_text(found[key]).casefold() for found in properties if key in found}
+        plain = values - {"splay"} if key in kinds else values.intersection(_FALSE)
+        is_on_all = all(key in found for found in properties)
+        if plain != values and (len(plain) == 1 or not (plain or is_on_all)):
+            wanted[key] = min(plain, default="")
+    return wanted
+
+
+def _toml(text: str, bare: str) -> str:
+    return text if re.fullmatch(bare, text) else json.dumps(text, ensure_ascii=False)

@@ -12,12 +12,10 @@ import numpy as np
 
 from scenarios.errors import InputError, warn
 from scenarios.layouts.raw_layout import RawLayout
-from scenarios.readers.features import Features, Properties, stated_units
-from scenarios.readers.geometries import add_geometries
+from scenarios.readers.features import Features, Properties, add_geometries, stated_units
 from scenarios.settings.layout import LayoutSettings
 from scenarios.settings.paths import SHAPEFILE_COMPANIONS
-from scenarios.text.archive import members, opened_zip
-from scenarios.text.decoding import decode, read_bytes
+from scenarios.text.decoding import decode, members, opened_zip, read_bytes
 
 _SHAPEFILE_PARTS = (".shp", *SHAPEFILE_COMPANIONS)
 _SHAPEFILE_START = b"\x00\x00\x27\x0a"

@@ -6,13 +6,12 @@ from pathlib import Path, PurePosixPath
 from scenarios.errors import InputError, warn
 from scenarios.layouts.raw_layout import RawLayout
 from scenarios.readers.delimited import parse_plain_table
-from scenarios.readers.tables.raw_layout import coordinates_of, survey_of
+from scenarios.readers.tables.raw_layout import coordinates_of, raw_layout_of
 from scenarios.readers.tables.shapes import lines_in_sequence
 from scenarios.readers.tables.sheet import filtered
 from scenarios.readers.tables.table import Table
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text.archive import members, opened_zip
-from scenarios.text.decoding import decode, read_bytes
+from scenarios.text.decoding import decode, members, opened_zip, read_bytes
 
 _VEHICLES = {"0": "tram", "1": "metro", "2": "rail", "3": "bus", "4": "ferry"}
 _COLUMNS = {
@@ -35,7 +34,7 @@ class _Feed:
         self._data = read_bytes(path)
 
     def table(self, name: str) -> Table | None:
-        """None if the feed lacks it, or it has no rows."""
+        """One table of the feed, or None if it is missing or has no rows."""
         with opened_zip(self._data, self.source) as archive:
             found = [m for m in members(archive, name) if PurePosixPath(m).name.lower() == name]
             if len(found) > 1:
@@ -58,7 +57,7 @@ def read(path: Path, settings: LayoutSettings) -> RawLayout:
     elif (stops := feed.table("stops.txt")) is None:
         raise InputError(f"{path.name}: has neither shapes nor stops. Download the feed again.")
     elif (calls := feed.table("stop_times.txt")) is None:
-        return survey_of([filtered(stops, settings, notes)], "nodes", settings, notes)
+        return raw_layout_of([filtered(stops, settings, notes)], "nodes", settings, notes)
     else:
         trips = _chosen_trips(feed, notes)
         table = _placed(_only(calls, set(trips.cells("id"))) if trips else calls, stops)

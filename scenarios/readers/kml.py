@@ -1,20 +1,20 @@
 """KML and KMZ, as Google Earth and QGIS save them. Network links are never followed."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.layouts.raw_layout import RawLayout
-from scenarios.readers.features import Features, stated_units
+from scenarios.readers.features import Features, Properties, stated_units
 from scenarios.readers.geojson import position
-from scenarios.readers.kml_heights import Geometry, has_true_heights
 from scenarios.readers.xml_tree import Element, parse_xml
 from scenarios.settings.layout import DEGREES, LayoutSettings
-from scenarios.text.archive import members, opened_zip
-from scenarios.text.decoding import read_bytes
+from scenarios.text.decoding import members, opened_zip, read_bytes
 
 _PASSED_OVER = {
     "Polygon": "polygon",
@@ -22,6 +22,14 @@ _PASSED_OVER = {
     "NetworkLink": "network link",
     "GroundOverlay": "overlay",
 }
+_SAME_HEIGHT_M = 1.0
+
+
+@dataclass(frozen=True)
+class Geometry:
+    points: Sequence[tuple[float, float, float]]
+    mode: str  # in lower case, or "" where none is stated
+    properties: Properties
 
 
 def read(path: Path, settings: LayoutSettings) -> RawLayout:
@@ -102,3 +110,42 @@ def _points(geometry: Element, source: str) -> list[tuple[float, float, float]]:
         return [position(written.rstrip(",").split(",")) for written in tuples]
     except InputError as error:
         raise InputError(f"{source}: line {geometry.line}: {error}.") from None
+
+
+def has_true_heights(geometries: Sequence[Geometry], source: str, notes: list[str]) -> bool:
+    raised = [each for each in geometries if any(z and not math.isnan(z) for *_, z in each.points)]
+    if not raised:
+        return True
+    modes = {each.mode for each in geometries}
+    if all(each.mode.startswith("clamp") for each in raised):
+        notes.append("Altitudes are not used, since the file clamps them to the ground.")
+        return False
+    if modes == {"absolute"}:
+        return True
+    if len(modes) == 1 and "" not in modes:
+        notes.append("Altitudes count from the ground, which is taken as level.")
+        return True
+    # No mode means clamping too, but a GIS leaves the mode out even where it writes true heights.
+    if _ends_miss(geometries):
+        warn(
+            f"{source}: lines meet on the map but not in height, and not all have an absolute "
+            "altitude mode, so altitudes are not used. Set that mode on all lines to use them."
+        )
+        return False
+    if modes - {"", "absolute"}:
+        warn(f"{source} mixes altitude modes, and all are read as absolute (see layout.heights).")
+    else:
+        notes.append("Altitudes without a mode are read as absolute (see layout.heights).")
+    return True
+
+
+def _ends_miss(geometries: Sequence[Geometry]) -> bool:
+    """Whether two lines end at one place at different heights, with no shaft between them."""
+    heights: dict[tuple[float, float], list[float]] = {}
+    shafts = set()
+    for points in (each.points for each in geometries if len(each.points) > 1):
+        for end, neighbour in ((points[0], points[1]), (points[-1], points[-2])):
+            heights.setdefault(end[:2], []).append(0 if math.isnan(end[2]) else end[2])
+            if end[:2] == neighbour[:2] and end[2] != neighbour[2]:
+                shafts.add(end[:2])
+    return any(max(z) - min(z) > _SAME_HEIGHT_M for at, z in heights.items() if at not in shafts)

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from scenarios.errors import InputError, squashed
-from scenarios.layouts.naming import NO, YES
+from scenarios.layouts.raw_layout import NO, YES
 from scenarios.text.cells import restore_cell
 from scenarios.text.decoding import read_text
 

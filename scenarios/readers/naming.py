@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from scenarios.errors import InputError, squashed, suggestion
-from scenarios.layouts.naming import YES, Naming
+from scenarios.layouts.raw_layout import YES, Naming
 from scenarios.text.cells import as_text
 
 _WAYS = ("roadway", "road", "tunnel", "drift", "drive", "airway", "gallery", "branch", "pipe")

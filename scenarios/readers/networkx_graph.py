@@ -49,7 +49,7 @@ class NamedGraph:
 
 
 def graph_as_tables(graph: Any) -> dict[str, str]:
-    """For `layout.graph`: text, so that it can be saved and sent like any other setting."""
+    """The graph as text for `layout.graph`, to be saved and sent like any other setting."""
     ids = dict(zip(graph, _ids_of(graph), strict=True))
     links = []
     for one, other, attributes in graph.edges(data=True):

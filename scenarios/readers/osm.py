@@ -145,7 +145,7 @@ def _is_area(way: Item, tags: Tags) -> bool:
 
 
 def _kind(tags: Tags) -> str:
-    """Such as "railway=subway", which serves as a layer."""
+    """A way's kind, such as "railway=subway", which serves as a layer."""
     return next((f"{key}={tags[key]}" for key in _LINEAR_KEYS if key in tags), "other")
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from scenarios.errors import InputError, gathered_warnings, warn
 from scenarios.layouts.graphs import Floats
 from scenarios.readers import delimited, workbook
+from scenarios.readers.tables.headings import SIGNAL, SIGNALS, TX_POWER, SignalOptions
 from scenarios.readers.tables.raw_layout import metres_in, refuse
 from scenarios.readers.tables.sheet import NoHeadings, find_table, header_index
-from scenarios.readers.tables.signal_headings import SIGNAL, SIGNALS, TX_POWER, SignalOptions
 from scenarios.readers.tables.table import Table, is_missing
 from scenarios.settings.layout import known_encoding
 from scenarios.text.decoding import check_file, read_noted
@@ -42,15 +42,15 @@ def read_signal_survey(
     except InputError as error:
         raise InputError(f"--encoding: {error}.") from None
     options = SignalOptions.model_construct(encoding=encoding, decimal=decimal)
-    said: list[str] = []
+    table_notes: list[str] = []
     try:
-        with gathered_warnings(silent=True) as doubts:
-            survey = _read(path, options, said)
+        with gathered_warnings(silent=True) as warnings:
+            survey = _read(path, options, table_notes)
     except InputError as error:
         raise InputError(_for_a_survey(str(error))) from None
-    for doubt in doubts:
-        warn(_for_a_survey(doubt))
-    notes += map(_for_a_survey, said)
+    for warning in warnings:
+        warn(_for_a_survey(warning))
+    notes += map(_for_a_survey, table_notes)
     return survey
 
 

@@ -11,12 +11,11 @@ from scenarios.layouts.raw_layout import RawLayout
 from scenarios.limits import MAX_LINKS
 from scenarios.readers.features import check_layers, is_chosen
 from scenarios.readers.tables.mixed import find_tables
-from scenarios.readers.tables.raw_layout import survey_of
+from scenarios.readers.tables.raw_layout import raw_layout_of
 from scenarios.readers.tables.sheet import Sheet, header_index, role_of
 from scenarios.settings.layout import LayoutSettings
-from scenarios.text.archive import opened_zip
 from scenarios.text.cells import as_text
-from scenarios.text.decoding import read_bytes
+from scenarios.text.decoding import opened_zip, read_bytes
 
 
 def read(path: Path, settings: LayoutSettings) -> RawLayout:
@@ -30,7 +29,7 @@ def read(path: Path, settings: LayoutSettings) -> RawLayout:
     notes += [f"Passed over {sheet.source}." for sheet in sheets if sheet not in headed]
     tables = [table for sheet in headed for table in find_tables(sheet, path_role, settings, notes)]
     tables = [replace(table, decimal=settings.decimal) for table in tables]
-    return survey_of(tables, path_role, settings, notes)
+    return raw_layout_of(tables, path_role, settings, notes)
 
 
 def sheets_of(path: Path, settings: LayoutSettings) -> list[Sheet]:

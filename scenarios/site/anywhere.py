@@ -20,7 +20,7 @@ _DECIMALS = 3  # of a site's distance in metres, unless its links need more
 
 
 def choose_points(
-    coverage: Coverage, nodes: Indices, request: Request, radio: RadioSettings
+    coverage: Coverage, graph: Graph, nodes: Indices, request: Request, radio: RadioSettings
 ) -> Siting[Point]:
     """For the sake of `nodes`. The request numbers them from 0."""
     network = coverage.network
@@ -28,8 +28,7 @@ def choose_points(
         return _by_length(network, nodes, request, radio)
     points, hearers = _possible_sites(coverage, radio)
     rows = np.append(nodes, np.arange(network.node_count, len(points)))
-    graph = Graph.from_links(network.node_count, network.link_ends).only(nodes)
-    found = place_within_reach(graph, hearers[rows][:, nodes], request)
+    found = place_within_reach(graph.only(nodes), hearers[rows][:, nodes], request)
     return found.at([points[rows[site]] for site in found.sites])
 
 

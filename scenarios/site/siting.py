@@ -107,7 +107,7 @@ def _anywhere(
         if settings.only_beside_sensors:
             found = choose_beside_sensors(graph, nodes, request, scenario.radio)
         else:
-            found = choose_points(coverage, nodes, request, scenario.radio)
+            found = choose_points(coverage, graph, nodes, request, scenario.radio)
     points = dict(named)
     for point in sorted(found.sites, key=lambda each: (each.start, each.end, each.along_m)):
         point = _between_sensors(point, sensors.network.layout, [*named.values()])

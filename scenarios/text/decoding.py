@@ -1,9 +1,14 @@
-"""The one place where files become bytes and bytes become text."""
+"""The one place where files and zip archives become bytes and bytes become text."""
 
 import codecs
 import gzip
+import io
+import lzma
 import re
+import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from scenarios.errors import InputError, suggestion, warn
@@ -18,6 +23,16 @@ _MARKS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "gb18030", "cp932"]
 _CHUNK_BYTES = 2**20
+# An encrypted member or an unknown method raises RuntimeError.
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    RuntimeError,
+    OSError,
+    ValueError,
+)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -125,3 +140,24 @@ def _code_page(data: bytes) -> str:
     foreign = b"\n".join(re.findall(rb"[\x80-\xff][\x40-\xff ]*", data[:_CHUNK_BYTES]))
     best = from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
     return best.encoding if best else "cp1252"
+
+
+@contextmanager
+def opened_zip(data: bytes, source: str) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            # zipfile never yields more than a member's stated size.
+            check_size(source, sum(member.file_size for member in archive.infolist()))
+            yield archive
+    except InputError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(
+            f"{source}: is cut off, locked or damaged ({error}). Save it again."
+        ) from None
+
+
+def members(archive: zipfile.ZipFile, *suffixes: str) -> list[str]:
+    """The members with these suffixes, less the shadow files that macOS adds."""
+    names = (name for name in archive.namelist() if "__MACOSX" not in name)
+    return [name for name in names if name.lower().endswith(suffixes)]

@@ -9,7 +9,7 @@ _MOST_BYTES_READ = 10_000_000
 
 
 def included_files(source: Path) -> list[Path]:
-    """Those that exist, at any remove, whatever `#if` they stand under."""
+    """The included files that exist, at any remove, whatever `#if` they stand under."""
     found = [source]
     for path in found:
         for name in _INCLUDE.findall(_text_of(path)):

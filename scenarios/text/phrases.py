@@ -14,10 +14,10 @@ def listed(ids: Sequence[str], most: int = 8, between: str = ", ") -> str:
 
 
 def with_where(node_id: str, where: str | None) -> str:
-    """Such as "s9 (North main, 240 m from Sub 1)"."""
+    """A node with its place, such as "s9 (North main, 240 m from Sub 1)"."""
     return f"{node_id} ({where})" if where and where != node_id else node_id
 
 
 def printable(text: str) -> str:
-    """Names from a file must not steer the terminal."""
+    """The text without characters that would steer a terminal."""
     return "".join(each if each.isprintable() else "?" for each in text)

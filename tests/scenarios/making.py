@@ -3,12 +3,18 @@
 import json
 import zipfile
 
+from scenarios.image.payload import load_image
+from scenarios.settings.image import ImageSettings
 from scenarios.settings.layout import LayoutSettings
 from scenarios.site.layout import build_layout
 
 
 def build(file=None, **keys):
     return build_layout(LayoutSettings.model_validate({"file": file, **keys}), seed=1)
+
+
+def image_sent(file):
+    return load_image(ImageSettings.model_validate({"file": file}))
 
 
 def save(folder, name, content):

@@ -9,7 +9,7 @@ from PIL import Image
 
 from beltsim.campaigns.figures import campaign_maps, moments
 from beltsim.campaigns.record import CampaignRecord
-from beltsim.output.figures import maps, routes, style
+from beltsim.output.figures import maps, style
 from beltsim.output.quantities import duration
 
 _FRAMES = 72
@@ -33,13 +33,13 @@ def _frames(result: CampaignRecord) -> Iterator[Image.Image]:
     details = result.details
     figure, plan = maps.new_map(details.layout, "The wave")
     figure.set_dpi(_DPI)
-    routes.draw_routes(plan, details.tracks)
+    maps.draw_routes(plan, details.tracks)
     dots = campaign_maps.paint_progress(plan, details, 0.0)
     campaign_maps.draw_stations(plan, details)
     for change, trouble in moments.TROUBLES.items():
         if change in details.incident_changes:
             plan.add_key(trouble.name, trouble.marker, trouble.colour)
-    keyed = routes.mark_mules(plan, details.tracks, 0.0)
+    keyed = maps.mark_mules(plan, details.tracks, 0.0)
     style.add_legend(figure, columns=5)
     for mark in keyed:
         mark.remove()
@@ -58,7 +58,7 @@ def _frames(result: CampaignRecord) -> Iterator[Image.Image]:
         caption = f"{updated:,} of {result.nodes:,} nodes updated after {duration(now_s)}"
         style.set_title(plan.axes, caption)
         marks = campaign_maps.mark_troubles(plan, spells, now_s)
-        mules = routes.mark_mules(plan, details.tracks, now_s)
+        mules = maps.mark_mules(plan, details.tracks, now_s)
         canvas.restore_region(background)
         figure.draw_artist(plan.axes)
         yield Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 
 from beltsim.campaigns.figures import moments
 from beltsim.campaigns.record import CampaignRecord, Details
-from beltsim.output.figures import maps, routes, style
+from beltsim.output.figures import maps, style
 from beltsim.output.quantities import axis_unit
 from scenarios.errors import InputError
 from scenarios.layouts.graphs import Floats
@@ -36,10 +36,10 @@ def draw_campaign(
 ) -> None:
     details = result.details
     now_s = moments.end_s(details) if time_s is None else time_s
-    routes.draw_routes(plan, details.tracks)
+    maps.draw_routes(plan, details.tracks)
     _PAINTERS[by](plan, details, now_s)
     draw_stations(plan, details)
-    routes.mark_mules(plan, details.tracks, now_s)
+    maps.mark_mules(plan, details.tracks, now_s)
     mark_troubles(plan, moments.spells(details), now_s)
     if now_s >= moments.end_s(details):
         plan.mark(np.flatnonzero(np.isnan(details.completion_time_s)), "Missed", "o", layer=3)

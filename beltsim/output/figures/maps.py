@@ -1,10 +1,11 @@
-"""Maps of a layout: its tunnels, its nodes by value or by group, its stations and its scale."""
+"""Maps of a layout: its tunnels, its nodes by value or by group, its stations, mules and scale."""
 
 import math
 from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import Colormap, Normalize, to_rgba_array
@@ -17,7 +18,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ig
 from numpy.typing import ArrayLike
 
 from beltsim.output.figures import cartography, lettering, style
-from scenarios.layouts.drawing import Mappable
+from scenarios.layouts.drawing import Mappable, Track
 from scenarios.layouts.graphs import Floats
 
 Ends = Literal["neither", "min", "max", "both"]  # of a colour bar, where values lie beyond it
@@ -27,6 +28,8 @@ _FLATTEST, _TALLEST = 0.16, 1.25  # a panel's height over its width
 _MARGIN = 0.02
 _FOOT = 0.045  # of the longer side, kept clear for the scale bar
 _BAR_IN = 0.11  # the thickness of a colour bar
+# No colour scale has these, so the nodes stay legible on a route.
+ROUTE_COLOUR, MULE_COLOUR = "#f0d9f7", "#e96bf5"
 
 
 def map_aspect(layout: Mappable) -> float:
@@ -169,7 +172,7 @@ class Map:
         )
 
     def _dot_size_pt(self, extent: Floats) -> float:
-        """Such that neighbours just touch, within reason."""
+        """A size at which neighbouring dots just touch, within reason."""
         gap = cartography.usual_gap(self.positions[self.drawn]) or math.inf
         pt_per_unit = 72 * self._width_in() / extent.max()
         return float(np.clip(gap * pt_per_unit, 2.2 if len(self.drawn) > 5000 else 3.2, 9.0))
@@ -224,3 +227,23 @@ def _bounds(points: Floats) -> tuple[Floats, Floats]:
     span = float((high - low).max())
     margin = _MARGIN * span if span else 100.0
     return low - margin - (0.0, _FOOT * span), high + margin
+
+
+def draw_routes(plan: Map, tracks: Sequence[Track]) -> None:
+    """Call it before the nodes are drawn, as it takes the mules out of them."""
+    plan.drawn = np.setdiff1d(plan.drawn, [track.node for track in tracks])
+    for number, track in enumerate(tracks):
+        label = None if number else "Mule's route"
+        x, y = np.transpose(track.places)
+        (line,) = plan.axes.plot(x, y, color=ROUTE_COLOUR, label=label, zorder=0.5)
+        line.set(linewidth=2 * plan.dot_pt, solid_capstyle="butt")
+
+
+def mark_mules(plan: Map, tracks: Sequence[Track], time_s: float) -> list[Artist]:
+    if not tracks:
+        return []
+    x, y = np.transpose([track.place_at(time_s) for track in tracks])
+    size = max(90.0, 2.2 * plan.dot_pt**2)
+    mules = plan.axes.scatter(x, y, size, MULE_COLOUR, marker="^", edgecolors=style.INK, zorder=8)
+    mules.set_label("Mule")
+    return [mules]

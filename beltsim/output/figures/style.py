@@ -169,7 +169,7 @@ def marker_of(index: int) -> str:
 def use_log_scale(
     axes: Axes, which: str, written: Callable[[float], str] = "{:,.10g}".format
 ) -> None:
-    """On the axis "x" or "y", with plain numbers in place of powers of ten. Its label says so."""
+    """Make the axis "x" or "y" logarithmic, with plain numbers and a label that says so."""
     axes.set(**{f"{which}scale": "log"})
     axis = getattr(axes, f"{which}axis")
     name = axis.label.get_text()

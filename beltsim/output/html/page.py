@@ -1,13 +1,14 @@
 """A whole report: the answer first, then its sections."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 from string import Template
 
 from beltsim.output.folder import REPORT_FILE
-from beltsim.output.html.blocks import Badge, Block, Tile
+from beltsim.output.html.blocks import Badge, Block, Section, Table, Tile
+from beltsim.output.html.embedding import saved_picture
 from beltsim.output.html.markup import Html, joined, tag, unbroken
 
 _PACKAGE = "beltsim.output.html"
@@ -54,3 +55,24 @@ class Page:
 def asset(package: str, name: str) -> Html:
     """A file from the package's `assets` folder."""
     return Html((files(package) / "assets" / name).read_text(encoding="utf-8"))
+
+
+@dataclass(frozen=True)
+class SavedPicture:
+    path: Path
+
+    def html(self) -> Html:
+        return tag("figure", saved_picture(self.path))
+
+
+def summary_page(
+    kind: str,
+    title: str,
+    answer: str,
+    rows: Sequence[Sequence[str]],
+    pictures: Iterable[Path],
+    warnings: Sequence[str],
+) -> Page:
+    sections = [Section("Summary", [Table(("What", "Found"), rows)])]
+    sections += [Section(path.stem.capitalize(), [SavedPicture(path)]) for path in pictures]
+    return Page(kind, title, answer, sections, warnings=warnings)

@@ -34,7 +34,7 @@ def is_comment(row: Row, width: int) -> bool:
 def with_plain_header(
     rows: list[Row], lines: list[int], separator: str, settings: LayoutSettings
 ) -> tuple[list[Row], list[int]]:
-    """Without the comments at the top, but for one that names the columns."""
+    """The rows without the comments at its top, but for one that names the columns."""
     first = next((k for k, row in enumerate(rows) if not _is_preamble(row)), None)
     if first is None:
         return rows, lines
@@ -82,7 +82,7 @@ def _is_preamble(row: Row) -> bool:
 
 
 def _is_header(row: Row, settings: LayoutSettings, by_name: bool = False) -> bool:
-    """With `by_name`, columns that are chosen by number do not make a row a header."""
+    """Whether a row is a header. With `by_name`, columns chosen by number do not count."""
     if by_name and not any(map(role_of_heading, row)):
         named = {name.casefold() for name in settings.columns.named().values()}
         if named.isdisjoint(cell.strip().casefold() for cell in row):

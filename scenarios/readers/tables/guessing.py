@@ -7,7 +7,7 @@ import numpy as np
 
 from scenarios.errors import InputError, warn
 from scenarios.layouts.graphs import pair_keys, piece_labels
-from scenarios.readers.tables.signal_headings import SIGNAL, SIGNALS
+from scenarios.readers.tables.headings import SIGNAL, SIGNALS
 from scenarios.readers.tables.table import Row, Table, is_number, plain_ids
 
 _ARROWS = ("-", "--", "->", "<->", "=>", "→")
@@ -29,7 +29,7 @@ def guess_roles(table: Table, path_role: str) -> tuple[str, ...]:
 
 
 def refuse_matrix(rows: Sequence[Row], source: str) -> None:
-    """Its columns would pass for coordinates. Labels may stand above it and on its left."""
+    """Refuse a matrix, with or without labels, since its columns would pass for coordinates."""
     width = len(rows[-1])
     for size in {width, width - 1} & {len(rows), len(rows) - 1}:
         square = [tuple(cell.strip() for cell in row[-size:]) for row in rows[-size:]]

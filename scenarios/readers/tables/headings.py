@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from scenarios.settings.layout import DEGREES, METRES_PER_UNIT
+from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
 from scenarios.units import LENGTH
 
 _AXES = {
@@ -15,6 +15,32 @@ _AXES = {
     "lon": "lon lng long longitude",
     "lat": "lat latitude",
 }
+_SHORT = {worth: name for name, worth in METRES_PER_UNIT.items()}
+UNITS = (
+    {name: _SHORT[worth] for name, worth in LENGTH.units.items()}
+    | dict.fromkeys(("deg", "degrees", "°", "dd", "wgs84"), DEGREES)
+    | dict.fromkeys(("%", "percent", "pct"), "%")
+    | dict.fromkeys(("kms", "kilometres", "kilometers", "kilometre", "kilometer"), "km")
+    | {"millimetres": "mm", "millimeters": "mm", "centimetres": "cm", "centimeters": "cm"}
+    | {"inches": "in", "yards": "yd", "miles": "mi", "usft": "us-ft", "ftus": "us-ft", "dbm": "dBm"}
+)
+LENGTH_WORDS = frozenset(word for word in UNITS if UNITS[word] in METRES_PER_UNIT) - {"in"}
+_NO_UNIT = re.compile(r"(?i)\d|utm|east|north|grid|local|asl|^[enxyz]$")
+_REMARKED = re.compile(r"([^(\[]+)[(\[](.+)[)\]]\s*")
+# As in "100 m" or "m/s".
+_DERIVED = re.compile(r"(?i)(?<![\d.])1[0,]*0\s*(k?m|f(ee)?t)|\b(k?m|ft)\s*/")
+_GLUED = re.compile(r"(length|len|distance|dist|elevation|elev|[xyz])(m|km|mm|cm|ft)")
+LENGTHS = ("length", "x", "y", "z", "x1", "y1", "z1", "x2", "y2", "z2")
+_LONGEST_HEADING = 200
+_COMPLETE = (
+    ("length", "signal"),
+    ("x", "y"),
+    ("lon", "lat"),
+    ("from", "to"),
+    ("x1", "y1", "x2", "y2"),
+    ("lon1", "lat1", "lon2", "lat2"),
+    ("wkt",),
+)
 
 
 def _ends(words: str, number: str, letter: str) -> str:
@@ -64,32 +90,27 @@ _ROLES = {
     for role, headings in _USUAL.items()
     for rank, heading in reversed(list(enumerate(headings.split())))
 }
-_SHORT = {worth: name for name, worth in METRES_PER_UNIT.items()}
-UNITS = (
-    {name: _SHORT[worth] for name, worth in LENGTH.units.items()}
-    | dict.fromkeys(("deg", "degrees", "°", "dd", "wgs84"), DEGREES)
-    | dict.fromkeys(("%", "percent", "pct"), "%")
-    | dict.fromkeys(("kms", "kilometres", "kilometers", "kilometre", "kilometer"), "km")
-    | {"millimetres": "mm", "millimeters": "mm", "centimetres": "cm", "centimeters": "cm"}
-    | {"inches": "in", "yards": "yd", "miles": "mi", "usft": "us-ft", "ftus": "us-ft", "dbm": "dBm"}
-)
-LENGTH_WORDS = frozenset(word for word in UNITS if UNITS[word] in METRES_PER_UNIT) - {"in"}
-_NO_UNIT = re.compile(r"(?i)\d|utm|east|north|grid|local|asl|^[enxyz]$")
-_REMARKED = re.compile(r"([^(\[]+)[(\[](.+)[)\]]\s*")
-# As in "100 m" or "m/s".
-_DERIVED = re.compile(r"(?i)(?<![\d.])1[0,]*0\s*(k?m|f(ee)?t)|\b(k?m|ft)\s*/")
-_GLUED = re.compile(r"(length|len|distance|dist|elevation|elev|[xyz])(m|km|mm|cm|ft)")
-LENGTHS = ("length", "x", "y", "z", "x1", "y1", "z1", "x2", "y2", "z2")
-_LONGEST_HEADING = 200
-_COMPLETE = (
-    ("length", "signal"),
-    ("x", "y"),
-    ("lon", "lat"),
-    ("from", "to"),
-    ("x1", "y1", "x2", "y2"),
-    ("lon1", "lat1", "lon2", "lat2"),
-    ("wkt",),
-)
+
+# The headings of a survey of received power, which are not those of a layout.
+SIGNALS = "signals"  # the role of the file
+SIGNAL, TX_POWER = "signal", "tx_power"
+# For each role: its whole headings, best first, then the words that mark it in a longer one.
+_OF_SIGNALS = {
+    SIGNAL: (
+        "rssi meanrssi rssimean avgrssi rss signal signalstrength signallevel rxpower "
+        "receivedpower rxlevel prx dbm",
+        "rssi signal",
+    ),
+    TX_POWER: ("txpower transmitpower transmittedpower powersent sentpower txlevel ptx txp", ""),
+    "length": (
+        "distance dist range separation chainage entfernung abstand distancia length d metres "
+        "meters",
+        "distance dist",
+    ),
+    "from": ("node nodeid sensor sensorid device deviceid deveui mote transmitter", ""),
+    "to": ("gateway gatewayid gw station basestation sink", ""),
+}
+_OTHER_QUANTITY = frozenset(("std", "stdev", "sd", "var", "error", "min", "max", "noise", "snr"))
 
 
 @dataclass(frozen=True)
@@ -124,7 +145,7 @@ def role_named(name: str) -> str | None:
 
 
 def words_and_unit(heading: str) -> tuple[list[str], str | None]:
-    """For example, "RoadwayLength (ft)" is "roadway" and "length", in feet.
+    """A heading's words and unit: "RoadwayLength (ft)" is "roadway" and "length", in feet.
 
     A remark in brackets that may be some other unit is given as the unit, to be refused.
     """
@@ -142,7 +163,7 @@ def words_and_unit(heading: str) -> tuple[list[str], str | None]:
 
 
 def name_and_unit(heading: str) -> tuple[str, str | None]:
-    """For example, "Pipe Length (ft)" is "pipelength" in feet."""
+    """A heading's plain name and unit: "Pipe Length (ft)" is "pipelength" in feet."""
     words, unit = words_and_unit(heading)
     name = "".join(words)
     if unit is None or unit in UNITS.values():
@@ -159,10 +180,33 @@ def _words(heading: str) -> list[str]:
 
 
 def _without_unit(words: list[str]) -> tuple[list[str], str | None]:
-    """A unit is the last word, or the only unit of length among the others, as in "ft asl"."""
+    """The other words, and the unit: the last word, or the only length, as in "ft asl"."""
     inner = [k for k, word in enumerate(words) if word in LENGTH_WORDS]
     if not (words and words[-1] in UNITS) and len(inner) != 1:
         return words, None
     at = len(words) - 1 if words[-1] in UNITS else inner[0]
     before = words[: at - 1] if at > 1 and words[at - 1] == "in" else words[:at]
     return before + words[at + 1 :], UNITS[words[at]]
+
+
+class SignalOptions(LayoutSettings):
+    """Reading options that mark their table as a survey."""
+
+
+def recognise_signals(headings: Sequence[str]) -> dict[str, Column]:
+    parsed = [words_and_unit(heading) for heading in headings]
+    names = ["".join(words) for words, _ in parsed]
+    roles = {role: each for role, each in recognise(headings).items() if role in ("from", "to")}
+    for role, (whole, marks) in _OF_SIGNALS.items():
+        found = [names.index(name) for name in whole.split() if name in names]
+        found += [
+            index
+            for index, (words, _) in enumerate(parsed)
+            if set(words) & set(marks.split()) and _OTHER_QUANTITY.isdisjoint(words)
+        ]
+        if role == TX_POWER:  # "TX (dBm)" is no sender
+            found += [k for k, each in enumerate(parsed) if each == (["tx"], "dBm")]
+        if found and role not in roles:
+            roles = {other: each for other, each in roles.items() if each.index != found[0]}
+            roles[role] = Column(found[0], parsed[found[0]][1])
+    return roles

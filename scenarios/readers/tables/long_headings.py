@@ -125,7 +125,7 @@ def _candidates(table: Table, role: str, roles: Mapping[str, Column]) -> list[Co
 
 
 def _headed_by_a_unit(headings: Sequence[str], roles: Mapping[str, Column]) -> list[Column]:
-    """Such as "Metres". "In" is more often a direction."""
+    """The columns headed by a bare unit, such as "Metres". "In" is more often a direction."""
     used = {column.index for column in roles.values()}
     words = enumerate(heading.strip("()[] ").casefold() for heading in headings)
     return [Column(k, UNITS[word]) for k, word in words if word in LENGTH_WORDS and k not in used]

@@ -7,24 +7,30 @@ from dataclasses import replace
 import numpy as np
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts.graphs import Floats
-from scenarios.layouts.raw_layout import CentreLines, Coordinates, Graph, Links, Nodes, RawLayout
+from scenarios.layouts.graphs import Floats, Indices
+from scenarios.layouts.raw_layout import (
+    CentreLines,
+    Coordinates,
+    Graph,
+    Links,
+    Naming,
+    Nodes,
+    RawLayout,
+    marked_rows,
+)
 from scenarios.layouts.shapes import NO_BENDS, Bends
-from scenarios.readers.features import Features, stated_units
-from scenarios.readers.geometries import add_geometries
-from scenarios.readers.naming import OF_LINES
+from scenarios.readers.features import Features, add_geometries, stated_units
+from scenarios.readers.naming import OF_LINES, best_heading
 from scenarios.readers.tables.headings import name_and_unit
-from scenarios.readers.tables.naming import naming_of_table
 from scenarios.readers.tables.sections import sections_of
 from scenarios.readers.tables.shapes import as_shapes, lines_in_sequence, without_unplaced_stops
-from scenarios.readers.tables.table import Table, check_named_columns
-from scenarios.readers.tables.wkt import from_wkt, inner_points
+from scenarios.readers.tables.table import Table, check_named_columns, plain_ids
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
 
 _MEASUREMENT = re.compile(r"(?m)^-\d+[.,]\d+$")
 
 
-def survey_of(
+def raw_layout_of(
     tables: Sequence[Table], path_role: str, settings: LayoutSettings, notes: list[str]
 ) -> RawLayout:
     """The meaning of one table, or of a table of nodes beside a table of links."""
@@ -137,7 +143,7 @@ def _lists_links(table: Table) -> bool:
 
 
 def _warn_of_chainages(table: Table, length: Floats) -> None:
-    """As ids, the metres along each roadway would join all roadways where they start."""
+    """Warn of ends that are metres along roadways: as ids, they join all that start alike."""
     try:
         start, end = (np.fromiter(map(float, table.cells(role)), float) for role in ("from", "to"))
     except ValueError:
@@ -220,7 +226,7 @@ def _mention_other_lengths(table: Table, notes: list[str]) -> None:
 
 
 def _mention_depths(table: Table) -> None:
-    """A depth may count from the ground above, or be that of a sump's water."""
+    """Warn of an unread depth, which may count from the ground or be that of a sump's water."""
     for heading in table.headings if table.is_placed and not table.has("z") else ():
         if name_and_unit(heading)[0] in ("depth", "teufe"):
             warn(
@@ -260,3 +266,45 @@ def refuse(table: Table, role: str, wrong: np.ndarray, problem: str) -> None:
     if wrong.any():
         row = int(np.nonzero(wrong)[0][0])
         raise table.fault(row, role, f'"{table.cells(role)[row]}" {problem}')
+
+
+def naming_of_table(table: Table, usual: Sequence[str] = ()) -> Naming:
+    """The rows' marks, and their names: by layout.columns.name, or the first `usual` heading."""
+    taken = {column.index for role, column in table.roles.items() if role != "id" or not usual}
+    free = {heading: at for at, heading in enumerate(table.headings) if at not in taken}
+    best = best_heading(list(free), usual)
+    index = free[best] if best else None
+    if usual and table.has("name"):
+        index = table.roles["name"].index
+    names = [] if index is None else plain_ids([row[index].strip() for row in table.rows])
+    marked = {
+        heading.strip(): rows
+        for heading, at in free.items()
+        if (rows := marked_rows(row[at] for row in table.rows))
+    }
+    return Naming(names, marked)
+
+
+def from_wkt(table: Table) -> np.ndarray:
+    import shapely
+
+    cells = [re.sub(r"^SRID=\d+;", "", " ".join(cell.split())) for cell in table.cells("wkt")]
+    # Curves and collections are turned away unread: GEOS would follow any depth of nesting.
+    simple = re.compile(r"(?i)(multi)?(point|linestring|polygon)")
+    texts = np.array([cell if simple.match(cell) else None for cell in cells], object)
+    with np.errstate(invalid="ignore", over="ignore"):
+        geometries: np.ndarray = shapely.from_wkt(texts, on_invalid="ignore")
+    for row in np.flatnonzero(shapely.is_missing(geometries)).tolist():
+        if cells[row]:
+            example = "Write it like LINESTRING (0 0, 100 0)"
+            raise table.fault(row, "wkt", f'"{cells[row][:40]}" is not a geometry. {example}')
+    return geometries
+
+
+def inner_points(geometries: np.ndarray) -> tuple[Floats, Indices]:
+    """The points of lines other than their ends, and the line that each is on."""
+    import shapely
+
+    points, line = shapely.get_coordinates(geometries, include_z=True, return_index=True)
+    inner = (np.diff(line, prepend=-1) == 0) & (np.diff(line, append=-1) == 0)
+    return points[inner], line[inner]

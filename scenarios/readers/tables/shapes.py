@@ -62,10 +62,10 @@ def _has_separate_returns(points: Floats, line: Indices) -> bool:
     lines = np.split(points[:, :2], np.flatnonzero(np.diff(line)) + 1)
     by_ends = {(*each[0], *each[-1]): each for each in lines}
     ends, courses = np.array(list(by_ends)), list(by_ends.values())
-    gap, twin = KDTree(ends).query(ends[:, [2, 3, 0, 1]])
+    gap, opposite = KDTree(ends).query(ends[:, [2, 3, 0, 1]])
     extents = np.array([np.ptp(course, axis=0).max() for course in courses])
     for one in np.flatnonzero(gap < np.minimum(_SAME_TERMINUS_DEGREES, extents / 10)).tolist():
-        here, there = (set(map(tuple, courses[k].tolist())) for k in (one, twin[one]))
+        here, there = (set(map(tuple, courses[k].tolist())) for k in (one, opposite[one]))
         if 2 * len(here & there) < len(here):
             return True
     return False

@@ -12,8 +12,14 @@ import numpy as np
 from scenarios.errors import InputError, suggestion
 from scenarios.layouts.coordinates import LARGEST_VALUE
 from scenarios.layouts.graphs import Floats
-from scenarios.readers.tables.headings import UNITS, Column, name_and_unit, recognise
-from scenarios.readers.tables.signal_headings import SignalOptions, recognise_signals
+from scenarios.readers.tables.headings import (
+    UNITS,
+    Column,
+    SignalOptions,
+    name_and_unit,
+    recognise,
+    recognise_signals,
+)
 from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
 from scenarios.text.cells import restore_cell
 

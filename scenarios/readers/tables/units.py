@@ -67,7 +67,7 @@ def with_units_columns(table: Table) -> Table:
 
 
 def warn_of_unit_in_title(title: str, table: Table, settings: LayoutSettings) -> None:
-    """A sentence may speak of anything, so its unit is not taken."""
+    """Warn of a unit in a title. It is not taken, since a sentence may speak of anything."""
     role, key = ("length", "length_units") if table.has("length") else ("x", "units")
     role = "x1" if role == "x" and table.has("x1") else role
     if not table.has(role) or settings.units or settings.crs or getattr(settings, key):

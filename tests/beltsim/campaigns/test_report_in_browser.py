@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import beltsim
-from beltsim.output.figures import routes, style
+from beltsim.output.figures import maps, style
 from tests.beltsim.campaigns.samples import MARKUP_ID, ODD_IDS, node_rows
 from tests.campaigns import scenario
 
@@ -196,7 +196,7 @@ def test_the_replay_moves_a_mule_along_its_route(tmp_path, open_report):
     for step in (100, 300, 700):
         page.locator("#time").fill(str(step))
         row = drawn(page).locator("#map").evaluate(MIDDLE_ROW)
-        places.append(row.index(routes.MULE_COLOUR))
+        places.append(row.index(maps.MULE_COLOUR))
     assert places[0] < places[1] and places[2] - places[1] == approx(
         2 * (places[1] - places[0]), abs=4
     )

@@ -12,8 +12,7 @@ from pytest import approx
 
 import beltsim
 from beltsim.cli import main
-from beltsim.link_budget.relays import Course, relays_along
-from beltsim.link_budget.spacing import WorstLoss
+from beltsim.link_budget.relays import Course, WorstLoss, relays_along
 from scenarios.radio.path_loss import LogDistance
 from tests.scenarios.making import geojson, save
 

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scenarios.errors import InputError, InputWarning
-from scenarios.image.formats import open_firmware, read_firmware
-from tests.scenarios.making import save, zipped
+from scenarios.image.formats import open_firmware
+from tests.scenarios.making import image_sent, save, zipped
 
 CODE = random.Random(1).randbytes(768)
 
@@ -63,7 +63,7 @@ UF2 = b"".join(BLOCKS)
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_container_gives_the_bytes_that_are_sent(tmp_path, name, content, sent):
-    assert read_firmware(save(tmp_path, name, content)) == sent
+    assert image_sent(save(tmp_path, name, content)) == sent
 
 
 def test_an_elf_files_data_lies_where_it_is_stored_not_where_it_runs(tmp_path):
@@ -72,7 +72,7 @@ def test_an_elf_files_data_lies_where_it_is_stored_not_where_it_runs(tmp_path):
 
 def test_an_elf_file_named_bin_is_sent_whole_with_a_warning(tmp_path):
     with pytest.warns(InputWarning, match="sent whole"):
-        assert read_firmware(save(tmp_path, "a.bin", arm_elf())) == arm_elf()
+        assert image_sent(save(tmp_path, "a.bin", arm_elf())) == arm_elf()
 
 
 @pytest.mark.skipif(not (shutil.which("gcc") and shutil.which("objcopy")), reason="needs gcc")
@@ -89,14 +89,14 @@ def test_nordic_packages_give_their_images_and_init_packets(tmp_path):
     legacy = {"dfu_version": 0.5, "application": {"bin_file": "a.bin", "dat_file": "a.dat"}}
     files = {"a.bin": CODE, "a.dat": b"init", "b.bin": CODE, "net.bin": b"net", "notes": "unsent"}
     path = zipped(tmp_path / "a.zip", files | {"manifest.json": json.dumps({"manifest": legacy})})
-    assert read_firmware(path) == CODE + b"init"
+    assert image_sent(path) == CODE + b"init"
     images = [{"file": f"{n}.bin", "image_index": k} for n, k in (("a", 0), ("b", 0), ("net", 1))]
     path = zipped(tmp_path / "a.zip", files | {"manifest.json": json.dumps({"files": images})})
-    assert read_firmware(path) == CODE + b"net"
+    assert image_sent(path) == CODE + b"net"
     with pytest.raises(InputError, match="not a Nordic DFU package"):
-        read_firmware(zipped(tmp_path / "a.zip", files))
+        image_sent(zipped(tmp_path / "a.zip", files))
     with pytest.raises(InputError, match="missing"):
-        read_firmware(zipped(tmp_path / "a.zip", {"manifest.json": json.dumps({"files": images})}))
+        image_sent(zipped(tmp_path / "a.zip", {"manifest.json": json.dumps({"files": images})}))
 
 
 @pytest.mark.parametrize(
@@ -117,7 +117,7 @@ def test_nordic_packages_give_their_images_and_init_packets(tmp_path):
 )
 def test_a_container_that_cannot_be_opened_is_never_sent(tmp_path, name, content, message):
     with pytest.raises(InputError, match=f"{name}: .*{message}"):
-        read_firmware(save(tmp_path, name, content))
+        image_sent(save(tmp_path, name, content))
 
 
 @pytest.mark.parametrize("name", ["a.uf2", "a.elf", "a.ota"])
@@ -128,7 +128,7 @@ def test_a_damaged_container_gives_firmware_or_a_clear_error(tmp_path, name, edi
     for at, value in edits:
         data[at] = value
     try:
-        assert read_firmware(save(tmp_path, name, bytes(data)))
+        assert image_sent(save(tmp_path, name, bytes(data)))
     except InputError as error:
         assert str(error).startswith(name)
 
@@ -136,4 +136,4 @@ def test_a_damaged_container_gives_firmware_or_a_clear_error(tmp_path, name, edi
 def test_a_tinyos_image_is_not_sent_as_text(tmp_path):
     path = save(tmp_path, "tos_image.xml", '<tos_image>\n<image format="ihex">\n:00000001FF\n')
     with pytest.raises(InputError, match="is a TinyOS image"):
-        read_firmware(path)
+        image_sent(path)

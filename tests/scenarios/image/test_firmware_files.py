@@ -1,8 +1,7 @@
 import pytest
 
 from scenarios.errors import InputError
-from scenarios.image.formats import read_firmware
-from tests.scenarios.making import save
+from tests.scenarios.making import image_sent, save
 from tests.scenarios.samples import INTEL_HEX, S_RECORD
 
 
@@ -18,7 +17,7 @@ from tests.scenarios.samples import INTEL_HEX, S_RECORD
     ],
 )
 def test_an_image_is_the_bytes_present_not_the_span(tmp_path, name, content):
-    assert read_firmware(save(tmp_path, name, content)) == bytes(range(1, 7))
+    assert image_sent(save(tmp_path, name, content)) == bytes(range(1, 7))
 
 
 @pytest.mark.parametrize(
@@ -33,11 +32,11 @@ def test_an_image_is_the_bytes_present_not_the_span(tmp_path, name, content):
 )
 def test_bad_firmware_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=f"a.hex: .*{message}"):
-        read_firmware(save(tmp_path, "a.hex", content))
+        image_sent(save(tmp_path, "a.hex", content))
 
 
 def test_an_image_over_64_mib_is_refused(tmp_path):
     with (tmp_path / "a.bin").open("wb") as file:
         file.truncate(64 * 2**20 + 1)
     with pytest.raises(InputError, match="64 MiB"):
-        read_firmware(tmp_path / "a.bin")
+        image_sent(tmp_path / "a.bin")

@@ -13,8 +13,7 @@ from hypothesis import strategies as st
 
 from scenarios.errors import InputError, InputWarning
 from scenarios.image.firmware import Firmware
-from scenarios.image.pages import changed_pages
-from scenarios.image.payload import load_image
+from scenarios.image.payload import changed_pages, load_image
 from scenarios.loading import load
 from scenarios.settings.image import ImageSettings
 from tests.scenarios.making import save

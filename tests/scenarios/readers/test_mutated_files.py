@@ -8,9 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scenarios.errors import InputError
-from scenarios.image.formats import read_firmware
 from scenarios.layouts import link_sensors
-from tests.scenarios.making import build, save
+from tests.scenarios.making import build, image_sent, save
 from tests.scenarios.samples import INTEL_HEX, LAYOUT_FILES, S_RECORD
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore::scenarios.errors.InputWarning")
@@ -69,6 +68,6 @@ def test_a_mutated_layout_is_a_network_or_a_clear_error(tmp_path, name, edits):
 @given(edits=EDITS)
 def test_mutated_firmware_never_gives_a_byte_that_was_not_there(tmp_path, name, text, edits):
     try:
-        assert set(read_firmware(save(tmp_path, name, mutated(text, edits)))) <= set(range(1, 7))
+        assert set(image_sent(save(tmp_path, name, mutated(text, edits)))) <= set(range(1, 7))
     except InputError as error:
         assert str(error).startswith(name)
