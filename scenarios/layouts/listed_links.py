@@ -16,7 +16,7 @@ from scenarios.layouts.graphs import (
     straight_lengths,
 )
 from scenarios.layouts.layout import Layout, numbered
-from scenarios.layouts.names import NodeNames, loosely, warn_of_twins
+from scenarios.layouts.names import NodeNames, loosely, warn_of_similar_names
 from scenarios.layouts.projection import Projection
 from scenarios.layouts.raw_layout import Links, Nodes
 from scenarios.layouts.shapes import Bends, Shapes
@@ -46,7 +46,7 @@ def node_ids(
 
 def _ids_in(links: Links) -> tuple[str, ...]:
     ids = tuple(dict.fromkeys(chain.from_iterable(zip(links.first, links.second, strict=True))))
-    warn_of_twins(links, ids)
+    warn_of_similar_names(links, ids)
     return ids
 
 

@@ -61,7 +61,7 @@ def loosely(name: str) -> str:
     return name.casefold().removesuffix(".0").lstrip("0")
 
 
-def warn_of_twins(links: Links, ids: Sequence[str]) -> None:
+def warn_of_similar_names(links: Links, ids: Sequence[str]) -> None:
     first_with: dict[str, int] = {}
     pairs = []
     for node, name in enumerate(ids):

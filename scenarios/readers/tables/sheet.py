@@ -91,7 +91,7 @@ def find_table(sheet: Sheet, path_role: str, settings: LayoutSettings, notes: li
         table = replace(table, roles=roles_of(headings, settings))
         table = with_units_columns(with_units_row(with_long_headings(table, settings, notes)))
         table = _without_periods(table, settings)
-        _refuse_twin_columns(table, sheet.lines[header], settings)
+        _refuse_repeated_headings(table, sheet.lines[header], settings)
     if table.rows and _is_total(table.rows[-1]):
         notes.append(f"Passed over the totals on line {table.lines[-1]}.")
         table = table.only(range(len(table.rows) - 1))
@@ -236,7 +236,7 @@ def _all_full(sheet: Sheet, first: int, width: int) -> bool:
     return all(len(row) >= width for row in sheet.rows[first:-1])
 
 
-def _refuse_twin_columns(table: Table, line: int, settings: LayoutSettings) -> None:
+def _refuse_repeated_headings(table: Table, line: int, settings: LayoutSettings) -> None:
     counts = Counter(heading.casefold() for heading in table.headings)
     named = settings.columns.named()
     for role, column in table.roles.items():
