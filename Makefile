@@ -35,6 +35,7 @@ lint: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tests.stack_names
 
 reference: .venv/.installed
 	$(BIN)/python docs/make_reference.py

@@ -1,24 +1,24 @@
 """What can be named in a scenario."""
 
 from placement import METHODS
-from protocols.registry import ENTRIES, IDEAL, IDEAL_SUMMARY, NATIVE, NATIVE_SUMMARY
+from protocols.registry import ENTRIES
 from scenarios.loading import bundled_scenarios
-from scenarios.protocol.lookup import installed_protocols
 from scenarios.radio.chips import CHIPS
+from scenarios.stacks import installed_protocols
 
 
 def catalogue() -> dict[str, dict[str, str]]:
     """The bundled scenarios, protocols, placement methods and radios, each with one line."""
+    firmware = {name: each.summary for name, each in ENTRIES.items() if each.stack_type.file_keys}
     return {
         "scenarios": {
             name: path.read_text(encoding="utf-8").splitlines()[0].strip("# .")
             for name, path in bundled_scenarios().items()
         },
         "protocols": {name: f"From {point.value}" for name, point in installed_protocols().items()}
-        | {IDEAL: IDEAL_SUMMARY}
-        | {name: entry.summary for name, entry in ENTRIES.items()},
+        | {name: entry.summary for name, entry in ENTRIES.items() if name not in firmware},
         # Apart, since every one of "protocols" runs with no further key.
-        "firmware": {NATIVE: NATIVE_SUMMARY},
+        "firmware": firmware,
         "placements": {name: method.summary.rstrip(".") for name, method in METHODS.items()},
         "radios": {name: chip.summary for name, chip in CHIPS.items()},
     }

@@ -11,13 +11,12 @@ import typer
 
 import beltsim
 from beltsim.cli import app
-from protocols.native.settings import NativeSettings
-from protocols.registry import ENTRIES, NATIVE
+from protocols.registry import ENTRIES
 from scenarios.overrides import LISTS_OF_TABLES
-from scenarios.protocol.parameters import parameters_of, written_settings
 from scenarios.settings.base import Section
 from scenarios.settings.faults import FaultSettings
 from scenarios.settings.mules import MuleSettings
+from scenarios.settings.parameters import parameters_of, written_settings
 from simulator.builds import ROOT
 
 PAGE = Path(__file__).with_name("reference.md")
@@ -124,10 +123,12 @@ def protocols() -> Iterator[str]:
         "follow the radio; these are for 250 kbit/s, or for `lorawan` spreading factor 9.\n"
         "`ideal` has none.\n"
     )
-    defaults = {
-        name: beltsim.load({"protocol": {"name": name}}).chosen_protocol()[1] for name in ENTRIES
-    }
-    for name, settings in (defaults | {NATIVE: NativeSettings()}).items():
+    for name, entry in ENTRIES.items():
+        if entry.protocol is None:
+            continue
+        settings = entry.stack_type.settings_type()
+        if not entry.stack_type.file_keys:
+            settings = beltsim.load({"protocol": {"name": name}}).chosen_protocol()[1]
         columns = {"Default": written_settings(settings)}
         for preset in settings.presets:
             scenario = beltsim.load({"protocol": {"name": name, "preset": preset}})

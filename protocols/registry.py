@@ -1,56 +1,106 @@
-"""The built-in protocols by name. A new one is a module and a line here."""
+"""The built-in stacks by name. A new one is a folder and an entry here."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
+from pkgutil import resolve_name
 
+from protocols.stack import Stack
 from simulator.protocol import Protocol
 
-IDEAL = "ideal"
-LORAWAN = "lorawan"
-IDEAL_SUMMARY = "The paper's model: the whole image moves one hop per Δt, without loss"
-NATIVE = "native"
-NATIVE_SUMMARY = "The protocol that runs your own C, from protocol.source or protocol.library"
+_REBUILT = "{name} is rebuilt from its published description."
+_HOPS_CHECKED = "Only the speed of its hops was compared with a maker's figures."
 
 
 @dataclass(frozen=True)
 class Entry:
-    path: str  # module:Class
     summary: str
-    by_rules: Mapping[str, str] = field(default_factory=dict)  # other paths, by the key `rules`
-    in_turn: bool = False  # stations serve each node in turn; its settings have `max_hops`
+    protocol: str | None  # module:Class
+    stack: str = "protocols.stack:Stack"
+    evidence: str = _REBUILT  # how far its results can be trusted
+    by_rules: Mapping[str, str] = field(default_factory=dict)  # other classes, by the key `rules`
 
-    def load(self, rules: str = "") -> type[Protocol]:
-        module, name = self.by_rules.get(rules, self.path).split(":")
-        protocol: type[Protocol] = getattr(import_module(module), name)
-        return protocol
+    def load(self, rules: str = "") -> type[Protocol] | None:
+        path = self.by_rules.get(rules, self.protocol)
+        return None if path is None else resolve_name(path)
+
+    @property
+    def stack_type(self) -> type[Stack]:
+        found: type[Stack] = resolve_name(self.stack)
+        return found
 
 
-FRAME_LEVEL = {
-    "belt": Entry("protocols.belt:Belt", "Ours: polled pages three hops apart, and sleep between"),
+ENTRIES = {
+    "ideal": Entry(
+        "The paper's model: the whole image moves one hop per Δt, without loss",
+        None,
+        "protocols.ideal.stack:IdealStack",
+        '"ideal" loses nothing and never waits, so no real protocol is as quick.',
+    ),
+    "belt": Entry(
+        "Ours: polled pages three hops apart, and sleep between",
+        "protocols.belt:Belt",
+        evidence="The belt protocol exists only in this simulator: someone would have to build it.",
+    ),
     "deluge": Entry(
-        "protocols.deluge:Deluge",
         "Trickle adverts, requests and pipelined pages",
+        "protocols.deluge:Deluge",
+        "protocols.deluge.stack:DelugeStack",
+        "Deluge is mostly within a factor of 2 of published runs, so leave that much room.",
         {"paper": "protocols.deluge:PaperDeluge"},
     ),
-    "mnp": Entry("protocols.mnp:Mnp", "The most requested sender wins, and the others sleep"),
-    "flood": Entry("protocols.flood:Flood", "Every node repeats each packet once; no repair"),
-    "xnp": Entry("protocols.xnp:Xnp", "A station sends and polls; one hop only"),
-    "moap": Entry("protocols.moap:Moap", "The whole image ripples out, with a sliding window"),
-    "acdp": Entry("protocols.acdp:Acdp", "ACDP-like: coded pages, relays chosen by energy left"),
-    "acodi": Entry("protocols.acodi:Acodi", "ACODI-like: Deluge with a payload to suit each link"),
-    "mpl": Entry("protocols.mpl:Mpl", "RFC 7731 multicast, proactive and reactive"),
+    "mnp": Entry("The most requested sender wins, and the others sleep", "protocols.mnp:Mnp"),
+    "flood": Entry("Every node repeats each packet once; no repair", "protocols.flood:Flood"),
+    "xnp": Entry("A station sends and polls; one hop only", "protocols.xnp:Xnp"),
+    "moap": Entry("The whole image ripples out, with a sliding window", "protocols.moap:Moap"),
+    "acdp": Entry("ACDP-like: coded pages, relays chosen by energy left", "protocols.acdp:Acdp"),
+    "acodi": Entry("ACODI-like: Deluge with a payload to suit each link", "protocols.acodi:Acodi"),
+    "mpl": Entry("RFC 7731 multicast, proactive and reactive", "protocols.mpl:Mpl"),
     "zigbee": Entry(
-        "protocols.ota:Zigbee", "Each node pulls its own copy, 50 B at a time", in_turn=True
+        "Each node pulls its own copy, 50 B at a time",
+        "protocols.ota:Zigbee",
+        "protocols.ota.stack:OtaStack",
+        _HOPS_CHECKED,
     ),
     "thread": Entry(
-        "protocols.ota:Thread", "Each node pulls its own copy by Matter's BDX", in_turn=True
+        "Each node pulls its own copy by Matter's BDX",
+        "protocols.ota:Thread",
+        "protocols.ota.stack:OtaStack",
+        _HOPS_CHECKED,
+    ),
+    "lorawan": Entry(
+        "One multicast with parity, from gateways",
+        "protocols.lorawan:LoRaWan",
+        "protocols.lorawan.stack:LoRaWanStack",
+        "LoRa's airtime and energy match one board on a clean link, and no network of them.",
+    ),
+    "native": Entry(
+        "The protocol that runs your own C, from protocol.source or protocol.library",
+        "protocols.native.protocol:Native",
+        "protocols.native.stack:NativeStack",
+        "The protocol is your own C, but its processor takes no time or energy here.",
     ),
 }
+DEFAULT = "deluge"
 
-# Those above run on any radio and MAC. LoRaWAN needs LoRa, and brings its own MAC.
-ENTRIES = FRAME_LEVEL | {
-    LORAWAN: Entry("protocols.lorawan:LoRaWan", "One multicast with parity, from gateways"),
-}
+_BY_PATH = {entry.protocol: entry for entry in ENTRIES.values()}
 
-BUILT_IN = (IDEAL, *ENTRIES, NATIVE)
+
+def entry_for(name: object) -> Entry | None:
+    """By a built-in stack's name, or by the `module:Class` of its protocol."""
+    word = name.strip() if isinstance(name, str) else ""
+    return ENTRIES.get(word.lower()) or _BY_PATH.get(word)
+
+
+def traits_of(name: object) -> type[Stack]:
+    """As far as a name tells them. It runs none of a user's code."""
+    entry = entry_for(name)
+    return Stack if entry is None else entry.stack_type
+
+
+def stack_for(protocol: type[Protocol]) -> type[Stack]:
+    """For a user's protocol, which may be derived from one of ours."""
+    stacks = (entry.stack_type for entry in ENTRIES.values())
+    special = (each for each in stacks if each.settings_type is not Stack.settings_type)
+    return next(
+        (each for each in special if issubclass(protocol.settings_type, each.settings_type)), Stack
+    )

@@ -1,62 +1,51 @@
 """A scenario with everything read and placed, ready to simulate any number of times."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from placement import assess
-from protocols.ideal import Ideal, image_airtime_ns
-from protocols.lorawan import LoRaWanNetwork, LoRaWanSettings
-from protocols.native.settings import NativeSettings
-from protocols.native.simulation import Firmware, OnProgress
-from protocols.packets import frames_ns
-from scenarios.errors import InputError
+from protocols.stack import Deployment, Refusal, Stack
+from scenarios.compatibility import mac_in_use, paced_phy
+from scenarios.errors import InputError, warn
 from scenarios.image.payload import load_image
 from scenarios.interrupts import interruptible
 from scenarios.processes import Process, start_processes
-from scenarios.protocol.native import explain, load_firmware
-from scenarios.radio.access import mac_parameters, paced_phy
 from scenarios.radio.chips import chip_for
 from scenarios.radio.links import both_ways
 from scenarios.radio.power_levels import Transmitters
-from scenarios.scenario import Scenario
-from scenarios.settings.radio import SINR
+from scenarios.scenario import Scenario, stack_of
+from scenarios.settings.parameters import written_settings
 from scenarios.site.cache import Site, SiteCache
 from scenarios.site.faults import locate_faults
-from scenarios.site.gateways import check_session
 from scenarios.site.journeys import journey_of
 from scenarios.site.mules import served_by_mules
-from scenarios.site.routing import routing_for, warn_if_beyond_stack
+from scenarios.site.routing import routing_for, warn_if_beyond_stack, warn_if_out_of_reach
 from scenarios.site.siting import graph_for, no_stations
-from simulator.assembly import LayeredRunner
-from simulator.campaign.simulation import Outcome, run_for, simulate
+from simulator.campaign.simulation import OnProgress, Outcome, run_for, simulate
 from simulator.config import WorldConfig
-from simulator.kernel.errors import ProcessesSpin, ProtocolError, TimeStandsStill
+from simulator.kernel.errors import ProcessesSpin, ProtocolError
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer, Observers
 from simulator.network.readings import Readings
-from simulator.network.settings import RoutedSettings
 from simulator.phy.links import Floats, Links
-from simulator.protocol import Protocol
-from simulator.settings import Settings
-from simulator.world import StackRunner, World
-
-_FEW_FRAMES = 8  # any protocol may pause that long, which under a duty cycle can be hours
+from simulator.phy.registry import CHANNELS
+from simulator.world import World
 
 
 @dataclass(frozen=True, eq=False)
 class Campaign:
-    """It needs no file, so it can be sent to another machine."""
+    """A scenario that is ready to simulate. It needs no file, so it can go to another machine."""
 
     scenario: Scenario
     site: Site
     image: bytes
-    protocol: type[Protocol] | None  # None for `ideal`
-    settings: Settings
-    firmware: Firmware | None = None  # for `native`
+    stack: Stack
+    parameters: Mapping[str, Any]  # the stack's, as a file would give them
 
     @cached_property
     def hops(self) -> Floats:
@@ -76,88 +65,54 @@ class Campaign:
 
     @property
     def image_airtime_ns(self) -> int:
-        return image_airtime_ns(chip_for(self.scenario.radio).phy, len(self.image))
+        return len(self.image) * chip_for(self.scenario.radio).phy.byte_ns
 
     @property
     def hop_delay_ns(self) -> int:
         given_ns = self.scenario.radio.hop_delay_ns or 0
-        return (given_ns or self.image_airtime_ns) if self.protocol is None else given_ns
+        return given_ns if self.stack.sends_frames else given_ns or self.image_airtime_ns
 
     def simulate(
         self,
         replication: int = 0,
         observer: Observer | None = None,
         with_history: bool = False,
-        on_progress: Callable[[float], None] | None = None,
+        on_progress: OnProgress = None,
         processes: Sequence[Process] = (),
         open_traces: Callable[[], AbstractContextManager[Observer | None]] = nullcontext,
     ) -> Outcome:
         """`observer` and `processes` stay in this process. `open_traces` goes with the world."""
 
-        def simulate(settings: Settings, on_progress: OnProgress) -> Outcome:
+        def on_stack(stack: Stack, on_progress: OnProgress) -> Outcome:
+            streams = Streams(self.scenario.seed, replication)
+            least_ns = self.max_hops * self.hop_delay_ns + 3 * self.image_airtime_ns
             with open_traces() as traces, interruptible(on_progress) as on_progress:
-                both = Observers([observer, traces]) if observer and traces else observer or traces
-                return self._simulate(
-                    replication, both, with_history, processes, settings, on_progress
+                return simulate(
+                    self.world_config(streams),
+                    stack.build,
+                    streams,
+                    locate_faults(self.scenario, self.site),
+                    Observers([observer, traces]) if observer and traces else observer or traces,
+                    least_ns if with_history else None,
+                    on_progress,
+                    partial(start_processes, processes, self.site) if processes else None,
                 )
 
         try:
-            if self.firmware is None:
-                return simulate(self.settings, on_progress)
-            if observer is None and not processes:
-                return self.firmware.simulate_in_child(simulate, on_progress)
-            return self.firmware.simulate_here(simulate, on_progress)
+            return self.stack.host(on_stack, on_progress, bool(observer or processes))
         except ProcessesSpin:
             raise InputError(
                 "processes: one of them waits again and again for almost no time, so the campaign "
                 "would never end. Delays are in nanoseconds: a second is env.timeout(10**9)."
             ) from None
         except ProtocolError as error:
-            if self.firmware is not None:
-                raise InputError(explain(error, self.firmware, self.site.layout.ids)) from None
-            if isinstance(error, TimeStandsStill):
-                raise InputError(
-                    f"The protocol {self.scenario.protocol.name} never lets time pass: on node "
-                    f'"{self.site.layout.ids[error.args[0]]}" a timer is started again and again '
-                    "for less than a microsecond. Delays are in nanoseconds."
-                ) from error
-            raise InputError(f"The protocol {self.scenario.protocol.name} {error}.") from error
-
-    def _simulate(
-        self,
-        replication: int,
-        observer: Observer | None,
-        with_history: bool,
-        processes: Sequence[Process],
-        settings: Settings,
-        on_progress: OnProgress,
-    ) -> Outcome:
-        streams = Streams(self.scenario.seed, replication)
-        make_runner: Callable[[World], StackRunner] = Ideal
-        if isinstance(settings, LoRaWanSettings):
-            make_runner = partial(LoRaWanNetwork, settings=settings)
-        elif self.protocol is not None:
-            make_runner = partial(LayeredRunner, protocol=self.protocol, settings=settings)
-        least_ns = self.max_hops * self.hop_delay_ns + 3 * self.image_airtime_ns
-        return simulate(
-            self.world_config(streams),
-            make_runner,
-            streams,
-            locate_faults(self.scenario, self.site),
-            observer,
-            least_ns if with_history else None,
-            on_progress,
-            partial(start_processes, processes, self.site) if processes else None,
-        )
+            raise InputError(self.stack.explain(error, self.site.layout.ids)) from error
 
     def readings_without_update(self, replication: int, span_ns: int) -> Readings | None:
         """The same network, readings and faults for that long, with no update going on."""
         streams = Streams(self.scenario.seed, replication)
         world = World(self.world_config(streams), streams)
-        if isinstance(self.settings, LoRaWanSettings):
-            runner: StackRunner = LoRaWanNetwork(world, self.settings, updating=False)
-        else:
-            runner = LayeredRunner(world, Protocol, self.settings)
+        runner = self.stack.build(world, updating=False)
         with interruptible():
             run_for(span_ns, world, runner, locate_faults(self.scenario, self.site))
         return runner.readings()
@@ -173,38 +128,39 @@ class Campaign:
             )
         if radio.clock_drift:
             stretches = 1 + radio.clock_drift * streams.arrays("drift").uniform(-1, 1, count)
-        if radio.channel == SINR:
+        if radio.uses_power:
             receiver = transmitters.chip.receiver(radio.capture_db)
         longest_outage_ns = max(
             (fault.duration_ns or 0 for fault in scenario.faults if fault.rate_per_h), default=0
         )
-        routing = routing_for(scenario, self.settings, self.site)
-        phy = paced_phy(radio, scenario.mac)
+        phy, mac = paced_phy(scenario, type(self.stack)), mac_in_use(scenario, type(self.stack))
         return WorldConfig(
             image=self.image,
-            stations=self.site.sources,
+            sources=self.site.sources,
             links=self._links(),
             powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
             phy=phy,
             flash=scenario.flash.chosen_part(),
-            mac=mac_parameters(scenario.mac, routing),
-            routing=routing,
+            mac=mac.mac_type,
+            access=mac.access(phy, self.stack.network_profile.mac_retries),
+            routing=routing_for(scenario, self.stack, self.site),
             capacity_j=scenario.battery.capacity_j,
             charge_shares=charge_shares,
             clock_stretches=stretches,
+            channel=CHANNELS[radio.channel],
             receiver=receiver,
             journeys=[
-                journey_of(each, scenario, self.protocol is None) for each in self.site.mules
+                journey_of(each, scenario, not self.stack.sends_frames) for each in self.site.mules
             ],
             burst_ns=radio.burst_ns,
             hop_delay_ns=self.hop_delay_ns,
             time_limit_ns=scenario.time_limit_ns,
             stall_limit_ns=scenario.stall_limit_ns + self.hop_delay_ns + longest_outage_ns,
-            longest_silence_ns=max(self.settings.longest_silence_ns, frames_ns(phy, _FEW_FRAMES)),
+            longest_silence_ns=self.stack.longest_silence_ns(phy),
         )
 
     def _links(self) -> Links:
-        if self.protocol is None:
+        if not self.stack.sends_frames:
             ends = self.site.network.link_ends
             return both_ways(ends, np.zeros(ends.shape), None, np.ones(ends.shape, bool))
         links, loss = self.site.coverage.links, self.scenario.radio.loss
@@ -220,11 +176,23 @@ def build_campaign(
     """
     image = load_image(scenario.image)
     site = (sites or SiteCache()).site(scenario, replication)
-    protocol, settings = scenario.chosen_protocol()
-    if isinstance(settings, LoRaWanSettings):
-        check_session(scenario, settings, site, len(image))
-    firmware = load_firmware(settings) if isinstance(settings, NativeSettings) else None
-    campaign = Campaign(scenario, site, image, protocol, settings, firmware)
-    if isinstance(settings, RoutedSettings) and not on_trial:
+    stack = stack_of(scenario)
+    deployment = Deployment(
+        paced_phy(scenario, type(stack)), len(image), len(site.placement.stations)
+    )
+    try:
+        for warning in stack.check(deployment):
+            warn(f"{scenario.source}: {warning}")
+    except Refusal as refusal:
+        raise InputError(f"{scenario.source}: {refusal}") from None
+    try:
+        campaign = Campaign(
+            scenario, site, image, stack.prepared(), written_settings(stack.settings)
+        )
+    except Refusal as refusal:  # which names its own file
+        raise InputError(str(refusal)) from None
+    if not stack.relays:
+        warn_if_out_of_reach(scenario, site)
+    if stack.routed and not on_trial:
         warn_if_beyond_stack(scenario, site.network, campaign.world_config(Streams(scenario.seed)))
     return campaign

@@ -6,10 +6,10 @@ there for a lack of memory, and aborts. So Ctrl-C is only noted, and raised wher
 
 import signal
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 
-OnProgress = Callable[[float], None] | None
+from simulator.campaign.simulation import OnProgress
 
 
 @contextmanager

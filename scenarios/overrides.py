@@ -8,13 +8,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from protocols.registry import traits_of
 from scenarios.errors import InputError
-from scenarios.protocol.lookup import find_protocol, is_built_in
-from scenarios.protocol.parameters import parameters_of
 from scenarios.settings.base import BUNDLED_PREFIX
 from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
+from scenarios.settings.parameters import parameters_of
 from scenarios.settings.paths import path_keys
-from scenarios.settings.protocol import ProtocolSettings, is_native
+from scenarios.settings.protocol import ProtocolSettings
+from scenarios.stacks import find_protocol, is_built_in
 from scenarios.text.toml import refuse_deep_keys
 from simulator.settings import Settings
 
@@ -34,10 +35,6 @@ _DISPLACES = {
     "placement.stations": ("at", "radius"),
     "placement.radius": ("at", "stations"),
     "protocol.name": ("file",),
-}
-_DISPLACES_IN_FIRMWARE = {
-    "protocol.source": ("library",),
-    "protocol.library": ("source", "defines"),
 }
 
 
@@ -99,7 +96,8 @@ def apply_overrides(
     changes = {key.strip().lower(): value for key, value in overrides.items()}
     protocol = table["protocol"] if isinstance(table.get("protocol"), dict) else {}
     name = changes.get("protocol.name", protocol.get("name"))
-    displaces = _DISPLACES | (_DISPLACES_IN_FIRMWARE if is_native(name) else {})
+    rivals = traits_of(name).rival_keys
+    displaces = _DISPLACES | {f"protocol.{key}": rivals[key] for key in rivals}
     for key in changes:
         section = table.get(key.split(".")[0])
         if isinstance(section, dict) and changes[key] is not None:

@@ -27,7 +27,7 @@ class RunningNode:
 
     def __init__(self, name: str, device: Device, env: Environment, updated: bool) -> None:
         self.id = name
-        self.is_station = device.is_station
+        self.is_station = device.is_source
         self._device = device
         self._updated = env.event()
         if updated:

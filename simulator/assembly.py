@@ -1,8 +1,13 @@
-"""Runs a protocol on every device, frame by frame."""
+"""Gives each device of a world its layers: a MAC, perhaps a network layer, and the protocol."""
+
+from random import Random
 
 from simulator.hardware.device import Device
 from simulator.hardware.flash_timing import FlashQueue
-from simulator.mac.registry import MACS
+from simulator.kernel.layers import Port
+from simulator.kernel.message import PROTOCOL, Message, Sender
+from simulator.mac.base import Mac
+from simulator.network.forwarding import NetworkLayer
 from simulator.network.mesh import Mesh
 from simulator.network.readings import Readings
 from simulator.node import Node, cancel_timers, has_plans
@@ -12,73 +17,35 @@ from simulator.world import StackRunner, World
 
 
 class LayeredRunner(StackRunner):
+    """Runs a protocol on every device, frame by frame."""
+
     def __init__(self, world: World, protocol: type[Protocol], settings: Settings) -> None:
-        self._world = world
-        self._protocol = protocol
-        self._settings = settings
-        self._random = world.streams.scalars("protocol")
-        config, backoffs = world.config, world.streams.scalars("mac")
-        mac_type = MACS[config.mac.kind]
-        self._macs = [
-            mac_type(device.radio, world.channel, config.phy, config.mac, backoffs)
-            for device in world.devices
+        super().__init__(world)
+        self.protocol = protocol
+        self.settings = settings
+        self.random: Random = world.streams.scalars("protocol")
+        config, devices, backoffs = world.config, world.devices, world.streams.scalars("mac")
+        macs = [
+            config.mac(device, world.channel, config.phy, config.access, backoffs)
+            for device in devices
         ]
-        for mac, device in zip(self._macs, world.devices, strict=True):
-            mac.join(self._macs, device.is_station)
         self._mesh: Mesh | None = None
         if config.routing is not None:
             self._mesh = Mesh(
-                world.devices,
-                self._macs,
-                world.channel,
-                config.phy,
-                config.routing,
-                world.streams,
+                devices, macs, world.channel, config.phy, config.routing, world.streams
             )
-        self._nodes: dict[int, Node] = {}
-
-    def start(self) -> None:
-        for device in self._world.devices:
-            self.boot(device)
-
-    def boot(self, device: Device) -> None:
-        config, index = self._world.config, device.radio.index
-        node = Node(
-            device,
-            self._macs[index],
-            config.phy,
-            config.hop_delay_ns,
-            config.capacity_j,
-            self._random,
-        )
-        self._nodes[index] = node
-        self._macs[index].switch_on()
-        if self._mesh is not None:
-            node.router = self._mesh.routers[index]
-            node.router.switch_on()
-        device.radio.protocol = protocol = self._protocol(node, self._settings)
-        if (timing := device.flash.timing) is not None:
-            mac, observer = self._macs[index], self._world.observer
-            mac.flash = timing
-            device.radio.protocol = FlashQueue(
-                protocol, device.radio, timing, observer, node.timer, mac.is_asleep
-            )
-        protocol.start()
-
-    def halt(self, device: Device) -> None:
-        index = device.radio.index
-        device.radio.protocol = None
-        cancel_timers(self._nodes.pop(index))
-        self._macs[index].switch_off()
-        if self._mesh is not None:
-            self._mesh.routers[index].switch_off()
+        self._tops: list[ProtocolLayer] = []
+        for device, mac in zip(devices, macs, strict=True):
+            network = None if self._mesh is None else self._mesh.layers[device.radio.index]
+            self._tops.append(top := ProtocolLayer(self, device, mac, network))
+            device.layers = (mac, top) if network is None else (mac, network, top)
 
     def reconnect(self, device: Device) -> None:
         self.notice_change()
 
     def notice_change(self) -> None:
         if self._mesh is not None:
-            self._mesh.routes.note_change()
+            self._mesh.note_change()
 
     def leaves_out(self, node: int) -> bool:
         return self._mesh is not None and self._mesh.leaves_out(node)
@@ -89,4 +56,43 @@ class LayeredRunner(StackRunner):
     def has_plans(self) -> bool:
         if self._mesh is not None and self._mesh.has_plans():
             return True
-        return any(has_plans(node) for node in self._nodes.values())
+        return any(top.node is not None and has_plans(top.node) for top in self._tops)
+
+
+class ProtocolLayer(Port):
+    """The top of a node's stack. Each boot makes a new protocol, so only flash survives."""
+
+    def __init__(
+        self, runner: LayeredRunner, device: Device, mac: Mac, network: NetworkLayer | None
+    ) -> None:
+        self._runner = runner
+        self._device = device
+        self._radio = device.radio
+        self._mac = mac
+        self._network = network
+        self.node: Node | None = None
+        mac.bind(PROTOCOL, self)
+
+    def boot(self) -> None:
+        runner, radio = self._runner, self._radio
+        self.node = node = Node(self._device, self._mac, runner.world.config, runner.random)
+        node.network = self._network
+        radio.protocol = protocol = runner.protocol(node, runner.settings)
+        if (timing := self._device.flash.timing) is not None:
+            radio.protocol = FlashQueue(
+                protocol, radio, timing, runner.world.observer, node.timer, self._mac.is_asleep
+            )
+        protocol.start()
+
+    def halt(self) -> None:
+        if self.node is not None:
+            cancel_timers(self.node)
+        self.node = self._radio.protocol = None
+
+    def on_received(self, sender: Sender, power_mw: float) -> None:
+        if self._radio.protocol is not None:
+            self._radio.protocol.on_message(sender.index, sender.message)
+
+    def on_done(self, message: Message, succeeded: bool, attempts: int, pending: bool) -> None:
+        if self._radio.protocol is not None:
+            self._radio.protocol.on_sent(message, succeeded)

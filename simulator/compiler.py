@@ -15,15 +15,13 @@ from simulator.builds import COPIES, PACKAGES, ROOT, compiled_copy, plain_is_ask
 FAILURE_LOG: Final = COPIES.with_suffix(".log")
 
 # Settings are subclassed, pickled and read for their annotations, which compiled classes lose.
-_PLAIN_NAMES: Final = ("__init__", "settings")
+_PLAIN_NAMES: Final = ("__init__", "registry", "settings", "stack")
 # These run once for a campaign, not for each frame, and would only make the compiling slower.
 _PLAIN_MODULES: Final = (
     "protocols/lorawan/network.py",
-    "protocols/lorawan/session.py",
+    "protocols/native/building.py",
     "protocols/native/child.py",
     "protocols/native/elf.py",
-    "protocols/native/simulation.py",
-    "protocols/registry.py",
     "simulator/builds.py",
     "simulator/campaign/accounts.py",
     "simulator/campaign/faults.py",
@@ -33,7 +31,6 @@ _PLAIN_MODULES: Final = (
     "simulator/config.py",
     "simulator/kernel/errors.py",
     "simulator/kernel/streams.py",
-    "simulator/mac/registry.py",
     "simulator/network/mesh.py",
     "simulator/network/readings.py",
     "simulator/phy/error_curves.py",

@@ -6,26 +6,31 @@ from dataclasses import dataclass, field
 from simulator.hardware.battery import Power
 from simulator.hardware.flash_timing import FlashPart
 from simulator.kernel.clock import SECOND
-from simulator.mac.settings import MacParameters
+from simulator.mac.base import Mac
+from simulator.mac.csma import Csma
+from simulator.mac.settings import Access
 from simulator.network.settings import Routing
+from simulator.phy.channel import ChannelModel, DiskChannel
 from simulator.phy.framing import Phy
-from simulator.phy.links import Floats, Journey, Links
-from simulator.phy.sinr import Receiver
+from simulator.phy.links import Floats, Journey, Links, Receiver
 
 
 @dataclass(frozen=True)
 class WorldConfig:
     image: bytes
-    stations: Sequence[int]
+    sources: Sequence[int]  # the stations and mules, which have the image from the start
     links: Links
     phy: Phy
     powers: Sequence[Power]  # one for each node
     capacity_j: float
+    mains: Sequence[int] = ()  # the nodes that need no battery, beside the sources
     charge_shares: Floats | None = None  # of the capacity, at the start; full by default
     clock_stretches: Floats | None = None
-    receiver: Receiver | None = None  # chooses the SINR channel
-    mac: MacParameters = field(default_factory=MacParameters)
-    journeys: Sequence[Journey] = ()  # of those stations that are mules
+    channel: type[ChannelModel] = DiskChannel
+    receiver: Receiver | None = None  # for a channel that uses power
+    mac: type[Mac] = Csma
+    access: Access = field(default_factory=Access)
+    journeys: Sequence[Journey] = ()  # of the mules
     routing: Routing | None = None
     burst_ns: int = 0  # mean length of a spell of loss; 0 for independent losses
     hop_delay_ns: int = 0
@@ -33,3 +38,9 @@ class WorldConfig:
     stall_limit_ns: int = 3600 * SECOND
     longest_silence_ns: int = 0  # of a protocol that will speak again
     flash: FlashPart = field(default_factory=FlashPart)
+
+    @property
+    def roots(self) -> list[int]:
+        """The sources to which routes lead. A mule passes too soon for that."""
+        mules = {journey.mule for journey in self.journeys}
+        return [node for node in self.sources if node not in mules]

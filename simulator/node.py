@@ -4,12 +4,13 @@ from collections.abc import Callable
 from random import Random
 from typing import SupportsInt
 
+from simulator.config import WorldConfig
 from simulator.hardware.device import Device
 from simulator.kernel.clock import DriftingTimer, Timer, whole
 from simulator.kernel.errors import ProtocolError
 from simulator.kernel.message import Message
 from simulator.mac.base import Mac
-from simulator.network.router import Router
+from simulator.network.forwarding import NetworkLayer
 from simulator.phy.framing import Phy
 
 
@@ -20,33 +21,35 @@ class Node:
         "_draw",
         "_full_j",
         "_mac",
+        "_node_count",
+        "_on_mains",
         "_stretch",
         "_timers",
         "address",
         "flash",
         "hop_delay_ns",
         "is_station",
+        "network",
         "phy",
         "random",
-        "router",
     )
 
-    def __init__(
-        self, device: Device, mac: Mac, phy: Phy, hop_delay_ns: int, full_j: float, random: Random
-    ) -> None:
+    def __init__(self, device: Device, mac: Mac, config: WorldConfig, random: Random) -> None:
         self._clock = device.radio.clock
         self._battery = device.battery
-        self._full_j = full_j
+        self._full_j = config.capacity_j
+        self._on_mains = device.on_mains
+        self._node_count = len(config.powers)
         self._stretch = device.clock_stretch
         self._mac = mac
         self._timers: list[Timer] = []
         self.address = device.radio.index
-        self.is_station = device.is_station
+        self.is_station = device.is_source
         self.flash = device.flash
-        self.phy = phy
-        self.hop_delay_ns = hop_delay_ns  # from finishing a page until it may be served
+        self.phy: Phy = config.phy
+        self.hop_delay_ns = config.hop_delay_ns  # from finishing a page until it may be served
         self.random = random
-        self.router: Router | None = None  # for a protocol with `RoutedSettings`
+        self.network: NetworkLayer | None = None  # for a routed stack
         self._draw = random.random
 
     @property
@@ -58,7 +61,7 @@ class Node:
     @property
     def battery_share(self) -> float:
         """What is left of a full battery, from 0 to 1. Always 1 on mains."""
-        return 1.0 if self.is_station else self._battery.left_j() / (self._full_j or 1.0)
+        return 1.0 if self._on_mains else self._battery.left_j() / (self._full_j or 1.0)
 
     @property
     def sending(self) -> bool:
@@ -89,7 +92,7 @@ class Node:
             self._mac.send(message)
             return
         address = whole(to)
-        if not 0 <= address < len(self._mac.peers) or address == self.address:
+        if not 0 <= address < self._node_count or address == self.address:
             raise ProtocolError(
                 f"sent {message.kind} to {address}, which is no other node's address"
             )

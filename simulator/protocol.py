@@ -4,7 +4,7 @@ from typing import Any, ClassVar
 
 from mypy_extensions import mypyc_attr
 
-from simulator.kernel.message import Listener
+from simulator.kernel.layers import Listener
 from simulator.node import Node
 from simulator.settings import Settings
 

@@ -1,8 +1,10 @@
 """The devices and the air between them."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from itertools import groupby
+from typing import Any
 
 from mypy_extensions import mypyc_attr
 
@@ -10,13 +12,11 @@ from simulator.config import WorldConfig
 from simulator.hardware.device import Device
 from simulator.hardware.flash_timing import FlashTiming
 from simulator.hardware.progress import Progress
-from simulator.hardware.radio import LISTEN, OFF, Link, Radio
+from simulator.hardware.radio import LISTEN, OFF, Radio
 from simulator.kernel.clock import Clock, Timer
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer
 from simulator.network.readings import Readings
-from simulator.phy.channel import Channel
-from simulator.phy.sinr import SinrChannel
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,17 +28,25 @@ class Incident:
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class StackRunner:
-    """Makes the devices act: a protocol on each, or a model that stands above them all."""
+    """What makes the devices act: the layers on each, or a model that stands above them all."""
+
+    def __init__(self, world: World) -> None:
+        self.world = world
 
     def start(self) -> None:
         """The campaign begins, with every device up."""
+        for device in self.world.devices:
+            self.boot(device)
 
     def boot(self, device: Device) -> None:
-        """`device` is up again."""
+        for layer in device.layers:
+            layer.boot()
 
     def halt(self, device: Device) -> None:
-        """`device` goes down: switch its radio off."""
-        device.radio.enter(OFF)
+        for layer in reversed(device.layers):
+            layer.halt()
+        if device.up:
+            device.radio.enter(OFF)
 
     def reconnect(self, device: Device) -> None:
         """A link from `device` has been mended."""
@@ -69,9 +77,9 @@ class StackRunner:
         """For a device that is up, a reason of the protocol's own, if it has one."""
         return None
 
-    def report(self) -> object:
-        """What else the protocol has to tell at the end."""
-        return None
+    def reports(self) -> dict[str, dict[str, Any]]:
+        """Its own figures at the end, each group under its key of the result."""
+        return {}
 
 
 class World:
@@ -82,12 +90,15 @@ class World:
         self.streams = streams
         self.observer = observer
         self.clock = Clock(len(config.powers))
-        self.runner = StackRunner()
+        self.runner = StackRunner(self)
         self.incidents: list[Incident] = []
         self.lasting_harm = 0  # counts what may have put a node beyond reach
         self.progress = Progress(self.clock, len(config.powers), len(config.image), observer)
         self.devices = self._build_devices()
-        self.channel = self._build_channel()
+        self.channel = config.channel(
+            self.clock, streams.scalars("channel"), config.burst_ns, observer, config.receiver
+        )
+        self.channel.connect([device.radio for device in self.devices], config.links)
 
     def start(self, runner: StackRunner) -> None:
         self.runner = runner
@@ -120,7 +131,7 @@ class World:
 
     def _watch_batteries(self) -> None:
         for device in self.devices:
-            if not device.is_station and not device.gone:
+            if not device.on_mains and not device.gone:
                 device.battery.watch()
 
     def _run_out(self, device: Device) -> None:
@@ -131,44 +142,27 @@ class World:
 
     def _build_devices(self) -> list[Device]:
         config = self.config
-        stations = set(config.stations)
+        sources = set(config.sources)
+        mains = sources.union(config.mains)
         shares = config.charge_shares
         run_out = self._run_out
         devices = []
         for index, power in enumerate(config.powers):
-            is_station = index in stations
             charge_j = config.capacity_j * (1.0 if shares is None else float(shares[index]))
             device = Device(
                 Radio(index, self.clock),
                 power,
-                math.inf if is_station else charge_j,
+                math.inf if index in mains else charge_j,
                 config.image,
-                is_station,
+                index in sources,
                 self.progress,
                 run_out,
             )
-            if not (is_station or config.flash.instant):
+            if not (device.is_source or config.flash.instant):
                 device.flash.timing = FlashTiming(config.flash, self.clock, len(config.image))
             if config.clock_stretches is not None:
                 device.clock_stretch = float(config.clock_stretches[index])
             devices.append(device)
+        for root in config.roots:
+            devices[root].is_root = True
         return devices
-
-    def _build_channel(self) -> Channel:
-        config, table = self.config, self.config.links
-        radios = [device.radio for device in self.devices]
-        rows = zip(
-            table.senders.tolist(), table.receivers.tolist(), table.loss.tolist(), strict=True
-        )
-        links = [Link(radios[sender], radios[receiver], loss) for sender, receiver, loss in rows]
-        by_sender = sorted(links, key=lambda link: link.sender.index)
-        for sender, outgoing in groupby(by_sender, key=lambda link: link.sender):
-            sender.all_links = sender.links = tuple(outgoing)
-
-        chance = self.streams.scalars("channel")
-        if config.receiver is None or table.power_dbm is None:
-            return Channel(self.clock, chance, config.burst_ns, self.observer)
-        channel = SinrChannel(self.clock, chance, config.burst_ns, self.observer, config.receiver)
-        for link, power_dbm in zip(links, table.power_dbm.tolist(), strict=True):
-            channel.tune(link, power_dbm)
-        return channel

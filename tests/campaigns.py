@@ -3,7 +3,15 @@
 import warnings
 
 import beltsim
+from protocols.registry import ENTRIES
 from scenarios.campaign import build_campaign
+
+# The traits of the protocols that run on any MAC, and need no file.
+ON_ANY_MAC = {
+    name: traits
+    for name, entry in ENTRIES.items()
+    if (traits := entry.stack_type).uses_mac and not traits.file_keys
+}
 
 
 def scenario(generator="line", nodes=6, image="2 KiB", protocol="deluge", **keys):

@@ -63,7 +63,7 @@ def _on_silence(campaign: Campaign, outcome: Outcome) -> str | None:
     for mule in campaign.site.mules if left else ():
         journey = journey_of(mule, campaign.scenario, is_ideal=True)
         passes_ns += (journey.until_ns - journey.from_ns)[np.isin(journey.nodes, left)].tolist()
-    silence_ns = campaign.settings.longest_silence_ns
+    silence_ns = campaign.stack.settings.longest_silence_ns
     if not passes_ns or min(passes_ns) >= silence_ns:
         return None
     return (

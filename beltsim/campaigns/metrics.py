@@ -3,15 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from beltsim.campaigns import record
 from beltsim.version import __version__
-from protocols.lorawan.network import Multicast
 from scenarios.campaign import Campaign
 from scenarios.layouts import Layout
-from scenarios.protocol.parameters import written_settings
 from simulator.campaign.accounts import TIME_STATES
 from simulator.campaign.simulation import Outcome
 from simulator.hardware.progress import NOT_REACHED
@@ -60,7 +59,7 @@ def summarise(
         emptied=[ids[each.node] for each in outcome.incidents if each.change == "battery_empty"],
         missed=missed,
         protocol="".join(scenario.protocol.name),
-        protocol_settings=dict(written_settings(campaign.settings)),
+        protocol_settings=dict(campaign.parameters),
         image_bytes=len(campaign.image),
         radius_m=campaign.site.network.radius_m,
         placement=record.StationChoice(
@@ -77,7 +76,7 @@ def summarise(
         timing=timing,
         mules=[mule.name for mule in campaign.site.mules],
         longest_wait=record.Wait(*(each / SECOND for each in outcome.longest_wait_ns)),
-        multicast=_multicast(outcome.report, ids),
+        multicast=_multicast(outcome.reports.get("multicast"), ids),
     )
 
 
@@ -94,7 +93,7 @@ def with_locations(summary: record.Summary, layout: Layout) -> record.Summary:
 
 def predict(campaign: Campaign) -> record.Theory:
     network, hop_ns = campaign.site.network, campaign.hop_delay_ns
-    if campaign.protocol is not None:
+    if campaign.stack.sends_frames:
         hop_ns += campaign.image_airtime_ns
     spacing_m = network.layout.default_radius_m
     covered = 2  # Eq. 4
@@ -147,16 +146,11 @@ def detail(campaign: Campaign, outcome: Outcome) -> record.Details:
     )
 
 
-def _multicast(report: object, ids: Sequence[str]) -> record.Multicast | None:
-    if not isinstance(report, Multicast):
+def _multicast(figures: dict[str, Any] | None, ids: Sequence[str]) -> record.Multicast | None:
+    if figures is None:
         return None
-    return record.Multicast(
-        report.start_ns / SECOND,
-        report.data_fragments,
-        report.parity_fragments,
-        {ids[node]: count for node, count in report.lacking.items()},
-        report.enough_redundancy,
-    )
+    lacking = {ids[node]: count for node, count in figures["lacking"].items()}
+    return replace(record.Multicast(**figures), lacking=lacking)
 
 
 def _radio_on_share(time_ns: np.ndarray) -> float:

@@ -1,14 +1,14 @@
-"""Every frame sent, for Wireshark: as IEEE 802.15.4 frames, or behind a LoRaTap header."""
+"""Every frame sent, as IEEE 802.15.4 or LoRa frames that Wireshark opens."""
 
 import binascii
 import struct
 from typing import BinaryIO
 
-from protocols.lorawan.messages import Fragment, SetupDownlink, SetupUplink, Uplink
+from protocols.stack import Stack
 from simulator.kernel.clock import SECOND
 from simulator.kernel.message import BROADCAST, Message, Sender, numbers_in
 from simulator.kernel.trace import Observer
-from simulator.mac.frames import Ack
+from simulator.mac.base import Ack
 
 _NANOSECOND_MAGIC = 0xA1B23C4D
 _IEEE_802_15_4_WITH_FCS = 195
@@ -22,13 +22,10 @@ _ADDRESSES_PER_PAN = 0xFFFE  # the last two are reserved
 _NOT_6LOWPAN = 0x3F  # keeps Wireshark from reading the payload as something else
 _TYPE_BY_KIND = {"advert": 0x50, "request": 0x51, "data": 0x52}  # as in TinyOS's Deluge
 
-_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 _LORATAP_BYTES = 15
 _BANDWIDTH_STEPS = 1  # of 125 kHz
-_UNCONFIRMED_UP, _UNCONFIRMED_DOWN = 0x40, 0x60
-_MULTICAST_ADDRESS = 0x01FFFFFF
-_READINGS_PORT, _FRAGMENTS_PORT, _DATA_FRAGMENT = 1, 201, 0x08
-_PORT_AND_COMMAND_BY_STEP = ((202, 0x01), (200, 0x02), (201, 0x02), (200, 0x04))
+
+_MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 
 def frame_check_sequence(frame: bytes) -> bytes:
@@ -78,63 +75,38 @@ class PcapWriter(Observer):
         return self._types.setdefault(message.kind, (0x50 + len(self._types)) % 256)
 
 
-def payload_of(message: Message) -> bytes:
-    """A message's bytes, true in length and image. The header has 16 bits of each number."""
-    data: bytes = getattr(message, "data", b"")
-    header = b"".join(struct.pack("<H", each & 0xFFFF) for each in numbers_in(message).values())
-    size = message.size_bytes() - len(data)
-    return header[:size].ljust(size, b"\0") + data
-
-
 class LoRaTapWriter(PcapWriter):
-    """A capture of frames between nodes, under our own header."""
+    """LoRa frames, behind the LoRaTap header by which Wireshark knows them."""
 
     link_type = 270
-    sync_word = 0x12
 
-    def __init__(self, file: BinaryIO, frequency_hz: float, spreading_factor: int) -> None:
+    def __init__(
+        self, file: BinaryIO, frequency_hz: float, spreading_factor: int, stack: type[Stack]
+    ) -> None:
         super().__init__(file)
+        self._encode = stack.encode_frame or self._under_our_header
         self._tap = struct.pack(
             ">xxHIBB4xB",
             _LORATAP_BYTES,
             min(round(frequency_hz), 0xFFFFFFFF),
             _BANDWIDTH_STEPS,
             spreading_factor,
-            self.sync_word,
+            stack.lora_sync_word,
         )
 
     def _frame(self, sender: Sender) -> bytes:
-        return self._tap + self._lora_payload(sender)
+        return self._tap + self._encode(sender)
 
-    def _lora_payload(self, sender: Sender) -> bytes:
+    def _under_our_header(self, sender: Sender) -> bytes:
         addresses = sender.destination & 0xFFFF, sender.index & 0xFFFF
         type_byte = self._type_byte(sender.message)
         header = struct.pack("<HHBB", *addresses, sender.sequence % 256, type_byte)
         return header + payload_of(sender.message)
 
 
-class LoRaWanWriter(LoRaTapWriter):
-    """A LoRaWAN capture. With no keys, payloads are in the clear and integrity codes zero."""
-
-    sync_word = 0x34
-
-    def _lora_payload(self, sender: Sender) -> bytes:
-        message, count = sender.message, sender.sequence
-        if isinstance(message, Uplink):
-            kind, address = _UNCONFIRMED_UP, sender.index
-        else:
-            kind, address = _UNCONFIRMED_DOWN, sender.destination
-        if address == BROADCAST:
-            address = _MULTICAST_ADDRESS
-        port, payload = _application_payload(message)
-        header = struct.pack("<BIxHB", kind, address, count & 0xFFFF, port)
-        return header + payload.ljust(message.size_bytes(), b"\0") + bytes(4)
-
-
-def _application_payload(message: Message) -> tuple[int, bytes]:
-    if isinstance(message, Fragment):
-        return _FRAGMENTS_PORT, struct.pack("<BH", _DATA_FRAGMENT, message.number) + message.data
-    if isinstance(message, SetupUplink | SetupDownlink):
-        port, command = _PORT_AND_COMMAND_BY_STEP[message.step]
-        return port, bytes([command])
-    return _READINGS_PORT, b""
+def payload_of(message: Message) -> bytes:
+    """True in length and image bytes. The header holds the low 16 bits of each number field."""
+    data: bytes = getattr(message, "data", b"")
+    header = b"".join(struct.pack("<H", each & 0xFFFF) for each in numbers_in(message).values())
+    size = message.size_bytes() - len(data)
+    return header[:size].ljust(size, b"\0") + data

@@ -58,7 +58,7 @@ def run(
     locate_faults(campaign.scenario, campaign.site)  # bad input is named before a bad folder
     if pcap:
         require_frames(campaign)
-    inputs = [*input_files(campaign.scenario.to_dict()), *code_files(campaign.protocol)]
+    inputs = [*input_files(campaign.scenario.to_dict()), *code_files(campaign.stack.protocol)]
     hashes = input_hashes(inputs)
     without = unwritten(campaign.site.layout, trace, pcap, gif)
     with FOLDER.staged_if_given(out, inputs, without) as stage:

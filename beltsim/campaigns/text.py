@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from beltsim.campaigns.record import Multicast, ReadingFigures, Summary, WorstNode
 from beltsim.output.quantities import duration, figure, joules, percent
+from protocols.registry import traits_of
 from scenarios.scenario import Scenario
 from scenarios.text.phrases import counted, listed, with_where
 from scenarios.units import SIZE
@@ -167,13 +168,11 @@ def _long_wait(result: Summary) -> str:
     least_s = max(_LONG_WAIT_S, _LONG_WAIT_SHARE * result.elapsed_s, 2 * result.theory.hop_time_s)
     if wait is None or wait.duration_s < least_s or result.multicast:
         return ""
-    said = f"Nothing arrived for {duration(wait.duration_s)}, from {duration(wait.from_s)} on."
-    if result.protocol_settings.get("rules") == "tinyos" and not result.missed:
-        said += (
-            " Deluge's adverts grow rare while nothing changes: a lower protocol.tau_high, "
-            "such as 4 s, shortens such waits."
-        )
-    return said
+    advice = (
+        "" if result.missed else traits_of(result.protocol).wait_advice(result.protocol_settings)
+    )
+    lasted, began = duration(wait.duration_s), duration(wait.from_s)
+    return f"Nothing arrived for {lasted}, from {began} on. {advice}".strip()
 
 
 def _session(multicast: Multicast) -> str:

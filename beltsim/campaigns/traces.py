@@ -8,9 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, BinaryIO, TextIO
 
-from beltsim.campaigns.pcap import LoRaTapWriter, LoRaWanWriter, PcapWriter
+from beltsim.campaigns.pcap import LoRaTapWriter, PcapWriter
 from beltsim.output.documents import reading_tables
-from protocols.lorawan import LoRaWanSettings
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.radio.chips import chip_for
@@ -95,8 +94,10 @@ def _stamp(path: Path) -> tuple[int, int]:
 
 
 def require_frames(campaign: Campaign) -> None:
-    if campaign.protocol is None:
-        raise InputError('--pcap: "ideal" sends no frames. Choose another protocol.')
+    if not campaign.stack.sends_frames:
+        raise InputError(
+            f'--pcap: "{campaign.stack.name}" sends no frames. Choose another protocol.'
+        )
 
 
 @contextmanager
@@ -121,8 +122,7 @@ def _capture(campaign: Campaign, file: BinaryIO) -> Observer:
     chip = chip_for(campaign.scenario.radio)
     if not chip.spreading_factor:
         return PcapWriter(file)
-    writer = LoRaWanWriter if isinstance(campaign.settings, LoRaWanSettings) else LoRaTapWriter
-    return writer(file, chip.frequency_hz, chip.spreading_factor)
+    return LoRaTapWriter(file, chip.frequency_hz, chip.spreading_factor, type(campaign.stack))
 
 
 def _seconds(time_ns: int) -> str:

@@ -22,7 +22,9 @@ class PackedCampaign:
 def pack(campaign: Campaign) -> PackedCampaign:
     """A user's protocol travels as its code, not as a name to import."""
     already = cloudpickle.list_registry_pickle_by_value()
-    modules = [each for each in user_modules(campaign.protocol) if each.__name__ not in already]
+    modules = [
+        each for each in user_modules(campaign.stack.protocol) if each.__name__ not in already
+    ]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:

@@ -32,7 +32,6 @@ from scenarios.readers.signal_survey import read_signal_survey
 from scenarios.scenario import Scenario
 from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
-from scenarios.settings.radio import SINR
 from scenarios.site.layout import build_layout
 from scenarios.site.sanity_checks import check_network, warn_if_unlinked
 
@@ -63,7 +62,7 @@ def coverage(
     the survey's, where its file leaves them unclear.
     """
     # A budget is what the `sinr` channel works from, so all of its keys count here.
-    loaded = load_without_code(scenario, {**(overrides or {}), "radio.channel": SINR}, seed=seed)
+    loaded = load_without_code(scenario, {**(overrides or {}), "radio.channel": "sinr"}, seed=seed)
     asked_m = None if distances is None else _distances_m(distances)
     budget = _budget(loaded, tx_power)
     surveys = [] if survey is None else [Path(survey).expanduser().absolute()]

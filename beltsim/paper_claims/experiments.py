@@ -123,7 +123,7 @@ class Experiments:
         }
         scenario = self._scenario(trial.shape, trial.radius_m, keys)
         campaign = build_campaign(scenario, sites=self._sites)
-        count = 1 if campaign.protocol is None else trial.replications
+        count = 1 if not campaign.stack.sends_frames else trial.replications
         outcomes = [campaign.simulate(replication) for replication in range(count)]
         if any(outcome.missed for outcome in outcomes):
             raise RuntimeError(f"a campaign without faults or loss did not finish: {trial}")

@@ -5,18 +5,12 @@ from pathlib import PurePath
 
 from beltsim.output.quantities import percent, quantity
 from beltsim.plans.record import PlanRecord
-from protocols.registry import ENTRIES, FRAME_LEVEL, IDEAL, LORAWAN, NATIVE
+from protocols.registry import entry_for, traits_of
 from scenarios.text.phrases import counted
+from simulator.mac.base import Mac
+from simulator.mac.registry import MACS
 
 _MODEL_RADIOS = ("paper", "first-order")
-_MACS = {"lpl": "Radios sleep between checks (LPL).", "tsch": "Radios keep a schedule (TSCH)."}
-_EVIDENCE = {
-    "deluge": "Deluge is mostly within a factor of 2 of published runs, so leave that much room.",
-    IDEAL: '"ideal" loses nothing and never waits, so no real protocol is as quick.',
-    LORAWAN: "LoRa's airtime and energy match one board on a clean link, and no network of them.",
-    NATIVE: "The protocol is your own C, but its processor takes no time or energy here.",
-    "belt": "The belt protocol exists only in this simulator: someone would have to build it.",
-}
 
 
 def assumed(plan: PlanRecord) -> list[str]:
@@ -37,12 +31,8 @@ def unchecked(plan: PlanRecord) -> list[str]:
 
 
 def _evidence(plan: PlanRecord) -> str:
-    name = plan.protocol
-    if name in FRAME_LEVEL and FRAME_LEVEL[name].in_turn:
-        return "Only the speed of its hops was compared with a maker's figures."
-    if name in ENTRIES and name not in _EVIDENCE:
-        return f"{name} is rebuilt from its published description."
-    return _EVIDENCE.get(name, "")
+    entry = entry_for(plan.protocol)
+    return "" if entry is None else entry.evidence.format(name=plan.protocol)
 
 
 def _network(plan: PlanRecord) -> str:
@@ -61,7 +51,7 @@ def _radio(plan: PlanRecord) -> str:
     reach = "" if plan.radius_m is None else f" reach {quantity(plan.radius_m, 'm')}, and"
     loss = f"lose {percent(radio['loss'])} of frames" if radio["loss"] else "lose no frame"
     causes = "collisions" if radio["channel"] == "disk" else "interference and weak signals"
-    mac = _MACS.get(plan.scenario.get("mac", {}).get("kind"), "")
+    mac = MACS.get(plan.scenario.get("mac", {}).get("kind"), Mac).sleeps
     return f"Radios ({radio['profile']}){reach} {loss}, apart from {causes}. {mac}".strip()
 
 
@@ -76,8 +66,8 @@ def _surroundings(plan: PlanRecord) -> Iterator[str]:
     faults, interval = scenario.get("faults"), scenario.get("traffic", {}).get("interval")
     yield f"The runs include {counted(len(faults), 'fault')}." if faults else "Nothing breaks."
     yield f"Sensors report every {interval}." if interval else "No readings are sent meanwhile."
-    if plan.protocol == LORAWAN:
-        yield "The time includes setting up the multicast, which waits for each node's uplinks."
+    if included := traits_of(plan.protocol).time_includes:
+        yield f"The time includes {included}."
     if scenario.get("flash", {}).get("part", "instant") == "instant":
         yield "Writing to flash takes no time."
     if mules := scenario.get("mules"):

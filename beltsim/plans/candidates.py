@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from beltsim.execution.runner import CampaignBuilder
-from protocols.registry import LORAWAN
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.layouts import Layout
 from scenarios.loading import load_scenario
 from scenarios.radio.power_levels import Transmitters
-from scenarios.scenario import Scenario
+from scenarios.scenario import Scenario, traits
 from scenarios.site.cache import Site, SiteCache
 from scenarios.site.mules import unvisited_pieces
 from scenarios.site.stations import numbers
@@ -112,9 +111,11 @@ def least_time_ns(campaign: Campaign) -> int:
     In `ideal` each hop takes Δt. A real protocol may pipeline, overhear distant nodes and ignore
     `hop_delay`, so all that is sure is that a node must hear the whole image.
     """
-    if campaign.protocol is None and campaign.site.mules:  # one may bring the image to any node
+    if (
+        not campaign.stack.sends_frames and campaign.site.mules
+    ):  # one may bring the image to any node
         return min(campaign.max_hops, 1) * campaign.hop_delay_ns
-    if campaign.protocol is None:
+    if not campaign.stack.sends_frames:
         return campaign.max_hops * campaign.hop_delay_ns
     return campaign.image_airtime_ns if campaign.max_hops else 0
 
@@ -131,7 +132,7 @@ def least_node_energy_j(campaign: Campaign) -> float:
 
 def _with_fewest_stations(scenario: Scenario, sites: SiteCache) -> Site:
     site = sites.site(scenario)  # with no number given, the fewest that reach every node
-    if scenario.protocol.name != LORAWAN:
+    if traits(scenario).relays:
         return site
     one_hop = {"placement.radius": 1, "placement.metric": "hops", "placement.method": "optimal"}
     in_reach = load_scenario(scenario, one_hop)
@@ -139,15 +140,16 @@ def _with_fewest_stations(scenario: Scenario, sites: SiteCache) -> Site:
         return sites.site(in_reach)
     except InputError:
         raise InputError(
-            f"{scenario.source}: lorawan does not relay, and some nodes hear none of the sites "
-            "where a station may stand. Allow more candidates, or raise radio.radius."
+            f"{scenario.source}: {scenario.protocol.name} does not relay, and some nodes hear "
+            "none of the sites where a station may stand. Allow more candidates, or raise "
+            "radio.radius."
         ) from None
 
 
 def _is_exact(campaign: Campaign) -> bool:
     scenario = campaign.scenario
     by_chance = scenario.battery.least_charge < 1 or any(f.rate_per_h for f in scenario.faults)
-    return campaign.protocol is None and not by_chance
+    return not campaign.stack.sends_frames and not by_chance
 
 
 def _most_stations(scenario: Scenario, node_count: int, layout: Layout, asked: int | None) -> int:

@@ -4,18 +4,15 @@ from beltsim.plans.candidates import Candidate
 from beltsim.plans.goal import Goal
 from beltsim.plans.record import CONFIRMATION_BLOCK, Cure
 from beltsim.plans.trials import TrialRunner
-
-_CURES = {"deluge": ("redundancy", 0)}  # a node that never holds back its advert cannot be silenced
+from scenarios.scenario import traits
 
 
 def tried_cure(candidate: Candidate, goal: Goal, runner: TrialRunner) -> Cure | None:
     """Test the candidate with that setting, unless the scenario has chosen its own."""
-    given = candidate.scenario.to_dict()["protocol"]
-    if given["name"] not in _CURES:
+    cure = traits(candidate.scenario).wait_cure
+    if cure is None or cure[0] in candidate.scenario.protocol.parameters:
         return None
-    key, value = _CURES[given["name"]]
-    if key in given:
-        return None
+    key, value = cure
     setting = f"protocol.{key}={value}"
     most = goal.confirming_runs(1, misses=1)
     runner.say(f"Up to {most:,} more runs show whether {setting} ends the long waits.")

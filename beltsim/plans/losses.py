@@ -9,9 +9,8 @@ from beltsim.plans.candidates import Candidate
 from beltsim.plans.goal import Goal
 from beltsim.plans.record import StationLoss
 from beltsim.plans.trials import TrialRunner
-from protocols.registry import LORAWAN
 from scenarios.layouts.graphs import weighted_graph
-from scenarios.settings.radio import SINR
+from scenarios.scenario import traits
 from scenarios.site.cache import Site
 
 MOST_SIMULATED = 20
@@ -20,7 +19,7 @@ MOST_SIMULATED = 20
 def losses_by_links(plan: Candidate, site: Site) -> list[StationLoss]:
     """Without a run. A dead station relays nothing, so it may cut a tunnel in two."""
     return [
-        StationLoss(name, *_reach_without(node, site, plan.scenario.protocol.name != LORAWAN))
+        StationLoss(name, *_reach_without(node, site, traits(plan.scenario).relays))
         for name, node in zip(plan.stations, plan.nodes, strict=True)
     ]
 
@@ -30,7 +29,7 @@ def worth_a_run(plan: Candidate, losses: list[StationLoss]) -> list[int]:
 
     A loss that cuts nodes off needs no run, unless weak links or mules might yet save them.
     """
-    is_sure = plan.scenario.radio.channel != SINR and not plan.scenario.mules
+    is_sure = not plan.scenario.radio.uses_power and not plan.scenario.mules
     places = [place for place, loss in enumerate(losses) if not (is_sure and loss.cut_off)]
     places.sort(key=lambda place: (-losses[place].cut_off, -losses[place].max_hops))
     return places[:MOST_SIMULATED] if len(losses) > 1 or plan.scenario.mules else []

@@ -3,9 +3,8 @@
 import numpy as np
 
 from placement import BALANCED, OPTIMAL
-from protocols.registry import IDEAL, LORAWAN
 from scenarios.loading import load_scenario
-from scenarios.scenario import Scenario
+from scenarios.scenario import Scenario, traits
 from scenarios.site.cache import SiteCache
 from scenarios.site.siting import graph_for
 
@@ -27,7 +26,7 @@ def _loss_is_uneven(scenario: Scenario, sites: SiteCache) -> bool:
     """As measured, and under a protocol that relays frames which it may lose."""
     layout = sites.layout(scenario)
     is_measured = layout.span_loss is not None or layout.span_rssi_dbm is not None
-    if not is_measured or scenario.protocol.name in (IDEAL, LORAWAN):
+    if not is_measured or not (traits(scenario).sends_frames and traits(scenario).relays):
         return False
     costs = graph_for("etx", sites.coverage(scenario), scenario).lengths
     return bool(costs.max(initial=0) > _UNEVEN * costs.min(initial=np.inf))

@@ -6,8 +6,8 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from protocols.native.building import HEADER
 from scenarios.errors import InputError
-from scenarios.protocol.native import HEADER
 
 FIRMWARE = Path(__file__).with_name("firmware.c")
 

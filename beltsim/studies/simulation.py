@@ -16,7 +16,6 @@ from beltsim.version import __version__
 from scenarios.campaign import Campaign
 from scenarios.scenario import Scenario
 from simulator.campaign.simulation import collector_paused
-from simulator.settings import Settings
 
 
 def open_study(
@@ -49,8 +48,7 @@ def _measure(campaign: Campaign, replication: int) -> Run:
     started_s = time.perf_counter()
     outcome = campaign.simulate(replication)
     timing = Timing(0.0, time.perf_counter() - started_s)
-    # Describing a user's settings needs their module, which a worker lacks and a row does not show.
-    summary = summarise(replace(campaign, settings=Settings()), outcome, replication, timing)
+    summary = summarise(campaign, outcome, replication, timing)
     if outcome.readings is not None:
         summary = replace(summary, traffic=traffic_figures(outcome.readings))
     return Run.of(Simulated(campaign, outcome, summary))

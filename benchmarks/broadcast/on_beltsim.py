@@ -18,8 +18,8 @@ from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer
 from simulator.phy.error_curves import oqpsk
 from simulator.phy.framing import DISPATCH_BYTES, ieee_802_15_4
-from simulator.phy.links import Links
-from simulator.phy.sinr import Receiver
+from simulator.phy.links import Links, Receiver
+from simulator.phy.registry import CHANNELS
 from simulator.settings import Settings
 from simulator.user_protocol import Protocol
 
@@ -62,12 +62,13 @@ class _NextNeighbours(Observer):
 def on_beltsim(workload: Workload, channel: str = "disk") -> Measurement:
     config = WorldConfig(
         image=b"never sent",
-        stations=[0],
+        sources=[0],
         links=_links(workload),
         phy=ieee_802_15_4(),
         powers=[Power(0.0522, 0.0591, 0.0591)] * workload.nodes,
         capacity_j=27_000,
-        receiver=NS3_RECEIVER if channel == "sinr" else None,
+        channel=CHANNELS[channel],
+        receiver=NS3_RECEIVER,
         time_limit_ns=round(workload.seconds * SECOND),
     )
     firmware = partial(

@@ -19,6 +19,7 @@ from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer
 from simulator.phy.framing import ieee_802_15_4
 from simulator.phy.links import Links
+from simulator.phy.sinr import SinrChannel
 from simulator.protocol import Protocol
 from simulator.settings import Settings
 from simulator.world import World
@@ -98,11 +99,12 @@ def contention(nodes: int, rate: float, seconds: float, star: bool) -> tuple[flo
     senders, receivers = np.array(pairs).T
     config = WorldConfig(
         image=b"never sent",
-        stations=[0],
+        sources=[0],
         links=Links(senders, receivers, np.zeros(len(pairs)), np.zeros(len(pairs))),
         phy=ieee_802_15_4(),
         powers=[Power(0.0522, 0.0591, 0.0591)] * nodes,
         capacity_j=27_000,
+        channel=SinrChannel,
         receiver=NS3_RECEIVER,
     )
     world, counts, until_ns = World(config, Streams(1)), Counts(), round(seconds * SECOND)

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from random import Random
 from typing import Final
 
-from protocols.lorawan.air import RX1_DELAY_NS, RX2_DELAY_NS, Demodulators
-from protocols.lorawan.aloha import Aloha
+from protocols.lorawan.air import RX1_DELAY_NS, RX2_DELAY_NS, Aloha, Demodulators
 from protocols.lorawan.fragmentation import Decoder
 from protocols.lorawan.messages import (
     CLOCK,
@@ -16,13 +15,14 @@ from protocols.lorawan.messages import (
     SetupUplink,
     airtime_ns,
 )
-from protocols.lorawan.session import Session
-from protocols.lorawan.settings import LoRaWanSettings
+from protocols.lorawan.settings import LoRaWanSettings, Session
 from simulator.hardware.device import Device
 from simulator.hardware.flash_timing import FlashQueue
 from simulator.hardware.radio import LISTEN, SLEEP, TX
 from simulator.kernel.clock import SECOND, DriftingTimer, Timer
-from simulator.kernel.message import Listener, Message
+from simulator.kernel.layers import Listener
+from simulator.kernel.message import Message
+from simulator.network.readings import Sample
 from simulator.phy import lora
 from simulator.world import World
 
@@ -74,10 +74,9 @@ class EndDevice(Listener):
     def awaits_fragments(self) -> bool:
         return self._session_timer.running
 
-    @property
-    def readings_under_way(self) -> int:
-        on_air = self._radio.state == TX and isinstance(self._radio.message, Reading)
-        return int(on_air) + int(self._reading is not None)
+    def samples_held(self) -> list[Sample]:
+        on_air = self._radio.message if self._radio.state == TX else None
+        return [each.sample for each in (on_air, self._reading) if isinstance(each, Reading)]
 
     def start(self) -> None:
         radio, timing = self._radio, self._flash.timing
@@ -87,8 +86,8 @@ class EndDevice(Listener):
             radio.protocol = FlashQueue(self, radio, timing, observer, self._timer, lambda: False)
         self._rest()
 
-    def switch_off(self) -> None:
-        self._mac.switch_off()
+    def halt(self) -> None:
+        self._mac.halt()
         for timer in self._timers:
             timer.cancel()
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
-from protocols.lorawan.air import Demodulators
-from protocols.lorawan.aloha import Aloha
+from protocols.lorawan.air import Aloha, Demodulators
 from simulator.hardware.device import Device
 from simulator.hardware.radio import LISTEN, OFF, TX
-from simulator.kernel.message import Listener, Message
+from simulator.kernel.layers import Listener
+from simulator.kernel.message import Message
 from simulator.world import World
 
 
@@ -41,14 +41,14 @@ class Gateway(Listener):
         self._mac.send_down(message, to)
 
     def on_sent(self, message: Message, aired: bool) -> None:
-        self.switch_on()
+        self.boot()
 
-    def switch_on(self) -> None:
+    def boot(self) -> None:
         self.device.radio.protocol = self
         for demodulator in self._demodulators:
             demodulator.enter(LISTEN)
 
-    def switch_off(self) -> None:
-        self._mac.switch_off()
+    def halt(self) -> None:
+        self._mac.halt()
         for demodulator in self._demodulators:
             self._channel.deafen(demodulator, OFF)

@@ -1,8 +1,10 @@
 """The application payloads. LoRaWAN puts `FRAME_BYTES` around each."""
 
+import struct
 from typing import ClassVar, Final
 
-from simulator.kernel.message import Message
+from simulator.kernel.message import BROADCAST, Message, Sender
+from simulator.network.readings import Sample
 from simulator.phy import lora
 
 FRAME_BYTES: Final = 13  # header 8, port 1, integrity code 4
@@ -17,6 +19,14 @@ _DOWN_BYTES: Final = (6, 30, 11, 11)
 _UP_BYTES: Final = (6, 2, 2, 5)
 _VERSION_2_BYTES: Final = 6  # more in the fragmentation step: a counter and an integrity code
 
+_UNCONFIRMED_UP: Final = 0x40
+_UNCONFIRMED_DOWN: Final = 0x60
+_MULTICAST_ADDRESS: Final = 0x01FFFFFF
+_READINGS_PORT: Final = 1
+_FRAGMENTS_PORT: Final = 201
+_DATA_FRAGMENT: Final = 0x08
+_PORT_AND_COMMAND_BY_STEP: Final = ((202, 0x01), (200, 0x02), (201, 0x02), (200, 0x04))
+
 
 class Uplink(Message):
     """From a node, for any gateway that hears it."""
@@ -25,10 +35,9 @@ class Uplink(Message):
 class Reading(Uplink):
     kind: ClassVar[str] = "reading"
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, sample: Sample) -> None:
         self.size = size
-        self.taken_ns = 0
-        self.arrived = False
+        self.sample = sample
 
     def size_bytes(self) -> int:
         return self.size
@@ -75,3 +84,26 @@ def airtime_ns(spreading_factor: int, message: Message) -> int:
     """Only uplinks carry LoRa's checksum."""
     frame_bytes = FRAME_BYTES + message.size_bytes()
     return lora.airtime_ns(spreading_factor, frame_bytes, isinstance(message, Uplink))
+
+
+def encode_frame(sender: Sender) -> bytes:
+    """There are no keys, so payloads are in the clear and each integrity code is zero."""
+    message, count = sender.message, sender.sequence
+    if isinstance(message, Uplink):
+        kind, address = _UNCONFIRMED_UP, sender.index
+    else:
+        kind, address = _UNCONFIRMED_DOWN, sender.destination
+    if address == BROADCAST:
+        address = _MULTICAST_ADDRESS
+    port, payload = _application_payload(message)
+    header = struct.pack("<BIxHB", kind, address, count & 0xFFFF, port)
+    return header + payload.ljust(message.size_bytes(), b"\0") + bytes(4)
+
+
+def _application_payload(message: Message) -> tuple[int, bytes]:
+    if isinstance(message, Fragment):
+        return _FRAGMENTS_PORT, struct.pack("<BH", _DATA_FRAGMENT, message.number) + message.data
+    if isinstance(message, (SetupUplink, SetupDownlink)):
+        port, command = _PORT_AND_COMMAND_BY_STEP[message.step]
+        return port, bytes([command])
+    return _READINGS_PORT, b""

@@ -14,11 +14,10 @@ from protocols.lorawan.messages import (
     SetupDownlink,
     SetupUplink,
 )
-from protocols.lorawan.sensing import Sensing
-from protocols.lorawan.session import LEAD_NS, Session
-from protocols.lorawan.settings import LoRaWanSettings
+from protocols.lorawan.settings import LEAD_NS, LoRaWanSettings, Session
 from simulator.kernel.clock import Timer
 from simulator.kernel.message import BROADCAST, Message
+from simulator.network.readings import Sensing
 from simulator.world import World
 
 
@@ -39,7 +38,7 @@ class Server:
         self._fragments = Fragments(world.config.image, settings.fragment_bytes)
         self.gateways = {
             station: Gateway(world, world.devices[station], demodulators, self._on_uplink)
-            for station in sorted(world.config.stations)
+            for station in sorted(world.config.sources)
         }
         everyone = list(self.gateways.values())
         self._turns = [[each] for each in everyone] if settings.in_turn else [everyone]
@@ -59,7 +58,7 @@ class Server:
 
     def _on_uplink(self, gateway: int, node: int, message: Message) -> None:
         if isinstance(message, Reading):
-            self._sensing.arrive(message)
+            self._sensing.arrive(message.sample)
         if node in self._heard_by:
             self._heard_by[node].append(gateway)
             return

@@ -3,8 +3,7 @@
 from protocols.ota.endpoint import Endpoint
 from protocols.ota.messages import Block, End, Offer, Request
 from protocols.ota.settings import OtaSettings
-from simulator.network.packets import Packet
-from simulator.network.routes import STATION
+from simulator.network.packets import STATION, Packet
 from simulator.node import Node
 
 
@@ -47,7 +46,7 @@ class Client(Endpoint):
             wait_ns = round(wait_ns * self.settings.backoff ** (self.attempts - 1))
         self.attempts += 1
         self.send(End() if flash.complete else Request(flash.prefix_bytes), STATION)
-        self.router.expect_reply(True)
+        self.network.expect_reply(True)
         self.timer.start(wait_ns + self.node.uniform_ns(0, int(wait_ns * self.jitter)))
 
     def ask_again(self) -> None:
@@ -59,4 +58,4 @@ class Client(Endpoint):
 
     def stop(self) -> None:
         self.timer.cancel()
-        self.router.expect_reply(False)
+        self.network.expect_reply(False)

@@ -13,9 +13,9 @@ _SAFETY: Final = 2
 
 class Endpoint:
     def __init__(self, node: Node, settings: OtaSettings) -> None:
-        assert node.router is not None, "a protocol with routed settings is given a router"
+        assert node.network is not None, "a routed stack has a network layer"
         self.node = node
-        self.router = node.router
+        self.network = node.network
         self.settings = settings
         self.block_bytes = settings.block_bytes
         self.header_bytes = settings.header_bytes
@@ -30,18 +30,18 @@ class Endpoint:
 
     def send(self, packet: Packet, to: int) -> None:
         data_bytes = len(packet.data) if isinstance(packet, Block) else 0
-        self.router.send(packet, to, self.header_bytes + data_bytes)
+        self.network.send(packet, to, self.header_bytes + data_bytes)
 
     def confirm(self, to: int) -> None:
         if self.sends_receipts:
-            self.router.send(Receipt(), to, 0)
+            self.network.send(Receipt(), to, 0)
 
     def patience_ns(self, client: int) -> int:
         """How long to wait for the answer to one message between `client` and its station."""
-        settings, routes = self.settings, self.router.routes
-        hops = routes.tree.hops[client]
-        frames = self.router.framing.frame_count(self.header_bytes + self.block_bytes, hops)
+        settings, route = self.settings, self.network.route(client)
+        hops = route.hops
+        frames = self.network.framing.frame_count(self.header_bytes + self.block_bytes, hops)
         round_trip_ns = (2 * hops + _FRAMES_APART * frames) * self._frame_ns
         wait_ns = max(settings.first_wait_ns, _SAFETY * settings.at_once * round_trip_ns)
-        polls_ns = settings.fast_poll_ns if client in routes.leaves else 0
+        polls_ns = settings.fast_poll_ns if route.ends_at_leaf else 0
         return wait_ns + settings.pace_ns + polls_ns

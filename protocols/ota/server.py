@@ -21,19 +21,18 @@ class Server(Endpoint):
         self.spare: list[Session] = []
 
     def start(self) -> None:
-        self.router.on_mended = self.follow_routes
+        self.network.on_members_changed = self.follow_routes
         self.follow_routes()
 
     def follow_routes(self) -> None:
         """Its nodes are those whose routes lead to it. Any that waited keep their place."""
-        tree, address = self.router.routes.tree, self.node.address
-        for client in [each for each in self.sessions if tree.station[each] != address]:
+        members = self.network.members()
+        ours = set(members)
+        for client in [each for each in self.sessions if each not in ours]:
             self.close(client)
-        self.waiting = deque([each for each in self.waiting if tree.station[each] == address])
-        known = {address, *self.updated, *self.sessions, *self.waiting}
-        for client in tree.routed:
-            if tree.station[client] == address and client not in known:
-                self.waiting.append(client)
+        self.waiting = deque([each for each in self.waiting if each in ours])
+        known = {*self.updated, *self.sessions, *self.waiting}
+        self.waiting.extend([each for each in members if each not in known])
         self.serve_next()
 
     def on_packet(self, packet: Packet) -> None:
@@ -94,7 +93,7 @@ class Session:
         server = self.server
         self.offers_left -= 1
         server.send(Offer(), self.client)
-        asleep_ns = server.settings.poll_ns if self.client in server.router.routes.leaves else 0
+        asleep_ns = server.settings.poll_ns if server.network.route(self.client).ends_at_leaf else 0
         self.silence.start(server.patience_ns(self.client) + asleep_ns)
 
     def on_request(self, offset: int) -> None:

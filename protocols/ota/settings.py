@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import ClassVar, Final
 
 from simulator.kernel.clock import MILLISECOND, SECOND
-from simulator.network.settings import NetworkProfile, RoutedSettings
+from simulator.network.settings import NetworkProfile
 from simulator.phy.framing import Phy, ieee_802_15_4
-from simulator.settings import parameter
+from simulator.settings import Settings, parameter
 
 _COUNTED_BYTES: Final = 13  # of a frame's headers, which `Phy.overhead_bytes` holds already
 _MOST_BLOCK_BYTES: Final = 4096
@@ -23,7 +23,7 @@ _MAX_HOPS = "The longest route"
 
 
 @dataclass(frozen=True)
-class OtaSettings(RoutedSettings):
+class OtaSettings(Settings):
     """The defaults here are Zigbee's."""
 
     header_bytes: ClassVar[int] = 17  # ZCL's, in a request and in a block
@@ -51,6 +51,9 @@ class OtaSettings(RoutedSettings):
     @property
     def longest_silence_ns(self) -> int:
         return max(self.pace_ns, self.timeout_ns, self.give_up_ns, self.poll_ns)
+
+    def network_profile(self) -> NetworkProfile:
+        raise NotImplementedError
 
     def check(self, phy: Phy) -> None:
         needed_bytes = ieee_802_15_4().max_message_bytes

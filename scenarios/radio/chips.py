@@ -8,7 +8,7 @@ from simulator.kernel.clock import MICROSECOND
 from simulator.phy import lora
 from simulator.phy.error_curves import ERROR_CURVES
 from simulator.phy.framing import Phy, ieee_802_15_4, lora_link, mica2
-from simulator.phy.sinr import Receiver
+from simulator.phy.links import Receiver
 
 _CCA_ABOVE_SENSITIVITY_DB = 10  # the most that IEEE 802.15.4 allows
 _LORA_LOCK_BELOW_FLOOR_DB = 3  # hardly a frame survives from here down

@@ -12,7 +12,7 @@ from scenarios.layouts.graphs import in_spanning_forest, piece_labels
 from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
 from scenarios.radio.chips import Chip, chip_for
 from scenarios.radio.power_levels import Transmitters
-from scenarios.settings.radio import SINR, RadioSettings
+from scenarios.settings.radio import RadioSettings
 from simulator.kernel.streams import Streams
 from simulator.phy.error_curves import ERROR_CURVES
 from simulator.phy.links import Floats, Links
@@ -39,11 +39,11 @@ def radio_coverage(
     if network.link_loss is not None:
         measured = np.nan_to_num(network.link_loss)
     transmitters = Transmitters(radio, source, network.layout)
-    if send_loss_db is None and (radio.is_chip or radio.channel == SINR):
+    if send_loss_db is None and (radio.is_chip or radio.uses_power):
         for caution in transmitters.propagation.cautions(network.layout):
             warn(f"{source}: {caution}")
         send_loss_db = transmitters.send_loss_db(network)
-    if radio.channel == SINR:
+    if radio.uses_power:
         return _sinr_coverage(network, measured, send_loss_db, transmitters, radio, seed, source)
     if network.link_rssi_dbm is not None:
         known = ~np.isnan(network.link_rssi_dbm)

@@ -8,7 +8,7 @@ from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
 from scenarios.radio.chips import chip_for
 from scenarios.radio.propagation import propagation_for
 from scenarios.radio.waveguide import Waveguide
-from scenarios.settings.radio import FIRST_ORDER, SINR, RadioSettings
+from scenarios.settings.radio import FIRST_ORDER, RadioSettings
 from simulator.hardware.battery import Power
 from simulator.phy.links import Floats
 
@@ -37,7 +37,7 @@ class Transmitters:
             sections = layout.pairs_within(network.radius_m or 0.0, like=guide.section).sections
             loss_db = guide.mean_loss_db(network.send_radius_m)  # stays for a node with no link
             loss_db[network.link_ends] = 0
-            if self._radio.channel != SINR:  # `sinr` itself drops the links that fail
+            if not self._radio.uses_power:  # `sinr` itself drops the links that fail
                 self._require_reach(guide.mean_loss_db(length_m, sections), length_m, sections)
         else:
             loss_db = guide.mean_loss_db(network.send_radius_m)
@@ -50,7 +50,7 @@ class Transmitters:
         """A chip takes its least level with the margin, or its top one if that reaches at all."""
         margin_db = self._radio.margin_db
         if margin_db is None:
-            margin_db = SINR_MARGIN_DB if self._radio.channel == SINR else 0.0
+            margin_db = SINR_MARGIN_DB if self._radio.uses_power else 0.0
         if loss_db is None:
             loss_db = self.propagation.loss_db(radius_m)
             self._require_reach(loss_db, radius_m)

@@ -4,7 +4,8 @@ A field's Python name holds its unit (`radius_m`); its alias is the key in the f
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -65,6 +66,15 @@ class KeyedError(InputError):
         self.key = key
 
 
+@contextmanager
+def within(section: str) -> Iterator[None]:
+    """For a check of one section that is made from outside it."""
+    try:
+        yield
+    except KeyedError as error:
+        raise KeyedError(f"{section}.{error.key}", str(error)) from None
+
+
 class UnknownKey(KeyedError):
     def __init__(self, key: str, known: Iterable[str]) -> None:
         super().__init__(key, f"unknown key. {suggestion(str(key), known)}")
@@ -78,16 +88,16 @@ def writes(dimension: units.Dimension) -> PlainSerializer:
     return PlainSerializer(dimension.format, return_type=str)
 
 
+def choose(written: object, choices: Sequence[str]) -> str:
+    """One of `choices`, written in any letter case."""
+    word = str(written).strip().lower()
+    if word not in choices:
+        raise InputError(f'"{written}" is not known. {suggestion(word, choices)}')
+    return word
+
+
 def one_of(*choices: str) -> BeforeValidator:
-    """Accept any of `choices`, in any letter case."""
-
-    def choose(written: object) -> str:
-        word = str(written).strip().lower()
-        if word not in choices:
-            raise InputError(f'"{written}" is not known. {suggestion(word, choices)}')
-        return word
-
-    return BeforeValidator(choose)
+    return BeforeValidator(lambda written: choose(written, choices))
 
 
 def _node_id(written: object) -> str:

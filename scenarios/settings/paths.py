@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from protocols.registry import traits_of
 from scenarios.settings.base import bundled_path
-from scenarios.settings.protocol import FIRMWARE_KEYS, is_native
 from scenarios.text.includes import included_files
 
 PATH_KEYS = (
@@ -20,8 +20,7 @@ SHAPEFILE_COMPANIONS = (".shx", ".dbf", ".prj", ".cpg")
 
 def path_keys(protocol_name: object) -> tuple[tuple[str, str], ...]:
     """`source` and `library` name files only for firmware: a user's protocol may have them too."""
-    firmware = FIRMWARE_KEYS if is_native(protocol_name) else ()
-    return (*PATH_KEYS, *(("protocol", key) for key in firmware))
+    return (*PATH_KEYS, *(("protocol", key) for key in traits_of(protocol_name).file_keys))
 
 
 def input_files(scenario: Mapping[str, Any]) -> Iterator[Path]:

@@ -13,16 +13,10 @@ from pydantic import (
     model_validator,
 )
 
-from protocols.registry import BUILT_IN, NATIVE
+from protocols.registry import DEFAULT, ENTRIES, traits_of
 from scenarios.errors import InputError
 from scenarios.settings.base import InputPath, Section
 from simulator.protocol import Protocol
-
-FIRMWARE_KEYS = ("source", "library")
-
-
-def is_native(name: object) -> bool:
-    return isinstance(name, str) and name.strip().lower() == NATIVE
 
 
 class ClassName(str):
@@ -41,7 +35,7 @@ def _read_name(written: object) -> str:
     if isinstance(written, ClassName):
         return written
     word = written.strip()
-    return word.lower() if word.lower() in BUILT_IN else word
+    return word.lower() if word.lower() in ENTRIES else word
 
 
 def _write_name(name: str) -> str:
@@ -52,7 +46,7 @@ class ProtocolSettings(Section):
     model_config = ConfigDict(extra="allow")
 
     name: Annotated[str, PlainValidator(_read_name), PlainSerializer(_write_name)] = Field(
-        "deluge", description="A built-in protocol, an installed one, `module:Class`, or `native`."
+        DEFAULT, description="A built-in protocol, an installed one, `module:Class`, or `native`."
     )
     preset: str | None = Field(
         None, description="`paper` gives Deluge and MNP their authors' timers."
@@ -82,11 +76,12 @@ class ProtocolSettings(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _find_the_firmware(cls, table: Any, info: ValidationInfo) -> Any:
-        if not (isinstance(table, dict) and is_native(table.get("name"))):
+    def _find_the_stacks_files(cls, table: Any, info: ValidationInfo) -> Any:
+        if not isinstance(table, dict):
             return table
-        find = TypeAdapter(InputPath).validate_python
-        named = (key for key in FIRMWARE_KEYS if isinstance(table.get(key), str | Path))
+        keys = traits_of(table.get("name")).file_keys
+        named = (key for key in keys if isinstance(table.get(key), str | Path) and table[key])
         return table | {
-            key: str(find(table[key], context=info.context)) for key in named if table[key]
+            key: str(TypeAdapter(InputPath).validate_python(table[key], context=info.context))
+            for key in named
         }

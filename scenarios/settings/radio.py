@@ -19,13 +19,13 @@ from scenarios.settings.base import (
     writes,
 )
 from scenarios.settings.propagation import PropagationSettings
+from simulator.phy.registry import CHANNELS
 
 PAPER = "paper"
 FIRST_ORDER = "first-order"
 CUSTOM = "custom"
 SX1262 = "sx1262"
 PROFILES = (PAPER, FIRST_ORDER, "cc2420", "cc1000", "nrf52840", SX1262, CUSTOM)
-SINR = "sinr"
 
 _CURRENT_KEYS = ("tx_levels", "rx_current", "listen_current", "voltage")
 
@@ -89,7 +89,7 @@ class RadioSettings(Section):
     radius_m: Annotated[Length, Field(gt=0, le=1e7)] | None = Field(
         None, alias="radius", description="The range along the tunnels. Default: the spacing."
     )
-    channel: Annotated[str, one_of("disk", SINR)] = Field(
+    channel: Annotated[str, one_of(*CHANNELS)] = Field(
         "disk", description="`disk`: all or nothing. `sinr`: path loss and summed interference."
     )
     loss: Share = Field(0.0, description="The chance that a receiver loses a frame.")
@@ -127,6 +127,11 @@ class RadioSettings(Section):
     propagation: PropagationSettings = Field(
         default_factory=PropagationSettings, description="Path loss in the tunnels."
     )
+
+    @property
+    def uses_power(self) -> bool:
+        """Whether the channel works from received power, and so from path loss."""
+        return CHANNELS[self.channel].uses_power
 
     @property
     def is_chip(self) -> bool:

@@ -14,7 +14,7 @@ from scenarios.layouts.reach import ROUNDING
 from scenarios.layouts.ways import direct_spans
 from scenarios.radio.links import Coverage
 from scenarios.radio.reachability import Reachability, by_path_loss, hearers_beside, within_radius
-from scenarios.settings.radio import SINR, RadioSettings
+from scenarios.settings.radio import RadioSettings
 
 _DECIMALS = 3  # of a site's distance in metres, unless its links need more
 
@@ -42,7 +42,7 @@ def choose_beside_sensors(
     placed = place(graph.only(nodes), request)
     new = nodes[[each for each in placed.stations if each not in request.existing]]
     points = [Point(node, node) for node in new.tolist()]
-    if radio.channel == SINR:
+    if radio.uses_power:
         return Siting(points, placed.radius, 0, False, None, placed.timed_out)
     proof = placed.lower_bound, placed.optimal, placed.stations_lower_bound
     return Siting(points, placed.radius, *proof, placed.timed_out)
@@ -54,7 +54,7 @@ def _by_length(
     """Along the spans that the radio bridges."""
     layout = network.layout
     bridged = np.equal(*network.piece_of[layout.span_ends].T)
-    if radio.channel != SINR and network.radius_m is not None:
+    if not radio.uses_power and network.radius_m is not None:
         bridged &= layout.span_length_m <= network.radius_m * (1 + 2 * ROUNDING)
     ends, length_m = layout.span_ends[bridged], layout.span_length_m[bridged]
     graph = Graph.from_links(network.node_count, ends, length_m).only(nodes)
@@ -75,7 +75,7 @@ def _possible_sites(coverage: Coverage, radio: RadioSettings) -> tuple[list[Poin
     network = coverage.network
     layout, count = network.layout, network.node_count
     points = [Point(node, node) for node in range(count)]
-    by_radius = radio.channel != SINR or layout.kind == "links"
+    by_radius = not radio.uses_power or layout.kind == "links"
     beside = hearers_beside(coverage, radio, by_radius)
     spans = np.sort(direct_spans(layout))
     if layout.kind == "links" or not len(spans):

@@ -14,7 +14,6 @@ from scenarios.radio.links import Coverage
 from scenarios.radio.reachability import Reachability, by_path_loss, within_radius
 from scenarios.scenario import Scenario
 from scenarios.settings.mules import MuleSettings
-from scenarios.settings.radio import SINR
 from simulator.kernel.clock import SECOND
 
 
@@ -97,7 +96,7 @@ def _itinerary(
     if not length_m.sum():
         raise InputError("its route has no length. Name nodes that stand apart.")
     spans = np.unique(steps >> 1)
-    if scenario.radio.channel == SINR:
+    if scenario.radio.uses_power:
         heard = by_path_loss(coverage, spans, scenario.radio)
     else:
         heard = within_radius(coverage.network, spans)

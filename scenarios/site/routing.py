@@ -3,7 +3,11 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from placement import Graph, PlacementError, Request, place
+from protocols.stack import Stack
+from scenarios.compatibility import has_leaves
 from scenarios.errors import InputError, warn
 from scenarios.layouts import Layout, Network
 from scenarios.scenario import Scenario
@@ -11,10 +15,8 @@ from scenarios.site.cache import Site
 from scenarios.text.phrases import counted
 from simulator.config import WorldConfig
 from simulator.kernel.streams import Streams
-from simulator.mac.settings import CSMA
-from simulator.network.settings import NetworkProfile, RoutedSettings, Routing
+from simulator.network.settings import NetworkProfile, Routing
 from simulator.network.tree import Neighbours, Tree, expected_transmissions, grow_tree
-from simulator.settings import Settings
 from simulator.world import World
 
 _SEARCH_S = 3.0  # for each number of stations that is tried
@@ -22,23 +24,31 @@ _MOST_TRIES = 12
 _GROWTH = 1.15
 
 
-def routing_for(scenario: Scenario, settings: Settings, site: Site) -> Routing | None:
+def routing_for(scenario: Scenario, stack: Stack, site: Site) -> Routing | None:
     """None where nothing is routed."""
-    routed, traffic = isinstance(settings, RoutedSettings), scenario.traffic
-    if not routed and traffic.interval_ns is None:
+    traffic = scenario.traffic
+    if not stack.routed and traffic.interval_ns is None:
         return None
-    has_leaves = routed and scenario.mac.kind == CSMA
     return Routing(
-        profile=settings.network_profile()
-        if isinstance(settings, RoutedSettings)
-        else NetworkProfile(),
-        serves_protocol=routed,
+        profile=stack.network_profile,
+        serves_protocol=stack.routed,
         mend_ns=scenario.routing.mend_ns,
-        leaves=_leaves(scenario, site.layout) if has_leaves else frozenset(),
+        leaves=_leaves(scenario, site.layout) if has_leaves(scenario, type(stack)) else frozenset(),
         reading_interval_ns=traffic.interval_ns or 0,
         reading_bytes=traffic.size_bytes,
-        mules=frozenset(mule.node for mule in site.mules),
     )
+
+
+def warn_if_out_of_reach(scenario: Scenario, site: Site) -> None:
+    """For a stack that does not relay."""
+    ends, stations = site.network.link_ends, site.placement.stations
+    served = np.union1d(ends[np.isin(ends, stations).any(axis=1)], stations)
+    if beyond := site.network.node_count - len(served):
+        warn(
+            f"{scenario.source}: {scenario.protocol.name} does not relay, and no station has a "
+            f"good link to {counted(beyond, 'node')}. Set placement.radius = 1 to place enough, "
+            "or raise radio.radius."
+        )
 
 
 def _leaves(scenario: Scenario, layout: Layout) -> frozenset[int] | None:
@@ -56,11 +66,11 @@ def warn_if_beyond_stack(scenario: Scenario, network: Network, config: WorldConf
     assert routing is not None
     world = World(config, Streams(scenario.seed))
     neighbours = expected_transmissions(
-        [device.radio for device in world.devices],
+        world.devices,
         world.channel,
         phy.airtime_ns(phy.max_message_bytes),
     )
-    tree = _tree(neighbours, list(config.stations), routing)
+    tree = _tree(neighbours, config.roots, routing)
     limits = []
     if tree.beyond_hops:
         limits.append(counted(routing.profile.max_hops, "hop"))
@@ -68,7 +78,7 @@ def warn_if_beyond_stack(scenario: Scenario, network: Network, config: WorldConf
         limits.append(f"{counted(routing.profile.max_routers, 'router')} for each station")
     if not limits:
         return
-    unlimited = _tree(neighbours, list(config.stations), replace(routing, profile=NetworkProfile()))
+    unlimited = _tree(neighbours, config.roots, replace(routing, profile=NetworkProfile()))
     left_out = counted(len(unlimited.routed) - len(tree.routed), "node")
     needed = _stations_needed(network, neighbours, routing)
     cure = "Add stations."

@@ -111,7 +111,7 @@ class FaultInjector:
         for link in self._links_between(cut.pairs):
             link.cuts += 1 if begins else -1
             link.severed = link.severed or for_good
-            link.sender.links = tuple(each for each in link.sender.all_links if not each.cuts)
+            self._world.channel.relink(link.sender, link.sender.all_links)
             if not link.cuts:
                 self._world.runner.reconnect(self._world.devices[link.sender.index])
         for node in cut.nodes:

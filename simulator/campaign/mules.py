@@ -8,7 +8,6 @@ import numpy as np
 from simulator.hardware.radio import Link
 from simulator.kernel.clock import Timer
 from simulator.phy.links import Journey
-from simulator.phy.sinr import SinrChannel
 from simulator.world import World
 
 
@@ -55,7 +54,7 @@ class Mule:
         index = int(journey.nodes[row])
         mule, node = self._device.radio, world.devices[index].radio
         links = [Link(mule, node, journey.loss), Link(node, mule, journey.loss)]
-        if journey.power_dbm is not None and isinstance(world.channel, SinrChannel):
+        if journey.power_dbm is not None:
             for link, power_dbm in zip(links, journey.power_dbm[row].tolist(), strict=True):
                 if math.isfinite(power_dbm):
                     world.channel.tune(link, power_dbm)
@@ -64,10 +63,9 @@ class Mule:
         _, before = self._links.get(index, (row, []))
         for link, old in zip(links, before, strict=False):
             link.faded, link.faded_at_ns = old.faded, old.faded_at_ns
-            _remove(old)
+            self._remove(old)
         for link in links:
-            link.sender.all_links += (link,)
-            link.sender.links += (link,)
+            world.channel.relink(link.sender, (*link.sender.all_links, link))
         self._links[index] = row, links
         world.runner.meet(self._device, world.devices[index], int(journey.until_ns[row]))
 
@@ -77,11 +75,9 @@ class Mule:
         if current == row:
             del self._links[index]
             for link in links:
-                _remove(link)
+                self._remove(link)
             self._world.lasting_harm += not self._world.devices[index].flash.complete
 
-
-def _remove(link: Link) -> None:
-    sender = link.sender
-    sender.all_links = tuple(each for each in sender.all_links if each is not link)
-    sender.links = tuple(each for each in sender.links if each is not link)
+    def _remove(self, link: Link) -> None:
+        others = tuple(each for each in link.sender.all_links if each is not link)
+        self._world.channel.relink(link.sender, others)

@@ -1,9 +1,10 @@
-"""Runs one campaign from its config to its outcome."""
+"""Runs one campaign from its configuration to its outcome."""
 
 import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,8 @@ from simulator.kernel.trace import Observer
 from simulator.network.readings import Readings
 from simulator.phy.links import Floats
 from simulator.world import Incident, StackRunner, World
+
+OnProgress = Callable[[float], None] | None  # told the share of the image that is delivered
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,7 @@ class Outcome:
     idle_faults: Sequence[int]  # the places in `faults` of those that never struck
     history: History | None
     frames_overflowed: int = 0  # received, but dropped while the flash was busy
-    report: object = None  # the driver's own
+    reports: dict[str, dict[str, Any]] = field(default_factory=dict)  # the runner's own
     readings: Readings | None = None
 
 
@@ -64,7 +67,7 @@ def simulate(
     faults: Sequence[Fault | RandomFaults] = (),
     observer: Observer | None = None,
     expected_ns: int | None = None,
-    on_progress: Callable[[float], None] | None = None,
+    on_progress: OnProgress = None,
     start_processes: Callable[[Controls], None] | None = None,
 ) -> Outcome:
     """`expected_ns`, a low guess at the campaign's length, asks for its history."""
@@ -132,7 +135,7 @@ def _outcome(
         idle_faults=sorted(injector.idle),
         history=None if recorder is None else recorder.close(energy_j),
         frames_overflowed=sum(each.flash.timing.overflows for each in devices if each.flash.timing),
-        report=world.runner.report(),
+        reports=world.runner.reports(),
         readings=world.runner.readings(),
     )
 

@@ -37,7 +37,7 @@ class StopCondition:
         self._world = world
         self._injector = injector
         self._on_progress = on_progress
-        self._updated = len(set(world.config.stations))
+        self._updated = len(set(world.config.sources))
         self._harm_seen = 0
         self._awaited = self._within_reach()
         self.ending = ""

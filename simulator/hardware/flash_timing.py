@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from simulator.hardware.radio import Radio
 from simulator.kernel.clock import Clock, Timer
-from simulator.kernel.message import Listener, Message
+from simulator.kernel.layers import Listener
+from simulator.kernel.message import Message
 from simulator.kernel.trace import Observer
 
 

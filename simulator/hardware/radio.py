@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Final
 
-from simulator.kernel.clock import LONG_AGO_NS, Clock, TimerOwner
-from simulator.kernel.message import Listener, Sender
+from simulator.kernel.clock import LONG_AGO_NS, Clock
+from simulator.kernel.layers import Layer, Listener
+from simulator.kernel.message import Sender
 
 TX: Final = 0
 RX: Final = 1
@@ -17,11 +18,28 @@ TURNAROUND: Final = 5  # about to send: deaf, at the power of listening
 WAKING: Final = 6  # likewise, after sleep
 
 
-class FrameHandler(TimerOwner):
-    """The MAC, as the channel sees it."""
+class FrameHandler(Layer):
+    """A MAC, as the channel sees it. One that sleeps is told of frames, and so need not poll."""
 
-    def on_frame(self, sender: Radio) -> None:
-        """The frame of `sender` has arrived whole."""
+    def on_frame(self, link: Link) -> None:
+        """The frame of the link's sender has arrived whole."""
+
+    def on_carrier(self, until_ns: int) -> None:
+        """A neighbour occupies the channel until then, which a sleeping radio may notice."""
+
+    def channel_now(self) -> int:
+        """The channel that a hopping radio is on, or 0 if it is on none."""
+        return 0
+
+    def on_frame_begins(self, channel_number: int) -> None:
+        """A neighbour begins to send on that channel."""
+
+    def on_frame_ends(self) -> None:
+        """That frame has left the air."""
+
+    def check_phase_ns(self) -> int:
+        """When it checks the channel, as its acknowledgements tell. -1 if it always listens."""
+        return -1
 
 
 class IdleListening:
@@ -101,7 +119,7 @@ class Radio(Sender):
         self.clock = clock
         self.protocol: Listener | None = None
         self.mac = _NO_MAC
-        self.screened = True  # else broadcasts go straight to the protocol, which is quicker
+        self.screened = True  # else the protocol's broadcasts pass the MAC by, which is quicker
         self.idle_listening: IdleListening | None = None
         self.on_change: Callable[[], None] | None = None
 

@@ -1,4 +1,4 @@
-"""Messages, the header around one on the air, and the listener that is told of them."""
+"""Messages, and the header around one on the air."""
 
 from functools import cache
 from inspect import signature
@@ -7,6 +7,10 @@ from typing import ClassVar, Final
 from mypy_extensions import mypyc_attr
 
 BROADCAST: Final = -1  # in place of an address
+
+# The ports of a MAC. A frame goes to the same port from which it was sent.
+PROTOCOL: Final = 0
+NETWORK: Final = 1
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
@@ -43,6 +47,7 @@ class Sender:
         "message",
         "message_bytes",
         "pending",
+        "port",
         "sequence",
     )
 
@@ -51,6 +56,7 @@ class Sender:
         self.message = _SILENCE
         self.message_bytes = 0
         self.destination = BROADCAST
+        self.port = PROTOCOL
         self.sequence = 0
         self.pending = False  # whether more frames wait for the destination
         self.channel_number = 0  # 0 unless the MAC hops
@@ -69,15 +75,3 @@ def _fields_of(message_type: type) -> tuple[str, ...]:
     if hasattr(message_type, "__match_args__"):
         return tuple(message_type.__match_args__)
     return tuple(signature(message_type).parameters)
-
-
-@mypyc_attr(allow_interpreted_subclasses=True)
-class Listener:
-    """Whatever its methods return is ignored."""
-
-    def on_message(self, sender: int, message: Message) -> object:
-        """A frame has arrived from the node whose address is `sender`."""
-
-    def on_sent(self, message: Message, aired: bool) -> object:
-        """The MAC is done with `message`. `aired` says that it was sent, and, if it was sent to
-        an address, acknowledged."""

@@ -2,29 +2,57 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from random import Random
-from typing import Final
+from typing import Any, ClassVar, Final
 
+from simulator.hardware.device import Device
 from simulator.hardware.flash_timing import FlashTiming
-from simulator.hardware.radio import LISTEN, OFF, SLEEP, TURNAROUND, TX, WAKING, FrameHandler, Radio
+from simulator.hardware.radio import (
+    LISTEN,
+    OFF,
+    SLEEP,
+    TURNAROUND,
+    TX,
+    WAKING,
+    FrameHandler,
+    Link,
+    Radio,
+)
 from simulator.kernel.clock import Timer
 from simulator.kernel.errors import ProtocolError
-from simulator.kernel.message import BROADCAST, Message
-from simulator.mac.frames import Ack, NetworkLayer, Routed
-from simulator.mac.settings import MacParameters
-from simulator.phy.channel import Channel
+from simulator.kernel.layers import Port
+from simulator.kernel.message import BROADCAST, PROTOCOL, Message
+from simulator.mac.settings import Access
+from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import Phy
+from simulator.settings import Settings
+
+
+class Ack(Message):
+    """An acknowledgement. The sequence number is part of every frame's header."""
+
+    kind: ClassVar[str] = "ack"
+
+    def __init__(self) -> None:
+        pass
+
 
 _ACK: Final = Ack()
 
 
 class Mac(FrameHandler):
-    """Sends one frame at a time.
+    """A node's medium access. It sends one frame at a time, for any of its ports.
 
     A subclass decides when, in `_contend`, and then calls `_commit`. It ends each attempt with
-    `_finish` or `_retry`.
+    `_finish` or `_retry`. Only the protocol's frames can be withdrawn, or barred by sleep.
     """
+
+    # Traits
+    settings_type: ClassVar[type[Settings]] = Settings
+    default_retries: ClassVar[int] = 7  # Contiki's
+    sleeps: ClassVar[str] = ""  # how its radios sleep by themselves, if they do
+    bursts: ClassVar[bool] = False  # whether the pending bit keeps a neighbour awake
+    mule_obstacle: ClassVar[str] = ""  # why no mule can use it, if none can
 
     # Plain Python slows down on an object with 30 attributes or more, unless they are slots.
     __slots__ = (
@@ -39,9 +67,12 @@ class Mac(FrameHandler):
         "_clock",
         "_committed",
         "_failures",
+        "_flash",
         "_last_heard",
         "_numbered",
         "_phy",
+        "_port",
+        "_ports",
         "_powered",
         "_radio",
         "_random_bits",
@@ -52,28 +83,27 @@ class Mac(FrameHandler):
         "_to",
         "_waiting",
         "current",
-        "flash",
-        "network",
-        "peers",
     )
 
     def __init__(
-        self, radio: Radio, channel: Channel, phy: Phy, parameters: MacParameters, random: Random
+        self, device: Device, channel: ChannelModel, phy: Phy, access: Access, random: Random
     ) -> None:
-        self._radio = radio
+        self._radio = radio = device.radio
         self._channel = channel
         self._clock = radio.clock
         self._phy = phy
         self._random_bits = random.getrandbits
-        self._retries = parameters.retries
+        self._retries = access.retries
         self._ack_delay_ns = phy.turnaround_ns
-        self.peers: Sequence[Mac] = ()
-        self.network: NetworkLayer | None = None
-        self.flash: FlashTiming | None = None  # a frame is not ready while this is busy
+        self._ports: list[Port] = []
+        self._flash: FlashTiming | None = (
+            device.flash.timing
+        )  # a frame is not ready while this is busy
 
         self.current: Message | None = None  # contending, on the air, or awaiting its ack
         self._to = BROADCAST
-        self._waiting: list[tuple[Message, int]] = []
+        self._port = PROTOCOL
+        self._waiting: list[tuple[Message, int, int]] = []  # each with its addressee and port
         self._committed = False  # whether `current` has won the channel
         self._numbered = False
         self._failures = 0
@@ -97,37 +127,50 @@ class Mac(FrameHandler):
         radio.mac = self
 
     @staticmethod
-    def least_period_ns(phy: Phy, parameters: MacParameters) -> int:
+    def least_period_ns(phy: Phy, settings: Any) -> int:
         """The least time from one broadcast to the next, where that is more than CSMA-CA's."""
         return 0
 
+    @staticmethod
+    def faults(phy: Phy, settings: Any) -> dict[str, str]:
+        """The keys whose values cannot work on this radio, each with what it must be."""
+        return {}
+
+    @staticmethod
+    def idle_keys(settings: Any) -> dict[str, str]:
+        """The keys that these settings leave unread, each with what it needs."""
+        return {}
+
     # For the layers above
+
+    def bind(self, number: int, port: Port) -> None:
+        while len(self._ports) <= number:
+            self._ports.append(port)
+        self._ports[number] = port
 
     @property
     def sending(self) -> bool:
         """Whether a frame of the protocol's is queued or on the air."""
-        if self.network is None:
+        if self.current is None or self._port == PROTOCOL:
             return self.current is not None
-        if self.current is not None and not isinstance(self.current, Routed):
-            return True
-        return any(not isinstance(message, Routed) for message, _ in self._waiting)
+        return any(port == PROTOCOL for _, _, port in self._waiting)
 
     def is_asleep(self) -> bool:
         return self._asleep
 
-    def send(self, message: Message, to: int = BROADCAST) -> None:
-        if self._asleep and not isinstance(message, Routed):
+    def send(self, message: Message, to: int = BROADCAST, port: int = PROTOCOL) -> None:
+        if self._asleep and port == PROTOCOL:
             raise ProtocolError(f"sent {message.kind} while asleep: call wake() first")
         if self.current is None and not self._waiting:
-            self._take(message, to)
+            self._take(message, to, port)
         else:
-            self._waiting.append((message, to))
+            self._waiting.append((message, to, port))
 
     def withdraw(self) -> None:
         """Forget every frame of the protocol's that has not yet won the channel."""
         if self._waiting:
-            self._waiting = [each for each in self._waiting if isinstance(each[0], Routed)]
-        if self.current is None or self._committed or isinstance(self.current, Routed):
+            self._waiting = [each for each in self._waiting if each[2] != PROTOCOL]
+        if self.current is None or self._committed or self._port != PROTOCOL:
             return
         self.current = None
         self._stop_contending()
@@ -143,14 +186,7 @@ class Mac(FrameHandler):
         self._radio.screened = self._screens
         self._power_up()
 
-    def join(self, macs: Sequence[Mac], is_station: bool) -> None:
-        """Meet the others, by address, before the campaign begins."""
-        self.peers = macs
-
-    def switch_on(self) -> None:
-        """The node boots, with its radio listening."""
-
-    def switch_off(self) -> None:
+    def halt(self) -> None:
         if self._radio.state == TX:
             self._leave_air(False)
         self._channel.deafen(self._radio, OFF)
@@ -174,16 +210,18 @@ class Mac(FrameHandler):
         else:
             self._sent()
 
-    def on_frame(self, sender: Radio) -> None:
+    def on_frame(self, link: Link) -> None:
+        sender = link.sender
         if sender.destination == BROADCAST:
-            self._hand_over(sender)
+            if self._takes_from(sender):
+                self._ports[sender.port].on_received(sender, link.power_mw)
         elif sender.destination != self._radio.index:
             return
         elif sender.message is not _ACK:
-            self._on_addressed(sender)
+            self._on_addressed(link)
         elif self._awaiting_ack and sender.sequence == self._sequence:
             self._awaiting_ack = False
-            self._on_ack()
+            self._on_ack(sender)
             self._finish(True, sender.pending)
 
     # For each MAC to fill in
@@ -204,7 +242,7 @@ class Mac(FrameHandler):
         """`current` has left the air, and the radio listens."""
         raise NotImplementedError
 
-    def _on_ack(self) -> None:
+    def _on_ack(self, sender: Radio) -> None:
         """The acknowledgement has come."""
         self._stop_contending()
 
@@ -234,19 +272,20 @@ class Mac(FrameHandler):
         self._channel.end(self._radio, whole)
 
     def _pending_for(self, neighbour: int, beside: Message) -> bool:
-        return self.network is not None and self.network.holds_for(neighbour, beside)
+        return any(port.holds_for(neighbour, beside) for port in self._ports)
 
     # Sending
 
-    def _take(self, message: Message, to: int) -> None:
+    def _take(self, message: Message, to: int, port: int) -> None:
         self.current = message
         self._to = to
+        self._port = port
         self._numbered = False
         self._failures = 0
         if self._phy.processing_ns:
             self._hold(self._phy.processing_ns)
-        if self.flash is not None:
-            self._hold(self.flash.busy_ns + self._phy.processing_ns)
+        if self._flash is not None:
+            self._hold(self._flash.busy_ns + self._phy.processing_ns)
         if not self._powered:
             self._power_up()
         self._contend()
@@ -294,6 +333,7 @@ class Mac(FrameHandler):
         radio = self._radio
         radio.message_bytes = size
         radio.destination = to
+        radio.port = self._port
         radio.sequence = sequence
         radio.pending = to != BROADCAST and self._pending_for(to, message)
         radio.enter(TX)
@@ -340,37 +380,34 @@ class Mac(FrameHandler):
         assert message is not None
         self.current = None
         self._committed = False
-        if self.network is not None and isinstance(message, Routed):
-            # First, so that a node which is told to stay awake does not sleep in between.
-            self.network.on_routed_sent(message, succeeded, pending)
+        port, attempts = self._ports[self._port], self._failures + 1
+        if self._port == PROTOCOL:
             self._carry_on()
-            return
-        self._carry_on()
-        if self._radio.protocol is not None:
-            self._radio.protocol.on_sent(message, succeeded)
+            port.on_done(message, succeeded, attempts, pending)
+        else:  # told first, so that a node which is to stay awake does not sleep in between
+            port.on_done(message, succeeded, attempts, pending)
+            self._carry_on()
 
     def _carry_on(self) -> None:
         if self.current is not None:
             return
         if self._waiting:
-            message, to = self._waiting.pop(0)
-            self._take(message, to)
+            message, to, port = self._waiting.pop(0)
+            self._take(message, to, port)
         elif self._asleep:
             self._settle()
 
     # Receiving
 
-    def _on_addressed(self, sender: Radio) -> None:
-        message = sender.message
-        if self._awaiting_ack or (self._asleep and not isinstance(message, Routed)):
-            return
-        self._acknowledge(sender)
-        if self._is_repeat(sender):
-            return
-        if not isinstance(message, Routed):
-            self._hand_over(sender)
-        elif self.network is not None:
-            self.network.on_routed(sender.index, message, sender.pending)
+    def _takes_from(self, sender: Radio) -> bool:
+        return not (self._asleep and sender.port == PROTOCOL)
+
+    def _on_addressed(self, link: Link) -> None:
+        sender = link.sender
+        if not self._awaiting_ack and self._takes_from(sender):
+            self._acknowledge(sender)
+            if not self._is_repeat(sender):
+                self._ports[sender.port].on_received(sender, link.power_mw)
 
     def _acknowledge(self, sender: Radio) -> None:
         phy = self._phy
@@ -391,11 +428,6 @@ class Mac(FrameHandler):
             return True
         self._last_heard[sender.index] = sender.sequence
         return False
-
-    def _hand_over(self, sender: Radio) -> None:
-        protocol = self._radio.protocol
-        if protocol is not None and not self._asleep:
-            protocol.on_message(sender.index, sender.message)
 
     # Sleeping
 

@@ -1,21 +1,25 @@
 """IEEE 802.15.4 unslotted CSMA-CA, with a radio that always listens."""
 
 from random import Random
+from typing import ClassVar
 
+from simulator.hardware.device import Device
 from simulator.hardware.radio import Radio
 from simulator.kernel.message import BROADCAST
 from simulator.mac.base import Mac
-from simulator.mac.settings import MacParameters
-from simulator.phy.channel import Channel
+from simulator.mac.settings import Access
+from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import MAC_MAX_BE, MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
 
 
 class Csma(Mac):
+    default_retries: ClassVar[int] = 3
+
     def __init__(
-        self, radio: Radio, channel: Channel, phy: Phy, parameters: MacParameters, random: Random
+        self, device: Device, channel: ChannelModel, phy: Phy, access: Access, random: Random
     ) -> None:
-        super().__init__(radio, channel, phy, parameters, random)
-        self._persistent = parameters.persistent
+        super().__init__(device, channel, phy, access, random)
+        self._persistent = access.persistent
         self._backoffs = 0  # the standard's NB
 
     def _contend(self) -> None:
@@ -53,7 +57,7 @@ class Csma(Mac):
             phy = self._phy  # macAckWaitDuration
             self._timer.arm(phy.backoff_period_ns + phy.turnaround_ns + phy.ack_ns())
 
-    def _on_ack(self) -> None:
+    def _on_ack(self, sender: Radio) -> None:
         self._timer.cancel()
         self._hold(self._phy.gap_ns(self._radio.message_bytes))
 

@@ -6,17 +6,18 @@ addressee has woken and acknowledged it, or, for a broadcast, for a whole interv
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from random import Random
-from typing import Final
+from typing import Any, ClassVar, Final
 
-from simulator.hardware.radio import LISTEN, RX, SLEEP, IdleListening, Radio
-from simulator.kernel.clock import MICROSECOND, Timer
+from simulator.hardware.device import Device
+from simulator.hardware.radio import LISTEN, RX, SLEEP, IdleListening, Link, Radio
+from simulator.kernel.clock import MICROSECOND, MILLISECOND, Timer
 from simulator.kernel.message import BROADCAST, Message
 from simulator.mac.base import Mac
-from simulator.mac.settings import MacParameters
-from simulator.phy.channel import Channel
+from simulator.mac.settings import Access, LplSettings
+from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
+from simulator.settings import Settings
 
 _GAP_NS: Final = 400 * MICROSECOND  # between two copies of a frame
 _CHECK_CCAS: Final = 2
@@ -52,28 +53,34 @@ class Checks(IdleListening):
     def __init__(self, interval_ns: int, length_ns: int, phase_ns: int) -> None:
         self._interval_ns = interval_ns
         self._length_ns = length_ns
-        self._phase_ns = phase_ns
+        self.phase_ns = phase_ns
 
     def listened_ns(self, until_ns: int) -> int:
-        since_ns = until_ns - self._phase_ns + self._length_ns + self._interval_ns
+        since_ns = until_ns - self.phase_ns + self._length_ns + self._interval_ns
         whole = since_ns // self._interval_ns
         return whole * self._length_ns + min(since_ns % self._interval_ns, self._length_ns)
 
     def next_ns(self, from_ns: int) -> int:
-        return from_ns + (self._phase_ns - from_ns) % self._interval_ns
+        return from_ns + (self.phase_ns - from_ns) % self._interval_ns
 
 
 class Lpl(Mac):
+    settings_type: ClassVar[type[Settings]] = LplSettings
+    sleeps: ClassVar[str] = "Radios sleep between checks (LPL)."
+    bursts: ClassVar[bool] = True
+
     def __init__(
-        self, radio: Radio, channel: Channel, phy: Phy, parameters: MacParameters, random: Random
+        self, device: Device, channel: ChannelModel, phy: Phy, access: Access, random: Random
     ) -> None:
-        super().__init__(radio, channel, phy, parameters, random)
-        self._interval_ns = parameters.check_interval_ns
+        super().__init__(device, channel, phy, access, random)
+        radio, settings = device.radio, access.settings
+        assert isinstance(settings, LplSettings)
+        self._interval_ns = settings.check_interval_ns
         self._gap_ns = gap_ns(phy)
         self._copy_ns = longest_copy_ns(phy)
         self._sense_ns = sense_ns(phy)
         self._checks = Checks(self._interval_ns, check_ns(phy), random.randrange(self._interval_ns))
-        self._on_mains = False
+        self._on_mains = device.on_mains  # and so it always listens
         self._screens = radio.screened = True  # for the repeats of a broadcast
 
         self._backoffs = 0
@@ -82,7 +89,7 @@ class Lpl(Mac):
         self._hearing_reply = False
         self._copy_began_ns = 0
         self._last_copy_ns = 0  # the first copy to begin after this is the last
-        self._locked: set[int] = set()  # the neighbours whose checks it knows
+        self._phases_ns: dict[int, int] = {}  # of the neighbours whose checks it knows
         self._burst_to = BROADCAST  # a neighbour that stays awake for the next frame
 
         self._check = Timer(radio.clock, self._found_energy)
@@ -90,21 +97,27 @@ class Lpl(Mac):
         self._may_extend = False
 
     @staticmethod
-    def least_period_ns(phy: Phy, parameters: MacParameters) -> int:
-        copies_ns = parameters.check_interval_ns + longest_copy_ns(phy)
+    def least_period_ns(phy: Phy, settings: Any) -> int:
+        copies_ns: int = settings.check_interval_ns + longest_copy_ns(phy)
         return sense_ns(phy) + copies_ns + phy.silence_ns(copies_ns) + phy.processing_ns
 
-    def join(self, macs: Sequence[Mac], is_station: bool) -> None:
-        super().join(macs, is_station)
-        self._on_mains = is_station  # and so it always listens
+    @staticmethod
+    def faults(phy: Phy, settings: Any) -> dict[str, str]:
+        least_ms = -(-(check_ns(phy) + longest_copy_ns(phy)) // MILLISECOND)
+        if settings.check_interval_ns >= least_ms * MILLISECOND:
+            return {}
+        need = (
+            f"must be at least {least_ms} ms on this radio, to hold a check and the longest frame"
+        )
+        return {"check_interval": need}
 
-    def switch_on(self) -> None:
-        self._locked.clear()
+    def boot(self) -> None:
+        self._phases_ns.clear()
         self._burst_to = BROADCAST
         self._turn_on()
 
-    def switch_off(self) -> None:
-        super().switch_off()
+    def halt(self) -> None:
+        super().halt()
         self._check.cancel()
         self._listening.cancel()
 
@@ -131,12 +144,12 @@ class Lpl(Mac):
             self._burst_to = BROADCAST
         if self._knows_check():
             lead_ns = self._sense_ns + _GUARD_COPIES * self._copy_ns
-            start_ns = self._peer(self._to)._checks.next_ns(start_ns + lead_ns) - lead_ns
+            start_ns += (self._phases_ns[self._to] - start_ns - lead_ns) % self._interval_ns
         self._timer.arm(start_ns - now_ns)
         self._rest()
 
     def _knows_check(self) -> bool:
-        return self._to in self._locked and self._to != self._burst_to
+        return self._to in self._phases_ns and self._to != self._burst_to
 
     def _stop_contending(self) -> None:
         self._timer.cancel()
@@ -177,9 +190,7 @@ class Lpl(Mac):
         if self._acking:
             return
         self._copy_began_ns = now_ns = self._clock.now_ns
-        for link in self._radio.links_on_air:
-            if link.audible:
-                self._peer(link.receiver.index)._meet_energy(now_ns + airtime_ns + self._gap_ns)
+        self._channel.announce(self._radio, now_ns + airtime_ns + self._gap_ns)
 
     def _aired(self) -> None:
         if self._to != BROADCAST:
@@ -209,10 +220,10 @@ class Lpl(Mac):
         self._retry()
         self._rest()
 
-    def _on_ack(self) -> None:
+    def _on_ack(self, sender: Radio) -> None:
         self._burst_to = self._to if self._radio.pending else BROADCAST
-        if not self._peer(self._to)._on_mains:
-            self._locked.add(self._to)
+        if (phase_ns := sender.mac.check_phase_ns()) >= 0:
+            self._phases_ns[self._to] = phase_ns
         self._stop_contending()
 
     def _pending_for(self, neighbour: int, beside: Message) -> bool:
@@ -224,8 +235,10 @@ class Lpl(Mac):
 
     # Receiving
 
-    def _meet_energy(self, until_ns: int) -> None:
-        """A neighbour's copy is on the air until then. Only a check that finds one is an event."""
+    def check_phase_ns(self) -> int:
+        return -1 if self._on_mains else self._checks.phase_ns
+
+    def on_carrier(self, until_ns: int) -> None:
         if not self._on_mains and self._radio.idle_listening is not None:
             now_ns = self._clock.now_ns
             check_at_ns = self._checks.next_ns(now_ns)
@@ -248,13 +261,14 @@ class Lpl(Mac):
         else:
             self._rest()
 
-    def on_frame(self, sender: Radio) -> None:
+    def on_frame(self, link: Link) -> None:
+        sender = link.sender
         if sender.pending and sender.destination == self._radio.index:
             self._listen(_BURST_COPIES * self._copy_ns)
         else:
             self._listening.cancel()
         if sender.destination != BROADCAST or not self._is_repeat(sender):
-            super().on_frame(sender)
+            super().on_frame(link)
         self._rest()
 
     # Sleeping
@@ -273,8 +287,3 @@ class Lpl(Mac):
         self._listening.cancel()
         super()._turn_off()
         self._radio.follow(None)
-
-    def _peer(self, address: int) -> Lpl:
-        peer = self.peers[address]
-        assert isinstance(peer, Lpl)
-        return peer

@@ -3,7 +3,6 @@
 from simulator.mac.base import Mac
 from simulator.mac.csma import Csma
 from simulator.mac.lpl import Lpl
-from simulator.mac.settings import CSMA, LPL, TSCH
 from simulator.mac.tsch import Tsch
 
-MACS: dict[str, type[Mac]] = {CSMA: Csma, LPL: Lpl, TSCH: Tsch}
+MACS: dict[str, type[Mac]] = {"csma": Csma, "lpl": Lpl, "tsch": Tsch}

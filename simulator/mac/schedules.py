@@ -7,7 +7,7 @@ from mypy_extensions import i64
 from simulator.hardware.radio import IdleListening
 from simulator.kernel.clock import MICROSECOND, MILLISECOND
 from simulator.kernel.message import BROADCAST
-from simulator.mac.settings import ORCHESTRA, MacParameters
+from simulator.mac.settings import TschSettings
 from simulator.phy.framing import Phy
 
 # The default timeslot template of IEEE 802.15.4.
@@ -140,10 +140,10 @@ class Orchestra(Schedule):
         )
 
 
-def schedule_for(phy: Phy, parameters: MacParameters, address: int) -> Schedule:
-    if parameters.schedule == ORCHESTRA:
-        return Orchestra(slot_ns(phy), address, len(parameters.hopping))
-    return Minimal(slot_ns(phy), parameters.slotframe)
+def schedule_for(phy: Phy, settings: TschSettings, address: int) -> Schedule:
+    if settings.schedule == "orchestra":
+        return Orchestra(slot_ns(phy), address, len(settings.hopping))
+    return Minimal(slot_ns(phy), settings.slotframe)
 
 
 def _count(before_slot: i64, first_slot: i64, length: i64) -> i64:

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from random import Random
-from typing import Final
+from typing import Any, ClassVar, Final
 
-from simulator.hardware.radio import LISTEN, RX, SLEEP, TURNAROUND, Link, Radio
-from simulator.kernel import trace
+from simulator.hardware.device import Device
+from simulator.hardware.radio import LISTEN, SLEEP, TURNAROUND, Radio
 from simulator.kernel.message import BROADCAST
 from simulator.mac.base import Mac
 from simulator.mac.schedules import (
@@ -17,34 +17,45 @@ from simulator.mac.schedules import (
     schedule_for,
     slot_ns,
 )
-from simulator.mac.settings import MacParameters
-from simulator.phy.channel import CAUSE_BY_STATE, Channel
+from simulator.mac.settings import Access, TschSettings
+from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import Phy
+from simulator.settings import Settings
 
 _MOST_BACKOFF_EXPONENT: Final = 5
 _NO_SLOT: Final = -1
 
 
 class Tsch(Mac):
+    settings_type: ClassVar[type[Settings]] = TschSettings
+    sleeps: ClassVar[str] = "Radios keep a schedule (TSCH)."
+    mule_obstacle: ClassVar[str] = 'a mule would have to join the "tsch" schedule as it passes'
+
     def __init__(
-        self, radio: Radio, channel: Channel, phy: Phy, parameters: MacParameters, random: Random
+        self, device: Device, channel: ChannelModel, phy: Phy, access: Access, random: Random
     ) -> None:
-        super().__init__(radio, channel, phy, parameters, random)
+        super().__init__(device, channel, phy, access, random)
         self._ack_delay_ns = ACK_DELAY_NS
         self._slot_ns = slot_ns(phy)
-        self._hopping = parameters.hopping
-        self._schedule = schedule_for(phy, parameters, radio.index)
+        settings = access.settings
+        assert isinstance(settings, TschSettings)
+        self._hopping = settings.hopping
+        self._schedule = schedule_for(phy, settings, device.radio.index)
         self._offset = 0  # of the cell that it will send in
         self._sending_slot = _NO_SLOT
 
     @staticmethod
-    def least_period_ns(phy: Phy, parameters: MacParameters) -> int:
-        cycle_ns = schedule_for(phy, parameters, 0).slotframe_to(BROADCAST) * slot_ns(phy)
+    def least_period_ns(phy: Phy, settings: Any) -> int:
+        cycle_ns = schedule_for(phy, settings, 0).slotframe_to(BROADCAST) * slot_ns(phy)
         airtime_ns = phy.airtime_ns(phy.max_message_bytes)
         busy_ns = TX_OFFSET_NS + airtime_ns + max(phy.silence_ns(airtime_ns), phy.processing_ns)
         return -(-busy_ns // cycle_ns) * cycle_ns
 
-    def switch_on(self) -> None:
+    @staticmethod
+    def idle_keys(settings: Any) -> dict[str, str]:
+        return {} if settings.schedule == "minimal" else {"slotframe": "the minimal TSCH schedule"}
+
+    def boot(self) -> None:
         self._sending_slot = _NO_SLOT
         self._turn_on()
 
@@ -78,27 +89,10 @@ class Tsch(Mac):
             self._switch.arm(TX_OFFSET_NS)
 
     def _enter_air(self, airtime_ns: int) -> None:
-        """Only the neighbours on this channel can hear the frame, or be disturbed by it."""
-        radio, channel = self._radio, self._channel
-        slot = self._clock.now_ns // self._slot_ns
-        tuned: list[Link] = []
-        for link in radio.links:
-            peer, receiver = self._peer(link), link.receiver
-            if peer._channel_in(slot) == radio.channel_number:
-                tuned.append(link)
-                channel.retune(link, radio.channel_number)
-                if link.audible and not self._acking:
-                    peer._open(slot, radio.channel_number)
-            elif link.audible:
-                listens = receiver.state in (LISTEN, RX)
-                channel.lose(link, trace.ASLEEP if listens else CAUSE_BY_STATE[receiver.state])
-        radio.links_on_air = tuple(tuned)
-        channel.begin(radio)
+        self._channel.begin_tuned(self._radio, wakes=not self._acking)
 
     def _leave_air(self, whole: bool) -> None:
-        self._channel.end(self._radio, whole)
-        for link in self._radio.links_on_air:
-            self._peer(link)._rest()
+        self._channel.end_tuned(self._radio, whole)
 
     def _aired(self) -> None:
         if self._to == BROADCAST:
@@ -107,7 +101,7 @@ class Tsch(Mac):
         else:
             self._timer.arm(ACK_DELAY_NS + self._phy.ack_ns() + ACK_GRACE_NS)
 
-    def _on_ack(self) -> None:
+    def _on_ack(self, sender: Radio) -> None:
         self._timer.cancel()
         self._end_slot()
 
@@ -117,21 +111,24 @@ class Tsch(Mac):
 
     # Receiving
 
-    def _channel_in(self, slot: int) -> int:
-        """The channel that the radio is on in this slot, or 0."""
+    def channel_now(self) -> int:
+        slot = self._clock.now_ns // self._slot_ns
         if slot == self._sending_slot:
             return self._radio.channel_number
         offset = self._schedule.listening_offset(slot)
         return 0 if offset == ASLEEP else self._hop(slot, offset)
 
-    def _open(self, slot: int, channel_number: int) -> None:
-        """A frame comes, so this listening slot is no idle one."""
+    def on_frame_begins(self, channel_number: int) -> None:
+        """So this listening slot is no idle one."""
         radio = self._radio
         if radio.state == SLEEP and radio.idle_listening is not None:
             radio.channel_number = channel_number
             radio.enter(LISTEN)
-        elif slot == self._sending_slot and self._switch.running:
+        elif self._clock.now_ns // self._slot_ns == self._sending_slot and self._switch.running:
             radio.enter(TURNAROUND)  # its own frame begins at this same instant
+
+    def on_frame_ends(self) -> None:
+        self._rest()
 
     def _rest(self) -> None:
         if self._radio.state == LISTEN and not self._awaiting_ack:
@@ -147,8 +144,3 @@ class Tsch(Mac):
 
     def _hop(self, slot: int, offset: int) -> int:
         return self._hopping[(slot + offset) % len(self._hopping)]
-
-    def _peer(self, link: Link) -> Tsch:
-        peer = self.peers[link.receiver.index]
-        assert isinstance(peer, Tsch)
-        return peer

@@ -1,17 +1,17 @@
-"""The whole routed network: its routes, a router on each device, and the readings."""
+"""The whole routed network: a network layer on each device, and the readings that cross it."""
 
 from collections.abc import Sequence
 
 from simulator.hardware.device import Device
 from simulator.kernel.streams import Streams
 from simulator.mac.base import Mac
-from simulator.network.leaf import Leaf
-from simulator.network.readings import Readings, Traffic
-from simulator.network.router import Router
-from simulator.network.routes import Routes
+from simulator.network.forwarding import NetworkLayer
+from simulator.network.ideal import Leaf, Router, Routes
+from simulator.network.packets import STATION, Fragment, Reading
+from simulator.network.readings import Readings, Sample, Sensing
 from simulator.network.settings import Routing
 from simulator.network.tree import NOBODY
-from simulator.phy.channel import Channel
+from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import Phy
 
 
@@ -20,38 +20,44 @@ class Mesh:
         self,
         devices: Sequence[Device],
         macs: Sequence[Mac],
-        channel: Channel,
+        channel: ChannelModel,
         phy: Phy,
         routing: Routing,
         streams: Streams,
     ) -> None:
         self._routing = routing
-        radios = [device.radio for device in devices]
-        stations = [device.radio.index for device in devices if device.is_station]
-        self.routes = routes = Routes(radios, stations, channel, phy, routing, self._tell_mended)
-        self._traffic = Traffic(channel.clock, routing.reading_interval_ns, routing.reading_bytes)
+        self._routes = routes = Routes(devices, channel, phy, routing)
         random = streams.scalars("routers")
-        self.routers = [
-            (Leaf if radio.index in routes.leaves else Router)(
-                radio, mac, phy, routes, routing.profile, self._traffic.arrive, random
+        self.layers: list[NetworkLayer] = [
+            (Leaf if device.radio.index in routes.leaves else Router)(
+                device, mac, phy, routing.profile, random, routes
             )
-            for radio, mac in zip(radios, macs, strict=True)
+            for device, mac in zip(devices, macs, strict=True)
         ]
-        if routing.reading_interval_ns:
-            self._traffic.start(devices, self.routers, streams.scalars("traffic"))
+        self._sensing: Sensing | None = None
+        if interval_ns := routing.reading_interval_ns:
+            self._sensing = Sensing(devices, interval_ns, self._send, streams.scalars("traffic"))
+            for layer in self.layers:
+                layer.on_reading = self._sensing.arrive
+
+    def note_change(self) -> None:
+        self._routes.note_change()
 
     def has_plans(self) -> bool:
         """Mended routes may give the protocol more to do."""
-        return self._routing.serves_protocol and self.routes.mending
+        return self._routing.serves_protocol and self._routes.mending
 
     def leaves_out(self, node: int) -> bool:
         """Whether the protocol has no route to the node."""
-        return self._routing.serves_protocol and self.routes.tree.station[node] == NOBODY
+        return self._routing.serves_protocol and self._routes.tree.station[node] == NOBODY
 
     def readings(self) -> Readings | None:
-        return self._traffic.readings(self.routers) if self._routing.reading_interval_ns else None
+        if self._sensing is None:
+            return None
+        packets = (packet for layer in self.layers for packet in layer.packets())
+        wholes = (each.whole if isinstance(each, Fragment) else each for each in packets)
+        return self._sensing.readings(each.sample for each in wholes if isinstance(each, Reading))
 
-    def _tell_mended(self) -> None:
-        for router in self.routers:
-            if router.on_mended is not None:
-                router.on_mended()
+    def _send(self, sample: Sample) -> None:
+        reading = Reading(sample.number, sample)
+        self.layers[sample.node].send(reading, STATION, self._routing.reading_bytes)

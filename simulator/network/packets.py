@@ -1,14 +1,16 @@
-"""What routers carry, and how a datagram is cut into frames."""
+"""What the network layer carries, and how a datagram is cut into frames."""
 
-from typing import ClassVar
+from typing import ClassVar, Final
 
-from simulator.mac.frames import Routed
-from simulator.network.routes import STATION
+from simulator.kernel.message import Message
+from simulator.network.readings import Sample
 from simulator.network.settings import NetworkProfile
 
+STATION: Final = -2  # in place of an address: whichever station the route leads to
 
-class Packet(Routed):
-    """The router that first sends it fills these in. Relays pass it on as it is."""
+
+class Packet(Message):
+    """A routed message. The node that first sends it fills these in, and relays pass it on."""
 
     origin: int = 0
     destination: int = STATION
@@ -30,9 +32,9 @@ class Poll(Packet):
 class Reading(Packet):
     kind: ClassVar[str] = "reading"
 
-    def __init__(self, number: int) -> None:
+    def __init__(self, number: int, sample: Sample) -> None:
         self.number = number
-        self.taken_ns = 0
+        self.sample = sample
 
 
 class Fragment(Packet):

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import Final
 
 from simulator.kernel.clock import MILLISECOND, SECOND
-from simulator.settings import Settings
 
 NO_LIMIT: Final = 2**31
 
@@ -30,14 +29,6 @@ class NetworkProfile:
 
 
 @dataclass(frozen=True)
-class RoutedSettings(Settings):
-    """The settings of a protocol in which stations serve each node in turn, over routed hops."""
-
-    def network_profile(self) -> NetworkProfile:
-        raise NotImplementedError
-
-
-@dataclass(frozen=True)
 class Routing:
     profile: NetworkProfile
     serves_protocol: bool  # else it only carries readings
@@ -45,4 +36,3 @@ class Routing:
     leaves: frozenset[int] | None = frozenset()  # None for all that relay for nobody
     reading_interval_ns: int = 0  # 0 for no readings
     reading_bytes: int = 0
-    mules: frozenset[int] = frozenset()  # stations that pass too soon to end a route

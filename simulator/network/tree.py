@@ -5,8 +5,8 @@ import math
 from collections.abc import Sequence
 from typing import Final
 
-from simulator.hardware.radio import OFF, Radio
-from simulator.phy.channel import Channel
+from simulator.hardware.device import Device
+from simulator.phy.channel import ChannelModel
 
 NOBODY: Final = -1
 
@@ -31,18 +31,20 @@ class Tree:
 
 
 def expected_transmissions(
-    radios: Sequence[Radio], channel: Channel, airtime_ns: int
+    devices: Sequence[Device], channel: ChannelModel, airtime_ns: int
 ) -> Neighbours:
     """Over the links that work just now: 1 ÷ (delivery one way × delivery the other way)."""
+    radios = [device.radio for device in devices]
+    takes_part = [each.up and (each.is_root or not each.is_source) for each in devices]  # no mule
     delivery = [
         {link.receiver.index: channel.delivery(link, airtime_ns) for link in radio.links}
         for radio in radios
     ]
     neighbours: Neighbours = [[] for _ in radios]
-    for node, radio in enumerate(radios):
+    for node in range(len(radios)):
         for other, there in delivery[node].items():
             both = there * delivery[other].get(node, 0.0)
-            if both >= _LEAST_DELIVERY and radio.state != OFF and radios[other].state != OFF:
+            if both >= _LEAST_DELIVERY and takes_part[node] and takes_part[other]:
                 neighbours[node].append((other, 1 / both))
     return neighbours
 

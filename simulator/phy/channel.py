@@ -1,14 +1,17 @@
 """The air between radios. Each frame in range ends as received, or as one named loss."""
 
 import math
+from collections.abc import Sequence
+from itertools import groupby
 from random import Random
-from typing import Final
+from typing import ClassVar, Final
 
 from simulator.hardware.radio import LISTEN, RX, Link, Radio
 from simulator.kernel import trace
 from simulator.kernel.clock import LONG_AGO_NS, Clock
-from simulator.kernel.message import BROADCAST, Message
+from simulator.kernel.message import BROADCAST, PROTOCOL, Message
 from simulator.kernel.trace import Observer
+from simulator.phy.links import Links, Receiver
 
 # Why a radio in each state cannot start to receive a frame.
 CAUSE_BY_STATE: Final = (
@@ -29,11 +32,18 @@ class Count:
         self.frames = 0
 
 
-class Channel:
-    """The disk model: a frame is heard in full within range, and any overlap destroys it."""
+class ChannelModel:
+    """The links, and the frames on them. A subclass decides what overlapping frames do."""
+
+    uses_power: ClassVar[bool] = False  # whether it needs each link's received power
 
     def __init__(
-        self, clock: Clock, random: Random, burst_ns: int, observer: Observer | None
+        self,
+        clock: Clock,
+        random: Random,
+        burst_ns: int,
+        observer: Observer | None,
+        receiver: Receiver | None,
     ) -> None:
         self.clock = clock
         self.observer = observer
@@ -53,6 +63,31 @@ class Channel:
     def lost_by_cause(self) -> dict[str, int]:
         return {cause: count.frames for cause, count in self._lost.items()}
 
+    # The links
+
+    def connect(self, radios: Sequence[Radio], table: Links) -> None:
+        rows = zip(
+            table.senders.tolist(), table.receivers.tolist(), table.loss.tolist(), strict=True
+        )
+        links = [Link(radios[sender], radios[receiver], loss) for sender, receiver, loss in rows]
+        by_sender = sorted(links, key=lambda link: link.sender.index)
+        for sender, outgoing in groupby(by_sender, key=lambda link: link.sender):
+            self.relink(sender, tuple(outgoing))
+        if table.power_dbm is not None:
+            for link, power_dbm in zip(links, table.power_dbm.tolist(), strict=True):
+                self.tune(link, power_dbm)
+
+    def relink(self, sender: Radio, links: tuple[Link, ...]) -> None:
+        """Give the radio these links, of which some may be cut."""
+        sender.all_links = sender.links = links
+        if any(link.cuts for link in links):
+            sender.links = tuple([link for link in links if not link.cuts])
+
+    def tune(self, link: Link, power_dbm: float) -> None:
+        """Give `link` its received power."""
+
+    # The frames
+
     def note_sent(self, sender: Radio, message: Message) -> None:
         sender.message = message
         sender.frames_sent += 1
@@ -70,38 +105,43 @@ class Channel:
 
     def begin(self, sender: Radio) -> None:
         """`sender.message` goes on the air, along `sender.links_on_air`."""
-        for link in sender.links_on_air:
-            receiver = link.receiver
-            receiver.signals += 1
-            if receiver.state == LISTEN and receiver.signals == 1:
-                receiver.locked = link
-                receiver.garbled = False
-                receiver.enter(RX)
-            else:
-                receiver.garbled = True
-                self.lose(link, CAUSE_BY_STATE[receiver.state])
+        raise NotImplementedError
 
     def end(self, sender: Radio, whole: bool) -> None:
         """The frame leaves the air."""
-        now_ns = self.clock.now_ns
-        message = sender.message
-        for link in sender.links_on_air:
-            receiver = link.receiver
-            receiver.signals -= 1
-            receiver.quiet_since_ns = now_ns
-            if receiver.locked is link:
-                receiver.locked = None
-                receiver.enter(LISTEN)
-                if not whole:
-                    self.lose(link, trace.CUT_SHORT)
-                elif receiver.garbled:
-                    self.lose(link, trace.COLLISION)
-                else:
-                    self.deliver(link, message)
+        raise NotImplementedError
 
     def clear(self, radio: Radio, since_ns: int) -> bool:
         """Clear channel assessment over the time from `since_ns` until now."""
-        return radio.signals == 0 and radio.quiet_since_ns <= since_ns
+        raise NotImplementedError
+
+    def announce(self, sender: Radio, until_ns: int) -> None:
+        """Tell the MACs in range of a carrier, so that only a check that finds one is an event."""
+        for link in sender.links_on_air:
+            if link.audible:
+                link.receiver.mac.on_carrier(until_ns)
+
+    def begin_tuned(self, sender: Radio, wakes: bool) -> None:
+        """`begin` for radios that hop: only those on the sender's channel hear or are disturbed."""
+        number = sender.channel_number
+        tuned: list[Link] = []
+        for link in sender.links:
+            receiver = link.receiver
+            if receiver.mac.channel_now() == number:
+                tuned.append(link)
+                self._retune(link, number)
+                if link.audible and wakes:
+                    receiver.mac.on_frame_begins(number)
+            elif link.audible:
+                listens = receiver.state in (LISTEN, RX)
+                self.lose(link, trace.ASLEEP if listens else CAUSE_BY_STATE[receiver.state])
+        sender.links_on_air = tuple(tuned)
+        self.begin(sender)
+
+    def end_tuned(self, sender: Radio, whole: bool) -> None:
+        self.end(sender, whole)
+        for link in sender.links_on_air:
+            link.receiver.mac.on_frame_ends()
 
     def delivery(self, link: Link, airtime_ns: int) -> float:
         """The chance that a frame of this length arrives, with no other on the air."""
@@ -120,8 +160,8 @@ class Channel:
             receiver.heard_bytes += sender.message_bytes
             if self.observer is not None:
                 self.observer.received(self.clock.now_ns, receiver.index, sender.index, message)
-            if receiver.screened or sender.destination != BROADCAST:
-                receiver.mac.on_frame(sender)
+            if receiver.screened or sender.destination != BROADCAST or sender.port != PROTOCOL:
+                receiver.mac.on_frame(link)
             elif receiver.protocol is not None:
                 receiver.protocol.on_message(sender.index, message)
 
@@ -140,7 +180,7 @@ class Channel:
             radio.locked = None
         radio.enter(state)
 
-    def retune(self, link: Link, channel_number: int) -> None:
+    def _retune(self, link: Link, channel_number: int) -> None:
         """A link's spells of loss on one channel are independent of those on the others."""
         if self._burst_ns and link.loss:
             self._fades[link, self._tuned.get(link, 0)] = (link.faded, link.faded_at_ns)
@@ -157,3 +197,39 @@ class Channel:
         link.faded = self.draw() < link.loss + (link.faded - link.loss) * memory
         link.faded_at_ns = now_ns
         return link.faded
+
+
+class DiskChannel(ChannelModel):
+    """A frame is heard in full within range, and any overlap destroys it."""
+
+    def begin(self, sender: Radio) -> None:
+        for link in sender.links_on_air:
+            receiver = link.receiver
+            receiver.signals += 1
+            if receiver.state == LISTEN and receiver.signals == 1:
+                receiver.locked = link
+                receiver.garbled = False
+                receiver.enter(RX)
+            else:
+                receiver.garbled = True
+                self.lose(link, CAUSE_BY_STATE[receiver.state])
+
+    def end(self, sender: Radio, whole: bool) -> None:
+        now_ns = self.clock.now_ns
+        message = sender.message
+        for link in sender.links_on_air:
+            receiver = link.receiver
+            receiver.signals -= 1
+            receiver.quiet_since_ns = now_ns
+            if receiver.locked is link:
+                receiver.locked = None
+                receiver.enter(LISTEN)
+                if not whole:
+                    self.lose(link, trace.CUT_SHORT)
+                elif receiver.garbled:
+                    self.lose(link, trace.COLLISION)
+                else:
+                    self.deliver(link, message)
+
+    def clear(self, radio: Radio, since_ns: int) -> bool:
+        return radio.signals == 0 and radio.quiet_since_ns <= since_ns

@@ -1,10 +1,12 @@
-"""The links of a world as tables: those that last, and those that come and go with a mule."""
+"""What a channel is given: the lasting links, the receiver, and the links that move with a mule."""
 
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from simulator.phy.error_curves import ErrorCurve
 
 Floats: TypeAlias = NDArray[np.float64]
 Times: TypeAlias = NDArray[np.int64]
@@ -18,6 +20,21 @@ class Links:
     receivers: NDArray[np.integer]
     loss: Floats
     power_dbm: Floats | None = None  # as received; the SINR channel needs it
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """What decides whether a radio hears a frame."""
+
+    sensitivity_dbm: float
+    noise_dbm: float
+    cca_threshold_dbm: float
+    capture_db: float  # a later frame this far above all the rest takes the receiver over
+    error_curve: ErrorCurve
+    bit_rate: float
+    lock_db: float = -5.0  # as in ns-3: below this SINR no preamble is found
+    # LoRa hears far below noise, but not below another LoRa frame, which counts this much more.
+    interference_db: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

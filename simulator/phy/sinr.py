@@ -1,16 +1,15 @@
 """The channel of summed interference, capture and bit errors."""
 
 import math
-from dataclasses import dataclass
 from random import Random
-from typing import Final
+from typing import ClassVar, Final
 
 from simulator.hardware.radio import LISTEN, RX, Link, Radio
 from simulator.kernel import trace
 from simulator.kernel.clock import SECOND, Clock
 from simulator.kernel.trace import Observer
-from simulator.phy.channel import CAUSE_BY_STATE, Channel
-from simulator.phy.error_curves import ErrorCurve
+from simulator.phy.channel import CAUSE_BY_STATE, ChannelModel
+from simulator.phy.links import Receiver
 
 _STEPS_PER_DB: Final = 100
 _ERROR_FREE_SINR: Final = 40.0  # 16 dB: all curves are below 1e-13 from here
@@ -20,23 +19,10 @@ def milliwatts(level_dbm: float) -> float:
     return math.pow(10, level_dbm / 10)
 
 
-@dataclass(frozen=True)
-class Receiver:
-    """What decides whether a radio hears a frame."""
-
-    sensitivity_dbm: float
-    noise_dbm: float
-    cca_threshold_dbm: float
-    capture_db: float  # a later frame this far above all the rest takes the receiver over
-    error_curve: ErrorCurve
-    bit_rate: float
-    lock_db: float = -5.0  # as in ns-3: below this SINR no preamble is found
-    # LoRa hears far below noise, but not below another LoRa frame, which counts this much more.
-    interference_db: float = 0.0
-
-
-class SinrChannel(Channel):
+class SinrChannel(ChannelModel):
     """A radio locks on to the first audible frame, whose bits then meet whatever else is on air."""
+
+    uses_power: ClassVar[bool] = True
 
     def __init__(
         self,
@@ -44,9 +30,10 @@ class SinrChannel(Channel):
         random: Random,
         burst_ns: int,
         observer: Observer | None,
-        receiver: Receiver,
+        receiver: Receiver | None,
     ) -> None:
-        super().__init__(clock, random, burst_ns, observer)
+        super().__init__(clock, random, burst_ns, observer, receiver)
+        assert receiver is not None
         self._receiver = receiver
         self._noise_mw = milliwatts(receiver.noise_dbm)
         self._cca_mw = milliwatts(receiver.cca_threshold_dbm)
@@ -56,7 +43,6 @@ class SinrChannel(Channel):
         self._hazards: dict[int, float] = {}
 
     def tune(self, link: Link, power_dbm: float) -> None:
-        """Give `link` its received power."""
         link.power_mw = milliwatts(power_dbm)
         link.audible = power_dbm >= self._receiver.sensitivity_dbm
         if link.audible:

@@ -67,6 +67,13 @@ MULE |= {"placement.stations": 0}
 EXTRAS = {
     "ideal, by mule": {"protocol.name": "ideal", **MULE},
     "belt, by mule": {"protocol.name": "belt", **MULE},
+    "belt, by mule, with readings": {
+        "protocol.name": "belt",
+        **MULE,
+        "radio.radius": "100 m",
+        "placement.stations": 1,
+        "traffic.interval": "1 s",
+    },
     "deluge on lpl, by mule": {"protocol.tau_high": "2 s", **MACS["lpl"], **MULE},
     "deluge, flat batteries": {"battery.capacity": "0.08 J"},
     "deluge on lpl, flat batteries": {"battery.capacity": "0.08 J", **MACS["lpl"]},

@@ -4,17 +4,16 @@ import networkx as nx
 import pytest
 
 from beltsim import InputError
-from protocols.registry import FRAME_LEVEL
 from scenarios.campaign import build_campaign
 from scenarios.settings.radio import PROFILES
 from simulator.kernel.clock import SECOND
-from tests.campaigns import PASSING_FAULTS, outcome, random_faults, run, scenario
+from tests.campaigns import ON_ANY_MAC, PASSING_FAULTS, outcome, random_faults, run, scenario
 from tests.protocols.listening import watch
 from tests.simulator.bench import contents
 
 BEST_EFFORT = ("flood", "xnp")
-RELIABLE = [name for name in FRAME_LEVEL if name not in BEST_EFFORT]
-RELAYING = [name for name in FRAME_LEVEL if name != "xnp" and not FRAME_LEVEL[name].in_turn]
+RELIABLE = [name for name in ON_ANY_MAC if name not in BEST_EFFORT]
+RELAYING = [name for name in ON_ANY_MAC if name != "xnp" and not ON_ANY_MAC[name].routed]
 
 
 @pytest.mark.parametrize("seed", [1, 2])
@@ -97,10 +96,10 @@ def test_best_effort_protocols_report_what_they_missed(protocol):
 
 
 @pytest.mark.parametrize("profile", [each for each in PROFILES if each != "custom"])
-@pytest.mark.parametrize("protocol", FRAME_LEVEL)
+@pytest.mark.parametrize("protocol", ON_ANY_MAC)
 def test_the_defaults_suit_every_radio(protocol, profile):
     nodes = 2 if protocol == "xnp" else 4
-    if profile == "cc1000" and FRAME_LEVEL[protocol].in_turn:
+    if profile == "cc1000" and ON_ANY_MAC[protocol].routed:
         with pytest.raises(InputError, match="needs the frames of IEEE"):
             scenario("line", nodes, "1200 B", protocol, radio__profile=profile)
         return
@@ -108,7 +107,7 @@ def test_the_defaults_suit_every_radio(protocol, profile):
 
 
 @pytest.mark.parametrize("size", [1, 1103, 1104, 1105, 70_000])
-@pytest.mark.parametrize("protocol", FRAME_LEVEL)
+@pytest.mark.parametrize("protocol", ON_ANY_MAC)
 def test_an_image_of_any_size_arrives(protocol, size):
     assert outcome("line", 2, f"{size} B", protocol).held_bytes.tolist() == [size, size]
 
@@ -120,7 +119,7 @@ def test_a_relay_waits_out_the_hop_delay(protocol):
     assert log.of("data", 1)[0].time_ns >= done.milestones_ns[1, -1] + 20 * SECOND
 
 
-@pytest.mark.parametrize("protocol", FRAME_LEVEL)
+@pytest.mark.parametrize("protocol", ON_ANY_MAC)
 def test_a_run_leaves_nothing_behind_that_changes_the_next(protocol):
     first, second = (watch("ring", 5, "1 KiB", protocol, radio__loss=0.2)[1] for _ in range(2))
     assert contents(first.frames) == contents(second.frames)

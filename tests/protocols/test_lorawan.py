@@ -210,7 +210,7 @@ def test_time_energy_and_frames_add_up(keys):
     assert (done.time_ns >= 0).all()
     assert (done.time_ns.sum(axis=1) == done.elapsed_ns).all()
     assert (done.battery_left_j >= 0).all()
-    stations, sent = set(config.stations), Counter(node for _, node, _ in log.sends)
+    stations, sent = set(config.sources), Counter(node for _, node, _ in log.sends)
     in_range = {
         (receiver, sender): sent[sender]
         for sender in range(keys["nodes"])

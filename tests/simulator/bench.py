@@ -14,6 +14,7 @@ from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer
 from simulator.phy.framing import ieee_802_15_4
 from simulator.phy.links import Links
+from simulator.phy.sinr import SinrChannel
 from simulator.protocol import Protocol
 from simulator.settings import Settings
 from simulator.world import World
@@ -72,6 +73,8 @@ class Bench:
         ends = rows[:, :2].astype(int)
         power_dbm = rows[:, 2].astype(float) if rows.shape[1] == 3 else None
         links = Links(ends[:, 0], ends[:, 1], np.full(len(rows), loss), power_dbm)
+        if "receiver" in rest:
+            rest["channel"] = SinrChannel
         config = WorldConfig(IMAGE, [0], links, phy, [power] * (ends.max() + 1), capacity_j, **rest)
         self.log = Log()
         self.world = World(config, Streams(seed), self.log)

@@ -7,11 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import beltsim
-from protocols.registry import FRAME_LEVEL
 from scenarios.settings.flash import PARTS
 from simulator.hardware.flash_timing import FlashPart, FlashTiming
 from simulator.kernel.clock import MICROSECOND, MILLISECOND, SECOND, Clock
-from tests.campaigns import outcome, run, scenario
+from tests.campaigns import ON_ANY_MAC, outcome, run, scenario
 from tests.simulator.bench import Log
 
 BEST_EFFORT = ("flood", "xnp")
@@ -105,7 +104,7 @@ def test_in_ideal_each_hop_waits_for_the_flash():
 
 
 @pytest.mark.parametrize("part", ["m25p80", "at45db"])
-@pytest.mark.parametrize("protocol", [name for name in FRAME_LEVEL if name not in BEST_EFFORT])
+@pytest.mark.parametrize("protocol", [name for name in ON_ANY_MAC if name not in BEST_EFFORT])
 def test_a_promise_of_delivery_holds_with_slow_flash_loss_and_a_crash(protocol, part):
     faults = [{"kind": "crash", "nodes": ["1"], "at": "700 ms", "duration": "1 s"}]
     done = outcome("line", 4, "1 KiB", protocol, flash__part=part, radio__loss=0.2, faults=faults)
@@ -113,7 +112,7 @@ def test_a_promise_of_delivery_holds_with_slow_flash_loss_and_a_crash(protocol, 
     assert (done.time_ns.sum(axis=1) == done.elapsed_ns).all()
 
 
-@pytest.mark.parametrize("protocol", FRAME_LEVEL)
+@pytest.mark.parametrize("protocol", ON_ANY_MAC)
 def test_no_protocol_outruns_its_flash(protocol):
     done = outcome("line", 2, "100 B", protocol, flash__erase_time="40 s", flash__buffers=100)
     assert done.milestones_ns[1, -1] > 40 * SECOND

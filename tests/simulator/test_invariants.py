@@ -9,11 +9,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from beltsim import InputWarning
-from protocols.registry import FRAME_LEVEL
 from scenarios.campaign import build_campaign
 from simulator.kernel.clock import SECOND
 from simulator.kernel.streams import Streams
-from tests.campaigns import scenario
+from tests.campaigns import ON_ANY_MAC, scenario
 from tests.simulator.bench import Log, airtime_ns, contents
 
 outages = st.fixed_dictionaries(
@@ -37,7 +36,7 @@ campaigns = st.fixed_dictionaries(
         "nodes": st.integers(4, 10),
         "image": st.integers(1, 2500),
         "protocol": st.sampled_from(["deluge", "mnp", "zigbee"])
-        | st.sampled_from(sorted(FRAME_LEVEL)),
+        | st.sampled_from(sorted(ON_ANY_MAC)),
         "seed": st.integers(0, 10**6),
         "time_limit": st.just("40 s"),
         "radio__profile": st.sampled_from(["paper", "first-order", "cc2420", "cc1000"]),
@@ -56,7 +55,7 @@ campaigns = st.fixed_dictionaries(
 
 
 def simulated(keys):
-    assume(keys["radio__profile"] != "cc1000" or not FRAME_LEVEL[keys["protocol"]].in_turn)
+    assume(keys["radio__profile"] != "cc1000" or not ON_ANY_MAC[keys["protocol"]].routed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         campaign = build_campaign(scenario(**keys))
@@ -85,7 +84,7 @@ def test_time_and_energy_add_up(keys):
         tx_ns, rx_ns, listen_ns, sleep_ns, off_ns = outcome.time_ns[node]
         spells = deaf_spells(log, node, outcome.elapsed_ns)
         deaf_ns = sum(end - start for start, end in spells)
-        if config.mac.kind == "csma":
+        if not config.mac.sleeps:
             assert sleep_ns + off_ns == deaf_ns
         else:  # these sleep by themselves too
             assert sleep_ns + off_ns >= deaf_ns

@@ -11,16 +11,20 @@ from pytest import approx
 from simulator.hardware.radio import LISTEN
 from simulator.kernel.clock import MICROSECOND, MILLISECOND, SECOND
 from simulator.kernel.errors import ProtocolError
-from simulator.mac.registry import MACS
+from simulator.mac.csma import Csma
+from simulator.mac.lpl import Lpl
 from simulator.mac.schedules import ASLEEP, SLOT_NS, schedule_for
-from simulator.mac.settings import MacParameters
+from simulator.mac.settings import Access
+from simulator.mac.tsch import Tsch
 from simulator.protocol import Protocol
 from tests.simulator.bench import PHY, POWER, Bench, Filler
 
-CSMA = MacParameters()
-LPL = MacParameters("lpl")
-MINIMAL = MacParameters("tsch")
-ORCHESTRA = MacParameters("tsch", schedule="orchestra")
+
+def on(mac, **settings):
+    return {"mac": mac, "access": Access(mac.settings_type(**settings))}
+
+
+CSMA, LPL, MINIMAL, ORCHESTRA = on(Csma), on(Lpl), on(Tsch), on(Tsch, schedule="orchestra")
 EVERY_MAC = pytest.mark.parametrize(
     "mac", [CSMA, LPL, MINIMAL, ORCHESTRA], ids=["csma", "lpl", "minimal", "orchestra"]
 )
@@ -69,7 +73,9 @@ def test_an_acknowledgement_is_a_frame_of_11_bytes_192_us_after_the_data():
 @pytest.mark.parametrize("mac", [CSMA, ORCHESTRA], ids=["csma", "tsch"])
 def test_n_retries_deliver_all_but_loss_to_the_power_n_plus_1_and_nothing_twice(mac, retries):
     loss, count = 0.4, 1500
-    bench = Bench([(0, 1)], loss=loss, mac=replace(mac, retries=retries))
+    bench = Bench(
+        [(0, 1)], loss=loss, mac=mac["mac"], access=replace(mac["access"], retries=retries)
+    )
     sender, addressee = Stream(bench, 0, count, to=1), Stream(bench, 1)
     bench.run(DAY_NS)
     acknowledged = sum(aired for _, aired in sender.results)
@@ -80,7 +86,7 @@ def test_n_retries_deliver_all_but_loss_to_the_power_n_plus_1_and_nothing_twice(
 
 @EVERY_MAC
 def test_a_frame_to_a_node_out_of_range_fails(mac):
-    bench = Bench(PAIR, mac=mac)
+    bench = Bench(PAIR, **mac)
     sender = Stream(bench, 2, 1, to=0)
     bench.run(60 * SECOND)
     assert [aired for _, aired in sender.results] == [False]
@@ -112,7 +118,7 @@ def test_a_node_is_silent_for_as_long_as_its_duty_cycle_asks(to):
 
 @EVERY_MAC
 def test_the_duty_cycle_bounds_the_time_on_air_on_every_mac(mac):
-    bench = Bench(PAIR, phy=replace(PHY, duty_cycle=0.005), mac=mac)
+    bench = Bench(PAIR, phy=replace(PHY, duty_cycle=0.005), **mac)
     Stream(bench, 1, 10**6)
     bench.run(300 * SECOND)
     assert 0.003 < bench.world.devices[1].radio.tx_ns / (300 * SECOND) < 0.0055
@@ -135,7 +141,7 @@ def test_the_processing_delay_comes_before_each_frame():
     ],
 )
 def test_an_idle_day_costs_the_closed_form_and_no_events(mac, share):
-    bench = Bench(PAIR, mac=mac)
+    bench = Bench(PAIR, **mac)
     bench.run(DAY_NS)
     assert bench.world.devices[1].radio.times_ns()[LISTEN] / DAY_NS == approx(share, rel=1e-4)
     assert next(bench.world.clock.env._eid) < 10
@@ -143,7 +149,7 @@ def test_an_idle_day_costs_the_closed_form_and_no_events(mac, share):
 
 @pytest.mark.parametrize("mac", [LPL, MINIMAL, ORCHESTRA])
 def test_idle_listening_empties_a_battery(mac):
-    bench = Bench(PAIR, mac=mac, capacity_j=1.0)
+    bench = Bench(PAIR, **mac, capacity_j=1.0)
     bench.run(DAY_NS)
     device = bench.world.devices[1]
     on = device.radio.listen_ns / device.emptied_ns
@@ -163,26 +169,26 @@ def test_idle_listening_empties_a_battery(mac):
     ],
 )
 def test_the_greatest_frame_rate_is_one_in_each_cycle(mac, to, frames_per_s, within):
-    bench = Bench(PAIR, mac=mac)
+    bench = Bench(PAIR, **mac)
     sender, receiver = Stream(bench, 1, 100, to), Stream(bench, 2)
     bench.run(DAY_NS)
     del sender.results[0]
     assert sender.frames_per_s == approx(frames_per_s, rel=within)
     assert len(receiver.heard) >= 99  # Orchestra's beacon slot takes one in 397
     if to is None:
-        period_ns = MACS[mac.kind].least_period_ns(PHY, mac)
+        period_ns = mac["mac"].least_period_ns(PHY, mac["access"].settings)
         assert SECOND / sender.frames_per_s == approx(period_ns, rel=0.03)
 
 
 def test_an_lpl_sender_that_knows_the_check_sends_few_copies():
-    bench = Bench(PAIR, mac=LPL)
+    bench = Bench(PAIR, **LPL)
     Stream(bench, 1, 50, to=2)
     bench.run(DAY_NS)
     assert bench.world.devices[1].radio.frames_sent < 30 + 49 * 5
 
 
 def test_an_lpl_receiver_stays_awake_for_a_burst():
-    bench = Bench(PAIR, mac=LPL)
+    bench = Bench(PAIR, **LPL)
     receiver = Stream(bench, 2)
     for _ in range(10):
         bench.nodes[1].send(Filler(), to=2)
@@ -193,7 +199,7 @@ def test_an_lpl_receiver_stays_awake_for_a_burst():
 @pytest.mark.parametrize(("hopping", "collide"), [((15, 25, 26, 20), False), ((15,), True)])
 def test_orchestra_cells_in_one_slot_collide_only_on_one_channel(hopping, collide):
     """The addresses 1 and 18 share a slot, but not a channel offset."""
-    bench = Bench([(0, 1), (2, 18), (2, 1)], mac=replace(ORCHESTRA, hopping=hopping))
+    bench = Bench([(0, 1), (2, 18), (2, 1)], **on(Tsch, schedule="orchestra", hopping=hopping))
     Stream(bench, 0, 20, to=1)
     Stream(bench, 2, 20, to=18)
     assert ("collision" in bench.run(DAY_NS).causes(1)) == collide
@@ -201,8 +207,8 @@ def test_orchestra_cells_in_one_slot_collide_only_on_one_channel(hopping, collid
 
 def test_hopping_escapes_a_long_fade():
     def losses_in_a_row(hopping):
-        mac = replace(MINIMAL, hopping=hopping)
-        bench = Bench([(0, 1)], loss=0.3, burst_ns=2 * SECOND, mac=mac)
+        mac = on(Tsch, hopping=hopping)
+        bench = Bench([(0, 1)], loss=0.3, burst_ns=2 * SECOND, **mac)
         Stream(bench, 0, 2000)
         times_ns = [entry[0] for entry in bench.run(DAY_NS).losses]
         return len(times_ns) / (1 + sum(b - a > 70 * MILLISECOND for a, b in pairwise(times_ns)))
@@ -213,7 +219,7 @@ def test_hopping_escapes_a_long_fade():
 
 @given(st.sampled_from([MINIMAL, ORCHESTRA]), st.integers(0, 10**4), st.integers(0, 10**9))
 def test_idle_listening_equals_a_count_of_the_slots(mac, address, first):
-    schedule = schedule_for(PHY, mac, address)
+    schedule = schedule_for(PHY, mac["access"].settings, address)
     slots = sum(schedule.listening_offset(slot) != ASLEEP for slot in range(first, first + 600))
     booked_ns = schedule.listened_ns((first + 600) * SLOT_NS) - schedule.listened_ns(
         first * SLOT_NS

@@ -5,7 +5,7 @@ from pytest import approx
 
 from simulator.kernel.clock import MILLISECOND, SECOND
 from simulator.phy.error_curves import fsk, oqpsk
-from simulator.phy.sinr import Receiver
+from simulator.phy.links import Receiver
 from tests.simulator.bench import PHY, Bench
 
 NO_BACKOFF = replace(PHY, backoff_period_ns=0)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from beltsim.campaigns.record import Summary
 from beltsim.output.figures import style
 from beltsim.output.quantities import Amounts, duration
+from protocols.registry import traits_of
 
 ENERGY_NAMES = {
     "tx": "Sending",
@@ -58,7 +59,7 @@ def predictions(result: Summary) -> list[Prediction]:
         Prediction("Time, hop by hop", by_hops, theory.time_s, time_s, "s"),
         Prediction("Energy for sending", by_bits, theory.tx_energy_j, result.energy_j.tx, "J"),
     ]
-    if result.protocol != "ideal":
+    if traits_of(result.protocol).sends_frames:
         pipelined_s = theory.pipeline_time_s
         found.insert(1, Prediction("Time, pipelined", by_airtime, pipelined_s, time_s, "s"))
     return found

@@ -28,7 +28,7 @@ def simulate(monkeypatch):
     def use(time_of):
         def fake(campaign, replication):
             counts.append(count := len(campaign.site.placement.stations))
-            time_s = time_of(count, replication, campaign.settings)
+            time_s = time_of(count, replication, campaign.stack.settings)
             limit_s = campaign.scenario.time_limit_ns / 1e9
             if time_s > limit_s:
                 cut = (None, 9.0, 1.0, "0", 40, 30, count, 1, "time_limit", limit_s)

@@ -14,9 +14,9 @@ from beltsim.plans.candidates import least_node_energy_j, least_time_ns
 from beltsim.plans.goal import Goal
 from beltsim.plans.search import first_true
 from beltsim.studies.simulation import simulate_run
-from protocols.registry import FRAME_LEVEL
 from scenarios.campaign import build_campaign
 from tests.beltsim.small_studies import command, line, table, untimed
+from tests.campaigns import ON_ANY_MAC
 
 HIT, MISS = Run(0, "complete", 1.0, 1.0, 1.0), Run(0, "incomplete")
 
@@ -162,7 +162,7 @@ def test_the_search_finds_the_threshold_in_few_steps(least, most, threshold):
 
 
 @pytest.mark.filterwarnings("ignore::beltsim.InputWarning")
-@pytest.mark.parametrize("protocol", ["ideal", *FRAME_LEVEL])
+@pytest.mark.parametrize("protocol", ["ideal", *ON_ANY_MAC])
 def test_no_run_beats_the_bounds_that_prune(protocol):
     chance = random.Random(protocol)
     for profile, channel in itertools.product(("first-order", "cc2420"), ("disk", "sinr")):

@@ -2,7 +2,7 @@
 
 import subprocess
 
-from scenarios.protocol.native import HEADER
+from protocols.native.building import HEADER
 
 _FIRMWARE = """
 #include <assert.h>

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import beltsim
 from beltsim.execution.fingerprints import Inputs
 from beltsim.starter.init import FIRMWARE
+from protocols.native.building import HEADER
 from protocols.native.elf import variable_spans
-from scenarios.protocol.native import HEADER
 from simulator.kernel.errors import ProtocolError
 from tests.campaigns import outcome, scenario
 from tests.protocols.native.sources import build

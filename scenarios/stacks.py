@@ -1,4 +1,4 @@
-"""Finds a protocol's class by name: built in, installed, or in a user's module."""
+"""From the [protocol] section to its stack: built in, installed, or in a user's module."""
 
 import hashlib
 import importlib
@@ -7,12 +7,15 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 from types import ModuleType
 
-from protocols.native.protocol import Native
-from protocols.registry import BUILT_IN, ENTRIES, IDEAL, NATIVE
+from protocols.registry import ENTRIES, entry_for, stack_for
+from protocols.stack import Stack
 from scenarios.errors import suggestion
 from scenarios.settings.base import KeyedError
+from scenarios.settings.parameters import resolve_settings
 from scenarios.settings.protocol import ClassName, ProtocolSettings
+from simulator.phy.framing import Phy
 from simulator.protocol import Protocol
+from simulator.settings import Settings
 
 ENTRY_POINT_GROUP = "beltsim.protocols"
 
@@ -21,27 +24,37 @@ def installed_protocols() -> dict[str, EntryPoint]:
     return {point.name: point for point in entry_points(group=ENTRY_POINT_GROUP)}
 
 
-def is_built_in(settings: ProtocolSettings) -> bool:
-    """Whether `find_protocol` would run no code but ours."""
-    return settings.name in BUILT_IN
+def is_built_in(section: ProtocolSettings) -> bool:
+    """Whether finding its protocol would run no code but ours."""
+    return section.file is None and entry_for(section.name) is not None
+
+
+def choose_stack(section: ProtocolSettings, phy: Phy) -> Stack:
+    protocol, name = find_protocol(section), "".join(section.name)
+    settings_type = Settings if protocol is None else protocol.settings_type
+    preset = None if section.preset is None else section.preset.strip().lower()
+    if preset is not None and preset not in settings_type.presets:
+        cure = suggestion(preset, settings_type.presets) if settings_type.presets else "Remove it."
+        raise KeyedError("preset", f'{name} has no preset "{preset}". {cure}')
+    settings = resolve_settings(settings_type, section, phy, preset)
+    if is_built_in(section) and (entry := entry_for(name)):
+        return entry.stack_type(name, entry.load(getattr(settings, "rules", "")), settings)
+    assert protocol is not None
+    return stack_for(protocol)(name, protocol, settings)
 
 
 def find_protocol(settings: ProtocolSettings) -> type[Protocol] | None:
-    """The class, or None for `ideal`, which has no program on its nodes."""
+    """The class, or None for a stack that has no program on its nodes."""
     name = settings.name
     if isinstance(name, ClassName):
         return name.protocol
     if settings.file is not None and ":" not in name:
         raise KeyedError("file", 'goes with a name of the form "module:Class"')
-    if name == IDEAL:
-        return None
-    if name == NATIVE:
-        return Native
-    if name in ENTRIES:
-        return ENTRIES[name].load()
+    if settings.file is None and (entry := entry_for(name)):
+        return entry.load()
     installed = installed_protocols()
     if name not in installed and ":" not in name:
-        hint = suggestion(name, [*BUILT_IN, *installed])
+        hint = suggestion(name, [*ENTRIES, *installed])
         raise KeyedError("name", f'"{name}" is not a known protocol. {hint}')
     try:
         found = installed[name].load() if name in installed else _attribute(name, settings.file)

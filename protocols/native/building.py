@@ -1,4 +1,4 @@
-"""From `source` or `library` to firmware that can be sent to another machine and run."""
+"""From `source` or `library` to a library that can be sent to another machine and run."""
 
 import hashlib
 import os
@@ -13,10 +13,8 @@ from pathlib import Path
 
 from protocols.native.elf import variable_spans
 from protocols.native.settings import NativeSettings
-from protocols.native.simulation import Firmware, HandlerError
-from scenarios.errors import InputError
+from protocols.stack import Refusal
 from simulator.builds import ROOT
-from simulator.kernel.clock import SECOND
 from simulator.kernel.errors import ProtocolError
 
 HEADER = ROOT / "protocols" / "native" / "beltsim.h"
@@ -35,36 +33,28 @@ _LONGEST_COMPILE_S = 120
 _LINES_SHOWN = 20
 
 
-def load_firmware(settings: NativeSettings) -> Firmware:
-    """None of it runs yet."""
+def load_library(settings: NativeSettings) -> bytes:
+    """The firmware as a shared library. None of it runs yet."""
     path = Path(settings.source or settings.library)
     if sys.platform != "linux":
-        raise InputError(f"{path.name}: firmware in C runs on Linux only. On Windows, use WSL.")
+        raise Refusal(f"{path.name}: firmware in C runs on Linux only. On Windows, use WSL.")
     try:
         if not path.is_file():
-            raise InputError(f"{path}: {'this is not a' if path.exists() else 'no such'} file.")
+            raise Refusal(f"{path}: {'this is not a' if path.exists() else 'no such'} file.")
         if path.stat().st_size > _LARGEST_FILE_BYTES:
-            raise InputError(f"{path.name}: a firmware file may hold at most 100 MB.")
+            raise Refusal(f"{path.name}: a firmware file may hold at most 100 MB.")
         content = path.read_bytes()
         if settings.source and content.startswith(b"\x7fELF"):
-            raise InputError(f"{path.name} is compiled already. Name it as protocol.library.")
+            raise Refusal(f"{path.name} is compiled already. Name it as protocol.library.")
         if settings.source and b"\0" in content[:100]:
-            raise InputError(f"{path.name} is UTF-16 or no text at all. Save it as UTF-8.")
+            raise Refusal(f"{path.name} is UTF-16 or no text at all. Save it as UTF-8.")
         library = _compiled(path, settings.defines.split()) if settings.source else content
         variable_spans(library)
     except OSError as error:
-        raise InputError(f"{error.filename or path}: {error.strerror}.") from None
+        raise Refusal(f"{error.filename or path}: {error.strerror}.") from None
     except ProtocolError as error:
-        raise InputError(f"The firmware {path.name} {error}.") from None
-    return Firmware(path.name, library, settings.watchdog_ns)
-
-
-def explain(error: ProtocolError, firmware: Firmware, ids: Sequence[str]) -> str:
-    if not isinstance(error, HandlerError):
-        return f"The firmware {firmware.name} {error}."
-    node = f'node "{ids[error.node]}"' if 0 <= error.node < len(ids) else "a node"
-    time = f"{error.time_ns // SECOND}.{error.time_ns % SECOND:09d}".rstrip("0").rstrip(".")
-    return f"The firmware {firmware.name} failed on {node} at {time} s, {error.where}: it {error}."
+        raise Refusal(f"The firmware {path.name} {error}.") from None
+    return library
 
 
 def _compiled(source: Path, defines: Sequence[str]) -> bytes:
@@ -88,12 +78,12 @@ def _compiler(source: Path) -> list[str]:
     try:
         chosen = shlex.split(os.environ.get("CC", ""))
     except ValueError as error:
-        raise InputError(f"The environment variable CC cannot be read: {error}.") from None
+        raise Refusal(f"The environment variable CC cannot be read: {error}.") from None
     for name, *options in [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]:
         if found := shutil.which(name):
             return [found, *options]
     sought = f'CC is "{chosen[0]}", which was not found' if chosen else "none was found"
-    raise InputError(
+    raise Refusal(
         f"{source.name} needs a C compiler, but {sought}. Install gcc or clang, or build it "
         'elsewhere and set protocol.library = "mine.so".'
     )
@@ -105,11 +95,11 @@ def _run(command: Sequence[str], source: Path) -> bytes:
             command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_LONGEST_COMPILE_S
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"{source.name} did not compile in {_LONGEST_COMPILE_S} s.") from None
+        raise Refusal(f"{source.name} did not compile in {_LONGEST_COMPILE_S} s.") from None
     if done.returncode:
         said = done.stderr.decode(errors="replace").replace(f"{source.parent}/", "")
         lines = [line[:300] for line in said.splitlines()[:_LINES_SHOWN]]
-        raise InputError("\n".join([f"{source.name} does not compile:", *lines]))
+        raise Refusal("\n".join([f"{source.name} does not compile:", *lines]))
     return done.stdout
 
 

@@ -1,18 +1,17 @@
-"""A protocol's `Settings` as keys of the scenario file: `wait_ns` is written `wait = "2 s"`."""
+"""The `Settings` of a protocol or a MAC as keys: `wait_ns` is written `wait = "2 s"`."""
 
 import dataclasses
 import math
 import typing
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import Field, PlainSerializer, PlainValidator, TypeAdapter, ValidationError
 
 from scenarios import units
-from scenarios.errors import InputError, suggestion
-from scenarios.settings.base import KeyedError, UnknownKey
-from scenarios.settings.protocol import ProtocolSettings
+from scenarios.errors import InputError
+from scenarios.settings.base import KeyedError, Section, UnknownKey, choose
 from simulator.phy.framing import Phy
 from simulator.settings import Settings
 
@@ -46,6 +45,9 @@ class Parameter:
     def _convert(self, written: object) -> Any:
         if self.dimension is not None:
             return self.dimension.parse(written)
+        choices = typing.get_args(self.kind) if typing.get_origin(self.kind) is Literal else ()
+        if choices and all(isinstance(each, str) and each.islower() for each in choices):
+            return choose(written, choices)
         try:
             return TypeAdapter(self.kind).validate_python(written)
         except ValidationError as error:
@@ -71,19 +73,30 @@ def parameters_of(settings_type: type[Settings]) -> dict[str, Parameter]:
     return parameters
 
 
+def section_fields(settings_type: type[Settings]) -> dict[str, Any]:
+    """Its parameters as the fields of a `Section`."""
+    return {
+        each.name: (
+            Annotated[Any, PlainValidator(each.read), PlainSerializer(each.write)],
+            Field(getattr(settings_type, each.name), alias=key, description=each.about),
+        )
+        for key, each in parameters_of(settings_type).items()
+    }
+
+
 def resolve_settings(
-    settings_type: type[Settings], section: ProtocolSettings, phy: Phy
+    settings_type: type[Settings],
+    section: Section,
+    phy: Phy,
+    preset: str | None = None,
+    known: Mapping[str, Any] | None = None,
 ) -> Settings:
-    """The user's values, over the preset's or those that suit the radio."""
-    preset = None if section.preset is None else section.preset.strip().lower()
-    if preset is not None and preset not in settings_type.presets:
-        cure = suggestion(preset, settings_type.presets) if settings_type.presets else "Remove it."
-        raise KeyedError("preset", f'{section.name} has no preset "{preset}". {cure}')
+    """The section's own keys and the `known` fields, over the preset's or the radio's defaults."""
     parameters = parameters_of(settings_type)
-    given = {}
-    for key, written in section.parameters.items():
+    given = dict(known or {})
+    for key, written in (section.model_extra or {}).items():
         if key not in parameters:
-            raise UnknownKey(key, [*parameters, *ProtocolSettings.keys()])
+            raise UnknownKey(key, [*parameters, *section.keys()])
         try:
             given[parameters[key].name] = parameters[key].read(written)
         except InputError as error:

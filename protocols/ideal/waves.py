@@ -1,4 +1,4 @@
-"""The paper's model: the whole image moves one hop per Δt, with no frames and no loss."""
+"""The waves of `ideal`: in each Δt, a few relays send the whole image one hop on."""
 
 from __future__ import annotations
 
@@ -12,7 +12,6 @@ from simulator.hardware.device import Device
 from simulator.hardware.radio import LISTEN, RX, TX
 from simulator.kernel.clock import Timer
 from simulator.kernel.message import Message
-from simulator.phy.framing import Phy
 from simulator.world import StackRunner, World
 
 
@@ -23,17 +22,13 @@ class Image(Message):
         self.data = data
 
 
-def image_airtime_ns(phy: Phy, image_bytes: int) -> int:
-    return image_bytes * phy.byte_ns
-
-
 class Ideal(StackRunner):
     """One front spreads from the stations, and a mule starts another wherever it meets a node."""
 
     def __init__(self, world: World) -> None:
-        self.world = world
+        super().__init__(world)
         config = world.config
-        airtime_ns = image_airtime_ns(config.phy, len(config.image))
+        airtime_ns = len(config.image) * config.phy.byte_ns
         self.send_ns = min(airtime_ns, config.hop_delay_ns)
         self.wait_ns = config.hop_delay_ns - self.send_ns
         if self.send_ns < airtime_ns:
@@ -46,7 +41,7 @@ class Ideal(StackRunner):
         self._fronts: list[_Front] = []  # the mules'
 
     def start(self) -> None:
-        for station in self.world.config.stations:
+        for station in self.world.config.sources:
             self._main.join(station)
 
     def boot(self, device: Device) -> None:

@@ -1,21 +1,22 @@
-"""Simulating a campaign with firmware, which never runs in the user's own process."""
+"""The stack of `native`, whose firmware never runs in the user's own process."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import ClassVar, Self
 
 from protocols.native import port
+from protocols.native.building import load_library
 from protocols.native.child import Child, Died, Parent, on_one_core
 from protocols.native.library import Library
 from protocols.native.port import Port
 from protocols.native.protocol import Host, NearHost
-from protocols.native.settings import HostSettings
-from simulator.campaign.simulation import Outcome
+from protocols.native.settings import HostSettings, NativeSettings
+from protocols.stack import Simulate, Stack
+from simulator.campaign.simulation import OnProgress, Outcome
+from simulator.kernel.clock import SECOND
 from simulator.kernel.errors import ProtocolError, TimeStandsStill
-from simulator.settings import Settings
-
-OnProgress = Callable[[float], None] | None
-Simulate = Callable[[Settings, OnProgress], Outcome]
 
 _CALLS, _RETURNED = b"c", b"r"
 _STANDING_STILL = (
@@ -47,18 +48,37 @@ class _DistantHost(Host):
 
 
 @dataclass(frozen=True)
-class Firmware:
-    name: str
-    library: bytes
-    watchdog_ns: int
+class NativeStack(Stack):
+    library: bytes = b""
 
-    def simulate_in_child(self, simulate: Simulate, on_progress: OnProgress) -> Outcome:
+    settings_type = NativeSettings
+    file_keys = ("source", "library")
+    rival_keys: ClassVar = {"source": ("library",), "library": ("source", "defines")}
+
+    def prepared(self) -> Self:
+        return replace(self, library=load_library(self.settings))
+
+    def host(self, simulate: Simulate, on_progress: OnProgress, watched: bool) -> Outcome:
+        return (self._simulate_here if watched else self._simulate_in_child)(simulate, on_progress)
+
+    def explain(self, error: ProtocolError, ids: Sequence[str]) -> str:
+        firmware = f"The firmware {Path(self.settings.source or self.settings.library).name}"
+        if not isinstance(error, HandlerError):
+            return f"{firmware} {error}."
+        node = f'node "{ids[error.node]}"' if 0 <= error.node < len(ids) else "a node"
+        time = f"{error.time_ns // SECOND}.{error.time_ns % SECOND:09d}".rstrip("0").rstrip(".")
+        return f"{firmware} failed on {node} at {time} s, {error.where}: it {error}."
+
+    def _on(self, host: Host) -> Self:
+        return replace(self, settings=HostSettings(host))
+
+    def _simulate_in_child(self, simulate: Simulate, on_progress: OnProgress) -> Outcome:
         """The quick way: the whole world moves to the child, and only the outcome comes back."""
         shared = Port()
 
         def work(parent: Parent) -> None:
             host = NearHost(self.library, shared, parent.fail)
-            parent.send(simulate(HostSettings(host), parent.send if on_progress else None))
+            parent.send(simulate(self._on(host), parent.send if on_progress else None))
 
         with self._child(work, shared) as child:
             while not isinstance(message := child.receive(), Outcome):
@@ -66,7 +86,7 @@ class Firmware:
                 on_progress(message)
             return message
 
-    def simulate_here(self, simulate: Simulate, on_progress: OnProgress) -> Outcome:
+    def _simulate_here(self, simulate: Simulate, on_progress: OnProgress) -> Outcome:
         """For a world that our own process must see: each event and call goes to and fro."""
         shared = Port()
 
@@ -84,12 +104,12 @@ class Firmware:
 
         with on_one_core(), self._child(work, shared) as child:
             child.receive()
-            return simulate(HostSettings(_DistantHost(shared, child)), on_progress)
+            return simulate(self._on(_DistantHost(shared, child)), on_progress)
 
     @contextmanager
     def _child(self, work: Callable[[Parent], None], shared: Port) -> Iterator[Child]:
         try:
-            with closing(Child(work, shared, self.watchdog_ns)) as child:
+            with closing(Child(work, shared, self.settings.watchdog_ns)) as child:
                 yield child
         except ProtocolError as error:
             node, time_ns, event = shared.words[: port.EVENT + 1]

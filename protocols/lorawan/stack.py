@@ -1,0 +1,53 @@
+"""The traits of LoRaWAN, in which nothing is relayed and everything is sent once."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Self
+
+from protocols.lorawan.fragmentation import MOST_FRAGMENTS
+from protocols.lorawan.messages import encode_frame
+from protocols.lorawan.network import LoRaWanNetwork
+from protocols.lorawan.settings import LONGEST_NS, LoRaWanSettings, Session, check_payload
+from protocols.stack import Deployment, Refusal, Stack
+from simulator.kernel.clock import SECOND
+from simulator.world import StackRunner, World
+
+
+class LoRaWanStack(Stack):
+    settings: LoRaWanSettings
+    settings_type = LoRaWanSettings
+    relays = False
+    uses_mac = False
+    allows_mules = False
+    default_radio = "sx1262"
+    reading_keys = ("uplink_interval", "uplink")
+    time_includes = "setting up the multicast, which waits for each node's uplinks"
+    lora_sync_word = 0x34
+    encode_frame = encode_frame
+
+    def with_readings(self, interval_ns: int, size_bytes: int) -> Self:
+        settings = replace(self.settings, uplink_interval_ns=interval_ns, uplink_bytes=size_bytes)
+        return replace(self, settings=settings)
+
+    def check(self, deployment: Deployment) -> Iterator[str]:
+        phy = deployment.phy
+        try:
+            check_payload(phy, "size", self.settings.uplink_bytes)  # its own key is checked already
+        except ValueError as error:
+            raise Refusal(f"[traffic] {error}.") from None
+        session = Session(self.settings, phy, deployment.image_bytes, deployment.stations)
+        fragments = session.data_fragments + session.parity_fragments
+        if fragments > MOST_FRAGMENTS:
+            raise Refusal(
+                f"the image and its parity make {fragments:,} fragments, but LoRaWAN can number "
+                f"{MOST_FRAGMENTS:,}. Send a smaller image, or larger fragments at a lower "
+                "radio.spreading_factor."
+            )
+        if session.length_ns > LONGEST_NS:
+            yield (
+                f"the multicast takes longer than the {LONGEST_NS / SECOND / 3600:.1f} h of one "
+                "class C session. It is simulated as one, but a real server must split it."
+            )
+
+    def build(self, world: World, updating: bool = True) -> StackRunner:
+        return LoRaWanNetwork(world, self.settings, updating)

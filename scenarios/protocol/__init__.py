@@ -1,1 +1,0 @@
-"""From the [protocol] section to a protocol's class and its settings."""
