@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -104,10 +105,13 @@ class Runner:
             return
         campaign = _or_error(lambda: self._builder.campaign(batch.scenario()))
         for number in missing:
-            if isinstance(campaign, Exception):
-                self._keep(batch, Run.failed(number, campaign))
+            placed = campaign
+            if not isinstance(campaign, Exception):
+                placed = _or_error(partial(self._builder.for_replication, campaign, number))
+            if isinstance(placed, Exception):
+                self._keep(batch, Run.failed(number, placed))
             else:
-                yield _Task(batch, self._builder.for_replication(campaign, number), number)
+                yield _Task(batch, placed, number)
 
     def _attempt(self, tasks: Iterable[_Task]) -> list[_Task]:
         """Simulate the tasks, and return those whose worker died."""
