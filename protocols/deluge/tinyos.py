@@ -1,12 +1,12 @@
 """Deluge as TinyOS 2 runs it: one request for each advert, and a hold between pages."""
 
+from collections.abc import Callable
 from typing import ClassVar, Final
 
 from mypy_extensions import mypyc_attr
 
 from protocols.deluge.messages import Advertisement, Data, Request, TinyOsData, TinyOsRequest
-from protocols.deluge.rounds import HOLD_ROUNDS, Rounds
-from protocols.deluge.settings import TINYOS, DelugeSettings
+from protocols.deluge.settings import TINYOS, DelugeSettings, PaperSettings
 from protocols.deluge.transfer import PageTransfer, State
 from protocols.timing import TICK_NS
 from simulator.kernel.errors import ProtocolError
@@ -14,8 +14,59 @@ from simulator.kernel.message import Message
 from simulator.node import Node
 from simulator.settings import Settings
 
+HOLD_ROUNDS: Final = 2
 _LEAST_REQUEST_WAIT_NS: Final = 16 * TICK_NS
 _DATA_GAP_TICKS: Final = 2
+
+
+class Rounds:
+    """The advert timer: Trickle without the rest of the round, and with a hold.
+
+    Each round ends at a random instant in the second half of the period, and the next begins.
+    While `hold` is above 0 the node accepts no offer, and the period does not double.
+    """
+
+    def __init__(self, node: Node, settings: PaperSettings, on_end: Callable[[], None]) -> None:
+        self._node = node
+        self._shortest_ns = settings.tau_low_ns
+        self._longest_ns = settings.tau_high_ns
+        self._redundancy = settings.redundancy
+        self._timer = node.timer(on_end)
+        self._period_ns = 0
+        self._equals = 0
+        self._silenced = False
+        self.hold = 0
+
+    @property
+    def suppressed(self) -> bool:
+        return self._silenced or 0 < self._redundancy <= self._equals
+
+    def heard_equal(self) -> None:
+        self._equals += 1
+
+    def silence(self) -> None:
+        self._silenced = True
+
+    def lift_suppression(self) -> None:
+        self._equals = 0
+        self._silenced = False
+
+    def reset(self) -> None:
+        """Go back to the shortest period. A round of that length runs on."""
+        if self._period_ns != self._shortest_ns:
+            self.restart()
+
+    def restart(self) -> None:
+        self._begin(self._shortest_ns)
+
+    def go_on(self, transferring: bool) -> None:
+        self.hold = HOLD_ROUNDS if transferring else max(0, self.hold - 1)
+        self._begin(self._period_ns if self.hold else min(2 * self._period_ns, self._longest_ns))
+
+    def _begin(self, period_ns: int) -> None:
+        self._period_ns = period_ns
+        self.lift_suppression()
+        self._timer.start(self._node.uniform_ns(period_ns // 2, period_ns))
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

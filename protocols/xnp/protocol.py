@@ -1,11 +1,10 @@
-"""What each node does."""
+"""XNP's messages, and what each node does."""
 
 from typing import ClassVar, Final
 
 from mypy_extensions import mypyc_attr
 
 from protocols.packets import Packet, Packets, frames_ns
-from protocols.xnp.messages import Missing, Poll, Start
 from protocols.xnp.settings import XnpSettings
 from simulator.kernel.message import Message
 from simulator.node import Node
@@ -14,6 +13,31 @@ from simulator.settings import Settings
 
 ANYONE: Final = -1
 START_REPEATS: Final = 3
+
+
+class Start(Message):
+    kind: ClassVar[str] = "start"
+    header_bytes: ClassVar[int] = 5  # version 2, capsules 3
+
+    def __init__(self, capsules: int) -> None:
+        self.capsules = capsules
+
+
+class Poll(Message):
+    kind: ClassVar[str] = "poll"
+    header_bytes: ClassVar[int] = 4  # version 2, node 2
+
+    def __init__(self, node: int) -> None:
+        self.node = node
+
+
+class Missing(Message):
+    kind: ClassVar[str] = "request"
+    header_bytes: ClassVar[int] = 7  # version 2, station 2, capsule 3
+
+    def __init__(self, station: int, capsule: int) -> None:
+        self.station = station
+        self.capsule = capsule
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
