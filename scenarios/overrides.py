@@ -28,6 +28,8 @@ _FILE_KEYS = tuple(set(LayoutSettings.keys()) - {*GENERATOR_KEYS, *SHARED_KEYS})
 _DISPLACES = {
     "layout.file": (*GENERATOR_KEYS, "graph"),
     "layout.links": (*GENERATOR_KEYS, "graph"),
+    "layout.register": GENERATOR_KEYS,
+    "layout.chainages": GENERATOR_KEYS,
     "layout.generator": _FILE_KEYS,
     "image.size": ("file", "previous", "delta", "compress"),
     "image.file": ("size",),

@@ -41,14 +41,14 @@ def ring(nodes: int, spacing_m: float) -> Layout:
 def belt(nodes: int, spacing_m: float, mean_degree: float, seed: int) -> Layout:
     random = np.random.default_rng([seed, *b"layout"])
     unit = stand_sensors(belt_tunnels(nodes, mean_degree, random), 1.0, "the belt")
-    assert unit.positions_m is not None and unit.span_chainage_m is not None and unit.gazetteer
+    assert unit.positions_m is not None and unit.span_offset_m is not None and unit.gazetteer
     legs = unit.gazetteer.legs
     legs = replace(legs, start_m=legs.start_m * spacing_m, length_m=legs.length_m * spacing_m)
     return replace(
         unit,
         positions_m=unit.positions_m * spacing_m,
         span_length_m=unit.span_length_m * spacing_m,
-        span_chainage_m=unit.span_chainage_m * spacing_m,
+        span_offset_m=unit.span_offset_m * spacing_m,
         gazetteer=replace(unit.gazetteer, legs=legs),
         default_radius_m=spacing_m,
         bends=replace(unit.bends, points=unit.bends.points * spacing_m),

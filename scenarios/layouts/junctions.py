@@ -14,7 +14,7 @@ from scenarios.layouts.graphs import (
     piece_labels,
     straight_lengths,
 )
-from scenarios.layouts.tunnels import Stretches, Tunnels, trace
+from scenarios.layouts.tunnels import Stretches, Tunnels, cut_at, trace
 from scenarios.limits import MAX_LINKS
 
 SAME_LEVEL_M = 3.0  # lines that cross within a roadway's height of each other meet
@@ -131,27 +131,6 @@ def _way_along(
     at_start, at_stop = (stretches.ends[stretch] == dead_end[:, None]).T
     ways_m = [along_m, stretches.length_m[stretch] - along_m]
     return stretch, np.select([at_start, at_stop], ways_m, np.inf)
-
-
-def cut_at(tunnels: Tunnels, segment: Indices, share: Floats) -> tuple[Tunnels, Indices]:
-    """Cut segments part of the way along, and give the vertex at each cut."""
-    assert tunnels.points_m is not None
-    first, second = tunnels.ends[segment].T
-    vertex = np.where(share < 0.5, first, second)
-    inside = np.minimum(share, 1 - share) * tunnels.length_m[segment] > 10.0**-_DECIMALS
-    vertex[inside] = tunnels.vertex_count + np.arange(inside.sum())
-    start, stop = tunnels.points_m[first[inside]], tunnels.points_m[second[inside]]
-    points_m = np.concatenate([tunnels.points_m, start + share[inside, None] * (stop - start)])
-
-    every = np.arange(len(tunnels.ends))
-    owner = np.concatenate([every, segment[inside], every])
-    place = np.concatenate([np.zeros(len(every)), share[inside], np.ones(len(every))])
-    order = np.lexsort((place, owner))
-    path = np.concatenate([tunnels.ends[:, 0], vertex[inside], tunnels.ends[:, 1]])[order]
-    within = np.diff(owner[order]) == 0
-    ends = np.column_stack([path[:-1], path[1:]])[within]
-    line = None if tunnels.line is None else tunnels.line[owner[order][1:][within]]
-    return Tunnels(points_m, ends, straight_lengths(points_m, ends), line=line), vertex
 
 
 def _meeting_boxes(asking: np.ndarray, lines: np.ndarray, refusal: str) -> tuple[Indices, Indices]:

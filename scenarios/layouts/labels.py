@@ -31,14 +31,17 @@ def _places(found: Locations, shapes: Shapes) -> list[Label]:
     gazetteer = found.gazetteer
     if not 0 < len(gazetteer.place_at) <= _MOST_PLACES:
         return []
-    labels, marks = [], shapes.marks()
+    labels, marks, longest_m = [], shapes.marks(), found.span_length_m.max()
     for corner, name in reversed(gazetteer.place_at.items()):
-        span, along_m = found.span_at(gazetteer.corner_chainage_m[corner])
-        mark = span + along_m / max(found.span_length_m[span], 1e-9) / 2
         sensor, off_m = found.sensor_for(corner)
-        if off_m < SAME_PLACE_M:  # at a junction, chainage may lead on into another stretch
-            span, side = np.argwhere(found.span_ends == sensor)[0].tolist()
-            mark = span + side / 2
+        # At a junction, the offset may lead on into another stretch.
+        spans = found.spans_at(gazetteer.corner_offset_m[corner]) if off_m >= SAME_PLACE_M else []
+        if spans and gazetteer.courses is None:
+            mark = spans[0][0] + spans[0][1] / max(found.span_length_m[spans[0][0]], 1e-9) / 2
+        elif len(own := np.argwhere(found.span_ends == sensor)) and off_m <= longest_m:
+            mark = own[0, 0] + own[0, 1] / 2  # of a register: its spans may not pass the place
+        else:
+            continue
         at = [float(np.interp(mark, marks, axis)) for axis in shapes.points.T]
         labels.append(Label(name, at, node=sensor if off_m < SAME_PLACE_M else None))
     return labels
@@ -51,7 +54,7 @@ def _roadways(found: Locations, shapes: Shapes) -> list[Label]:
     starts, stops, span = shapes.segments()
     marks = shapes.marks()
     share = (marks[1:] + marks[:-1])[np.diff(shapes.span) == 0] - 2 * span
-    middle_m = found.span_chainage_m[span] + share * found.span_length_m[span]
+    middle_m = found.in_tunnels(found.span_offset_m[span] + share * found.span_length_m[span])
     roadway = legs.roadway[np.searchsorted(legs.start_m, middle_m, "right") - 1]
     kept = (roadway >= 0) & (norms(stops - starts) > 1e-9) & ~np.isnan(middle_m)
     if not kept.any():

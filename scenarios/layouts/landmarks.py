@@ -7,10 +7,9 @@ import numpy as np
 
 from scenarios.layouts.gazetteer import SAME_PLACE_M, TunnelNames
 from scenarios.layouts.graphs import Floats, Indices, least_per_key, nearest_on_segments
-from scenarios.layouts.junctions import cut_at
 from scenarios.layouts.projection import Projection
 from scenarios.layouts.raw_layout import CentreLines
-from scenarios.layouts.tunnels import Tunnels
+from scenarios.layouts.tunnels import Tunnels, cut_at
 from scenarios.text.phrases import counted, listed
 
 FARTHEST_M = 50.0  # from a centre line; a point beyond this is not in the tunnels

@@ -1,5 +1,6 @@
 """Where the sensors stand, and what joins them."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ import numpy as np
 
 from scenarios.errors import InputError, suggestion, warn
 from scenarios.layouts import gaps
+from scenarios.layouts.chainages import roadway_and_chainage
 from scenarios.layouts.gazetteer import SAME_PLACE_M, Gazetteer
 from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
 from scenarios.layouts.labels import Label, labels_of
@@ -42,9 +44,14 @@ class Layout:
     keep_largest: bool = False  # bare positions fall into pieces only once the radius is known
     notes: tuple[str, ...] = ()
     span_sections: Floats | None = None  # (m, 3), as `sections` describes
-    span_chainage_m: Floats | None = None  # of its first end, as `gazetteer` describes
+    span_offset_m: Floats | None = None  # of its first end, as `gazetteer` describes
     gazetteer: Gazetteer | None = None
     marked: Mapping[str, Sequence[str]] = field(default_factory=dict)  # places or ids, by column
+    diagram: Floats | None = None  # (n, 2): a better map than a sketch, where there is one
+    sensor_count: int = 0  # any further nodes are stations of their own, and mules
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sensor_count", self.sensor_count or len(self.ids))
 
     @property
     def node_count(self) -> int:
@@ -58,6 +65,8 @@ class Layout:
     @property
     def tunnel_length_m(self) -> float | None:
         """The length of all spans, or None where that is not known."""
+        if self.gazetteer is not None and self.gazetteer.courses is not None:
+            return float(self.gazetteer.legs.length_m.sum())
         total_m = float(self.span_length_m.sum())
         return None if self.kind == "positions" or np.isnan(total_m) else total_m
 
@@ -74,36 +83,56 @@ class Layout:
     @cached_property
     def locations(self) -> Locations:
         """The nodes' places in words. Only a layout with a `gazetteer` has them."""
-        assert self.gazetteer is not None and self.span_chainage_m is not None
-        spans = self.span_ends, self.span_length_m, self.span_chainage_m
+        assert self.gazetteer is not None and self.span_offset_m is not None
+        spans = self.span_ends, self.span_length_m, self.span_offset_m
         return Locations(self.gazetteer, self.ids, *spans, self.input_coordinates())
 
     @cached_property
     def where(self) -> Sequence[str]:
-        """Where each node is, such as "North main, 240 m from Sub 1"."""
+        """Where each node is, such as "North main, 240 m from Sub 1". No two sensors share one."""
         if self.gazetteer is not None:
-            return self.locations.of_nodes
-        coordinates = self.input_coordinates()
-        return self.ids if coordinates is None else [*map(position_in_words, coordinates.tolist())]
+            descriptions = list(self.locations.of_nodes)
+        elif (coordinates := self.input_coordinates()) is not None:
+            descriptions = [*map(position_in_words, coordinates.tolist())]
+        else:
+            return self.ids
+        uses = Counter(descriptions[: self.sensor_count])
+        taken = {*self.ids[: self.sensor_count], *(self.gazetteer.places if self.gazetteer else ())}
+        for node, words in enumerate(descriptions[: self.sensor_count]):
+            if words in taken:
+                is_clear = (self._by_name(words) or (-1,))[0] == node
+            else:
+                is_clear = uses[words] == 1
+            if not is_clear:
+                descriptions[node] = f"{words} (node {self.ids[node]})"
+        return descriptions
 
     def find(self, name: str) -> tuple[int, float] | None:
         """The node for an id, a named place or a `where`, and how many metres off it stands."""
+        if (found := self._by_name(name)) is not None:
+            return found
+        if self.gazetteer is None and not name.startswith("at ("):
+            return None
+        if (node := self._described.get(name)) is not None:
+            return node, 0.0
+        offset_m = None if self.gazetteer is None else self.locations.offset_of(name)
+        return None if offset_m is None else self.locations.sensor_near(offset_m)
+
+    def _by_name(self, name: str) -> tuple[int, float] | None:
         if (node := self._names.find(name)) is not None:
             return node, 0.0
-        if self.gazetteer is None:
+        if self.gazetteer is None or name not in self.gazetteer.places:
             return None
-        if name in self.gazetteer.places:
-            return self.locations.sensor_for(self.gazetteer.places[name])
-        sensors = self.where[: len(self.gazetteer.sensor_corner)]
-        if sensors.count(name) == 1:
-            return sensors.index(name), 0.0
-        chainage_m = self.locations.chainage_of(name)
-        return None if chainage_m is None else self.locations.sensor_near(chainage_m)
+        return self.locations.sensor_for(self.gazetteer.places[name])
 
     def index_of(self, name: str) -> int:
         """As `find`. Where no sensor stands at the place, it says which one serves."""
         found = self.find(name)
         places = self.gazetteer.places if self.gazetteer else {}
+        if found is None and self.gazetteer and self.gazetteer.chainages:
+            for roadway, _ in roadway_and_chainage(name)[:1] if "," in name else ():
+                hint = suggestion(roadway, self.gazetteer.chainages.roadways)
+                raise InputError(f'{self.source} has no chainages for "{roadway}". {hint}')
         if found is None and not places:
             return self._names.index_of(name)
         if found is None:
@@ -111,12 +140,20 @@ class Layout:
             raise InputError(f'{self.source} has no node "{name}", nor such a place. {hint}')
         node, off_m = found
         if off_m >= SAME_PLACE_M:
-            cure = " layout.sensors_at_places = true puts one there." if name in places else ""
+            can_add = name in places and not (self.gazetteer and self.gazetteer.registered)
+            cure = " layout.sensors_at_places = true puts one there." if can_add else ""
             warn(
                 f'no sensor stands at "{name}", so the nearest serves: {self.ids[node]}, '
                 f"{metres_in_words(off_m)} away.{cure}"
             )
         return node
+
+    def spans_blocked_with(self, spans: Sequence[int]) -> Sequence[int]:
+        """The spans, and any others that a roof fall in the middle of one of them would block."""
+        if self.gazetteer is None or self.gazetteer.courses is None:
+            return spans
+        falls = (self.locations.spans_with(at, self.span_length_m[at] / 2) for at in spans)
+        return sorted({*spans, *(span for fall in falls for span, _ in fall)})
 
     def map_positions(self) -> Floats:
         """(n, 2) places on a map: metres if `to_scale`, else a sketch."""
@@ -208,6 +245,7 @@ class Layout:
         return replace(
             self,
             ids=tuple(ids),
+            sensor_count=len(ids),
             marked={key: [*filter(ids.__contains__, each)] for key, each in self.marked.items()},
             positions_m=None if self.positions_m is None else self.positions_m[kept],
             span_ends=(np.cumsum(kept) - 1)[self.span_ends[spans]],
@@ -229,6 +267,11 @@ class Layout:
         return NodeNames(self.ids, self.source)
 
     @cached_property
+    def _described(self) -> dict[str, int]:
+        """The first node of each `where`: a sensor, before any device beside it."""
+        return {words: node for node, words in reversed(list(enumerate(self.where))) if words}
+
+    @cached_property
     def _piece_of(self) -> Indices:
         if self.kind == "positions":
             return piece_labels(self.node_count, self.pairs_within(self.default_radius_m or 0).ends)
@@ -236,6 +279,8 @@ class Layout:
 
     @cached_property
     def _sketch(self) -> Floats:
+        if self.diagram is not None and len(self.diagram) == self.node_count:
+            return self.diagram
         return sketch(self.node_count, self.span_ends, self.span_length_m)
 
 

@@ -1,6 +1,7 @@
 """Links listed by id: find their nodes, settle their lengths, and merge the repeats."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -195,9 +196,8 @@ def as_tunnels(listed: Layout, links: Links, notes: list[str]) -> Tunnels:
         warn(f"{links.source}: with layout.spacing set, its measured loss and RSSI are not used.")
     if listed.positions_m is None:
         every = np.arange(len(ends))
-        return Tunnels(None, ends, length_m, tuple(listed.ids), links.sections, every).only(
-            distinct
-        )
+        measures = links.sections, every, links.chainage_m
+        return Tunnels(None, ends, length_m, tuple(listed.ids), *measures).only(distinct)
 
     segments = np.bincount(bends.edge, minlength=len(ends)) + 1
     link, rank = spread(segments)
@@ -209,4 +209,8 @@ def as_tunnels(listed: Layout, links: Links, notes: list[str]) -> Tunnels:
     share = drawn_m / np.bincount(link, drawn_m)[link]
     sections = None if links.sections is None else links.sections[link]
     tunnels = Tunnels(points_m, pieces, share * length_m[link], tuple(listed.ids), sections, link)
+    if (at_m := links.chainage_m) is not None:
+        after = np.cumsum(share) - link  # the shares of each link add up to one
+        shares = np.column_stack([after - share, after])
+        tunnels = replace(tunnels, chainage_m=at_m[link, :1] + shares * np.diff(at_m)[link])
     return tunnels.only(distinct[link])

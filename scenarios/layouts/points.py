@@ -14,7 +14,7 @@ import numpy as np
 from scenarios import units
 from scenarios.errors import InputError
 from scenarios.layouts.gazetteer import SAME_PLACE_M
-from scenarios.layouts.graphs import Floats, Indices
+from scenarios.layouts.graphs import Floats, Indices, nearest_on_segments
 from scenarios.layouts.layout import Layout
 from scenarios.layouts.reach import ROUNDING
 from scenarios.layouts.shapes import Bends, Shapes
@@ -22,6 +22,7 @@ from scenarios.layouts.ways import direct_spans, spans_between, way_through
 
 ANOTHER = "+"  # after the name of a second device at one point
 _BESIDE = "beside "
+_AT = re.compile(r"at \((-?\d+(?:\.\d+)?), ?(-?\d+(?:\.\d+)?)\)")
 _BETWEEN = re.compile(r"([\d.]\S* ?[A-Za-z]*) from (.+ to .+)")
 
 
@@ -41,13 +42,16 @@ class Point:
 
 def read_point(layout: Layout, name: str) -> Point | None:
     """The point that `name` describes, if any. The two nodes in it need not be neighbours."""
+    places = layout.gazetteer.places if layout.gazetteer else {}
+    if name in places or ((layout.gazetteer or name.startswith("at (")) and name in layout.where):
+        return None
     if name.endswith(ANOTHER) and not name.endswith(tuple(layout.ids)):
         return read_point(layout, name.rstrip(ANOTHER))
     if name.startswith(_BESIDE):
         node = layout.index_of(name.removeprefix(_BESIDE))
         return Point(node, node)
-    if layout.gazetteer is not None and (name in layout.gazetteer.places or name in layout.where):
-        return None
+    if (point := _at_coordinates(layout, name)) is not None:
+        return point
     if (point := _described(layout, name)) is not None:
         return point
     if not (match := _BETWEEN.fullmatch(name)):
@@ -74,13 +78,30 @@ def read_point(layout: Layout, name: str) -> Point | None:
     return Point(end, end)
 
 
+def _at_coordinates(layout: Layout, words: str) -> Point | None:
+    """The point of a generated line or ring that `where` calls, say, "at (140, 0)"."""
+    if layout.gazetteer or layout.kind != "tunnels" or not (match := _AT.fullmatch(words)):
+        return None
+    starts, stops = layout.map_positions()[layout.span_ends.T]
+    wanted = np.full_like(starts, (float(match[1]), float(match[2])))
+    share, gap_m = nearest_on_segments(wanted, starts, stops)
+    if gap_m.min(initial=np.inf) > SAME_PLACE_M:
+        return None
+    start, end = layout.span_ends[span := gap_m.argmin()].tolist()
+    if not 0 < share[span] < 1:
+        return Point(end, end) if share[span] else Point(start, start)
+    return Point(start, end, round(float(share[span] * layout.span_length_m[span]), 6))
+
+
 def _described(layout: Layout, words: str) -> Point | None:
-    if layout.gazetteer is None or (at_m := layout.locations.chainage_of(words)) is None:
+    if layout.gazetteer is None or (at_m := layout.locations.offset_of(words)) is None:
         return None
     sensor, off_m = layout.locations.sensor_near(at_m)
     if off_m < 1e-3:
         return Point(sensor, sensor)
-    span, along_m = layout.locations.span_at(at_m)
+    if not (spans := layout.locations.spans_at(at_m)):
+        return None  # beyond a register's last sensor, which then serves
+    span, along_m = spans[0]
     start, end = layout.span_ends[span].tolist()
     if span not in direct_spans(layout):
         raise InputError(
@@ -102,31 +123,30 @@ def with_points(layout: Layout, points: Sequence[Point], names: Sequence[str]) -
     span = spans_between(layout, ends[between])
     forwards = layout.span_ends[span, 0] == ends[between, 0]
     along_m = np.where(forwards, along_m[between], layout.span_length_m[span] - along_m[between])
-    order = np.lexsort([along_m, span])
-    cuts = _Cuts(span[order], along_m[order], node[between][order])
+    cuts = _Cuts.of(layout, span, along_m, node[between])
 
     spans = _Spans.joined(
         _divided(layout, cuts), _hanging(layout, ends[~between, 0], node[~between])
     )
-    positions_m, bends = layout.positions_m, layout.bends
-    if positions_m is not None:
-        positions_m = np.concatenate([positions_m, positions_m[ends[:, 0]]])
-        if len(span):
-            positions_m[cuts.node], bends = _on_the_map(layout, cuts)
+    drawn: dict[str, Any] = {}
+    for name, places in (("positions_m", layout.positions_m), ("diagram", layout.diagram)):
+        if places is not None:
+            drawn[name] = np.concatenate([places, places[ends[:, 0]]])
+            if len(span):
+                drawn[name][cuts.node], drawn["bends"] = _on_the_map(layout, places, cuts)
     inherited: dict[str, Any] = {
         name: np.concatenate([values, np.full((1, *values.shape[1:]), np.nan)])[spans.origin]
         for name, values in vars(layout).items()
         if name.startswith("span_") and values is not None
     }
-    if layout.span_chainage_m is not None:
-        inherited["span_chainage_m"] += spans.from_m
+    if layout.span_offset_m is not None:
+        inherited["span_offset_m"] += spans.from_m
     inherited.update(span_ends=spans.ends, span_length_m=spans.length_m)
     return replace(
         layout,
         ids=(*layout.ids, *names),
-        positions_m=positions_m,
-        bends=bends,
         keep_largest=False,
+        **drawn,
         **inherited,
     )
 
@@ -138,6 +158,19 @@ class _Cuts:
     span: Indices
     along_m: Floats
     node: Indices
+
+    @classmethod
+    def of(cls, layout: Layout, span: Indices, along_m: Floats, node: Indices) -> "_Cuts":
+        """The cuts for these points. Where spans overlap, a point cuts them all."""
+        if layout.gazetteer and layout.gazetteer.courses and len(span):
+            cuts = [
+                (*cut, device)
+                for *point, device in zip(span.tolist(), along_m, node.tolist(), strict=True)
+                for cut in layout.locations.spans_with(*point)
+            ]
+            span, along_m, node = map(np.array, zip(*cuts, strict=True))
+        order = np.lexsort([along_m, span])
+        return cls(span[order], along_m[order], node[order])
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,10 +209,9 @@ def _hanging(layout: Layout, sensors: Indices, nodes: Indices) -> _Spans:
     return _Spans.joined(*parts)
 
 
-def _on_the_map(layout: Layout, cuts: _Cuts) -> tuple[Floats, Bends]:
+def _on_the_map(layout: Layout, sensors: Floats, cuts: _Cuts) -> tuple[Floats, Bends]:
     """Where the cuts lie, and the bends under the numbers of the divided spans."""
-    assert layout.positions_m is not None
-    shapes = Shapes.of(layout.positions_m, layout.span_ends, layout.bends)
+    shapes = Shapes.of(sensors, layout.span_ends, layout.bends)
     marks = shapes.marks()
     cut_marks = cuts.span + cuts.along_m / layout.span_length_m[cuts.span] / 2
     places = np.column_stack([np.interp(cut_marks, marks, axis) for axis in shapes.points.T])

@@ -1,7 +1,7 @@
 """What a reader finds in a file, in the file's own coordinates."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from scenarios.layouts.graphs import Floats, Indices
 from scenarios.layouts.shapes import NO_BENDS, Bends
@@ -71,6 +71,38 @@ class Links:
     directed: bool = False  # whether a direction that is not listed was never heard
     sections: Floats | None = None  # (m, 3), in metres, as `sections` describes
     naming: Naming = UNNAMED
+    chainage_m: Floats | None = None  # (m, 2), at the first and second end; NaN where not stated
+    chainage_unit: str = "m"  # in which to show them
+
+
+@dataclass(frozen=True, eq=False)
+class Register:
+    """Sensors, each at a chainage of a tunnel."""
+
+    source: str
+    lines: Sequence[int]
+    ids: Sequence[str]
+    tunnels: Sequence[str]  # without text where the file names none
+    chainage_m: Floats
+    chainage_unit: str
+    naming: Naming
+    coordinates: Coordinates | None
+
+    def only(self, ids: Sequence[str]) -> "Register":
+        """The register of some of its sensors."""
+        if len(ids) == len(self.ids):
+            return self
+        wanted = set(ids)
+        rows = [row for row, name in enumerate(self.ids) if name in wanted]
+        number = {row: at for at, row in enumerate(rows)}
+        marked = {
+            column: [number[row] for row in each if row in number]
+            for column, each in self.naming.marked.items()
+        }
+        lines, tunnels = [self.lines[row] for row in rows], [self.tunnels[row] for row in rows]
+        at = self.coordinates and replace(self.coordinates, values=self.coordinates.values[rows])
+        chainages = self.chainage_m[rows], self.chainage_unit
+        return Register(self.source, lines, ids, tunnels, *chainages, Naming((), marked), at)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +112,7 @@ class Graph:
     notes: tuple[str, ...] = ()
     is_pipework: bool = False  # its links are never radio links
     range_m: float | None = None
+    register: Register | None = None  # of the `nodes`, where their table has chainages
 
 
 RawLayout = CentreLines | Graph

@@ -61,7 +61,7 @@ def stand_sensors(
         spacing_m,
         bends,
         span_sections=sections,
-        span_chainage_m=origin_m[stretch] + rank * length_m,
+        span_offset_m=origin_m[stretch] + rank * length_m,
         gazetteer=Gazetteer.of(tunnels, names, stretches, vertices),
     )
     return replace(layout, marked=_marked(layout, tunnels, names, stretches))
@@ -79,13 +79,10 @@ def _marked(
     }
     if tunnels.line is None or not names.lines.marked:
         return marked
-    # A line ends at a vertex that only one of its segments touches.
-    line = np.repeat(tunnels.line[stretches.segment], 2)
-    vertex = stretches.walked.ravel()
-    _, first, uses = np.unique(line << 32 | vertex, return_index=True, return_counts=True)
-    tips = first[uses == 1]
-    length_m = tunnels.length_m[stretches.segment]
-    chainage_m = np.cumsum(length_m)[tips >> 1] - np.where(tips & 1, 0, length_m[tips >> 1])
+    in_order = replace(tunnels.only(stretches.segment), ends=stretches.walked)
+    line, tips = in_order.line_ends()
+    vertex, length_m = stretches.walked.ravel(), in_order.length_m
+    offset_m = np.cumsum(length_m)[tips >> 1] - np.where(tips & 1, 0, length_m[tips >> 1])
     place_at, sensor_at = layout.gazetteer.place_at, layout.gazetteer.sensor_at
 
     def name_of(corner: int, at_m: float) -> str:
@@ -95,8 +92,8 @@ def _marked(
         return layout.ids[layout.locations.sensor_near(at_m)[0] if sensor is None else sensor]
 
     for column, lines in names.lines.marked.items():
-        chosen = np.isin(line[tips], lines)
-        found = map(name_of, vertex[tips[chosen]].tolist(), chainage_m[chosen].tolist())
+        chosen = np.isin(line, lines)
+        found = map(name_of, vertex[tips[chosen]].tolist(), offset_m[chosen].tolist())
         marked[column] = list(dict.fromkeys([*marked.get(column, ()), *found]))
     return marked
 
@@ -125,9 +122,7 @@ def _in_order_of_appearance(ends: Indices) -> tuple[Indices, Indices]:
 def _points_along(
     points_m: Floats, length_m: Floats, stretches: Stretches, stretch: Indices, along_m: Floats
 ) -> Floats:
-    origin_m = stretches.origin_m
-    starts_m = origin_m[stretches.stretch] + stretches.along_m
-    step = np.searchsorted(starts_m, origin_m[stretch] + along_m, "right") - 1
+    step = np.searchsorted(stretches.offset_m, stretches.origin_m[stretch] + along_m, "right") - 1
     step = np.clip(step, stretches.first[stretch], stretches.last[stretch])
     beyond_m = (along_m - stretches.along_m[step])[:, None]
     start, stop = points_m[stretches.walked[step].T]

@@ -1,11 +1,12 @@
 """Centre lines as a graph of straight segments, and the stretches between its junctions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
+from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels, straight_lengths
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +17,7 @@ class Tunnels:
     names: tuple[str, ...] = ()  # of the first vertices; the rest are bends
     sections: Floats | None = None  # (s, 3)
     line: Indices | None = None  # the drawn line or listed link that each is part of, or -1
+    chainage_m: Floats | None = None  # (s, 2), at its ends; NaN where it has none
 
     @property
     def vertex_count(self) -> int:
@@ -34,7 +36,20 @@ class Tunnels:
         sections = None if self.sections is None else self.sections[segments]
         ends, length_m = self.ends[segments], self.length_m[segments]
         line = None if self.line is None else self.line[segments]
-        return replace(self, ends=ends, length_m=length_m, sections=sections, line=line)
+        chainage_m = None if self.chainage_m is None else self.chainage_m[segments]
+        return Tunnels(self.points_m, ends, length_m, self.names, sections, line, chainage_m)
+
+    def roadway_names(self, of_lines: Sequence[str]) -> np.ndarray:
+        """Each segment's roadway, given the names of the lines."""
+        if self.line is None or not of_lines:
+            return np.full(len(self.ends), "", object)
+        return np.array([*of_lines, ""], object)[self.line]
+
+    def line_ends(self) -> tuple[Indices, Indices]:
+        """The ends of all lines: the line of each, and its place in `ends.ravel()`."""
+        line = np.repeat(np.full(len(self.ends), -1) if self.line is None else self.line, 2)
+        _, first, uses = np.unique(line << 32 | self.ends.ravel(), True, return_counts=True)
+        return line[first[uses == 1]], first[uses == 1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +70,39 @@ class Stretches:
 
     @property
     def origin_m(self) -> Floats:
-        """The chainage at which each stretch starts."""
+        """The offset at which each stretch starts."""
         return np.cumsum(self.length_m) - self.length_m
+
+    @property
+    def offset_m(self) -> Floats:
+        """The offset at which each segment starts."""
+        return np.asarray(self.origin_m[self.stretch] + self.along_m)
+
+
+def cut_at(tunnels: Tunnels, segment: Indices, share: Floats) -> tuple[Tunnels, Indices]:
+    """Cut segments part of the way along, and give the vertex at each cut."""
+    first, second = tunnels.ends[segment].T
+    vertex = np.where(share < 0.5, first, second)
+    inside = np.minimum(share, 1 - share) * tunnels.length_m[segment] > 1e-6
+    vertex[inside] = tunnels.vertex_count + np.arange(inside.sum())
+
+    every = np.arange(len(tunnels.ends))
+    owner = np.concatenate([every, segment[inside], every])
+    place = np.concatenate([np.zeros(len(every)), share[inside], np.ones(len(every))])
+    order = np.lexsort((place, owner))
+    path = np.concatenate([tunnels.ends[:, 0], vertex[inside], tunnels.ends[:, 1]])[order]
+    part = np.flatnonzero(np.diff(owner[order]) == 0)[:, None] + (0, 1)
+    ends, shares, whole = path[part], place[order][part], tunnels.only(owner[order][part[:, 0]])
+    cut = replace(whole, ends=ends, length_m=whole.length_m * np.diff(shares).ravel())
+    if (at_m := whole.chainage_m) is not None:
+        cut = replace(cut, chainage_m=at_m[:, :1] + shares * np.diff(at_m))
+    if tunnels.points_m is None:
+        return replace(cut, names=tunnels.names + ("",) * int(inside.sum())), vertex
+    start, stop = tunnels.points_m[first[inside]], tunnels.points_m[second[inside]]
+    points_m = np.concatenate([tunnels.points_m, start + share[inside, None] * (stop - start)])
+    is_drawing = not tunnels.names  # where links are listed, their lengths may be stated
+    length_m = straight_lengths(points_m, ends) if is_drawing else cut.length_m
+    return replace(cut, points_m=points_m, length_m=length_m), vertex
 
 
 def trace(tunnels: Tunnels, also_stop_at: Indices | None = None) -> Stretches:

@@ -6,10 +6,11 @@ from importlib import import_module
 from pathlib import Path
 
 from scenarios.errors import InputError, warn
-from scenarios.layouts.raw_layout import Graph, RawLayout
+from scenarios.layouts.raw_layout import Graph, Links, RawLayout, Register
+from scenarios.readers.tables.headings import CHAINAGES, REGISTER_ROLES
 from scenarios.readers.unreadable import advice_for
 from scenarios.settings.base import changed_keys
-from scenarios.settings.layout import LayoutSettings
+from scenarios.settings.layout import Columns, LayoutSettings
 from scenarios.text.decoding import members, opened_zip, read_bytes
 
 
@@ -77,6 +78,11 @@ def read_raw_layout(settings: LayoutSettings) -> RawLayout:
     first, last = found[0], found[-1]
     if settings.links is None:
         return first
+    if isinstance(first, Graph) and first.register and not isinstance(last, Graph):
+        raise InputError(
+            f"{paths[-1].name}: is a drawing. Give it as layout.file, and {paths[0].name} as "
+            "layout.register."
+        )
     if not isinstance(last, Graph) or last.links is None:
         raise InputError(
             f"{paths[-1].name}: holds no links between named nodes. Name its from and to columns "
@@ -87,6 +93,39 @@ def read_raw_layout(settings: LayoutSettings) -> RawLayout:
     if paths[0] != paths[-1] and first.links:
         warn(f"{paths[0].name}: its own links give way to those of {paths[-1].name}.")
     return replace(first, links=last.links, notes=first.notes + last.notes, is_pipework=False)
+
+
+def read_site(settings: LayoutSettings) -> tuple[RawLayout, Register | None, Links | None]:
+    """The layout's own files, and its `register` and its table of `chainages`."""
+    named = settings.columns.named()
+    own_roles = {"register": REGISTER_ROLES, "chainages": CHAINAGES}
+    paths = {"register": settings.register_file, "chainages": settings.chainages}
+    tables: dict[str, Graph] = {}
+    for key, path in paths.items():
+        if path is not None:
+            roles = {role: named.pop(role) for role in own_roles[key] if role in named}
+            options = settings.model_dump(include={"decimal", "encoding", "chainage_units"})
+            alone = LayoutSettings.model_construct(file=path, columns=Columns(**roles), **options)
+            table = read_raw_layout(alone)
+            tables[key] = table if isinstance(table, Graph) else Graph()
+    register = tables["register"].register if "register" in tables else None
+    if settings.register_file and register is None:
+        raise InputError(
+            f"{settings.register_file.name}: is not a register. Head its columns Sensor, Tunnel "
+            "and Chainage, or name them in layout.columns."
+        )
+    chainages = tables["chainages"].links if "chainages" in tables else None
+    if settings.chainages and (chainages is None or chainages.chainage_m is None):
+        raise InputError(
+            f'{settings.chainages.name}: has no columns "Start chainage" and "End chainage". Head '
+            "them so, or name them in layout.columns."
+        )
+    if settings.file or settings.links or settings.graph:
+        raw = read_raw_layout(settings.model_copy(update={"columns": Columns(**named)}))
+    else:
+        raw, chainages = Graph(links=chainages), None
+    notes = raw.notes + tuple(note for table in tables.values() for note in table.notes)
+    return replace(raw, notes=notes), register, chainages
 
 
 def _checked_format(path: Path) -> Format:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from scenarios.errors import InputError, squashed
 from scenarios.layouts.raw_layout import NO, YES
+from scenarios.settings.base import listed_names
 from scenarios.text.cells import restore_cell
 from scenarios.text.decoding import read_text
 
@@ -23,6 +24,11 @@ _HEADINGS = frozenset(
 def read_names(path: Path) -> list[str]:
     """One name a line, or a table with a column of names and perhaps one of yes and no."""
     lines = [line for line in read_text(path).splitlines() if not _NOT_DATA.match(line)]
+    if any(len(listed_names(line)) == 1 < len(line.split(",")) for line in lines):
+        lines = [
+            ",".join(map(_quoted, listed_names(line))) if _is_plain(line) else line
+            for line in lines
+        ]
     try:
         separator = max("\t;,", key=lambda sign: (sum(sign in line for line in lines), sign != ","))
         separator = separator if any(separator in line for line in lines) else ","
@@ -50,6 +56,14 @@ def read_names(path: Path) -> list[str]:
     if not any(names):
         raise InputError(f"{path.name}: names no place. Write one name on each line.")
     return [restore_cell(name) for name in names if name]
+
+
+def _is_plain(line: str) -> bool:
+    return not re.search('[;\t"]', line)
+
+
+def _quoted(name: str) -> str:
+    return f'"{name}"'
 
 
 def _marked(rows: list[list[str]], of_names: int, source: str) -> list[list[str]]:

@@ -3,19 +3,24 @@
 import io
 import re
 import zipfile
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from scenarios.errors import InputError
-from scenarios.layouts.raw_layout import RawLayout
+from scenarios.layouts.raw_layout import Graph, RawLayout
 from scenarios.limits import MAX_LINKS
 from scenarios.readers.features import check_layers, is_chosen
 from scenarios.readers.tables.mixed import find_tables
 from scenarios.readers.tables.raw_layout import raw_layout_of
-from scenarios.readers.tables.sheet import Sheet, header_index, role_of
+from scenarios.readers.tables.sheet import ROWS_TO_SEARCH, Sheet, header_index, role_of
 from scenarios.settings.layout import LayoutSettings
 from scenarios.text.cells import as_text
 from scenarios.text.decoding import opened_zip, read_bytes
+
+_OF_LINKS = re.compile(
+    r"(?i)edge|link|\barc|branch|airway|roadway|pipe|conduit|connection|kante|zweig|巷道|分支"
+)
 
 
 def read(path: Path, settings: LayoutSettings) -> RawLayout:
@@ -29,7 +34,33 @@ def read(path: Path, settings: LayoutSettings) -> RawLayout:
     notes += [f"Passed over {sheet.source}." for sheet in sheets if sheet not in headed]
     tables = [table for sheet in headed for table in find_tables(sheet, path_role, settings, notes)]
     tables = [replace(table, decimal=settings.decimal) for table in tables]
-    return raw_layout_of(tables, path_role, settings, notes)
+    raw = raw_layout_of(tables, path_role, settings, notes)
+    if isinstance(raw, Graph) and raw.links is None and path_role == "both":
+        for sheet in sheets:
+            if sheet not in headed:
+                _refuse_unread_links(sheet, raw.nodes.ids if raw.nodes else None, headed[0])
+    return raw
+
+
+def _refuse_unread_links(sheet: Sheet, ids: Sequence[str] | None, of_nodes: Sheet) -> None:
+    """Refuse a sheet that is named for links, or that has two columns of the nodes' ids."""
+    top = sheet.rows[:ROWS_TO_SEARCH]
+    first = max(range(len(top)), key=lambda row: sum(map(bool, top[row])))
+    headings, body, known = top[first], sheet.rows[first + 1 :], set(ids or ())
+    ends = [
+        heading
+        for heading, *cells in zip(headings, *body, strict=True)
+        if len(set(cells) - {""}) > 1 and known >= set(cells) - {""}
+    ]
+    if len(ends) < 2 and not (body and _OF_LINKS.search(sheet.source.rpartition("[")[2])):
+        return
+    start, end = ends[-2:] if len(ends) > 1 else ("…", "…")
+    raise InputError(
+        f"{sheet.source}: seems to list links, but its ends are not known among: "
+        f"{', '.join(filter(None, headings))[:200]}. Name them, as in layout.columns = "
+        f'{{ from = "{start}", to = "{end}" }}. To read bare positions instead, set '
+        f'layout.layers = "{of_nodes.source.rpartition("[")[2][:-1]}".'
+    )
 
 
 def sheets_of(path: Path, settings: LayoutSettings) -> list[Sheet]:

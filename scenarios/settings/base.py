@@ -25,8 +25,11 @@ from scenarios.errors import InputError, suggestion
 
 BUNDLED_FOLDER = Path(__file__).resolve().parents[1] / "bundled"
 BUNDLED_PREFIX = "bundled:"  # names a bundled file wherever the package is installed
-# The comma of "North main, 240 m from Sub 1" parts nothing.
-_BETWEEN_NAMES = re.compile(r",(?! [\d.]+ ?[A-Za-z]+ from (?![^,]* to ))")
+# The commas of "North main, 240 m from Sub 1", "Adit, ch 1+220" and "at (0, 5)" part nothing.
+_BETWEEN_NAMES = re.compile(
+    r",(?! [\d.]+ ?[A-Za-z]+ from (?![^,]* to )| ?(?i:ch|chainage|sta|km)[ .]+-?\d| \d+\+\d"
+    r"|[-\d., ]{1,60}\))"
+)
 
 
 class Section(BaseModel):
@@ -106,9 +109,14 @@ def _node_id(written: object) -> str:
     return str(written).strip()
 
 
+def listed_names(text: str) -> list[str]:
+    """The ids and places in a text, which commas part."""
+    return [word for word in _BETWEEN_NAMES.split(text) if word.strip()]
+
+
 def _listed(written: object) -> object:
     if isinstance(written, str):
-        return [word for word in _BETWEEN_NAMES.split(written) if word.strip()]
+        return listed_names(written)
     return [written] if isinstance(written, int | float) else written
 
 

@@ -76,6 +76,15 @@ class Columns(Section):
     width: Text | None = Field(default=None, description="Column of tunnel widths.")
     height: Text | None = Field(default=None, description="Column of tunnel heights.")
     diameter: Text | None = Field(default=None, description="Column of pipe diameters.")
+    sensor: Text | None = Field(default=None, description="Column of a register's sensor names.")
+    tunnel: Text | None = Field(default=None, description="Column of a register's tunnels.")
+    chainage: Text | None = Field(default=None, description="Column of a register's chainages.")
+    start_chainage: Text | None = Field(
+        default=None, description="Column of the chainage at which each roadway starts."
+    )
+    end_chainage: Text | None = Field(
+        default=None, description="Column of the chainage at which each roadway ends."
+    )
 
     def named(self) -> dict[str, str]:
         """The roles that the user has set."""
@@ -97,6 +106,22 @@ class LayoutSettings(Section):
     )
     links: InputPath | None = Field(
         None, description="A table of links (from, to, optionally length), with or without `file`."
+    )
+    register_file: InputPath | None = Field(
+        None,
+        alias="register",
+        description="A table of sensors (name, tunnel, chainage), which stand in place of "
+        "evenly spaced ones.",
+    )
+    chainages: InputPath | None = Field(
+        None,
+        description="A table of roadways with their start and end chainages, for a `file` that "
+        "has none.",
+    )
+    start_chainage: Text | dict[str, Text] | None = Field(
+        None,
+        description="The chainage at which a roadway's line or first row starts, such as "
+        '{ Northbound = "12+400" }, or its two ends, as in "14+900 to 12+400".',
     )
     graph: GraphTables | None = Field(
         None, description="The NetworkX graph that was given in Python, in place of a file."
@@ -141,6 +166,9 @@ class LayoutSettings(Section):
     length_units: Annotated[str, _unit(*METRES_PER_UNIT)] | None = Field(
         None, description="Unit of link lengths. Default: the heading's, else the coordinates'."
     )
+    chainage_units: Annotated[str, _unit(*METRES_PER_UNIT)] | None = Field(
+        None, description="Unit of chainages that state none. Default: the heading's, else metres."
+    )
     height_units: Annotated[str, _unit(*METRES_PER_UNIT)] | None = Field(
         None, description="Unit of heights. Default: what the file says, else the coordinates'."
     )
@@ -168,7 +196,12 @@ class LayoutSettings(Section):
 
     @property
     def is_generated(self) -> bool:
-        return self.file is None and self.links is None and self.graph is None
+        return not (self.file or self.links or self.graph or self.register_file or self.chainages)
+
+    @property
+    def adds_chainages(self) -> bool:
+        """Whether another key gives chainages to the roadways of `file`."""
+        return bool(self.register_file or self.chainages or self.start_chainage)
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

@@ -11,6 +11,8 @@ from scenarios.text.includes import included_files
 PATH_KEYS = (
     ("layout", "file"),
     ("layout", "links"),
+    ("layout", "register"),
+    ("layout", "chainages"),
     ("image", "file"),
     ("image", "previous"),
     ("protocol", "file"),

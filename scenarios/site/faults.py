@@ -61,6 +61,7 @@ class _FaultSite:
     def _harm(self, places: Sequence[int]) -> Harm:
         settings = self._settings
         if self._effect == CUT:
+            places = self._layout.spans_blocked_with(places)
             return Cut(np.unique(self._spans[places]).tolist(), self._links_through(places))
         if self._effect != JAM:
             return Crash(places)

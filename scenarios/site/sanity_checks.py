@@ -7,6 +7,7 @@ import numpy as np
 from placement import Placement
 from scenarios.errors import InputError, warn
 from scenarios.layouts import Network
+from scenarios.layouts.bores import across_bores
 from scenarios.layouts.graphs import Mask, degrees
 from scenarios.layouts.ways import way_through
 from scenarios.radio.links import Coverage
@@ -18,6 +19,8 @@ from scenarios.text.phrases import counted, listed
 _CROWDED_DEGREE = 100
 _MOST_ROADWAYS_A_JUNCTION = 2  # as in a grid of pillars; links within a radius make far more
 _NAMES_SHOWN = 3
+_FEWEST_IN_BORES = 11  # sensors
+_LEAST_THROUGH_ROCK = 0.05  # of the links
 
 
 def check_network(network: Network, scenario: Scenario) -> None:
@@ -33,6 +36,8 @@ def check_network(network: Network, scenario: Scenario) -> None:
             f"{source}: each node hears {degree:,.0f} others on average{_within(network)}. Check "
             "layout.units and radio.radius, and that the file holds nothing but the network."
         )
+    if network.layout.kind == "positions" and links > network.node_count > _FEWEST_IN_BORES:
+        _warn_of_rock(network)
     if network.pieces > 1 and (links or scenario.mules):
         is_island = ~_visited_pieces(network, scenario)
         is_island[np.bincount(network.piece_of).argmax()] = False
@@ -73,6 +78,20 @@ def check_stations(placed: Placement, network: Network, scenario: Scenario) -> N
         why = why if len(names) == 1 else "are stations only because they are"
         warn(
             f"{layout.source}: {listed(names, _NAMES_SHOWN)} {why} cut off{_where_split(network)}."
+        )
+
+
+def _warn_of_rock(network: Network) -> None:
+    layout = network.layout
+    assert layout.positions_m is not None
+    across, apart_m = across_bores(layout.positions_m, network.link_ends)
+    if across.mean() >= _LEAST_THROUGH_ROCK:
+        one, other = (layout.ids[node] for node in network.link_ends[across.argmax()].tolist())
+        warn(
+            f"{layout.source}: {across.sum():,} of {len(across):,} links{_within(network)} cross "
+            f'between rows of sensors {apart_m:,.0f} m apart, as from "{one}" to "{other}". If the '
+            "rows are separate bores, these links pass through rock. List the sensors by tunnel "
+            "and chainage instead, with any cross passages in layout.links."
         )
 
 
@@ -148,6 +167,11 @@ def _cure(network: Network) -> str:
     layout = network.layout
     if _is_split_by_radio(network):
         return "The radio does not bridge the gaps: see radio.radius and its power."
+    if layout.positions_m is None and layout.gazetteer and layout.gazetteer.chainages:
+        return (
+            "Tunnels are joined only where a table of roadways says so: list any cross passages, "
+            'with ends such as "Northbound, ch 12+900" (see layout.links).'
+        )
     gap_m = layout.nearest_gap_m()
     if gap_m is None:
         return 'If they belong together, mend the file. layout.keep = "largest" drops the islands.'

@@ -173,6 +173,9 @@ LAYOUT_FILES = {
     "nodes.csv": NODES,
     "links.csv": LINKS,
     "semicolons.csv": "Survey\n\nFrom;To;Length (ft)\n1;2;1.234,5\n2;3;7,25\n",
+    "register.csv": "Id,Bore,Chainage\na,Up,1+200\nb,Up,1.25 km\nc,Down,CH 1200\nd,Down,1290\n",
+    "chainages.csv": "Tunnel,From,To,Start ch,End ch,Length\nUp,A,B,0,1+200,\nDown,,,50,900,\n"
+    'CP,"Up, ch 0+300","Down, ch 310",,,20\n',
     "bare.txt": "1 0 0\n2 40.5 0\n3 80 12\n",
     "wkt.csv": 'WKT,name\n"LINESTRING (0 0, 250 0, 250 90)",a\n"POINT (3 4)",b\n',
     "lines.geojson": GEOJSON,

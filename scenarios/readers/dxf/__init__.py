@@ -1,5 +1,6 @@
 """DXF drawings: the lines and points of model space."""
 
+from collections import defaultdict
 from itertools import pairwise
 from pathlib import Path
 
@@ -34,9 +35,17 @@ def read(path: Path, settings: LayoutSettings) -> RawLayout:
     entities = sections.get("ENTITIES", [])[1:]
     in_model = [entity for entity in entities if entity.values.get(PAPER_SPACE) != "1"]
     features.pass_over("paper-space object", len(entities) - len(in_model))
-    figure = Blocks(sections.get("BLOCKS", []), path.name).figure(_chosen(in_model, features))
+    blocks, drawn = Blocks(sections.get("BLOCKS", []), path.name), _chosen(in_model, features)
+    figure = blocks.figure(drawn)
     is_point = np.repeat(figure.sizes == 1, figure.sizes)
-    features.add_lines(figure.points[~is_point], figure.sizes[figure.sizes > 1].tolist())
+    roadways = defaultdict(list)  # chainages need their names, which the layers give
+    for entity in drawn if settings.adds_chainages else ():
+        roadways[_layer(entity)[0]].append(entity)
+    parts = {name: blocks.figure(each) for name, each in roadways.items()}
+    for name, part in (parts if len(parts) > 1 else {"": figure}).items():
+        sizes = part.sizes[part.sizes > 1].tolist()
+        vertices = part.points[np.repeat(part.sizes > 1, part.sizes)]
+        features.add_lines(vertices, sizes, [{"name": name} if name else {}] * len(sizes))
     for point in figure.points[is_point].tolist():
         features.add_point(point, {})
     texts = [entity for entity in in_model if entity.kind in labels.KINDS]

@@ -32,6 +32,8 @@ _DERIVED = re.compile(r"(?i)(?<![\d.])1[0,]*0\s*(k?m|f(ee)?t)|\b(k?m|ft)\s*/")
 _GLUED = re.compile(r"(length|len|distance|dist|elevation|elev|[xyz])(m|km|mm|cm|ft)")
 LENGTHS = ("length", "x", "y", "z", "x1", "y1", "z1", "x2", "y2", "z2")
 _LONGEST_HEADING = 200
+CHAINAGES = ("start_chainage", "end_chainage")
+REGISTER_ROLES = ("sensor", "tunnel", "chainage")
 _COMPLETE = (
     ("length", "signal"),
     ("x", "y"),
@@ -40,6 +42,24 @@ _COMPLETE = (
     ("x1", "y1", "x2", "y2"),
     ("lon1", "lat1", "lon2", "lat2"),
     ("wkt",),
+    ("chainage",),
+    CHAINAGES,
+)
+_OF_CHAINAGE = ("chainage", "chainages", "ch", "chn", "chge", "stationing", "kp", "km")
+_MAY_BE_CHAINAGE = re.compile("(?i)ch|sta|km|kp|from|begin|里程|桩号")
+_ENDS_OF_CHAINAGE = ("start from begin beginning 起点 起始", "end to finish 终点 终止")
+_OF_TUNNEL = (
+    "tunnel",
+    "bore",
+    "roadway",
+    "drift",
+    "drive",
+    "gallery",
+    "tube",
+    "alignment",
+    "line",
+    "隧道",
+    "巷道",
 )
 
 
@@ -131,7 +151,44 @@ def recognise(headings: Sequence[str]) -> dict[str, Column]:
             rank = usualness, (unit in METRES_PER_UNIT) != (role in LENGTHS)
             if role not in best or rank < best[role][0]:
                 best[role] = rank, Column(index, unit)
-    return {role: column for role, (_, column) in best.items()}
+    roles = {role: column for role, (_, column) in best.items()}
+    names = [name for name, _ in named]
+    if "from" not in roles and "s" in names and "t" in names:  # as graph libraries call the ends
+        roles |= {"from": Column(names.index("s")), "to": Column(names.index("t"))}
+    return roles
+
+
+def with_chainage_roles(headings: Sequence[str], roles: dict[str, Column]) -> dict[str, Column]:
+    """The roles, with those of a register or of roadways between two chainages."""
+    if not _MAY_BE_CHAINAGE.search(" ".join(headings)):  # most rows are searched for a header
+        return roles
+    has_tunnel, found = tunnel_column(headings) is not None, dict[str, Column]()
+    for index, (words, unit) in enumerate(map(words_and_unit, headings)):
+        column = Column(index, unit or ("km" if "km" in words else None))
+        rest = re.sub("里程|桩号", "", "".join(each for each in words if each not in _OF_CHAINAGE))
+        is_chainage = rest != "".join(words)
+        for role, marks in zip(CHAINAGES, _ENDS_OF_CHAINAGE, strict=True):
+            if rest in marks.split() and (is_chainage or (has_tunnel and unit in METRES_PER_UNIT)):
+                found.setdefault(role, column)
+        # Beside coordinates, "ch" may be a radio channel, and a station a sensor.
+        if is_complete(roles):
+            is_chainage = is_chainage and has_tunnel and words != ["ch"]
+        elif rest in ("station", "sta") and has_tunnel and roles.get("id", column).index != index:
+            is_chainage, rest = True, ""
+        if is_chainage and not rest and (has_tunnel or "id" in roles) and "to" not in roles:
+            found.setdefault("chainage", column)
+    if all(role in found for role in CHAINAGES):
+        found.pop("chainage", None)
+    else:
+        found = {role: column for role, column in found.items() if role == "chainage"}
+    taken = {column.index for column in found.values()}
+    return {role: column for role, column in roles.items() if column.index not in taken} | found
+
+
+def tunnel_column(headings: Sequence[str]) -> Column | None:
+    """The column that names each row's tunnel."""
+    names = [name_and_unit(heading)[0].removesuffix("name") for heading in headings]
+    return next((Column(names.index(name)) for name in _OF_TUNNEL if name in names), None)
 
 
 def is_complete(roles: Collection[str]) -> bool:

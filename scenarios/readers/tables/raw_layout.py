@@ -1,12 +1,13 @@
 """What a table means: sensor positions, links, both, or centre lines."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from scenarios.errors import InputError, warn
+from scenarios.errors import InputError, squashed, warn
 from scenarios.layouts.graphs import Floats, Indices
 from scenarios.layouts.raw_layout import (
     CentreLines,
@@ -16,12 +17,14 @@ from scenarios.layouts.raw_layout import (
     Naming,
     Nodes,
     RawLayout,
+    Register,
     marked_rows,
 )
 from scenarios.layouts.shapes import NO_BENDS, Bends
 from scenarios.readers.features import Features, add_geometries, stated_units
 from scenarios.readers.naming import OF_LINES, best_heading
-from scenarios.readers.tables.headings import name_and_unit
+from scenarios.readers.tables.chainages import chainages_of, with_chainage_ends, with_chainages
+from scenarios.readers.tables.headings import CHAINAGES, name_and_unit, tunnel_column
 from scenarios.readers.tables.sections import sections_of
 from scenarios.readers.tables.shapes import as_shapes, lines_in_sequence, without_unplaced_stops
 from scenarios.readers.tables.table import Table, check_named_columns, plain_ids
@@ -42,11 +45,15 @@ def raw_layout_of(
         raise InputError(f"{names}: these sheets hold the same kind of table. Set layout.layers.")
     if of_nodes and settings.heights and settings.columns.named().keys().isdisjoint("xz"):
         _mention_depths(of_nodes[0])
+    if of_nodes and of_nodes[0].has("chainage"):
+        nodes, register = _register(of_nodes[0], settings, notes)
+        links = _roadways(of_links[0], settings, notes) if of_links else None
+        return Graph(nodes, links, tuple(notes), register=register)
     if of_links:
-        links = links_of(of_links[0], notes)
-        links = replace(links, sections=sections_of(of_links[0], settings, notes))
-        nodes = nodes_of(of_nodes[0]) if of_nodes else _nodes_at_ends(of_links[0], links, notes)
-        return Graph(nodes, links, tuple(notes))
+        links = _roadways(of_links[0], settings, notes)
+        if of_nodes:
+            return Graph(nodes_of(of_nodes[0]), links, tuple(notes))
+        return Graph(_nodes_at_ends(of_links[0], links, notes), links, tuple(notes))
     table = without_unplaced_stops(tables[0], notes)
     if (shapes := as_shapes(table)) and (coordinates := coordinates_of(shapes)):
         return lines_in_sequence(shapes, coordinates, notes)
@@ -63,6 +70,46 @@ def raw_layout_of(
         return features.raw_layout(stated_units())
     nodes = nodes_of(table)
     return Graph(nodes, _neighbours(table, nodes) if table.has("to") else None, tuple(notes))
+
+
+def _roadways(table: Table, settings: LayoutSettings, notes: list[str]) -> Links:
+    """The links of a table, with their sections and chainages."""
+    sections = sections_of(table, settings, notes)
+    if not table.has(*CHAINAGES):
+        return replace(links_of(table, notes), sections=sections)
+    naming = naming_of_table(table, OF_LINES)
+    if not naming.names and (column := tunnel_column(table.headings)):
+        naming = replace(naming, names=[row[column.index].strip() for row in table.rows])
+    table, chainage_m, shown_in = with_chainage_ends(table, naming.names, settings, notes)
+    links = links_of(table, notes)
+    is_stated = not np.isnan(links.length).all()
+    unit = settings.length_units or links.length_unit or (shown_in if is_stated else "m")
+    links = replace(links, sections=sections, naming=naming, length_unit=unit)
+    return with_chainages(links, chainage_m, shown_in, METRES_PER_UNIT[unit])
+
+
+def _register(table: Table, settings: LayoutSettings, notes: list[str]) -> tuple[Nodes, Register]:
+    roles = dict(table.roles)
+    if column := roles.pop("sensor", None):
+        roles["id"] = column
+    if settings.columns.tunnel is None and (column := tunnel_column(table.headings)):
+        roles["tunnel"] = column
+    table = replace(table, roles=roles)
+    nodes = nodes_of(table)
+    chainage_m, unit = chainages_of(table, ["chainage"], settings, notes)
+    tunnels = (
+        table.ids("tunnel", may_be_empty=True) if table.has("tunnel") else [""] * len(table.rows)
+    )
+    tunnels = [" ".join(unicodedata.normalize("NFKC", name).split()) for name in tunnels]
+    if any(tunnels) and not all(tunnels):
+        raise table.fault(tunnels.index(""), "tunnel", "the tunnel is missing. Fill it in")
+    spelling = {squashed(name): name for name in reversed(dict.fromkeys(tunnels))}
+    tunnels = [spelling[squashed(name)] for name in tunnels]
+    if nodes.ids is None:
+        notes.append("The sensors have no names (see layout.columns.sensor), so they are numbered.")
+    ids = nodes.ids or [*map(str, range(len(tunnels)))]
+    at = tunnels, chainage_m[:, 0], unit
+    return nodes, Register(table.source, table.lines, ids, *at, nodes.naming, nodes.coordinates)
 
 
 def nodes_of(table: Table) -> Nodes:
@@ -137,24 +184,32 @@ def links_of(table: Table, notes: list[str]) -> Links:
 
 def _lists_links(table: Table) -> bool:
     # Beside ids and coordinates, columns a and b or u and v are something else.
-    return table.has("from", "to") and (
-        not table.is_placed or len(table.headings[table.roles["from"].index]) > 2
+    return table.has(*CHAINAGES) or (
+        table.has("from", "to")
+        and (not table.is_placed or len(table.headings[table.roles["from"].index]) > 2)
     )
 
 
 def _warn_of_chainages(table: Table, length: Floats) -> None:
     """Warn of ends that are metres along roadways: as ids, they join all that start alike."""
     try:
-        start, end = (np.fromiter(map(float, table.cells(role)), float) for role in ("from", "to"))
+        start, end = (
+            np.fromiter((float(cell.replace("+", "")) for cell in table.cells(role)), float)
+            for role in ("from", "to")
+        )
     except ValueError:
         return
-    is_measured = all(table.roles[role].unit in METRES_PER_UNIT for role in ("from", "to"))
+    is_measured = all(
+        table.roles[role].unit in METRES_PER_UNIT or "+" in "".join(table.cells(role)[:1])
+        for role in ("from", "to")
+    )
     with np.errstate(invalid="ignore", over="ignore"):
         is_difference = np.allclose(end - start, length, atol=0.011)
     if (is_measured or is_difference) and len(np.unique(start)) < len(start):
         warn(
             f"{table.source}: its links' ends look like distances along roadways, but are read as "
-            "the names of junctions, so equal numbers are one place. Name the junctions instead."
+            "the names of junctions, so equal numbers are one place. Name the junctions instead, "
+            'or head the columns "Start chainage" and "End chainage".'
         )
 
 

@@ -13,12 +13,14 @@ from scenarios.errors import InputError, suggestion
 from scenarios.layouts.coordinates import LARGEST_VALUE
 from scenarios.layouts.graphs import Floats
 from scenarios.readers.tables.headings import (
+    REGISTER_ROLES,
     UNITS,
     Column,
     SignalOptions,
     name_and_unit,
     recognise,
     recognise_signals,
+    with_chainage_roles,
 )
 from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
 from scenarios.text.cells import restore_cell
@@ -45,7 +47,7 @@ _ANGLE = re.compile(
     )
 )
 _OTHER = {".": ",", ",": "."}
-_TEXT_ROLES = ("id", "from", "to", "wkt")
+_TEXT_ROLES = ("id", "from", "to", "wkt", *REGISTER_ROLES[:2])
 
 
 @dataclass(frozen=True)
@@ -173,7 +175,9 @@ def roles_of(headings: Sequence[str], settings: LayoutSettings) -> dict[str, Col
         if name and name.casefold() in plain and not name.isdecimal():
             index = plain.index(name.casefold())
             chosen[role] = Column(index, name_and_unit(headings[index])[1])
-    return with_numbered(headings, recognise(headings), settings, chosen)
+    return with_numbered(
+        headings, with_chainage_roles(headings, recognise(headings)), settings, chosen
+    )
 
 
 def with_numbered(
@@ -203,7 +207,8 @@ def check_named_columns(tables: Sequence[Table], path_role: str, settings: Layou
     """Refuse a name in layout.columns that belongs to this file but is not in it."""
     headings = [heading.lower() for table in tables for heading in table.headings]
     for role, name in settings.columns.named().items():
-        is_here = path_role == "both" or (role in NODE_ROLES) == (path_role == "nodes")
+        of_nodes = role in NODE_ROLES or role in REGISTER_ROLES
+        is_here = path_role == "both" or of_nodes == (path_role == "nodes")
         if name and is_here and not any(table.has(role) for table in tables):
             raise InputError(
                 f'{tables[0].source}: layout.columns.{role}: there is no column "{name}". '
