@@ -26,12 +26,18 @@ from scenarios.site.journeys import journey_of
 from scenarios.site.mules import served_by_mules
 from scenarios.site.routing import routing_for, warn_if_beyond_stack, warn_if_out_of_reach
 from scenarios.site.siting import graph_for, no_stations
-from simulator.campaign.simulation import OnProgress, Outcome, run_for, simulate
+from simulator.campaign.simulation import (
+    Baseline,
+    OnProgress,
+    Outcome,
+    collector_paused,
+    run_for,
+    simulate,
+)
 from simulator.config import WorldConfig
 from simulator.kernel.errors import ProcessesSpin, ProtocolError
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer, Observers
-from simulator.network.readings import Readings
 from simulator.phy.links import Floats, Links
 from simulator.phy.registry import CHANNELS
 from simulator.world import World
@@ -108,14 +114,14 @@ class Campaign:
         except ProtocolError as error:
             raise InputError(self.stack.explain(error, self.site.layout.ids)) from error
 
-    def readings_without_update(self, replication: int, span_ns: int) -> Readings | None:
+    def without_update(self, replication: int, span_ns: int) -> Baseline:
         """The same network, readings and faults for that long, with no update going on."""
         streams = Streams(self.scenario.seed, replication)
-        world = World(self.world_config(streams), streams)
-        runner = self.stack.build(world, updating=False)
-        with interruptible():
+        with collector_paused(), interruptible():
+            world = World(self.world_config(streams), streams)
+            runner = self.stack.build(world, updating=False)
             run_for(span_ns, world, runner, locate_faults(self.scenario, self.site))
-        return runner.readings()
+            return Baseline.of(world)
 
     def world_config(self, streams: Streams) -> WorldConfig:
         scenario, network = self.scenario, self.site.network

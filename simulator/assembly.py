@@ -50,6 +50,9 @@ class LayeredRunner(StackRunner):
     def leaves_out(self, node: int) -> bool:
         return self._mesh is not None and self._mesh.leaves_out(node)
 
+    def without_route(self) -> dict[int, int]:
+        return {} if self._mesh is None else self._mesh.without_route()
+
     def readings(self) -> Readings | None:
         return None if self._mesh is None else self._mesh.readings()
 

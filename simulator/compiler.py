@@ -33,6 +33,7 @@ _PLAIN_MODULES: Final = (
     "simulator/kernel/streams.py",
     "simulator/network/mesh.py",
     "simulator/network/readings.py",
+    "simulator/network/route_log.py",
     "simulator/phy/error_curves.py",
     "simulator/phy/links.py",
     "simulator/user_protocol.py",

@@ -61,6 +61,10 @@ class StackRunner:
         """Whether it has no route to the node."""
         return False
 
+    def without_route(self) -> dict[int, int]:
+        """As its `RouteLog` has it. Empty where nothing is routed."""
+        return {}
+
     def readings(self) -> Readings | None:
         """None unless the sensors send any."""
         return None

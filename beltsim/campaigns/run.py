@@ -74,7 +74,7 @@ def run(
         summary = replace(summary, advice=advise(campaign, outcome))
         summary = replace(summary, warnings=warnings_so_far(), inputs=hashes)
         if outcome.readings is not None:
-            quiet = campaign.readings_without_update(replication, outcome.elapsed_ns)
+            quiet = campaign.without_update(replication, outcome.elapsed_ns).readings
             summary = replace(summary, traffic=traffic_figures(outcome.readings, quiet))
         result = Result(**vars(summary), details=detail(campaign, outcome))
         if stage is not None:

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import numpy as np
-
 from beltsim.campaigns import record
 from simulator.kernel.clock import SECOND
 from simulator.network.readings import Readings
@@ -16,15 +14,15 @@ def traffic_figures(readings: Readings, quiet: Readings | None = None) -> record
 
 
 def _figures(readings: Readings) -> dict[str, Any]:
-    delays_s = np.array(readings.delays_ns) / SECOND
-    arrived, settled = len(delays_s), readings.taken - readings.under_way
+    delays = readings.delays
+    arrived, settled = delays.count, readings.taken - readings.under_way
     return {
         "taken": readings.taken,
         "arrived": arrived,
         "lost": settled - arrived,
         "under_way": readings.under_way,
         "arrived_share": arrived / settled if settled else None,
-        "mean_delay_s": float(delays_s.mean()) if arrived else None,
-        "p95_delay_s": float(np.quantile(delays_s, 0.95)) if arrived else None,
-        "max_delay_s": float(delays_s.max()) if arrived else None,
+        "mean_delay_s": delays.total_ns / arrived / SECOND if arrived else None,
+        "p95_delay_s": delays.quantile_ns(0.95) / SECOND if arrived else None,
+        "max_delay_s": delays.longest_ns / SECOND if arrived else None,
     }

@@ -10,4 +10,4 @@ class IdealStack(Stack):
     uses_mac = False
 
     def build(self, world: World, updating: bool = True) -> StackRunner:
-        return Ideal(world)
+        return Ideal(world) if updating else StackRunner(world)

@@ -11,6 +11,7 @@ from protocols.lorawan.settings import LoRaWanSettings, Session
 from simulator.hardware.device import Device
 from simulator.kernel.clock import SECOND
 from simulator.network.readings import Readings, Sample, Sensing
+from simulator.network.route_log import RouteLog
 from simulator.protocol import Protocol
 from simulator.settings import Settings
 from simulator.world import StackRunner, World
@@ -21,6 +22,7 @@ NOT_SET_UP = "not_set_up"
 TOO_FEW_FRAGMENTS = "too_few_fragments"
 
 _SPARE_FRAGMENTS = 7  # beyond those that a node lacks, to decode 99 times in 100
+_LEAST_DELIVERY = 0.01  # of an uplink, for a gateway to count as a route
 _JITTER = 0.1  # of the interval between readings, so that two nodes do not stay in step
 
 
@@ -56,6 +58,9 @@ class LoRaWanNetwork(StackRunner):
             if link.audible
         }
         self._nodes: dict[int, EndDevice] = {}
+        self._route_log = RouteLog(world.devices)
+        for device in world.devices:
+            self._log_route(device)
 
     def start(self) -> None:
         if self._updating:
@@ -77,6 +82,16 @@ class LoRaWanNetwork(StackRunner):
             self._server.gateways[device.radio.index].halt()
         else:
             self._nodes.pop(device.radio.index).halt()
+
+    def notice_change(self) -> None:
+        """A change at a gateway, or a roof fall, concerns more nodes than it names."""
+        devices, incident = self.world.devices, self.world.incidents[-1]
+        is_wide = devices[incident.node].is_source or incident.change in ("cut", "mend")
+        for device in devices if is_wide else [devices[incident.node]]:
+            self._log_route(device)
+
+    def without_route(self) -> dict[int, int]:
+        return self._route_log.without_route()
 
     def has_plans(self) -> bool:
         """Readings go on for ever, but bring no image."""
@@ -132,6 +147,20 @@ class LoRaWanNetwork(StackRunner):
             "enough_redundancy": enough,
         }
         return {"multicast": multicast}
+
+    def _log_route(self, device: Device) -> None:
+        """Its route is one hop, to any gateway that is up and can hear it."""
+        world, radio = self.world, device.radio
+        phy = world.config.phy
+        airtime_ns = phy.airtime_ns(self._settings.uplink_bytes)
+        if any(
+            world.devices[link.receiver.index].up
+            and world.channel.delivery(link, airtime_ns) >= _LEAST_DELIVERY
+            for link in radio.links
+        ):
+            self._route_log.gain(radio.index)
+        else:
+            self._route_log.lose(radio.index, world.clock.now_ns)
 
     def _on_reading(self, sample: Sample) -> None:
         """Readings cost a node fragments, so they pause for the multicast unless they count."""

@@ -43,12 +43,16 @@ class History:
     time_ns: NDArray[np.int64]
     energy_j: Floats  # a row for each time, and a column for each of `ENERGY_STATES`
     node_energy_j: Floats | None  # a row for each time, a column for each node; None if too many
+    # At each time, or none without readings: those lost so far, and the longest silence just then.
+    readings_lost: NDArray[np.int64]
+    silent_ns: NDArray[np.int64]
 
 
 class EnergyRecorder:
     """Samples the accounts at steps that grow with the time elapsed, so memory stays small."""
 
     def __init__(self, world: World, accounts: EnergyAccounts, expected_ns: int) -> None:
+        self._world = world
         self._clock = world.clock
         self._accounts = accounts
         self._expected_ns = expected_ns
@@ -57,6 +61,7 @@ class EnergyRecorder:
         self._time_ns: list[int] = []
         self._energy_j: list[Floats] = []
         self._node_energy_j: list[Floats] = []
+        self._readings: list[tuple[int, int]] = []
         self._timer = Timer(world.clock, self._sample)
         self._timer.start(0)
 
@@ -64,9 +69,12 @@ class EnergyRecorder:
         """The history, with the final accounts as its last sample."""
         if self._time_ns and self._time_ns[-1] == self._clock.now_ns:
             del self._time_ns[-1], self._energy_j[-1], self._node_energy_j[-1:]
+            del self._readings[-1:]
         self._record(energy_j)
         by_node = np.array(self._node_energy_j) if self._follows_nodes else None
-        return History(np.array(self._time_ns), np.array(self._energy_j), by_node)
+        lost, silent_ns = np.array(self._readings, np.int64).reshape(-1, 2).T
+        lost = np.minimum.accumulate(lost[::-1])[::-1]  # one between two queues only seemed lost
+        return History(np.array(self._time_ns), np.array(self._energy_j), by_node, lost, silent_ns)
 
     def _sample(self) -> None:
         self._record(self._accounts.energy_j(self._accounts.time_ns()))
@@ -77,3 +85,5 @@ class EnergyRecorder:
         self._energy_j.append(energy_j.sum(axis=0))
         if self._follows_nodes:
             self._node_energy_j.append(energy_j.sum(axis=1))
+        if (readings := self._world.runner.readings()) is not None:
+            self._readings.append((readings.lost.sum(), readings.silent_ns.max()))

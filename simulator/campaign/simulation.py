@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.campaign.accounts import EnergyAccounts, EnergyRecorder, History
+from simulator.campaign.accounts import TIME_STATES, EnergyAccounts, EnergyRecorder, History
 from simulator.campaign.faults import Fault, FaultInjector, RandomFaults
 from simulator.campaign.mules import Mule
 from simulator.campaign.stop_condition import StopCondition
@@ -49,6 +49,23 @@ class Outcome:
     frames_overflowed: int = 0  # received, but dropped while the flash was busy
     reports: dict[str, dict[str, Any]] = field(default_factory=dict)  # the runner's own
     readings: Readings | None = None
+    without_route: dict[int, int] = field(default_factory=dict)  # at the end, and since when
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The same world over the same time, with no update."""
+
+    energy_j: Floats  # of each node
+    up_ns: NDArray[np.int64]  # how long each was up
+    readings: Readings | None
+
+    @classmethod
+    def of(cls, world: World) -> "Baseline":
+        accounts = EnergyAccounts(world.devices)
+        time_ns = accounts.time_ns()
+        up_ns = time_ns.sum(axis=1) - time_ns[:, TIME_STATES.index("off")]
+        return cls(accounts.energy_j(time_ns).sum(axis=1), up_ns, world.runner.readings())
 
 
 @dataclass(frozen=True)
@@ -137,6 +154,7 @@ def _outcome(
         frames_overflowed=sum(each.flash.timing.overflows for each in devices if each.flash.timing),
         reports=world.runner.reports(),
         readings=world.runner.readings(),
+        without_route=world.runner.without_route(),
     )
 
 

@@ -10,6 +10,7 @@ from simulator.kernel.message import Message, Sender
 from simulator.mac.base import Mac
 from simulator.network.forwarding import NetworkLayer, Route
 from simulator.network.packets import STATION, Packet, Poll
+from simulator.network.route_log import RouteLog
 from simulator.network.settings import NetworkProfile, Routing
 from simulator.network.tree import NOBODY, Tree, expected_transmissions, grow_tree
 from simulator.phy.channel import ChannelModel
@@ -24,7 +25,12 @@ class Routes:
     """The routes of all nodes. After a change to the network they stay as they were for a while."""
 
     def __init__(
-        self, devices: Sequence[Device], channel: ChannelModel, phy: Phy, routing: Routing
+        self,
+        devices: Sequence[Device],
+        channel: ChannelModel,
+        phy: Phy,
+        routing: Routing,
+        log: RouteLog,
     ) -> None:
         self._devices = devices
         self._roots = [device.radio.index for device in devices if device.is_root]
@@ -33,9 +39,12 @@ class Routes:
         self._routing = routing
         self._paths: dict[int, list[int]] = {}  # from the station down to a node
         self._mending = Timer(channel.clock, self._mend)
+        self._log = log
+        self._changed_ns = 0  # the first change that the routes have yet to follow
         self.layers: list[NetworkLayer] = []
         self.leaves = (routing.leaves or frozenset()) - frozenset(self._roots)
         self.tree = self._grow()
+        self._tell_log(self.tree)
         if routing.leaves is None:
             self.leaves = frozenset(self.tree.routed) - frozenset([*self.tree.parent, *self._roots])
 
@@ -45,7 +54,13 @@ class Routes:
 
     def note_change(self) -> None:
         if not self._mending.running:
+            self._changed_ns = self._channel.clock.now_ns
             self._mending.arm(self._routing.mend_ns)
+
+    def update_log(self) -> None:
+        """A route is lost with the failure, even if the run ends before the routes follow it."""
+        if self._mending.running:
+            self._tell_log(self._grow())
 
     def next_hop(self, node: int, destination: int) -> int:
         """Or `NOBODY`, if the node is not on the way."""
@@ -72,8 +87,16 @@ class Routes:
             neighbours, self._roots, self.leaves, profile.max_hops, profile.max_routers
         )
 
+    def _tell_log(self, tree: Tree) -> None:
+        for node, station in enumerate(tree.station):
+            if station == NOBODY:
+                self._log.lose(node, self._changed_ns)
+            else:
+                self._log.gain(node)
+
     def _mend(self) -> None:
         self.tree = self._grow()
+        self._tell_log(self.tree)
         self._paths.clear()
         for layer in self.layers:
             if layer.on_members_changed is not None:

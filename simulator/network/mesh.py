@@ -9,6 +9,7 @@ from simulator.network.forwarding import NetworkLayer
 from simulator.network.ideal import Leaf, Router, Routes
 from simulator.network.packets import STATION, Fragment, Reading
 from simulator.network.readings import Readings, Sample, Sensing
+from simulator.network.route_log import RouteLog
 from simulator.network.settings import Routing
 from simulator.network.tree import NOBODY
 from simulator.phy.channel import ChannelModel
@@ -26,7 +27,8 @@ class Mesh:
         streams: Streams,
     ) -> None:
         self._routing = routing
-        self._routes = routes = Routes(devices, channel, phy, routing)
+        self._log = RouteLog(devices)
+        self._routes = routes = Routes(devices, channel, phy, routing, self._log)
         random = streams.scalars("routers")
         self.layers: list[NetworkLayer] = [
             (Leaf if device.radio.index in routes.leaves else Router)(
@@ -50,6 +52,10 @@ class Mesh:
     def leaves_out(self, node: int) -> bool:
         """Whether the protocol has no route to the node."""
         return self._routing.serves_protocol and self._routes.tree.station[node] == NOBODY
+
+    def without_route(self) -> dict[int, int]:
+        self._routes.update_log()
+        return self._log.without_route()
 
     def readings(self) -> Readings | None:
         if self._sensing is None:

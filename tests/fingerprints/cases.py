@@ -112,8 +112,8 @@ def of_campaign(source, keys):
     hasher.add(outcome.milestones_ns.tolist(), outcome.time_ns.tolist(), outcome.missed)
     hasher.add([f"{joules:.8e}" for joules in outcome.energy_j.ravel()])
     if outcome.readings is not None:
-        for each in (outcome.readings, campaign.readings_without_update(0, outcome.elapsed_ns)):
-            hasher.add(each.taken, each.under_way, len(each.delays_ns), sum(each.delays_ns))
+        for each in (outcome.readings, campaign.without_update(0, outcome.elapsed_ns).readings):
+            hasher.add(each.taken, each.under_way, each.delays.count, each.delays.total_ns)
     frames, digest = outcome.frames_sent.sum(), hasher.digest.hexdigest()[:16]
     return f"{outcome.ending}, {frames} frames, {outcome.elapsed_ns / 1e9:.3f} s, {digest}"
 

@@ -220,7 +220,7 @@ def test_time_energy_and_frames_add_up(keys):
     assert Counter(entry[1:3] for entry in log.receptions + log.losses) == Counter(in_range)
     assert done.frames_received.sum() == len(log.receptions)
     if done.readings is not None:
-        assert len(done.readings.delays_ns) + done.readings.under_way <= done.readings.taken
+        assert done.readings.delays.count + done.readings.under_way <= done.readings.taken
     for node in range(keys["nodes"]):
         own = [(time_ns, message) for time_ns, sender, message in log.sends if sender == node]
         airtimes = [airtime_ns(keys["radio__spreading_factor"], message) for _, message in own]
