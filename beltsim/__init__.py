@@ -5,10 +5,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from beltsim.import_check import refuse_shadowed_packages
+from beltsim.import_check import share_package_names
 from beltsim.version import __version__ as __version__
 
-refuse_shadowed_packages()
+share_package_names()
 
 # The public names. Each is imported on first use, so that the command line starts at once.
 if TYPE_CHECKING:

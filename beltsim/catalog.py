@@ -3,8 +3,8 @@
 from placement import METHODS
 from protocols.registry import ENTRIES
 from scenarios.loading import bundled_scenarios
+from scenarios.plugins import PROTOCOL
 from scenarios.radio.chips import CHIPS
-from scenarios.stacks import installed_protocols
 
 
 def catalogue() -> dict[str, dict[str, str]]:
@@ -15,7 +15,7 @@ def catalogue() -> dict[str, dict[str, str]]:
             name: path.read_text(encoding="utf-8").splitlines()[0].strip("# .")
             for name, path in bundled_scenarios().items()
         },
-        "protocols": {name: f"From {point.value}" for name, point in installed_protocols().items()}
+        "protocols": {name: f"From {point.value}" for name, point in PROTOCOL.installed().items()}
         | {name: entry.summary for name, entry in ENTRIES.items() if name not in firmware},
         # Apart, since every one of "protocols" runs with no further key.
         "firmware": firmware,

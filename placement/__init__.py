@@ -5,8 +5,9 @@ Nodes are the integers 0..n-1. This package imports nothing from the rest of the
 
 from placement.errors import PlacementError, TooFewStations, Unsupported
 from placement.graph import METRICS, Graph, diameter
-from placement.methods import BALANCED, METHODS, OPTIMAL, Method
-from placement.records import Placement, Request
+from placement.methods import BALANCED, METHODS, OPTIMAL, OWN, Method
+from placement.problem import Problem
+from placement.records import Placement, Request, Solution
 from placement.solve import assess, place, widened
 
 __all__ = [
@@ -14,11 +15,14 @@ __all__ = [
     "METHODS",
     "METRICS",
     "OPTIMAL",
+    "OWN",
     "Graph",
     "Method",
     "Placement",
     "PlacementError",
+    "Problem",
     "Request",
+    "Solution",
     "TooFewStations",
     "Unsupported",
     "assess",

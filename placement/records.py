@@ -1,10 +1,11 @@
 """What is asked of a placement, and what comes back."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from placement.distances import Floats, Nodes
 from placement.loads import busiest_load
+from placement.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Request:
     epsilon: float = 0.02  # OMSS's step grows by this share a round, and by at least one hop
     seed: int = 0
     hop_limit: int | None = None  # `balanced` keeps each node within so many hops of its station
+    own: "Callable[[Problem], Solution] | None" = None  # the caller's method, which `method` names
 
     @property
     def constraints(self) -> tuple[str, ...]:
@@ -50,6 +52,7 @@ class Placement:
     timed_out: bool = False  # whether the time limit cut the search short
     load_lower_bound: int = 0  # no placement of as many stations has a smaller `load`
     by_load: bool = False  # whether the least load was the aim, and not the least radius
+    drew: bool = False  # whether the caller's own method used its random numbers
 
     @property
     def load(self) -> int:
@@ -64,6 +67,7 @@ class Solution:
     stations: Sequence[int]
     lower_bound: int = 0
     stations_lower_bound: int | None = None
+    drew: bool = False
 
 
 def tidy(length: float) -> float:

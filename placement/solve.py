@@ -12,24 +12,24 @@ from placement.distances import Nodes
 from placement.errors import PlacementError, Unsupported
 from placement.graph import Graph
 from placement.loads import least_load
-from placement.methods import METHODS
+from placement.methods import METHODS, OWN, Method
 from placement.problem import Problem
 from placement.records import Placement, Request, Solution, tidy
 
 
 def place(graph: Graph, request: Request) -> Placement:
-    if request.method not in METHODS:
+    method = METHODS.get(request.method) if request.own is None else replace(OWN, run=request.own)
+    if method is None:
         raise PlacementError(f'no method is called "{request.method}". Use {", ".join(METHODS)}')
-    _check_support(request)
+    _check_support(method, request)
     problem = checked(graph.distances(request.metric), request)
     if request.hop_limit is not None and request.metric != "hops":
         problem = replace(problem, hops=graph.distances("hops"))
-    method = METHODS[request.method]
     solution = method.run(problem)
     if request.radius is None:
         solution = replace(solution, stations=problem.topped_up(solution.stations))
     placed = _measured(graph, request, replace(problem, count=len(solution.stations)), solution)
-    return replace(placed, by_load=method.by_load)
+    return replace(placed, by_load=method.by_load, drew=solution.drew)
 
 
 def assess(graph: Graph, stations: Sequence[int], metric: str = "hops") -> Placement:
@@ -56,8 +56,8 @@ def widened(part: Placement, nodes: Nodes, node_count: int) -> Placement:
     return replace(part, stations=stations, distance=distance, nearest=nearest)
 
 
-def _check_support(request: Request) -> None:
-    lacking = METHODS[request.method].lacks(request)
+def _check_support(chosen: Method, request: Request) -> None:
+    lacking = chosen.lacks(request)
     if lacking:
         metric = f'metric = "{request.metric}"'
         what = " or ".join(metric if name == "length" else name for name in lacking)

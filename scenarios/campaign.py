@@ -20,6 +20,7 @@ from scenarios.radio.links import both_ways
 from scenarios.radio.power_levels import Transmitters
 from scenarios.scenario import Scenario, stack_of
 from scenarios.settings.parameters import written_settings
+from scenarios.settings.plugin_section import holding_plugins
 from scenarios.site.cache import Site, SiteCache
 from scenarios.site.faults import locate_faults
 from scenarios.site.journeys import journey_of
@@ -180,7 +181,7 @@ def build_campaign(
 
     Stations `on_trial` are one guess of a search, so nobody need be told that they are too few.
     """
-    image = load_image(scenario.image)
+    scenario, image = holding_plugins(scenario), load_image(scenario.image)
     site = (sites or SiteCache()).site(scenario, replication)
     stack = stack_of(scenario)
     deployment = Deployment(

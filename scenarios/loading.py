@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from scenarios.blame import blaming_user
 from scenarios.errors import InputError, suggestion, warn
 from scenarios.limits import MAX_NESTING
 from scenarios.overrides import LISTS_OF_TABLES, Table, TypedKey, apply_overrides
@@ -19,9 +20,9 @@ from scenarios.readers.networkx_graph import graph_as_tables, is_graph
 from scenarios.scenario import Scenario
 from scenarios.settings.base import BUNDLED_FOLDER, KeyedError
 from scenarios.settings.hashes import changed_inputs
-from scenarios.settings.paths import input_files
+from scenarios.settings.paths import input_files, table_at
 from scenarios.settings.placement import drop_outgrown_method
-from scenarios.settings.protocol import ClassName
+from scenarios.settings.plugin_section import plugin_sections
 from scenarios.text.decoding import read_text
 from scenarios.text.phrases import listed
 from scenarios.text.toml import parse_toml
@@ -65,7 +66,7 @@ def load(
 def load_without_code(
     scenario: Source, overrides: Mapping[str, Any] | None = None, *, seed: int | None = None
 ) -> Scenario:
-    """`load` for work that simulates nothing. A user's protocol is neither imported nor checked."""
+    """`load` for work that simulates nothing. A plug-in is imported only once it is needed."""
     return load_scenario(scenario, _with_seed(overrides, seed), may_run_code=False)
 
 
@@ -142,7 +143,8 @@ def _validated(draft: Draft, overrides: Mapping[str, Any], may_run_code: bool) -
         drop_outgrown_method(before.get("placement"), table.get("placement"))
     context = {"folder": folder, "source": name, "may_run_code": may_run_code}
     try:
-        return Scenario.model_validate(table, context=context)
+        with blaming_user(caught=SystemExit):
+            return Scenario.model_validate(table, context=context)
     except ValidationError as error:
         raise InputError(f"{name}: {_explain(error.errors()[0])}") from None
 
@@ -202,8 +204,9 @@ def read_draft(source: Source) -> Draft:
         table = source.to_dict()
         if "method" not in source.placement.model_fields_set:
             del table["placement"]["method"]
-        if isinstance(source.protocol.name, ClassName):
-            table["protocol"]["name"] = source.protocol.name
+        for section in plugin_sections(source):  # whose name may hold the plug-in itself
+            kind = section.plugin_kind
+            table_at(table, kind.section)[kind.field] = section.plugin_name
         return Draft(table, source.source, Path.cwd())
     if is_graph(source):
         return Draft({"layout": {"graph": graph_as_tables(source)}}, "graph", Path.cwd())

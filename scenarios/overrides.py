@@ -10,12 +10,13 @@ from pydantic import ValidationError
 
 from protocols.registry import traits_of
 from scenarios.errors import InputError
+from scenarios.plugins import KINDS
 from scenarios.settings.base import BUNDLED_PREFIX
 from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
 from scenarios.settings.parameters import parameters_of
-from scenarios.settings.paths import path_keys
+from scenarios.settings.paths import path_keys, table_at
 from scenarios.settings.protocol import ProtocolSettings
-from scenarios.stacks import find_protocol, is_built_in
+from scenarios.stacks import find_protocol
 from scenarios.text.toml import refuse_deep_keys
 from simulator.settings import Settings
 
@@ -33,10 +34,10 @@ _DISPLACES = {
     "layout.generator": _FILE_KEYS,
     "image.size": ("file", "previous", "delta", "compress"),
     "image.file": ("size",),
-    "placement.method": ("at",),
     "placement.stations": ("at", "radius"),
     "placement.radius": ("at", "stations"),
-    "protocol.name": ("file",),
+    **{kind.key: ("file",) for kind in KINDS},
+    "placement.method": ("file", "at"),
 }
 
 
@@ -101,10 +102,9 @@ def apply_overrides(
     rivals = traits_of(name).rival_keys
     displaces = _DISPLACES | {f"protocol.{key}": rivals[key] for key in rivals}
     for key in changes:
-        section = table.get(key.split(".")[0])
-        if isinstance(section, dict) and changes[key] is not None:
+        if changes[key] is not None:
             for rival in displaces.get(key, ()):
-                section.pop(rival, None)
+                table_at(table, key.split(".")[:-1]).pop(rival, None)
     if changes.get("protocol.name") is not None and isinstance(table.get("protocol"), dict):
         _keep_shared_parameters(table["protocol"], changes["protocol.name"], folder, may_run_code)
     for key, value in changes.items():
@@ -119,7 +119,7 @@ def _keep_shared_parameters(section: Table, name: Any, folder: Path, may_run_cod
     """Another protocol inherits the parameters that it has too, such as `payload`."""
     try:
         chosen = ProtocolSettings.model_validate({"name": name}, context={"folder": folder})
-        protocol = find_protocol(chosen) if may_run_code or is_built_in(chosen) else None
+        protocol = find_protocol(chosen) if may_run_code or not chosen.has_plugin else None
     except (InputError, ValidationError):
         return  # validation will say what is wrong with the name
     if chosen.name == str(section.get("name", ProtocolSettings().name)).strip().lower():

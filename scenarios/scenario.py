@@ -10,7 +10,7 @@ from protocols.stack import Stack
 from scenarios import compatibility
 from scenarios.settings.base import within
 from scenarios.settings.sections import Sections
-from scenarios.stacks import choose_stack, find_protocol, is_built_in
+from scenarios.stacks import choose_stack, find_protocol
 from simulator.protocol import Protocol
 from simulator.settings import Settings
 
@@ -69,11 +69,11 @@ class Scenario(Sections):
     def _sections_agree(self, info: ValidationInfo) -> Self:
         context = info.context or {}
         self._source = context.get("source", self._source)
-        if context.get("may_run_code", True) or is_built_in(self.protocol):
+        if context.get("may_run_code", True) or not self.protocol.has_plugin:
             with within("protocol"):
                 protocol = find_protocol(self.protocol)
             self._traits = traits_of(self.protocol.name)
-            if protocol and not is_built_in(self.protocol):
+            if protocol and self.protocol.has_plugin:
                 self._traits = stack_for(protocol)
             stack_of(self)
         else:

@@ -17,7 +17,6 @@ from beltsim.campaigns.result import Result
 from beltsim.campaigns.text import idle_fault_remarks
 from beltsim.campaigns.traces import EventLog, open_traces, require_frames
 from beltsim.campaigns.traffic import traffic_figures
-from beltsim.execution.user_code import code_files
 from scenarios.campaign import build_campaign
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
 from scenarios.loading import Source, load, saved_replication
@@ -25,6 +24,7 @@ from scenarios.processes import Process
 from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
 from scenarios.site.faults import locate_faults
+from scenarios.user_code import code_files
 
 
 @gathered_warnings()
@@ -58,7 +58,7 @@ def run(
     locate_faults(campaign.scenario, campaign.site)  # bad input is named before a bad folder
     if pcap:
         require_frames(campaign)
-    inputs = [*input_files(campaign.scenario.to_dict()), *code_files(campaign.stack.protocol)]
+    inputs = [*input_files(campaign.scenario.to_dict()), *code_files(campaign.scenario)]
     hashes = input_hashes(inputs)
     without = unwritten(campaign.site.layout, trace, pcap, gif)
     with FOLDER.staged_if_given(out, inputs, without) as stage:

@@ -1,5 +1,7 @@
 """`beltsim coverage`"""
 
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -43,17 +45,18 @@ def command(
     from beltsim.output.folder import REPORT_FILE
 
     overrides = options.overrides_from(assignments)
-    result = coverage(
-        scenario,
-        overrides,
-        distances=distances,
-        survey=survey,
-        tx_power=tx_power,
-        encoding=encoding,
-        decimal=decimal,
-        seed=seed,
-        out=out,
-    )
+    with redirect_stdout(sys.stderr):  # a user's function may print
+        result = coverage(
+            scenario,
+            overrides,
+            distances=distances,
+            survey=survey,
+            tx_power=tx_power,
+            encoding=encoding,
+            decimal=decimal,
+            seed=seed,
+            out=out,
+        )
     if as_json:
         options.print_json(result.to_dict())
         return

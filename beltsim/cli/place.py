@@ -1,5 +1,7 @@
 """`beltsim place`"""
 
+import sys
+from contextlib import redirect_stdout
 from typing import Annotated
 
 import typer
@@ -14,7 +16,8 @@ def command(
         int | None, typer.Option("--stations", "-k", metavar="K", help="How many stations.")
     ] = None,
     method: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A method from `beltsim list`.")
+        str | None,
+        typer.Option(metavar="NAME", help="A method from `beltsim list`, or FILE.py:NAME."),
     ] = None,
     candidates: Annotated[
         list[str] | None,
@@ -33,16 +36,17 @@ def command(
     from beltsim.stations.text import curve_rows, placement_rows
 
     overrides = options.overrides_from(assignments)
-    result = place(
-        scenario,
-        stations,
-        method=method,
-        candidates=joined(candidates),
-        curve=curve,
-        overrides=overrides,
-        seed=seed,
-        out=out,
-    )
+    with redirect_stdout(sys.stderr):  # a user's function may print
+        result = place(
+            scenario,
+            stations,
+            method=method,
+            candidates=joined(candidates),
+            curve=curve,
+            overrides=overrides,
+            seed=seed,
+            out=out,
+        )
     if as_json:
         options.print_json(result.to_dict())
         return

@@ -5,12 +5,12 @@ import json
 from pathlib import Path
 from typing import Any
 
-from beltsim.execution.user_code import code_files, typed_code
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
 from scenarios.settings.base import input_name
 from scenarios.settings.hashes import file_hash
-from scenarios.settings.paths import input_files, path_keys
+from scenarios.settings.paths import input_files, path_keys, table_at
+from scenarios.user_code import code_files, plugins_of, typed_code
 
 
 class InputChanged(InputError):
@@ -31,11 +31,12 @@ class Inputs:
         """The same wherever the files lie, and however the values were written."""
         table = scenario.to_dict()
         contents = [self._content(path) for path in input_files(table)]
-        for section, key in path_keys(scenario.protocol.name):
-            table[section].pop(key, None)
-        protocol, _ = scenario.chosen_protocol()
-        code: list[str | None] = [] if protocol is None else list(typed_code(protocol))
-        code += [self._content(path) for path in code_files(protocol)]
+        for *section, key in path_keys(scenario.protocol.name):
+            table_at(table, section).pop(key, None)
+        code: list[str | None] = [
+            part for each in plugins_of(scenario) for part in typed_code(each)
+        ]
+        code += [self._content(path) for path in code_files(scenario)]
         return digest([table, code, contents])
 
     def hashes(self) -> dict[str, str]:

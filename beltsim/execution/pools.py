@@ -5,20 +5,25 @@ import os
 import signal
 import sys
 import threading
+import time
 from abc import ABC, abstractmethod
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from multiprocessing.connection import wait
+from types import FrameType
 from typing import Any
 from weakref import WeakSet
 
 from beltsim.execution.runs import Run, Simulate
 from beltsim.execution.serialisation import PackedCampaign, pack, simulate_packed
+from scenarios.blame import line_of, say_stopped_at, users_frames
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 
 # A forked worker is ready at once, and does not run the user's script again. It needs Linux.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
+_STUCK_AFTER_S = 0.2
 
 
 class WorkerDied(Exception):
@@ -114,18 +119,30 @@ class LocalWorkers(Workers):
 
     def close(self) -> None:
         if self._executor is not None:
-            with self._stop, self._stopped:
+            with self._stop, self._stopped, self._ask, self._asked:
+                line = (
+                    self._stuck_line() if isinstance(sys.exception(), KeyboardInterrupt) else None
+                )
                 self._stop.send(None)
                 self._executor.shutdown()
             self._executor = None
+            if line:
+                say_stopped_at(line)
         for forgotten in [future for future in self._futures if not future.done()]:
             forgotten.set_exception(BrokenProcessPool())
+
+    def _stuck_line(self) -> str | None:
+        """Where a user's code keeps one of the workers."""
+        self._ask.send(None)
+        return self._ask.recv() if self._ask.poll(2 * _STUCK_AFTER_S) else None
 
     def _start(self) -> ProcessPoolExecutor:
         context = multiprocessing.get_context(START_METHOD)
         try:
             self._stopped, self._stop = context.Pipe(duplex=False)
-            self._executor = ProcessPoolExecutor(self._count, context, _serve, (self._stopped,))
+            self._asked, self._ask = context.Pipe()
+            pipes = self._stopped, self._asked
+            self._executor = ProcessPoolExecutor(self._count, context, _serve, pipes)
             self._executor.submit(int).result()
         except OSError as error:
             raise InputError(f"Cannot start workers: {error}. Try --jobs 1.") from None
@@ -152,14 +169,25 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def _serve(stopped: Any) -> None:
+def _serve(stopped: Any, asked: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to answer
     sys.stdout = sys.stderr  # a user's protocol may print
-    threading.Thread(target=_end_with_the_parent, args=(stopped,), daemon=True).start()
+    threading.Thread(target=_end_with_the_parent, args=(stopped, asked), daemon=True).start()
 
 
-def _end_with_the_parent(stopped: Any) -> None:
+def _end_with_the_parent(stopped: Any, asked: Any) -> None:
     parent = multiprocessing.parent_process()
     assert parent is not None
-    wait([stopped, parent.sentinel])
+    if asked in wait([stopped, asked, parent.sentinel]):
+        before = _users_frames()
+        time.sleep(_STUCK_AFTER_S)
+        if stuck := [frame for frame in _users_frames() if frame in before]:
+            with suppress(OSError):
+                asked.send(line_of(stuck[0]))
+        wait([stopped, parent.sentinel])
     os._exit(0)
+
+
+def _users_frames() -> list[FrameType]:
+    innermost = sys._current_frames()[threading.main_thread().ident or 0]
+    return users_frames(innermost, simulate_packed.__code__)

@@ -14,6 +14,7 @@ from beltsim.execution.pools import Pool, WorkerDied, local_pool
 from beltsim.execution.runs import Run, Simulate
 from beltsim.output.folder import FolderKind
 from beltsim.output.progress import Progress
+from scenarios.blame import blaming_user
 from scenarios.campaign import Campaign, build_campaign
 from scenarios.errors import InputError
 from scenarios.scenario import Scenario
@@ -62,6 +63,7 @@ class CampaignBuilder:
         self.inputs = Inputs()
         self.sites = SiteCache()
 
+    @blaming_user(caught=SystemExit)
     def campaign(self, scenario: Scenario) -> Campaign:
         """Replication 0's campaign. Raises whatever bad input would otherwise fail every run."""
         self.inputs.require_unchanged(scenario)

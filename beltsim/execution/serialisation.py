@@ -1,16 +1,17 @@
 """A campaign as bytes, for a worker that shares no disk with us."""
 
 import pickle
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import cloudpickle
 
 from beltsim.execution.runs import Run, Simulate
-from beltsim.execution.user_code import user_modules
 from beltsim.version import __version__
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
+from scenarios.settings.plugin_section import for_a_worker, plugin_sections
+from scenarios.user_code import user_modules
 
 
 @dataclass(frozen=True, repr=False)
@@ -20,19 +21,20 @@ class PackedCampaign:
 
 
 def pack(campaign: Campaign) -> PackedCampaign:
-    """A user's protocol travels as its code, not as a name to import."""
+    """A user's plug-in travels as its code, not as a name to import."""
+    campaign = replace(campaign, scenario=for_a_worker(campaign.scenario))
+    sections = [each for each in plugin_sections(campaign.scenario) if each.plugin_kind.in_workers]
     already = cloudpickle.list_registry_pickle_by_value()
-    modules = [
-        each for each in user_modules(campaign.stack.protocol) if each.__name__ not in already
-    ]
+    modules = user_modules(section.plugin() for section in sections)
+    modules = [each for each in modules if each.__name__ not in already]
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
         return PackedCampaign(__version__, cloudpickle.dumps(campaign))
     except (pickle.PicklingError, TypeError) as error:
+        names = " or ".join(section.plugin_name for section in sections)
         raise InputError(
-            f"The protocol {campaign.scenario.protocol.name} cannot be sent to a worker: {error}. "
-            "Run it with --jobs 1."
+            f"{names} cannot be sent to a worker: {error}. Run it with --jobs 1."
         ) from None
     finally:
         for module in modules:

@@ -23,6 +23,7 @@ from scenarios.layouts import Layout, link_sensors
 from scenarios.layouts.drawing import Drawing
 from scenarios.layouts.graphs import Floats
 from scenarios.loading import Source, load_without_code
+from scenarios.plugins import PATH_LOSS
 from scenarios.radio.chips import chip_for
 from scenarios.radio.path_loss import FARTHEST_M, Propagation
 from scenarios.radio.power_levels import SINR_MARGIN_DB
@@ -34,6 +35,7 @@ from scenarios.settings.hashes import input_hashes
 from scenarios.settings.paths import input_files
 from scenarios.site.layout import build_layout
 from scenarios.site.sanity_checks import check_network, warn_if_unlinked
+from scenarios.user_code import code_files
 
 _ROUND_DISTANCES_M = [step * 10.0**power for power in range(7) for step in (1, 2, 5)]
 _USUAL_DISTANCES = 7
@@ -66,7 +68,7 @@ def coverage(
     asked_m = None if distances is None else _distances_m(distances)
     budget = _budget(loaded, tx_power)
     surveys = [] if survey is None else [Path(survey).expanduser().absolute()]
-    inputs = [*input_files(loaded.to_dict()), *surveys]
+    inputs = [*input_files(loaded.to_dict()), *code_files(loaded, [PATH_LOSS]), *surveys]
     guarded = [*inputs, Path(scenario)] if isinstance(scenario, str | os.PathLike) else inputs
     with FOLDER.staged_if_given(out, guarded, () if surveys else SURVEY_FILES) as stage:
         network = link_sensors(build_layout(loaded.layout, loaded.seed), loaded.radio.radius_m)

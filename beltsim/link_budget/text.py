@@ -25,7 +25,8 @@ def decibels(value_db: float, unit: str = "dB") -> str:
 def described(propagation: Propagation, settings: PropagationSettings, is_fitted: bool) -> str:
     if isinstance(propagation, Waveguide):
         return _waveguide(propagation, settings)
-    assert isinstance(propagation, LogDistance)
+    if not isinstance(propagation, LogDistance):
+        return f"your own, {settings.model}"
     origin = f"from the illustrative preset {settings.preset}"
     if is_fitted or settings.exponent is not None:
         origin = "fitted to the survey" if is_fitted else "as the scenario sets it"

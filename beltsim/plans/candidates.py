@@ -91,7 +91,7 @@ class Family:
         return Candidate(
             scenario=campaign.scenario,
             layout=campaign.site.layout,
-            placement=placing.placement.method,
+            placement=str(placing.placement.method),
             radius_m=site.network.radius_m,
             nodes=campaign.site.placement.stations,
             max_hops=campaign.max_hops,

@@ -8,6 +8,7 @@ import numpy as np
 
 from beltsim.execution.fingerprints import digest
 from beltsim.execution.runner import CampaignBuilder
+from beltsim.execution.runs import Label
 from beltsim.output.folder import Folder
 from beltsim.plans.candidates import Candidate, Family
 from beltsim.plans.cures import tried_cure
@@ -20,6 +21,7 @@ from beltsim.plans.result import Plan, PlanInterrupted
 from beltsim.plans.search import Search
 from beltsim.plans.trials import TrialRunner
 from beltsim.studies.arguments import (
+    Methods,
     Protocols,
     fixed_changes,
     read_count,
@@ -59,7 +61,7 @@ def plan(
     confidence: float | str = 0.9,
     protocol: Protocols | None = None,
     radius: str | Iterable[str] | None = None,
-    placement: str | Iterable[str] | None = None,
+    placement: Methods | None = None,
     candidates: str | Iterable[str] | None = None,
     max_stations: int | None = None,
     seed: int | None = None,
@@ -115,7 +117,7 @@ def _grid(
     fixed: dict[str, Any],
     protocol: Protocols | None,
     radius: str | Iterable[str] | None,
-    placement: str | Iterable[str] | None,
+    placement: Methods | None,
     deadline_ns: int,
 ) -> tuple[Grid, bool]:
     """A family of candidates at each point, and whether the placement method is left to us."""
@@ -136,7 +138,8 @@ def _grid(
         is_chosen = is_chosen or own.placement.method != PlacementSettings().method
     if placement is None:
         method = own.placement.method if is_chosen else OPTIMAL
-        axes.append(Axis("placement.method", "placement.method", [method]))
+        as_it_is: dict[Label, dict[str, Any]] = {str(method): {}} if is_chosen else {}
+        axes.append(Axis("placement.method", "placement.method", [method], as_it_is))
         if not is_chosen and own.placement.time_limit_ns == PlacementSettings().time_limit_ns:
             changes["placement.time_limit"] = _PLACING_TIME
     if own.time_limit_ns < deadline_ns:

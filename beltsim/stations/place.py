@@ -10,8 +10,10 @@ import numpy as np
 
 from beltsim.stations.folder import FOLDER, unwritten, write_stations
 from beltsim.stations.record import CurvePoint, PlacementResult, PlacementTiming
+from scenarios.blame import PluginError
 from scenarios.errors import InputError, gathered_warnings, warnings_so_far
 from scenarios.loading import Source, load_without_code
+from scenarios.plugins import PATH_LOSS, PLACEMENT
 from scenarios.radio.links import Coverage, radio_coverage
 from scenarios.readers.networkx_graph import NamedGraph, is_graph
 from scenarios.scenario import Scenario
@@ -20,6 +22,7 @@ from scenarios.settings.paths import input_files
 from scenarios.site.cache import Site, SiteCache
 from scenarios.site.sanity_checks import check_stations
 from scenarios.site.siting import place_sources
+from scenarios.user_code import code_files
 
 _MOST_CURVE_POINTS = 40
 _CONSTRAINTS = ("candidates", "existing", "radius", "redundancy", "hop_limit")
@@ -30,7 +33,7 @@ def place(
     source: Source = "mine",
     k: int | None = None,
     *,
-    method: str | None = None,
+    method: str | Callable[..., Iterable[Any]] | None = None,
     metric: str | None = None,
     candidates: Iterable[Hashable] | None = None,
     existing: Iterable[Hashable] | None = None,
@@ -48,6 +51,7 @@ def place(
 
     The keywords set the [placement] keys of the same names; bare numbers are seconds, and hops or
     metres as `metric` says. `curve=N` also finds the radius for 1 to N stations.
+    `method` may be a function of your own, `choose(graph, k, rng)`.
     """
     if k is not None and radius is not None:
         raise InputError("give a number of stations or a radius, not both.")
@@ -56,10 +60,10 @@ def place(
     graph = NamedGraph.of(source) if is_graph(source) else None
     if graph is not None:
         _require_placement_keys(overrides or {})
+    overrides = {**(overrides or {}), **({} if method is None else {"placement.method": method})}
     scenario = load_without_code(source if graph is None else {}, overrides, seed=seed)
     keys = {
         "stations": k,
-        "method": method,
         "metric": metric,
         "candidates": _ids(candidates, graph),
         "existing": _ids(existing, graph),
@@ -69,9 +73,9 @@ def place(
         "hop_limit": hop_limit,
         "time_limit": _with_unit(time_limit, "s"),
     }
-    named = {key: value for key, value in (overrides or {}).items() if key == "placement.method"}
-    changes = _changes(scenario, keys)
-    scenario = load_without_code(scenario, changes and named | changes)
+    if "placement.method" in overrides and not scenario.placement.has_plugin:
+        keys["method"] = overrides["placement.method"]  # or "omss" would pass for the default
+    scenario = load_without_code(scenario, _changes(scenario, keys))
     sites = SiteCache()
     coverage = sites.linked(scenario) if graph is None else _coverage_of(source, graph, scenario)
     mules = sites.itineraries(scenario) if scenario.mules else ()
@@ -81,7 +85,8 @@ def place(
 
     sensors = coverage.network.layout
     without = unwritten(sensors, curve is not None)
-    with FOLDER.staged_if_given(out, input_files(scenario.to_dict()), without) as stage:
+    code = code_files(scenario, (PLACEMENT, PATH_LOSS))
+    with FOLDER.staged_if_given(out, [*input_files(scenario.to_dict()), *code], without) as stage:
         started_s = time.perf_counter()
         site = site_for(scenario)
         timing = PlacementTiming(time.perf_counter() - started_s)
@@ -94,7 +99,7 @@ def place(
         )
         nodes = sensors.ids if graph is None else graph.nodes
         result = PlacementResult.of(site, sensors, nodes, scenario.placement, timing, points)
-        hashes = input_hashes(input_files({"layout": scenario.to_dict()["layout"]}))
+        hashes = input_hashes([*input_files({"layout": scenario.to_dict()["layout"]}), *code])
         result = replace(result, name=scenario.source, warnings=warnings_so_far(), inputs=hashes)
         if stage is not None:
             write_stations(result, site, stage)
@@ -102,7 +107,7 @@ def place(
 
 
 def _coverage_of(source: Any, graph: NamedGraph, scenario: Scenario) -> Coverage:
-    needs_loss = scenario.placement.metric == "etx"
+    needs_loss = scenario.placement.metric == "etx" or scenario.placement.has_plugin
     layout = (NamedGraph.of(source, with_loss=True) if needs_loss else graph).layout
     radio = scenario.radio.model_copy(update={"usable_loss": 1.0})
     return radio_coverage(layout, radio, scenario.seed, layout.source)
@@ -148,11 +153,14 @@ def _curve(
     counts = range(1, most + 1) if most <= _MOST_CURVE_POINTS else sorted(set(map(int, spread)))
     refusals = []
     settings = scenario.placement
-    same = {"placement.method": settings.method} if settings.at is None else {}
+    is_implied = settings.at is None and "method" not in settings.model_fields_set
+    same = {"placement.method": settings.method} if is_implied else {}
     for count in counts:
         try:
             variant = load_without_code(scenario, same | {"placement.stations": count})
             placed = site_for(variant).placement
+        except PluginError:
+            raise
         except InputError as error:
             refusals.append(error)
         else:

@@ -1,7 +1,7 @@
 """Checks on what a study is asked, with messages that name the command's options."""
 
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from scenarios.units import SHARE, Dimension
 from simulator.protocol import Protocol
 
 Protocols = str | type[Protocol] | Iterable[str | type[Protocol]]
+Methods = str | Callable[..., Any] | Iterable[str | Callable[..., Any]]
 
 _MOST_REPLICATIONS = 200
 

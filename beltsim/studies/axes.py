@@ -12,6 +12,7 @@ from beltsim.execution.runs import Label
 from scenarios.errors import InputError
 from scenarios.limits import MAX_RUNS
 from scenarios.overrides import TypedKey, parse_value
+from scenarios.plugins import named_apart_from
 
 _RANGE = re.compile(r"(\d{1,18})\s*\.\.\s*(\d{1,18})")
 _NUMBER = re.compile(r"-?(?:0|[1-9]\d{0,17})(\.\d+)?([eE][-+]?\d{1,2})?")
@@ -63,6 +64,8 @@ def read_values(option: str, key: str, given: Any) -> list[Any]:
     values: dict[Label, Any] = {}
     for value in given:
         plain = value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers
+        if callable(plain) and not isinstance(plain, type):
+            plain = named_apart_from(values, plain)
         label = _label(key, plain)
         if label in values:
             raise InputError(f"{option}: {label} is listed twice.")

@@ -1,11 +1,12 @@
 """`compare`: placement methods and protocols, on the same seeds."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from beltsim.execution.runs import Label
 from beltsim.output.folder import Folder
 from beltsim.studies.arguments import (
+    Methods,
     Protocols,
     fixed_changes,
     read_quota,
@@ -29,7 +30,7 @@ def compare(
     scenario: Source = "mine",
     overrides: Mapping[str, Any] | None = None,
     *,
-    placement: str | Iterable[str] | None = None,
+    placement: Methods | None = None,
     protocol: Protocols | None = None,
     replications: int = 10,
     precision: float | str | None = None,
@@ -59,10 +60,10 @@ def compare(
     return run_grid(COMPARE, grid, quota, read_run_options(jobs, scheduler, out, progress))
 
 
-def _placements(given: str | Iterable[str] | None, own: Scenario) -> Axis:
+def _placements(given: Methods | None, own: Scenario) -> Axis:
     at = own.placement.at
     if given is None:
-        name = own.placement.method if at is None else FIXED_STATIONS
+        name = str(own.placement.method) if at is None else FIXED_STATIONS
         return Axis("placement", "placement.method", [name], {name: {}})
     names = read_values("--placement", "method", given)
     if at is None:
@@ -72,6 +73,6 @@ def _placements(given: str | Iterable[str] | None, own: Scenario) -> Axis:
     # Methods compete with the fixed stations on equal terms.
     as_many = {"placement.at": None, "placement.stations": len(set(at))}
     changes: dict[Label, dict[str, Any]] = {
-        name: {**as_many, "placement.method": name} for name in map(str, names)
+        str(name): {**as_many, "placement.method": name} for name in names
     }
     return Axis("placement", "placement.method", names, {**changes, FIXED_STATIONS: {}})

@@ -45,6 +45,10 @@ _SITES = (*_LENGTH, "candidates", "existing")
 _GIVEN_K = (*_SITES, "redundancy")
 _ALL = (*_GIVEN_K, "radius")
 
+
+# The traits of `Request.own`, which runs in place of this stand-in. Its solution says if it drew.
+OWN = Method(by_hand.evenly, "The caller's own", _GIVEN_K)
+
 METHODS: Mapping[str, Method] = {
     "omss": Method(omss.solve, "The paper's heuristic (Algorithm 2)", stepped=True),
     "omss+": Method(

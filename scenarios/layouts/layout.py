@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -49,6 +49,7 @@ class Layout:
     marked: Mapping[str, Sequence[str]] = field(default_factory=dict)  # places or ids, by column
     diagram: Floats | None = None  # (n, 2): a better map than a sketch, where there is one
     sensor_count: int = 0  # any further nodes are stations of their own, and mules
+    graph: Any = None  # the user's NetworkX graph, where its own nodes are to be given back
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sensor_count", self.sensor_count or len(self.ids))

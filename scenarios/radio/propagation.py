@@ -1,6 +1,6 @@
 """The path loss that a scenario asks for. The presets are illustrative: none comes from a survey.
 
-`propagation_for(...).loss_db(length_m, turns)` gives the loss at a distance under either model.
+`propagation_for(...).loss_db(length_m, turns)` gives the loss at a distance under any model.
 """
 
 import math
@@ -11,6 +11,7 @@ import numpy as np
 from scenarios.layouts import Layout
 from scenarios.layouts.sections import typical_section
 from scenarios.radio.path_loss import LogDistance, Propagation
+from scenarios.radio.user_loss import UserLoss
 from scenarios.radio.waveguide import SPEED_OF_LIGHT_M_PER_S, Waveguide
 from scenarios.settings.propagation import (
     DEFAULT_HEIGHT_M,
@@ -40,6 +41,8 @@ def propagation_for(
 ) -> Propagation:
     """Given a `layout`, a waveguide whose section is not set takes the layout's typical one."""
     plain = log_distance_for(settings, frequency_hz)
+    if settings.has_plugin:
+        return UserLoss(plain.corner_db, plain.shadowing_db, plain.asymmetry_db, settings.plugin())
     if settings.model != WAVEGUIDE:
         return plain
     return Waveguide(

@@ -35,7 +35,9 @@ class NamedGraph:
         links = [link for link in graph.edges(data=True) if link[0] != link[1]]
         ends = np.array([(number[one], number[other]) for one, other, _ in links], dtype=np.intp)
         lengths = np.array([_length(attributes) for *_, attributes in links], dtype=float)
-        layout = Layout("links", SOURCE, ids, None, np.sort(ends.reshape(-1, 2)), lengths)
+        layout = Layout(
+            "links", SOURCE, ids, None, np.sort(ends.reshape(-1, 2)), lengths, graph=graph
+        )
         if with_loss:
             loss = np.array([_loss(*link) for link in links], dtype=float)
             layout = replace(layout, span_loss=np.column_stack([loss, loss]))

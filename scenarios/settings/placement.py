@@ -11,10 +11,12 @@ from pydantic import (
     model_validator,
 )
 
-from placement import BALANCED, METHODS, METRICS, OPTIMAL, Method, Request
+from placement import BALANCED, METHODS, METRICS, OPTIMAL, OWN, Method, Request
 from scenarios import units
 from scenarios.errors import InputError
-from scenarios.settings.base import Duration, KeyedError, NodeIds, Section, one_of
+from scenarios.plugins import PLACEMENT
+from scenarios.settings.base import Duration, InputPath, KeyedError, NodeIds, one_of
+from scenarios.settings.plugin_section import FOUND_IN, PluginSection, name_of
 
 
 def _read_radius(written: object) -> int | float:
@@ -48,12 +50,16 @@ Whole = Annotated[int, BeforeValidator(_not_true_or_false)]
 Count = Annotated[Whole, Field(ge=1)]
 
 
-class PlacementSettings(Section):
-    method: Annotated[str, one_of(*METHODS)] = Field(
+class PlacementSettings(PluginSection):
+    plugin_kind = PLACEMENT
+
+    method: Annotated[str, name_of(PLACEMENT, METHODS)] = Field(
         Request.method,
-        description=f"How sites are chosen: {', '.join(METHODS)}. The default is `balanced` with "
-        "a `hop_limit`, and `optimal` with any other key that `omss` cannot honour.",
+        description=f"How sites are chosen: {', '.join(METHODS)}, or your own, as "
+        "`file.py:function`. The default is `balanced` with a `hop_limit`, and `optimal` with any "
+        "other key that `omss` cannot honour.",
     )
+    file: InputPath | None = Field(None, description=f"The file of your own method. {FOUND_IN}")
     stations: Annotated[Whole, Field(ge=0)] | None = Field(
         None,
         description="How many stations, existing ones included. Default: one for each piece of "
@@ -106,7 +112,7 @@ class PlacementSettings(Section):
 
     @property
     def traits(self) -> Method:
-        return METHODS[self.method]
+        return OWN if self.has_plugin else METHODS[self.method]
 
     @property
     def only_beside_sensors(self) -> bool:
@@ -174,7 +180,9 @@ def drop_outgrown_method(before: object, after: object) -> None:
         return
     try:
         old, new = (
-            PlacementSettings.model_validate({key: each[key] for key in each if key != "method"})
+            PlacementSettings.model_validate(
+                {key: each[key] for key in each if key not in ("method", "file")}
+            )
             for each in (before, after)
         )
     except ValidationError:

@@ -6,7 +6,9 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from scenarios import units
-from scenarios.settings.base import Gain, KeyedError, Length, Section, one_of, reads, writes
+from scenarios.plugins import PATH_LOSS
+from scenarios.settings.base import Gain, InputPath, KeyedError, Length, one_of, reads, writes
+from scenarios.settings.plugin_section import FOUND_IN, PluginSection, name_of
 
 LOG_DISTANCE, WAVEGUIDE = "log-distance", "waveguide"
 RECTANGULAR, ARCHED, ROUND = "rectangular", "arched", "round"
@@ -23,7 +25,7 @@ WALLS: dict[str, Callable[[float], tuple[float, float]]] = {
     "coal": lambda ghz: (7.5, 0.0),
 }
 
-_SHARED_KEYS = ("model", "preset", "corner_loss", "shadowing", "asymmetry")
+_SHARED_KEYS = ("model", "file", "preset", "corner_loss", "shadowing", "asymmetry")
 _LOG_DISTANCE_KEYS = ("exponent", "loss_at_1m", "attenuation")
 
 Attenuation = Annotated[
@@ -38,14 +40,18 @@ Conductivity = Annotated[
 Tilt = Annotated[float, reads(units.ANGLE), writes(units.ANGLE), Field(ge=0, le=20)]
 
 
-class PropagationSettings(Section):
+class PropagationSettings(PluginSection):
     """Path loss. It picks a chip's power level, and gives the `sinr` channel its links."""
 
-    model: Annotated[str, one_of(LOG_DISTANCE, WAVEGUIDE)] = Field(
+    plugin_kind = PATH_LOSS
+
+    model: Annotated[str, name_of(PATH_LOSS, (LOG_DISTANCE, WAVEGUIDE))] = Field(
         LOG_DISTANCE,
         description="`log-distance` takes the keys from `exponent` to `asymmetry`. `waveguide` "
-        "takes those from `corner_loss` on.",
+        "takes those from `corner_loss` on. Your own, as `file.py:function`, takes "
+        "`corner_loss`, `shadowing` and `asymmetry`.",
     )
+    file: InputPath | None = Field(None, description=f"The file of your own model. {FOUND_IN}")
     preset: Annotated[str, one_of("tunnel", "mine", "open")] = Field(
         "tunnel",
         description="Illustrative values from `exponent` to `asymmetry`: `tunnel`, `mine` or "
@@ -122,9 +128,10 @@ class PropagationSettings(Section):
         return self.width_m, self.height_m
 
     def idle_keys(self) -> Iterator[str]:
-        """Those given that belong to the other model."""
+        """Those given that belong to another model."""
         for key in self.model_dump(by_alias=True, exclude_none=True):
-            if key not in _SHARED_KEYS and (key in _LOG_DISTANCE_KEYS) == (self.model == WAVEGUIDE):
+            owner = LOG_DISTANCE if key in _LOG_DISTANCE_KEYS else WAVEGUIDE
+            if key not in _SHARED_KEYS and owner != self.model:
                 yield key
 
     @model_validator(mode="after")

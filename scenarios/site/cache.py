@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from placement import Placement
 from scenarios.layouts import Layout, Network
 from scenarios.layouts.drawing import Track
+from scenarios.plugins import Given
 from scenarios.radio.links import Coverage, radio_coverage
 from scenarios.scenario import Scenario
 from scenarios.site.itineraries import Itinerary, plan_itineraries
@@ -94,10 +95,11 @@ class SiteCache:
 
     def site(self, scenario: Scenario, replication: int = 0) -> Site:
         """Replications share their stations, unless these are placed at random."""
-        at_random = scenario.placement.traits.draws and scenario.placement.at is None
-        seed = scenario.seed
-        if at_random and replication:
-            seed = Streams(seed, replication).integer("placement")
+        settings, seed = scenario.placement, scenario.seed
+        if replication and settings.at is None:
+            drew = settings.has_plugin and self.site(scenario).placement.drew
+            if drew or settings.traits.draws:
+                seed = Streams(seed, replication).integer("placement")
 
         def build() -> Site:
             mules = self.itineraries(scenario) if scenario.mules else ()
@@ -126,10 +128,18 @@ def _mules_key(scenario: Scenario) -> list[str]:
 
 
 def _stations_key(scenario: Scenario) -> list[object]:
-    loss = scenario.radio.loss if scenario.placement.metric == "etx" else None
-    return [scenario.placement.model_dump_json(), scenario.hop_limit, loss, _mules_key(scenario)]
+    settings = scenario.placement
+    loss = scenario.radio.loss if settings.metric == "etx" or settings.has_plugin else None
+    method = _identity(settings.method, settings.file)
+    return [settings.model_dump_json(), method, scenario.hop_limit, loss, _mules_key(scenario)]
 
 
 def _coverage_key(scenario: Scenario) -> str:
     radio = scenario.radio.model_dump_json(exclude=_RADIO_KEYS_OF_A_RUN)
-    return json.dumps([_layout_key(scenario), radio, scenario.seed])
+    model = _identity(scenario.radio.propagation.model, scenario.radio.propagation.file)
+    return json.dumps([_layout_key(scenario), radio, model, scenario.seed])
+
+
+def _identity(name: str, file: object) -> int | None:
+    """Two functions may have one name, unless a file defines them under it."""
+    return id(name.target) if isinstance(name, Given) and file is None else None

@@ -40,7 +40,7 @@ def place_sources(
     else:
         graph = graph_for(settings.metric, coverage, scenario)
         nodes = _nodes_to_serve(scenario, coverage, mules)
-        placed = stations.place_stations(scenario, network, seed, graph, nodes)
+        placed = stations.place_stations(scenario, coverage, seed, graph, nodes)
     if not mules:
         return coverage, placed, ()
     going = hire(coverage.network, mules, placed.stations)
@@ -103,7 +103,7 @@ def _anywhere(
     nodes = np.arange(network.node_count) if nodes is None else nodes
     graph = graph_for(settings.metric, coverage, scenario)
     with stations.explained(network, graph, nodes):
-        request = stations.request_for(scenario, network.layout, seed, nodes)
+        request = stations.request_for(scenario, coverage, seed, graph, nodes)
         if settings.only_beside_sensors:
             found = choose_beside_sensors(graph, nodes, request, scenario.radio)
         else:
@@ -131,7 +131,8 @@ def _anywhere(
         )
     placed = replace(
         measured,
-        method=settings.method,
+        method=request.method,
+        drew=settings.has_plugin,  # for all that is known here
         by_load=settings.traits.by_load,
         radius=radius,
         lower_bound=min(found.lower_bound, radius),

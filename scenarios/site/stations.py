@@ -12,24 +12,26 @@ from scenarios import units
 from scenarios.errors import InputError, squashed, suggestion, warn
 from scenarios.layouts import Layout, Network
 from scenarios.layouts.graphs import Indices
+from scenarios.radio.links import Coverage
 from scenarios.readers.name_lists import SUFFIXES as LIST_SUFFIXES
 from scenarios.scenario import Scenario
 from scenarios.settings.base import changed_keys
 from scenarios.settings.placement import PlacementSettings
+from scenarios.site.user_method import UserMethod
 
 _CHOOSING = ("candidates", "existing", "radius", "redundancy", "anywhere", "hop_limit")
 
 
 def place_stations(
-    scenario: Scenario, network: Network, seed: int, graph: Graph, nodes: Indices | None
+    scenario: Scenario, coverage: Coverage, seed: int, graph: Graph, nodes: Indices | None
 ) -> Placement:
     """On sensors. `graph` holds the links to plan on, and `nodes` those to serve, if not all."""
-    settings, layout = scenario.placement, network.layout
-    with explained(network, graph, nodes):
+    settings, layout = scenario.placement, coverage.network.layout
+    with explained(coverage.network, graph, nodes):
         if settings.at is not None:
             _warn_of_unused(settings, "`at` fixes the stations", _CHOOSING)
             return placement.assess(graph, numbers("at", settings.at, layout), settings.metric)
-        request = request_for(scenario, layout, seed, nodes)
+        request = request_for(scenario, coverage, seed, graph, nodes)
         placed = placement.place(graph if nodes is None else graph.only(nodes), request)
     warn_if_cut_short(placed)
     return placed if nodes is None else placement.widened(placed, nodes, graph.node_count)
@@ -63,14 +65,17 @@ def warn_if_cut_short(placed: Placement) -> None:
         )
 
 
-def request_for(scenario: Scenario, layout: Layout, seed: int, nodes: Indices | None) -> Request:
+def request_for(
+    scenario: Scenario, coverage: Coverage, seed: int, graph: Graph, nodes: Indices | None
+) -> Request:
     """If `nodes` are given, it numbers those alone."""
+    layout = coverage.network.layout
 
     def numbered(key: str, ids: Sequence[str]) -> list[int]:
         found = numbers(key, ids, layout)
         return found if nodes is None else np.flatnonzero(np.isin(nodes, found)).tolist()
 
-    settings, method = scenario.placement, scenario.placement.method
+    settings, method = scenario.placement, str(scenario.placement.method)
     if not settings.traits.by_load:
         _warn_of_unused(settings, f'the method is "{method}", not "{BALANCED}"', ["hop_limit"])
     if not settings.traits.timed:
@@ -79,7 +84,10 @@ def request_for(scenario: Scenario, layout: Layout, seed: int, nodes: Indices | 
         _warn_of_unused(settings, f'the method is "{method}", not OMSS', ["epsilon"])
     if settings.radius is not None:
         _warn_of_unused(settings, "`radius` sets their number", ["stations"])
-    candidates = settings.candidates
+    candidates, own = settings.candidates, None
+    if settings.has_plugin:
+        served = np.arange(graph.node_count) if nodes is None else nodes
+        own = UserMethod(settings.plugin(), scenario, coverage, graph, served)
     return Request(
         method=method,
         stations=settings.stations if settings.radius is None else None,
@@ -92,6 +100,7 @@ def request_for(scenario: Scenario, layout: Layout, seed: int, nodes: Indices | 
         epsilon=settings.epsilon,
         seed=seed,
         hop_limit=scenario.hop_limit,
+        own=own,
     )
 
 

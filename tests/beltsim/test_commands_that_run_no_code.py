@@ -3,6 +3,7 @@
 import pytest
 
 import beltsim
+from tests.beltsim.small_studies import line
 from tests.campaigns import scenario
 
 MODULE = """
@@ -13,6 +14,12 @@ Path(__file__).with_name("ran").touch()  # {unique}
 
 class Mine(beltsim.Protocol):
     pass
+
+def choose(graph, k, rng):
+    return ["0"]
+
+def loss(distance_m):
+    return 60
 """
 
 
@@ -45,6 +52,23 @@ def test_reading_saved_results_imports_no_protocol(ran):
     beltsim.place("run", 1)
     beltsim.report("run")
     beltsim.report("study")
+    assert not ran.exists()
+
+
+@pytest.mark.usefixtures("no_pictures")
+@pytest.mark.filterwarnings("ignore:mine.py changed")
+def test_opening_a_result_runs_no_placement_method_or_path_loss(ran):
+    keys = {"placement.method": "mine:choose", "radio.propagation.model": "mine:loss"}
+    small = beltsim.load(line(3, radio={"channel": "sinr"}), keys)
+    folders = ["run", "place", "coverage"]
+    for name in folders:
+        getattr(beltsim, name)(small, out=name)
+    ran.unlink()
+    ran.with_name("mine.py").write_text(MODULE.format(unique=f"{ran} edited"))
+    for name in folders:
+        beltsim.report(name)
+    assert beltsim.read("run").placement.method == "mine:choose"
+    beltsim.layout("run")
     assert not ran.exists()
 
 

@@ -27,6 +27,7 @@ def test_ctrl_c_is_not_raised_where_it_falls_but_ends_the_run_soon():
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
+@pytest.mark.filterwarnings("ignore:Ctrl-C stopped")
 @pytest.mark.parametrize("presses", [1, 2])
 def test_no_ctrl_c_is_lost_and_a_second_does_not_wait(presses):
     survived = 0

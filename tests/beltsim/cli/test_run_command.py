@@ -150,14 +150,6 @@ def test_help_imports_nothing_heavy():
     assert not loaded & {"numpy", "pydantic", "scipy", "matplotlib", "simpy", "networkx"}
 
 
-def test_a_shadowing_module_is_named(tmp_path):
-    (tmp_path / "protocols.py").touch()
-    ended = subprocess.run(
-        [sys.executable, "-c", "import beltsim"], cwd=tmp_path, capture_output=True, text=True
-    )
-    assert f'{tmp_path / "protocols.py"} hides the "protocols" package' in ended.stderr
-
-
 @pytest.mark.parametrize("protocol", ["ideal", "deluge", "mnp"])
 def test_the_glasgow_subway_completes(shared_data, protocol):
     keys = {"protocol.name": protocol, "image.size": "3 KiB"}

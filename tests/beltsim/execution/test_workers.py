@@ -126,6 +126,10 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(tmp_path, rows_of_on
         own = beltsim.compare(moody_scenario(tmp_path / "ours"), replications=2, scheduler=address)
         assert [row["status"] for row in own.rows] == ["complete"] * 2
 
+        keys = {"radio.channel": "sinr", "radio.propagation.model": lambda distance_m: 60}
+        own = beltsim.compare(line(), keys, placement=lambda *_: ["0"], scheduler=address)
+        assert {row["status"] for row in own.rows} == {"complete"}
+
         if sys.platform == "linux" and shutil.which("cc"):
             in_c = line() | {"protocol": {"name": "native", "source": str(FIRMWARE)}}
             there = beltsim.compare(in_c, replications=2, scheduler=address)

@@ -129,11 +129,13 @@ def test_settings_read_back_as_they_were_written(table):
 
 
 def test_only_usable_links_are_planned_on():
-    network = SiteCache().coverage(beltsim.load(LINE)).network
-    usable = Graph.from_links(21, np.delete(network.link_ends, 2, axis=0))  # cuts off 0, 1 and 2
-    assert len(place_stations(beltsim.load({}), network, 1, usable, None).stations) == 2
+    sensors = SiteCache().coverage(beltsim.load(LINE))
+    usable = Graph.from_links(
+        21, np.delete(sensors.network.link_ends, 2, axis=0)
+    )  # cuts off 0, 1 and 2
+    assert len(place_stations(beltsim.load({}), sensors, 1, usable, None).stations) == 2
     with pytest.raises(beltsim.InputError, match=r"2 separate pieces but 1 station.*radio\.radius"):
-        place_stations(beltsim.load({"placement": {"stations": 1}}), network, 1, usable, None)
+        place_stations(beltsim.load({"placement": {"stations": 1}}), sensors, 1, usable, None)
 
 
 def test_the_suggested_snap_cures_too_few_stations(tmp_path, capsys):

@@ -1,27 +1,35 @@
-"""The code of a user's protocol, which a worker cannot import and which may change between days."""
+"""The code of a user's plug-ins, which a worker cannot import and which may change between days."""
 
 import inspect
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from beltsim.import_check import INNER_PACKAGES
+from scenarios.blame import is_users
+from scenarios.plugins import KINDS, Kind
+from scenarios.scenario import Scenario
+from scenarios.settings.plugin_section import plugin_sections
 
-_OUR_PACKAGES = ("beltsim", *INNER_PACKAGES)
-_INSTALLED = {"site-packages", "dist-packages"}
 _NOT_BEHAVIOUR = ("__doc__", "__firstlineno__", "__slotnames__")
+_DEEPEST_WRAPPING = 4
 
 
-def user_modules(protocol: type | None) -> list[ModuleType]:
-    """The modules that define `protocol`, and those beside them that they use, at any remove.
+def plugins_of(scenario: Scenario, kinds: Collection[Kind] = KINDS) -> list[Any]:
+    """Its classes and functions of these kinds. This runs their modules."""
+    return [each.plugin() for each in plugin_sections(scenario) if each.plugin_kind in kinds]
+
+
+def user_modules(plugins: Iterable[Any]) -> list[ModuleType]:
+    """The modules that define `plugins`, and those beside them that they use, at any remove.
 
     A script or notebook is not among them, but the modules beside it are.
     """
-    if protocol is None:
-        return []
-    homes = [sys.modules.get(each.__module__) for each in protocol.__mro__]
+    pieces = (each for plugin in plugins for each in _pieces(plugin))
+    homes = [sys.modules.get(getattr(each, "__module__", "")) for each in pieces]
     waiting = [home for home in homes if home is not None and _import_root(home)]
     roots = {_import_root(home) for home in waiting}
     found: dict[str, ModuleType] = {}
@@ -33,14 +41,14 @@ def user_modules(protocol: type | None) -> list[ModuleType]:
     return [module for name, module in found.items() if name != "__main__"]
 
 
-def code_files(protocol: type | None) -> list[Path]:
-    return [Path(str(module.__file__)) for module in user_modules(protocol)]
+def code_files(scenario: Scenario, kinds: Collection[Kind] = KINDS) -> list[Path]:
+    return [Path(str(module.__file__)) for module in user_modules(plugins_of(scenario, kinds))]
 
 
-def typed_code(protocol: type) -> Iterator[str]:
-    """The code and constants that `protocol` takes from a script or notebook, and no more of it."""
+def typed_code(plugin: Any) -> Iterator[str]:
+    """The code and constants that `plugin` takes from a script or notebook, and no more of it."""
     names = vars(sys.modules["__main__"])
-    waiting: list[Any] = [protocol]
+    waiting = [plugin] if inspect.isclass(plugin) else _pieces(plugin)
     seen: list[Any] = []  # holds them, so that no two share an identity
     while waiting:
         value = waiting.pop()
@@ -54,6 +62,26 @@ def typed_code(protocol: type) -> Iterator[str]:
             waiting += [*value.co_consts, *map(names.get, value.co_names)]
         else:
             waiting += _parts(value)
+
+
+def _pieces(plugin: Any, depth: int = 0) -> list[Any]:
+    """A class with its bases, or a function with what is wrapped in it or bound to it."""
+    if inspect.isclass(plugin):
+        return list(plugin.__mro__)
+    if not callable(plugin) or depth > _DEEPEST_WRAPPING:
+        return [plugin]
+    inner: list[Any] = []
+    if isinstance(plugin, partial):
+        inner = [plugin.func, *plugin.args, *plugin.keywords.values()]
+    elif inspect.isfunction(plugin):
+        inner = [plugin.__defaults__, *(plugin.__kwdefaults__ or {}).values()]
+        for cell in plugin.__closure__ or ():
+            with suppress(ValueError):  # not yet filled
+                inner.append(cell.cell_contents)
+    elif not inspect.isbuiltin(plugin):  # a method, or an object that can be called
+        owner = plugin.__self__ if inspect.ismethod(plugin) else plugin
+        inner = [type(owner), *getattr(owner, "__dict__", {}).values()]
+    return [plugin, *(piece for each in inner for piece in _pieces(each, depth + 1))]
 
 
 def _parts(value: Any) -> list[Any]:
@@ -78,10 +106,8 @@ def _import_root(module: ModuleType) -> Path | None:
     name, file = module.__name__, vars(module).get("__file__")
     if name == "__main__" and not file:
         return Path.cwd()
-    if not file or name.split(".")[0] in _OUR_PACKAGES + tuple(sys.stdlib_module_names):
-        return None
-    path = Path(file).absolute()
-    if path.suffix != ".py" or _INSTALLED & set(path.parts):
+    path = Path(file or "").absolute()
+    if path.suffix != ".py" or not is_users(vars(module)):
         return None
     depth = name.count(".") + (path.stem == "__init__")
     return path.parents[min(depth, len(path.parents) - 1)]
