@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from beltsim.campaigns import folder as campaigns
 from beltsim.campaigns.result import Result
-from beltsim.campaigns.traces import EVENTS_FILE, EventLog
+from beltsim.campaigns.traces import TRACE_FILES, Traces
 from beltsim.execution.journal import JOURNAL_FILE
 from beltsim.layouts import folder as layouts
 from beltsim.layouts.result import LayoutResult
@@ -52,8 +52,9 @@ def _as(public: type, read_record: Callable[[Path], Any]) -> Callable[[Path], An
 
 def _read_run(folder: Path) -> Result:
     record = campaigns.read_campaign(folder)
-    is_ours = Manifest(folder).kind_of(EVENTS_FILE) == campaigns.FOLDER.marker
-    return Result(**vars(record), _events=EventLog.in_folder(folder) if is_ours else None)
+    manifest, marker = Manifest(folder), campaigns.FOLDER.marker
+    ours = [name for name in TRACE_FILES.values() if manifest.kind_of(name) == marker]
+    return Result(**vars(record), _traces=Traces.in_folder(folder, ours))
 
 
 def _read_study(folder: Path) -> Study | Plan:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from beltsim.campaigns.record import SCHEMA, CampaignRecord, Details, Summary
-from beltsim.campaigns.traces import EVENTS_FILE, PCAP_FILE
+from beltsim.campaigns.traces import PCAP_FILE, TRACE_FILES
 from beltsim.output.documents import read_document, write_document
 from beltsim.output.folder import REPORT_FILE, FolderKind
 from beltsim.output.geojson import write_geojson
@@ -26,7 +26,7 @@ FOLDER = FolderKind(
     RESULT_FILE,
     files=(
         *("nodes.csv", "timeline.csv", DETAILS_FILE, OVERVIEW_FILE, REPORT_FILE),
-        *(EVENTS_FILE, PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE),
+        *(*TRACE_FILES.values(), PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE),
     ),
     refuses=("study.json", "journal.jsonl", "validation.json"),
 )
@@ -42,7 +42,7 @@ def unwritten(
     layout: Mappable, trace: bool = False, pcap: bool = False, gif: bool = False
 ) -> list[str]:
     """The files of `FOLDER` that such a campaign does without."""
-    asked = {EVENTS_FILE: trace, PCAP_FILE: pcap, ANIMATION_FILE: gif}
+    asked = dict.fromkeys(TRACE_FILES.values(), trace) | {PCAP_FILE: pcap, ANIMATION_FILE: gif}
     has_points = isinstance(layout, Layout) and layout.to_scale
     asked[GEOJSON_FILE] = has_points and len(layout.map_positions()) <= _MOST_GEOJSON_NODES
     return [name for name, wanted in asked.items() if not wanted]

@@ -1,15 +1,14 @@
 """What `run` returns. Its methods import the figures, since Matplotlib is slow to import."""
 
 import os
-import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from beltsim.campaigns.folder import FOLDER, unwritten, write_campaign
 from beltsim.campaigns.record import CampaignRecord
 from beltsim.campaigns.text import result_rows
-from beltsim.campaigns.traces import EVENTS_FILE, EventLog
+from beltsim.campaigns.traces import NO_TRACES, TRACE_FILES, Traces
 from beltsim.output.folder import replacing
 from beltsim.output.html.markup import notebook_table
 from beltsim.output.tables import aligned, data_frame
@@ -25,18 +24,17 @@ if TYPE_CHECKING:
 class Result(CampaignRecord):
     """Each key of `result.json` is an attribute. `details` is inner, and may change."""
 
-    _events: EventLog | None = field(default=None, kw_only=True)
+    _traces: Traces = field(default=NO_TRACES, kw_only=True)
 
     def to_pandas(self, table: str = "nodes") -> "DataFrame":
-        """The table "nodes", indexed by id, or "timeline" or a traced run's "events", by time."""
-        tables = {
-            "nodes": self.node_table,
-            "timeline": self.timeline_table,
-            "events": self._event_table,
-        }
-        if table not in tables:
-            raise InputError(f'a result has no table "{table}". Choose from {", ".join(tables)}.')
-        frame = data_frame(tables[table]())
+        """The table "nodes" or "timeline", or a traced run's "events", "states" or "battery".
+
+        Each is indexed by its first column: the node for "nodes" and "states", and else the time.
+        """
+        tables = {"nodes": self.node_table, "timeline": self.timeline_table}
+        if table not in (names := [*tables, *TRACE_FILES]):
+            raise InputError(f'a result has no table "{table}". Choose from {", ".join(names)}.')
+        frame = data_frame(tables[table]()) if table in tables else self._traces.to_pandas(table)
         return frame.set_index(frame.columns[0])
 
     def plot_overview(self) -> "Figure":
@@ -99,17 +97,10 @@ class Result(CampaignRecord):
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the tables, the picture and the report, as `--out` does."""
-        events = self._events if self._events and self._events.is_there else None
-        without = unwritten(self.details.layout, trace=events is not None)
+        without = unwritten(self.details.layout, trace=bool(self._traces.intact()))
         with FOLDER.staged(folder, input_files(self.scenario), without) as stage:
             write_campaign(self, stage)
-            if events:
-                shutil.copy2(events.path, stage / EVENTS_FILE)
-
-    def _event_table(self) -> dict[str, Any]:
-        if self._events is None:
-            raise InputError("this run was not traced. Run it with trace=True and out=DIR.")
-        return self._events.table()
+            self._traces.copy_to(stage)
 
     def __repr__(self) -> str:
         return aligned(result_rows(self))

@@ -15,7 +15,7 @@ from beltsim.campaigns.metrics import detail, summarise, with_locations
 from beltsim.campaigns.record import Timing
 from beltsim.campaigns.result import Result
 from beltsim.campaigns.text import idle_fault_remarks
-from beltsim.campaigns.traces import EventLog, open_traces, require_frames
+from beltsim.campaigns.traces import Traces, open_traces, require_frames
 from beltsim.campaigns.traffic import traffic_figures
 from scenarios.campaign import build_campaign
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
@@ -81,7 +81,7 @@ def run(
             write_campaign(result, stage)
             if gif:
                 result.save_gif(stage / ANIMATION_FILE)
-    return replace(result, _events=EventLog.in_folder(Path(out))) if out and trace else result
+    return replace(result, _traces=Traces.in_folder(Path(out))) if out and trace else result
 
 
 @contextmanager

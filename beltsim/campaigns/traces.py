@@ -1,91 +1,78 @@
-"""Traces that are written as the campaign runs, so that memory stays flat."""
+"""Traces that are written as the campaign runs, so that memory stays flat, and read back later."""
 
-import csv
-from collections.abc import Callable, Iterator, Sequence
+import shutil
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
-from typing import Any, BinaryIO, TextIO
+from typing import TYPE_CHECKING, BinaryIO
 
+from beltsim.campaigns.event_trace import EventWriter
 from beltsim.campaigns.pcap import LoRaTapWriter, PcapWriter
+from beltsim.campaigns.state_trace import StateWriter
 from beltsim.output.documents import reading_tables
+from beltsim.output.tables import pandas_module
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.radio.chips import chip_for
-from scenarios.text.cells import restore_cell, safe_cell
-from simulator.kernel.clock import SECOND
-from simulator.kernel.message import BROADCAST, Message, Sender, numbers_in
+from scenarios.text.cells import restore_cell
 from simulator.kernel.trace import Observer, Observers
 
-EVENTS_FILE = "events.csv"
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TRACE_FILES = {"events": "events.csv", "states": "states.csv", "battery": "battery.csv"}
 PCAP_FILE = "frames.pcap"
-_NUMBERS: dict[str, Callable[[str], Any]] = {"time_s": float, "bytes": int}
-
-
-class EventWriter(Observer):
-    def __init__(self, file: TextIO, ids: Sequence[str]) -> None:
-        self._ids = [safe_cell(node) for node in ids]
-        self._write = csv.writer(file, lineterminator="\n").writerow
-        self._write(("time_s", "node", "event", "kind", "sender", "bytes", "detail"))
-
-    def on_air(self, now_ns: int, sender: Sender) -> None:
-        header = []
-        if sender.destination != BROADCAST:
-            header += [f"to={self._ids[sender.destination]}", f"sequence={sender.sequence % 256}"]
-        if sender.channel_number:
-            header.append(f"channel={sender.channel_number}")
-        detail = " ".join([*header, _contents(sender.message)]).strip()
-        self._frame(now_ns, sender.index, "sent", sender.index, sender.message, detail)
-
-    def dropped(self, now_ns: int, node: int, message: Message) -> None:
-        self._frame(now_ns, node, "dropped", node, message, _contents(message))
-
-    def received(self, now_ns: int, node: int, sender: int, message: Message) -> None:
-        self._frame(now_ns, node, "received", sender, message, "")
-
-    def lost(self, now_ns: int, node: int, sender: int, message: Message, cause: str) -> None:
-        self._frame(now_ns, node, "lost", sender, message, cause)
-
-    def changed(self, now_ns: int, node: int, change: str) -> None:
-        self._write((_seconds(now_ns), self._ids[node], change, "", "", "", ""))
-
-    def _frame(
-        self, now_ns: int, node: int, event: str, sender: int, message: Message, detail: str
-    ) -> None:
-        ids, kind = self._ids, safe_cell(message.kind)
-        self._write(
-            (_seconds(now_ns), ids[node], event, kind, ids[sender], message.size_bytes(), detail)
-        )
+_TEXT_COLUMNS = ("node", "event", "kind", "sender", "detail", "state")
 
 
 @dataclass(frozen=True)
-class EventLog:
-    """A run's `events.csv`, which is too large to hold until someone asks for it."""
+class Traces:
+    """A run's trace files, which are too large to hold until someone asks for one."""
 
-    path: Path
-    stamp: tuple[int, int]  # size and time, to tell it from that of a later run
+    folder: Path
+    stamps: dict[str, tuple[int, int]]  # size and time by file, to tell it from a later run's
 
     @classmethod
-    def in_folder(cls, folder: Path) -> "EventLog | None":
-        path = folder.absolute() / EVENTS_FILE
-        return cls(path, _stamp(path)) if path.is_file() else None
+    def in_folder(cls, folder: Path, names: Iterable[str] = TRACE_FILES.values()) -> "Traces":
+        there = (name for name in names if (folder / name).is_file())
+        return cls(folder.absolute(), {name: _stamp(folder / name) for name in there})
 
-    @property
-    def is_there(self) -> bool:
-        return self.path.is_file() and _stamp(self.path) == self.stamp
+    def intact(self) -> list[str]:
+        there = Traces.in_folder(self.folder, self.stamps).stamps
+        return [name for name, stamp in self.stamps.items() if there.get(name) == stamp]
 
-    def table(self) -> dict[str, Any]:
-        if not self.is_there:
-            raise InputError(f"{self.path} was removed or replaced after this run. Run it again.")
-        with reading_tables(self.path.parent), self.path.open(encoding="utf-8", newline="") as file:
-            rows = csv.reader(file)
-            columns: dict[str, list[Any]] = {heading: [] for heading in next(rows)}
-            readers = [_NUMBERS.get(heading) or cache(restore_cell) for heading in columns]
-            for row in rows:
-                for column, read, cell in zip(columns.values(), readers, row, strict=True):
-                    column.append(read(cell) if cell else None)
-        return columns
+    def copy_to(self, folder: Path) -> None:
+        for name in self.intact():
+            shutil.copy2(self.folder / name, folder / name)
+
+    def to_pandas(self, table: str) -> "DataFrame":
+        """One of `TRACE_FILES`, in the order of time."""
+        name, pandas = TRACE_FILES[table], pandas_module()
+        if not self.stamps:
+            raise InputError("this run was not traced. Run it with trace=True and out=DIR.")
+        if name not in self.stamps:
+            raise InputError(f"{self.folder} has no {name} of this run. Run it again.")
+        if name not in self.intact():
+            path = self.folder / name
+            raise InputError(f"{path} was removed or replaced after this run. Run it again.")
+        types = defaultdict(lambda: float, dict.fromkeys(_TEXT_COLUMNS, str), frame="Int64")
+        with reading_tables(self.folder):
+            rows = pandas.read_csv(
+                self.folder / name,
+                dtype=types,
+                keep_default_na=False,
+                na_values=[""]
+            )
+        for column in rows.columns.intersection(_TEXT_COLUMNS):
+            escaped = (text for text in rows[column].dropna().unique() if text[0] == "'")
+            if restored := {text: restore_cell(text) for text in escaped}:
+                rows[column] = rows[column].replace(restored)
+        return rows.sort_values("start_s" if table == "states" else "time_s", kind="stable")
+
+
+NO_TRACES = Traces(Path(), {})
 
 
 def _stamp(path: Path) -> tuple[int, int]:
@@ -107,10 +94,13 @@ def open_traces(
     with ExitStack() as stack:
         observers: list[Observer] = []
         if folder is not None and events:
-            text = stack.enter_context(
-                (folder / EVENTS_FILE).open("w", encoding="utf-8", newline="")
+            of_events, of_states, of_battery = (
+                stack.enter_context((folder / name).open("w", encoding="utf-8", newline=""))
+                for name in TRACE_FILES.values()
             )
-            observers.append(EventWriter(text, campaign.site.layout.ids))
+            ids = campaign.site.layout.ids
+            writer = EventWriter(of_events, ids)
+            observers += [writer, StateWriter(of_states, of_battery, ids, writer.radio_changed)]
         if folder is not None and pcap:
             observers.append(
                 _capture(campaign, stack.enter_context((folder / PCAP_FILE).open("wb")))
@@ -123,11 +113,3 @@ def _capture(campaign: Campaign, file: BinaryIO) -> Observer:
     if not chip.spreading_factor:
         return PcapWriter(file)
     return LoRaTapWriter(file, chip.frequency_hz, chip.spreading_factor, type(campaign.stack))
-
-
-def _seconds(time_ns: int) -> str:
-    return f"{time_ns // SECOND}.{time_ns % SECOND:09d}"
-
-
-def _contents(message: Message) -> str:
-    return " ".join(f"{name}={value}" for name, value in numbers_in(message).items())

@@ -29,7 +29,9 @@ def command(
     seed: options.SeedOption = None,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
-    trace: Annotated[bool, typer.Option("--trace", help="Also write events.csv.")] = False,
+    trace: Annotated[
+        bool, typer.Option("--trace", help="Also write events.csv, states.csv and battery.csv.")
+    ] = False,
     pcap: Annotated[bool, typer.Option("--pcap", help="Also write frames.pcap.")] = False,
     gif: Annotated[bool, typer.Option("--gif", help="Also write wave.gif.")] = False,
     replication: Annotated[

@@ -1,6 +1,7 @@
 """Tables for the terminal, for pandas, and as CSV files that open safely in a spreadsheet."""
 
 import csv
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 
 _ROWS_AT_ONCE = 50_000
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
 def write_csv(path: Path, header: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
@@ -37,12 +39,27 @@ def aligned(rows: Sequence[Sequence[str]]) -> str:
     return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)
 
 
+def csv_cell(text: str) -> str:
+    """Text as `write_csv` writes it, for a trace whose rows are too many to pass through that."""
+    text = safe_cell(text)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+
+
+def exact_seconds(time_ns: int) -> str:
+    digits = str(time_ns).zfill(10)
+    return f"{digits[:-9]}.{digits[-9:]}"
+
+
 def data_frame(table: Any) -> "DataFrame":
+    return pandas_module().DataFrame(table)
+
+
+def pandas_module() -> Any:
     try:
-        from pandas import DataFrame
+        import pandas
     except ImportError:
         raise InputError("to_pandas needs pandas: pip install pandas") from None
-    return DataFrame(table)
+    return pandas
 
 
 def _values(column: Any) -> Iterator[object]:

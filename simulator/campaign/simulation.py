@@ -95,6 +95,8 @@ def simulate(
         recorder = None if expected_ns is None else EnergyRecorder(world, accounts, expected_ns)
         injector = FaultInjector(world, faults)
         stop_condition = StopCondition(world, injector, on_progress)
+        if observer is not None:
+            observer.began(world.devices)
         world.start(runner)
         for journey in config.journeys:
             Mule(world, journey)
@@ -106,6 +108,8 @@ def simulate(
         for device in world.devices:
             if device.radio.state == TX and device.radio.protocol is not None:
                 world.channel.end(device.radio, False)
+        if observer is not None:
+            observer.ended()
         return _outcome(world, injector, stop_condition, accounts, recorder)
 
 

@@ -72,10 +72,11 @@ class Battery:
         """Book a flash access. False if the battery ran out in the attempt."""
         if self.flash_j + cost_j <= self._flash_alarm_j:
             self.flash_j += cost_j
+            self._trace()
             return True
         left_j = max(0.0, self.left_j())
         self.flash_j += min(cost_j, left_j)
-        self.watch()
+        self._changed()
         return cost_j <= left_j
 
     def watch(self) -> None:
@@ -89,14 +90,22 @@ class Battery:
             self._timer.start(safe_ns)
         else:
             self._flash_alarm_j = -1.0
-            self._radio.on_change = self.watch
+            self._radio.on_change = self._changed
             self._timer.start(self._ends_in_ns(left_j))
+
+    def _changed(self) -> None:
+        self._trace()
+        self.watch()
+
+    def _trace(self) -> None:
+        if self._radio.tracer is not None:
+            self._radio.tracer()
 
     def _look(self) -> None:
         if self._ends_in_ns(self.left_j()) > 0:
             self.watch()
         else:
-            self._radio.on_change = None
+            self._radio.on_change = self._radio.tracer
             self._on_empty()
 
     def _ends_in_ns(self, left_j: float) -> int:

@@ -111,6 +111,7 @@ class Radio(Sender):
         "signals",
         "sleep_ns",
         "state",
+        "tracer",
         "tx_ns",
     )
 
@@ -121,7 +122,8 @@ class Radio(Sender):
         self.mac = _NO_MAC
         self.screened = True  # else the protocol's broadcasts pass the MAC by, which is quicker
         self.idle_listening: IdleListening | None = None
-        self.on_change: Callable[[], None] | None = None
+        self.on_change: Callable[[], None] | None = None  # a low battery's, or else the tracer
+        self.tracer: Callable[[], None] | None = None
 
         self.state = LISTEN
         self.booked_ns = 0
@@ -164,6 +166,10 @@ class Radio(Sender):
         self.state = state
         if self.on_change is not None:
             self.on_change()
+
+    def trace(self, tracer: Callable[[], None]) -> None:
+        """Have it called after each `enter`, and after each flash access that costs energy."""
+        self.on_change = self.tracer = tracer
 
     def follow(self, idle_listening: IdleListening | None) -> None:
         """From now on, listen at these times while asleep."""

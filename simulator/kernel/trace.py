@@ -1,7 +1,7 @@
 """Trace points, and the causes for which a frame is lost."""
 
 from collections.abc import Sequence
-from typing import Final
+from typing import Any, Final
 
 from mypy_extensions import mypyc_attr
 
@@ -20,6 +20,12 @@ LOSS_CAUSES: Final = (COLLISION, NOISE, JAMMED, HALF_DUPLEX, ASLEEP, DOWN, CUT_S
 @mypyc_attr(allow_interpreted_subclasses=True)
 class Observer:
     """Override the points of interest. Nodes are given by index."""
+
+    def began(self, devices: Sequence[Any]) -> None:
+        """Each `Device` is built, and none has booted. `Radio.trace` follows one from here on."""
+
+    def ended(self) -> None:
+        """The campaign is over, and no frame is left on the air."""
 
     def on_air(self, now_ns: int, sender: Sender) -> None:
         """A frame goes on the air. Override this in place of `sent` to see its header too."""
@@ -49,6 +55,14 @@ class Observers(Observer):
 
     def __init__(self, observers: Sequence[Observer]) -> None:
         self._observers = tuple(observers)
+
+    def began(self, devices: Sequence[Any]) -> None:
+        for observer in self._observers:
+            observer.began(devices)
+
+    def ended(self) -> None:
+        for observer in self._observers:
+            observer.ended()
 
     def on_air(self, now_ns: int, sender: Sender) -> None:
         for observer in self._observers:
