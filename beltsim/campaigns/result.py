@@ -16,13 +16,20 @@ from scenarios.errors import InputError
 from scenarios.settings.paths import input_files
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+    from beltsim.output.figures.panels import Given
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(CampaignRecord):
-    """Each key of `result.json` is an attribute. `details` is inner, and may change."""
+    """Each key of `result.json` is an attribute. `details` is inner, and may change.
+
+    Each plot method draws in `ax`, if that is given. One with several panels takes an Axes for
+    each, or shares out the room of one.
+    """
 
     _traces: Traces = field(default=NO_TRACES, kw_only=True)
 
@@ -37,53 +44,55 @@ class Result(CampaignRecord):
         frame = data_frame(tables[table]()) if table in tables else self._traces.to_pandas(table)
         return frame.set_index(frame.columns[0])
 
-    def plot_overview(self) -> "Figure":
+    def plot_overview(self, *, ax: "Given" = None) -> "Figure":
         """`overview.png`. Each figure saves itself with `savefig`, as PNG, SVG or PDF."""
-        from beltsim.campaigns.figures.overview import overview_figure
+        from beltsim.campaigns.figures.overview import overview_figure, overview_in
 
-        return overview_figure(self)
+        return overview_figure(self) if ax is None else overview_in(ax, self)
 
-    def plot_map(self, by: str = "completion_time", time_s: float | None = None) -> "Figure":
+    def plot_map(
+        self, by: str = "completion_time", time_s: float | None = None, *, ax: "Axes | None" = None
+    ) -> "Figure":
         """The map by "completion_time", "energy", "station", or "progress" at `time_s`."""
         from beltsim.campaigns.figures.campaign_maps import map_figure
 
-        return map_figure(self, by, time_s)
+        return map_figure(self, by, time_s, ax=ax)
 
-    def plot_progress(self) -> "Figure":
+    def plot_progress(self, *, ax: "Axes | None" = None) -> "Figure":
         """The count of updated nodes over time."""
         from beltsim.campaigns.figures.curves import progress_figure
 
-        return progress_figure(self)
+        return progress_figure(self, ax=ax)
 
-    def plot_distance_time(self) -> "Figure":
+    def plot_distance_time(self, *, ax: "Axes | None" = None) -> "Figure":
         """Each part of the image as it moves away from the stations."""
         from beltsim.campaigns.figures.curves import distance_time_figure
 
-        return distance_time_figure(self)
+        return distance_time_figure(self, ax=ax)
 
-    def plot_node(self, node_id: str) -> "Figure":
+    def plot_node(self, node_id: str, *, ax: "Given" = None) -> "Figure":
         """One node's progress and energy over time."""
         from beltsim.campaigns.figures.curves import node_figure
 
-        return node_figure(self, str(node_id))
+        return node_figure(self, str(node_id), ax=ax)
 
-    def plot_energy(self) -> "Figure":
+    def plot_energy(self, *, ax: "Axes | None" = None) -> "Figure":
         """Energy by state."""
         from beltsim.campaigns.figures.bars import energy_figure
 
-        return energy_figure(self)
+        return energy_figure(self, ax=ax)
 
-    def plot_frames(self) -> "Figure":
+    def plot_frames(self, *, ax: "Given" = None) -> "Figure":
         """Frames by type, and losses by cause."""
         from beltsim.campaigns.figures.bars import frames_figure
 
-        return frames_figure(self)
+        return frames_figure(self, ax=ax)
 
-    def plot_theory(self) -> "Figure":
+    def plot_theory(self, *, ax: "Given" = None) -> "Figure":
         """The theory's predictions beside the simulated values."""
         from beltsim.campaigns.figures.bars import theory_figure
 
-        return theory_figure(self)
+        return theory_figure(self, ax=ax)
 
     def save_gif(self, path: str | os.PathLike[str]) -> None:
         """Write an animation of the wave."""

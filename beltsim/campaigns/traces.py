@@ -60,10 +60,7 @@ class Traces:
         types = defaultdict(lambda: float, dict.fromkeys(_TEXT_COLUMNS, str), frame="Int64")
         with reading_tables(self.folder):
             rows = pandas.read_csv(
-                self.folder / name,
-                dtype=types,
-                keep_default_na=False,
-                na_values=[""]
+                self.folder / name, dtype=types, keep_default_na=False, na_values=[""]
             )
         for column in rows.columns.intersection(_TEXT_COLUMNS):
             escaped = (text for text in rows[column].dropna().unique() if text[0] == "'")

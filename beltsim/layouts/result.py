@@ -10,6 +10,7 @@ from beltsim.output.tables import aligned, data_frame
 from scenarios.errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from networkx import Graph
     from pandas import DataFrame
@@ -19,11 +20,11 @@ if TYPE_CHECKING:
 class LayoutResult(LayoutRecord):
     """The sensors and radio links of a scenario. Each JSON key is an attribute."""
 
-    def map(self) -> "Figure":
+    def map(self, *, ax: "Axes | None" = None) -> "Figure":
         """The picture in `layout.png`."""
         from beltsim.layouts.figures import layout_map
 
-        return layout_map(self._network, self.name)
+        return layout_map(self._network, self.name, ax=ax)
 
     def to_pandas(self, table: str = "nodes") -> "DataFrame":
         """The table "nodes", indexed by id, or "links"."""

@@ -6,18 +6,17 @@ from matplotlib.figure import Figure
 
 from beltsim.link_budget.record import CoverageRecord, Fit
 from beltsim.link_budget.text import decibels, metres, weak_sentence
-from beltsim.output.figures import style
-from beltsim.output.figures.maps import new_map
+from beltsim.output.figures import panels, style
 
 _MOST_POINTS = 5000
 _MOST_RELAYS = 1500  # more would hide the links
 _TURNED = 0.1  # right angles
 
 
-def loss_chart(result: CoverageRecord, titled: bool = True) -> Figure:
+def loss_chart(result: CoverageRecord, titled: bool = True, ax: Axes | None = None) -> Figure:
     plotted = result._plotted
     title = f"Loss in a straight tunnel at {result.frequency_mhz:,g} MHz" if titled else ""
-    figure, axes = style.new_chart("Distance (m)", "Path loss (dB)", title, height_in=4.2)
+    figure, axes = panels.chart(ax, "Distance (m)", "Path loss (dB)", title, height_in=4.2)
     fades = not np.allclose(plotted.curve_db, plotted.mean_db, rtol=0, atol=0.2)
     if fades:
         axes.plot(plotted.curve_m, plotted.curve_db, color=style.SKY, lw=0.9, label="With fades")
@@ -32,13 +31,15 @@ def loss_chart(result: CoverageRecord, titled: bool = True) -> Figure:
         label = f"Greatest spacing ({metres(result.max_spacing_m)})"
         axes.plot(result.max_spacing_m, allowed_db, "o", color=style.INK, label=label)
     _distance_axis(axes, plotted.curve_m[0], plotted.curve_m[-1])
-    style.add_legend(figure, 2)
+    panels.add_legend(figure, ax, 2)
     return figure
 
 
-def weak_map(result: CoverageRecord, titled: bool = True) -> Figure:
+def weak_map(result: CoverageRecord, titled: bool = True, ax: Axes | None = None) -> Figure:
     plotted = result._plotted
-    figure, plan = new_map(result._drawing, f"Weak links: {weak_sentence(result)}" * titled)
+    figure, plan = panels.map_panel(
+        ax, result._drawing, f"Weak links: {weak_sentence(result)}" * titled
+    )
     plan.nodes(style.FAINT)
     width_pt = 3.0 if len(plan.positions) < 1000 else 1.2
     if len(plotted.weak_trace) > len(plotted.dead_trace):
@@ -53,14 +54,16 @@ def weak_map(result: CoverageRecord, titled: bool = True) -> Figure:
         )
     if passing := sum(link["relays"] == 0 for link in result.weak_links):
         plan.axes.plot([], [], " ", label=f"Not drawn: {passing:,} with sensors along the way")
-    style.add_legend(figure)
+    panels.add_legend(figure, ax)
     return figure
 
 
-def fit_chart(result: CoverageRecord, fit: Fit, titled: bool = True) -> Figure:
+def fit_chart(
+    result: CoverageRecord, fit: Fit, titled: bool = True, ax: Axes | None = None
+) -> Figure:
     plotted = result._plotted
     title = "The survey and its fit" if titled else ""
-    figure, axes = style.new_chart("Distance (m)", "Path loss (dB)", title, height_in=4.2)
+    figure, axes = panels.chart(ax, "Distance (m)", "Path loss (dB)", title, height_in=4.2)
     step = len(plotted.survey_m) // _MOST_POINTS + 1
     length_m, loss_db = np.maximum(plotted.survey_m[::step], 1), plotted.survey_db[::step]
     turned = plotted.survey_turns[::step] > _TURNED
@@ -80,7 +83,7 @@ def fit_chart(result: CoverageRecord, fit: Fit, titled: bool = True) -> Figure:
         along_m, line_db - band_db, line_db + band_db, color=style.GRID, label="± 2 × shadowing"
     )
     _distance_axis(axes, nearest_m, farthest_m)
-    style.add_legend(figure, 2)
+    panels.add_legend(figure, ax, 2)
     return figure
 
 

@@ -3,14 +3,19 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from beltsim.output.tables import data_frame
 from beltsim.version import __version__
 from placement import Placement
+from scenarios.errors import InputError
 from scenarios.layouts import Layout
 from scenarios.layouts.points import read_point
 from scenarios.settings.placement import PlacementSettings
 from scenarios.site.cache import Site
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 SCHEMA = 1
 
@@ -114,6 +119,34 @@ class PlacementResult:
     def unreached(self) -> int:
         """Nodes in pieces that fixed stations leave out. The radius does not count them."""
         return int((self._placement.nearest < 0).sum())
+
+    def to_pandas(self, table: str = "nodes") -> "DataFrame":
+        """The table "nodes" or "stations", indexed by id, or "curve", indexed by k."""
+        if table not in (tables := ("nodes", "stations", "curve")):
+            raise InputError(
+                f'a placement has no table "{table}". Choose from {", ".join(tables)}.'
+            )
+        if table == "curve":
+            if not self.curve:
+                raise InputError("this placement has no curve. Call place(..., curve=N).")
+            return data_frame([*map(asdict, self.curve)]).set_index("k")
+        unit = "distance_m" if self.metric == "length" else self.metric
+        stations = set(self.stations)
+        nodes = data_frame(
+            {
+                "id": list(self._nodes),
+                "is_station": [node in stations for node in self._nodes],
+                "station": [*map(self.nearest.get, self._nodes)],
+                unit: [
+                    self.distance[node] if node in self.nearest else None for node in self._nodes
+                ],
+            }
+        )
+        if table == "nodes":
+            return nodes.set_index("id")
+        served = nodes.groupby(self._placement.nearest)[unit].agg(["size", "max"])
+        served = served.reindex(self._placement.stations, fill_value=0).assign(id=self.stations)
+        return served.set_index("id").set_axis(["nodes", f"max_{unit}"], axis="columns")
 
     def to_dict(self) -> dict[str, Any]:
         return {

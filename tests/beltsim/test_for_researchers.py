@@ -100,3 +100,21 @@ def test_a_logarithmic_axis_says_so():
     for which in "xy":
         style.use_log_scale(axes, which)
     assert (axes.get_xlabel(), axes.get_ylabel()) == ("Stations (log scale)", "Time (s, log scale)")
+
+
+def test_stations_placed_on_a_grid_of_tuples_run_as_they_are():
+    grid = nx.grid_2d_graph(3, 6)
+    placed = beltsim.place(grid, 2, method="optimal")
+    result = beltsim.run(grid, {"placement.at": placed.stations, "protocol.name": "ideal"})
+    assert result.stations == [*map(str, placed.stations)]
+    assert result.max_hops == placed.radius == 2
+
+
+def test_a_placement_gives_its_tables_to_pandas():
+    placed = beltsim.place(nx.grid_2d_graph(1, 10), 2, method="optimal", curve=2)
+    assert placed.to_pandas()["hops"].tolist() == [2, 1, 0, 1, 2] * 2
+    assert placed.to_pandas("stations").to_dict("index") == {
+        (0, 2): {"nodes": 5, "max_hops": 2},
+        (0, 7): {"nodes": 5, "max_hops": 2},
+    }
+    assert placed.to_pandas("curve")["radius"].to_dict() == {1: 5, 2: 2}

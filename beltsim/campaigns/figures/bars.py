@@ -7,35 +7,35 @@ from matplotlib.ticker import MaxNLocator
 
 from beltsim.campaigns.figures import amounts
 from beltsim.campaigns.record import Summary
-from beltsim.output.figures import style
+from beltsim.output.figures import panels, style
 from beltsim.output.quantities import Amounts, axis_unit, quantity
 
 _ROOM_FOR_LABELS = 1.25
 
 
-def energy_figure(result: Summary) -> Figure:
+def energy_figure(result: Summary, ax: Axes | None = None) -> Figure:
     energy = amounts.energy_by_state(result)
     unit, worth_j = axis_unit(max(spent_j for _, spent_j in energy.parts), "J")
-    figure, axes = style.new_chart(f"Energy ({unit})", title=energy.title, height_in=2.8, grid="x")
+    figure, axes = panels.chart(ax, f"Energy ({unit})", title=energy.title, height_in=2.8, grid="x")
     _draw_amounts(axes, energy, worth_j)
     return figure
 
 
-def frames_figure(result: Summary) -> Figure:
+def frames_figure(result: Summary, ax: panels.Given = None) -> Figure:
     both = amounts.frames_by_type(result), amounts.losses_by_cause(result)
     rows = [len(each.parts) + 1 for each in both]
-    figure = style.new_figure(height_in=1.8 + 0.32 * sum(rows))
-    for axes, each in zip(figure.subplots(2, height_ratios=rows), both, strict=True):
+    figure, stacked = panels.panels(ax, rows, 1.8 + 0.32 * sum(rows))
+    for axes, each in zip(stacked, both, strict=True):
         _draw_amounts(style.dress(axes, "Frames", title=each.title, grid="x"), each)
         axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
         axes.xaxis.set_major_formatter("{x:,.0f}")
     return figure
 
 
-def theory_figure(result: Summary) -> Figure:
+def theory_figure(result: Summary, ax: panels.Given = None) -> Figure:
     predictions = amounts.predictions(result)
-    figure = style.new_figure(height_in=1.3 * len(predictions))
-    for axes, each in zip(figure.subplots(len(predictions)), predictions, strict=True):
+    figure, stacked = panels.panels(ax, [1] * len(predictions), 1.3 * len(predictions))
+    for axes, each in zip(stacked, predictions, strict=True):
         parts = [("Predicted", each.predicted)]
         if each.simulated is not None:
             parts.append(("Simulated", each.simulated))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
@@ -10,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from beltsim.campaigns.figures import moments
 from beltsim.campaigns.record import CampaignRecord, Details
-from beltsim.output.figures import maps, style
+from beltsim.output.figures import maps, panels, style
 from beltsim.output.quantities import axis_unit
 from scenarios.errors import InputError
 from scenarios.layouts.graphs import Floats
@@ -20,14 +21,16 @@ OUTLYING_SHARE, FAR_OUT = 0.01, 0.5
 _ENDS: tuple[maps.Ends, ...] = ("neither", "min", "max", "both")
 
 
-def map_figure(result: CampaignRecord, by: str, time_s: float | None) -> Figure:
+def map_figure(
+    result: CampaignRecord, by: str, time_s: float | None, ax: Axes | None = None
+) -> Figure:
     if by not in _PAINTERS:
         raise InputError(f'a map cannot be coloured by "{by}". Choose from {", ".join(_PAINTERS)}.')
     if time_s is not None and (by != "progress" or not time_s >= 0):
         raise InputError('time_s is a time from 0 on, for a map coloured by "progress".')
-    figure, plan = maps.new_map(result.details.layout)
+    figure, plan = panels.map_panel(ax, result.details.layout)
     draw_campaign(plan, result, by, time_s)
-    style.add_legend(figure)
+    panels.add_legend(figure, ax)
     return figure
 
 

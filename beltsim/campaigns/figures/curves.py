@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from beltsim.campaigns.figures import moments
 from beltsim.campaigns.record import CampaignRecord, Details
-from beltsim.output.figures import style
+from beltsim.output.figures import panels, style
 from beltsim.output.quantities import axis_unit
 from scenarios.layouts.graphs import Floats, Integers
 from scenarios.layouts.names import NodeNames
@@ -20,26 +20,25 @@ _MOST_HOP_LEVELS = 200
 _MOST_DOTS, _STRAGGLERS = 800, 50
 
 
-def progress_figure(result: CampaignRecord) -> Figure:
-    figure = style.new_figure()
-    draw_progress(figure.add_subplot(), result)
-    style.add_legend(figure, columns=2)
+def progress_figure(result: CampaignRecord, ax: Axes | None = None) -> Figure:
+    figure, (axes,) = panels.panels(ax)
+    draw_progress(axes, result)
+    panels.add_legend(figure, ax, columns=2)
     return figure
 
 
-def distance_time_figure(result: CampaignRecord) -> Figure:
-    figure = style.new_figure()
-    draw_distance_time(figure.add_subplot(), result)
-    style.add_legend(figure, columns=2)
+def distance_time_figure(result: CampaignRecord, ax: Axes | None = None) -> Figure:
+    figure, (axes,) = panels.panels(ax)
+    draw_distance_time(axes, result)
+    panels.add_legend(figure, ax, columns=2)
     return figure
 
 
-def node_figure(result: CampaignRecord, node_id: str) -> Figure:
+def node_figure(result: CampaignRecord, node_id: str, ax: panels.Given = None) -> Figure:
     details = result.details
     node, end_s = NodeNames(details.ids, result.name).index_of(node_id), moments.end_s(details)
     followed = details.sample_node_energy_j.size > 0  # not in the largest runs
-    figure = style.new_figure(height_in=4.6 if followed else 2.8)
-    above, *below = figure.subplots(1 + followed, squeeze=False)[:, 0]
+    figure, (above, *below) = panels.panels(ax, [1] * (1 + followed), 4.6 if followed else 2.8)
     worth_s = _against_time(above, end_s, "Image held (%)", f"Node {style.shortened(node_id, 50)}")
     reached_s = details.milestones_s[node]
     times_s = np.concatenate([[0], reached_s[np.isfinite(reached_s)], [end_s]])

@@ -6,12 +6,13 @@ from beltsim.campaigns import text
 from beltsim.campaigns.figures import curves
 from beltsim.campaigns.figures.campaign_maps import draw_campaign, draw_stations
 from beltsim.campaigns.record import CampaignRecord
-from beltsim.output.figures import maps, style
+from beltsim.output.figures import maps, panels, style
 
 _WIDTH_IN = 12.0
 _HEADING_IN, _CHARTS_IN = 0.85, 3.5
 _AROUND_A_MAP_IN = 1.1  # its title and colour bar
 _STACKED_BELOW = 0.25  # a layout this flat needs the whole width
+_MAPS = {"completion_time": "When each node was updated", "energy": "What each node spent"}
 
 
 def overview_figure(result: CampaignRecord) -> Figure:
@@ -36,8 +37,7 @@ def overview_figure(result: CampaignRecord) -> Figure:
     heading.text(0.012, 0.52, text.headline(result), color=style.INK, size=17, weight="bold")
     heading.text(0.012, 0.18, about, color=style.MUTED, size=style.TITLE_PT)
 
-    panels = {"completion_time": "When each node was updated", "energy": "What each node spent"}
-    for axes, (by, title) in zip(plans.subplots(rows, columns), panels.items(), strict=True):
+    for axes, (by, title) in zip(plans.subplots(rows, columns), _MAPS.items(), strict=True):
         draw_campaign(maps.Map(axes, layout, title), result, by)
     style.add_legend(plans, columns=6)
 
@@ -45,4 +45,16 @@ def overview_figure(result: CampaignRecord) -> Figure:
     curves.draw_distance_time(right.add_subplot(), result, "Distance against time")
     style.add_legend(left, columns=1)
     style.add_legend(right, columns=2)
+    return figure
+
+
+def overview_in(ax: panels.Given, result: CampaignRecord) -> Figure:
+    """The overview's four panels in a user's figure, without its heading."""
+    figure, (*plans, left, right) = panels.panels(ax, (1, 1), columns=2)
+    for axes, (by, title) in zip(plans, _MAPS.items(), strict=True):
+        draw_campaign(maps.Map(axes, result.details.layout, title), result, by)
+    curves.draw_progress(left, result, "Progress")
+    curves.draw_distance_time(right, result, "Distance against time")
+    for axes in (left, right):
+        panels.add_legend(figure, axes)
     return figure
