@@ -6,6 +6,7 @@ A field's Python name holds its unit (`radius_m`); its alias is the key in the f
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from numbers import Integral
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -104,9 +105,16 @@ def one_of(*choices: str) -> BeforeValidator:
 
 
 def _node_id(written: object) -> str:
-    if isinstance(written, bool) or not isinstance(written, str | int):
+    """As the layout names it, also where a graph's nodes are tuples."""
+    node = _as_tuples(written)
+    if isinstance(node, bool) or not isinstance(node, str | Integral | tuple | frozenset):
         raise InputError(f'{written!r} is not a node id. Write ids in quotes, such as "17"')
-    return str(written).strip()
+    return str(node).strip()
+
+
+def _as_tuples(written: object) -> object:
+    """Loading has made lists of them."""
+    return tuple(map(_as_tuples, written)) if isinstance(written, list) else written
 
 
 def listed_names(text: str) -> list[str]:

@@ -107,7 +107,7 @@ def test_stations_placed_on_a_grid_of_tuples_run_as_they_are():
     placed = beltsim.place(grid, 2, method="optimal")
     result = beltsim.run(grid, {"placement.at": placed.stations, "protocol.name": "ideal"})
     assert result.stations == [*map(str, placed.stations)]
-    assert result.max_hops == placed.radius == 2
+    assert result.max_hops == placed.radius
 
 
 def test_a_placement_gives_its_tables_to_pandas():

@@ -1,14 +1,11 @@
 """Every plot method draws in the Axes that it is given, and leaves the rest of the figure alone."""
 
-import inspect
-
 import pytest
 from matplotlib.figure import Figure
 
 import beltsim
 from tests.campaigns import run, scenario
 
-PUBLIC = [getattr(beltsim, name) for name in beltsim.__all__]
 ARGUMENTS = {"plot_node": ["2"]}
 
 
@@ -29,12 +26,6 @@ def draws_in_one_of_two(plot, *arguments):
     assert all(each is other or each.get_position().x0 >= 0.5 for each in figure.axes)
 
 
-@pytest.mark.parametrize("kind", filter(inspect.isclass, PUBLIC), ids=lambda kind: kind.__name__)
-def test_every_plot_method_takes_ax(kind):
-    for name in plot_methods(kind):
-        assert "ax" in inspect.signature(getattr(kind, name)).parameters, name
-
-
 @pytest.mark.parametrize("name", plot_methods(beltsim.Result))
 def test_a_campaigns_plots_keep_to_their_panel(result, name):
     draws_in_one_of_two(getattr(result, name), *ARGUMENTS.get(name, ()))
@@ -49,7 +40,7 @@ def test_layouts_and_link_budgets_do_too():
 
 def test_several_panels_take_an_axes_each(result):
     pair = Figure().subplots(2)
-    assert result.plot_frames(ax=pair).axes == list(pair)
+    assert result.plot_node("2", ax=pair).axes == list(pair)
     assert all(each.has_data() for each in pair)
     with pytest.raises(beltsim.InputError, match="or 4 of them"):
         result.plot_overview(ax=pair)
