@@ -1,8 +1,8 @@
 """The traces against each other, against closed forms, and against the radios' own accounts."""
 
+import shutil
 import tempfile
 import tracemalloc
-import shutil
 from functools import partial
 from pathlib import Path
 
@@ -57,7 +57,7 @@ def check_traces(given_scenario):
     state_rows, battery_rows = (each["node"].to_numpy() for each in (states, battery))
     for node, name in enumerate(ids):
         start, end, spent = states[["start_s", "end_s", "energy_j"]].values[state_rows == name].T
-        assert [*start, approx(end_s, abs=1e-10)] == [0, *end]  # each begins where the one before ended
+        assert [*start, approx(end_s, abs=1e-10)] == [0, *end]  # no gap, and no overlap
         curve = battery[["time_s", "energy_j", "battery_left_j"]].values[battery_rows == name]
         left_j = np.nan if node in campaign.site.sources else outcome.battery_left_j[node]
         assert curve[0, :2].tolist() == [0, 0]
