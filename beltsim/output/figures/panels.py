@@ -34,11 +34,9 @@ def panels(
         left, bottom, right, top = first.get_position().extents
         room = first.get_subplotspec() or GridSpec(1, 1, first.figure, left, bottom, right, top)[0]
         gap = None if first.figure.figure.get_constrained_layout() else 0.6
-        top_cell, *cells = room.subgridspec(
-            len(heights), columns, hspace=gap, height_ratios=heights
-        )
-        first.set_subplotspec(top_cell)
-        given += map(first.figure.add_subplot, cells)
+        cells = room.subgridspec(len(heights), columns, hspace=gap, height_ratios=heights)
+        first.set_subplotspec(cells[0])
+        given += [first.figure.add_subplot(cells[number]) for number in range(1, count)]
     return first.figure.figure, given
 
 
