@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from beltsim.saved import report as report
     from beltsim.starter.init import init as init
     from beltsim.stations.place import place as place
-    from beltsim.stations.record import PlacementResult as PlacementResult
+    from beltsim.stations.result import PlacementResult as PlacementResult
     from beltsim.studies.compare import compare as compare
     from beltsim.studies.result import Study as Study
     from beltsim.studies.sweep import sweep as sweep

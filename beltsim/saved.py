@@ -23,6 +23,7 @@ from beltsim.paper_claims.result import Validation
 from beltsim.plans.folder import read_plan
 from beltsim.plans.result import Plan
 from beltsim.stations import folder as stations
+from beltsim.stations.result import PlacementResult
 from beltsim.stations.text import placement_rows
 from beltsim.studies import folder as studies
 from beltsim.studies.record import PLAN
@@ -91,7 +92,7 @@ SAVED_KINDS = (
         _as(CoverageResult, budgets.read_coverage),
         "beltsim.link_budget.page:coverage_page",
     ),
-    SavedKind(stations.FOLDER, stations.read_stations, placement_rows),
+    SavedKind(stations.FOLDER, _as(PlacementResult, stations.read_stations), placement_rows),
     SavedKind(layouts.FOLDER, _as(LayoutResult, layouts.read_layout), layout_rows),
 )
 

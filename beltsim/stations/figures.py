@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from beltsim.output.figures import style
 from beltsim.output.figures.maps import draw_routes, mark_mules, new_map
 from beltsim.output.quantities import quantity
-from beltsim.stations.record import PlacementResult
+from beltsim.stations.record import PlacementRecord
 from beltsim.stations.text import distance_unit
 from placement import BALANCED, Placement
 from scenarios.layouts import Network
@@ -18,7 +18,7 @@ from scenarios.site.cache import Site
 from scenarios.text.phrases import counted
 
 
-def territory_map(result: PlacementResult, site: Site) -> Figure:
+def territory_map(result: PlacementRecord, site: Site) -> Figure:
     placed, network = site.placement, site.network
     how = "fixed" if result.method == "at" else f"by {result.method}"
     radius = quantity(result.radius, distance_unit(result))
@@ -60,7 +60,7 @@ def territory_colours(placed: Placement, network: Network) -> Integers:
     return np.where(placed.nearest < 0, -1, colour[placed.nearest])
 
 
-def curve_chart(result: PlacementResult) -> Figure:
+def curve_chart(result: PlacementRecord) -> Figure:
     unit = distance_unit(result)
     title = "What each station buys" + ("" if result.method == "at" else f", by {result.method}")
     figure, axes = style.new_chart("Stations", f"Distance ({unit})", title)

@@ -10,7 +10,7 @@ from beltsim.output.documents import read_document, reading_tables, write_docume
 from beltsim.output.folder import FolderKind
 from beltsim.output.geojson import write_geojson
 from beltsim.output.tables import write_csv
-from beltsim.stations.record import SCHEMA, CurvePoint, PlacementResult, PlacementTiming
+from beltsim.stations.record import SCHEMA, CurvePoint, PlacementRecord, PlacementTiming
 from placement import Placement
 from scenarios.layouts import Layout
 from scenarios.site.cache import Site
@@ -35,7 +35,7 @@ def unwritten(layout: Layout, has_curve: bool) -> list[str]:
     return curve if layout.to_scale else [*curve, _GEOJSON_FILE]
 
 
-def write_stations(result: PlacementResult, site: Site, folder: Path) -> None:
+def write_stations(result: PlacementRecord, site: Site, folder: Path) -> None:
     from beltsim.output.html.embedding import save_picture
     from beltsim.stations.figures import curve_chart, territory_map
 
@@ -49,7 +49,7 @@ def write_stations(result: PlacementResult, site: Site, folder: Path) -> None:
         save_picture(curve_chart(result), folder / _CURVE_PICTURE)
 
 
-def read_stations(folder: Path) -> PlacementResult:
+def read_stations(folder: Path) -> PlacementRecord:
     """The nodes of a NetworkX graph come back as text."""
     saved = read_document(folder / FOLDER.marker, dict, SCHEMA)
     with reading_tables(folder):
@@ -65,10 +65,10 @@ def read_stations(folder: Path) -> PlacementResult:
             distance=np.array([float(row[2] or "inf") for row in rows]),
             nearest=np.array([index[restore_cell(row[1])] if row[2] else -1 for row in rows]),
         )
-        known = {key.name: saved[key.name] for key in fields(PlacementResult) if key.name in saved}
+        known = {key.name: saved[key.name] for key in fields(PlacementRecord) if key.name in saved}
         known["curve"] = tuple(CurvePoint(**point) for point in saved["curve"])
         known["timing"] = PlacementTiming(**saved["timing"])
-        return PlacementResult(**known, _placement=placed, _nodes=ids)
+        return PlacementRecord(**known, _placement=placed, _nodes=ids)
 
 
 def _write_tables(site: Site, unit: str, folder: Path) -> None:

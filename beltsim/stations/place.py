@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from beltsim.stations.folder import FOLDER, unwritten, write_stations
-from beltsim.stations.record import CurvePoint, PlacementResult, PlacementTiming
+from beltsim.stations.record import CurvePoint, PlacementTiming
+from beltsim.stations.result import PlacementResult
 from scenarios.blame import PluginError
 from scenarios.errors import InputError, gathered_warnings, warnings_so_far
 from scenarios.loading import Source, load_without_code

@@ -1,21 +1,16 @@
-"""A placement as plain data: what `place` returns."""
+"""A placement as plain data."""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
-from beltsim.output.tables import data_frame
 from beltsim.version import __version__
 from placement import Placement
-from scenarios.errors import InputError
 from scenarios.layouts import Layout
 from scenarios.layouts.points import read_point
 from scenarios.settings.placement import PlacementSettings
 from scenarios.site.cache import Site
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 SCHEMA = 1
 
@@ -34,7 +29,7 @@ class CurvePoint:
 
 
 @dataclass(frozen=True)
-class PlacementResult:
+class PlacementRecord:
     """Stations and their quality. Distances are hops, metres or transmissions, as `metric` says."""
 
     method: str
@@ -71,7 +66,7 @@ class PlacementResult:
         settings: PlacementSettings,
         timing: PlacementTiming,
         curve: tuple[CurvePoint, ...],
-    ) -> "PlacementResult":
+    ) -> Self:
         """`nodes` are the sensors, by the names to give back."""
         placed, ids = site.placement, site.layout.ids
         added = [ids[station] for station in placed.stations if station >= len(nodes)]
@@ -119,34 +114,6 @@ class PlacementResult:
     def unreached(self) -> int:
         """Nodes in pieces that fixed stations leave out. The radius does not count them."""
         return int((self._placement.nearest < 0).sum())
-
-    def to_pandas(self, table: str = "nodes") -> "DataFrame":
-        """The table "nodes" or "stations", indexed by id, or "curve", indexed by k."""
-        if table not in (tables := ("nodes", "stations", "curve")):
-            raise InputError(
-                f'a placement has no table "{table}". Choose from {", ".join(tables)}.'
-            )
-        if table == "curve":
-            if not self.curve:
-                raise InputError("this placement has no curve. Call place(..., curve=N).")
-            return data_frame([*map(asdict, self.curve)]).set_index("k")
-        unit = "distance_m" if self.metric == "length" else self.metric
-        stations = set(self.stations)
-        nodes = data_frame(
-            {
-                "id": list(self._nodes),
-                "is_station": [node in stations for node in self._nodes],
-                "station": [*map(self.nearest.get, self._nodes)],
-                unit: [
-                    self.distance[node] if node in self.nearest else None for node in self._nodes
-                ],
-            }
-        )
-        if table == "nodes":
-            return nodes.set_index("id")
-        served = nodes.groupby(self._placement.nearest)[unit].agg(["size", "max"])
-        served = served.reindex(self._placement.stations, fill_value=0).assign(id=self.stations)
-        return served.set_index("id").set_axis(["nodes", f"max_{unit}"], axis="columns")
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -3,15 +3,15 @@
 from dataclasses import astuple
 
 from beltsim.output.quantities import METRIC_UNITS, figure, quantity
-from beltsim.stations.record import PlacementResult
+from beltsim.stations.record import PlacementRecord
 from scenarios.text.phrases import counted, listed
 
 
-def distance_unit(result: PlacementResult) -> str:
+def distance_unit(result: PlacementRecord) -> str:
     return METRIC_UNITS[result.metric]
 
 
-def placement_rows(result: PlacementResult) -> list[tuple[str, str]]:
+def placement_rows(result: PlacementRecord) -> list[tuple[str, str]]:
     ids = [str(station) for station in result.stations]
     cut_short = ", stopped by its time limit" if result.timed_out else ""
     rows = [
@@ -43,7 +43,7 @@ def placement_rows(result: PlacementResult) -> list[tuple[str, str]]:
     return rows
 
 
-def curve_rows(result: PlacementResult) -> list[tuple[str, ...]]:
+def curve_rows(result: PlacementRecord) -> list[tuple[str, ...]]:
     unit = distance_unit(result)
     return [
         ("Stations", f"Radius ({unit})", "Lower bound", "Mean distance"),
@@ -51,13 +51,13 @@ def curve_rows(result: PlacementResult) -> list[tuple[str, ...]]:
     ]
 
 
-def _load_verdict(result: PlacementResult) -> str:
+def _load_verdict(result: PlacementRecord) -> str:
     if result.load <= result.load_lower_bound:
         return "the least possible"
     return f"the least possible is {result.load_lower_bound:,} or more"
 
 
-def _verdict(result: PlacementResult) -> str:
+def _verdict(result: PlacementRecord) -> str:
     if result.lower_bound >= result.radius:
         return f"the least possible with {counted(len(result.stations), 'station')}"
     if not result.lower_bound:
