@@ -14,15 +14,17 @@ from scenarios.compatibility import mac_in_use, paced_phy
 from scenarios.errors import InputError, warn
 from scenarios.image.payload import load_image
 from scenarios.interrupts import interruptible
+from scenarios.layouts.graphs import Mask
 from scenarios.processes import Process, start_processes
 from scenarios.radio.chips import chip_for
 from scenarios.radio.links import both_ways
 from scenarios.radio.power_levels import Transmitters
 from scenarios.scenario import Scenario, stack_of
+from scenarios.settings.battery import Supply
 from scenarios.settings.parameters import written_settings
 from scenarios.settings.plugin_section import holding_plugins
 from scenarios.site.cache import Site, SiteCache
-from scenarios.site.faults import locate_faults
+from scenarios.site.faults import locate_faults, scripted_deaths_ns
 from scenarios.site.journeys import journey_of
 from scenarios.site.mules import served_by_mules
 from scenarios.site.routing import routing_for, warn_if_beyond_stack, warn_if_out_of_reach
@@ -69,6 +71,24 @@ class Campaign:
     @cached_property
     def max_hops(self) -> int:
         return int(self.hops[np.isfinite(self.hops)].max(initial=0))
+
+    @property
+    def is_sensor(self) -> Mask:
+        """Of each node: whether it runs on a battery, and needs the image."""
+        is_sensor = np.ones(self.site.layout.node_count, bool)
+        is_sensor[self.site.sources] = False
+        return is_sensor
+
+    def is_spared(self, until_ns: int) -> Mask:
+        """Of each node: whether no scripted fault has killed it by then."""
+        is_spared = np.ones(self.site.layout.node_count, bool)
+        deaths_ns = scripted_deaths_ns(self.scenario, self.site)
+        is_spared[[node for node, at_ns in deaths_ns.items() if at_ns <= until_ns]] = False
+        return is_spared
+
+    @property
+    def supply(self) -> Supply:
+        return self.scenario.battery.supply(chip_for(self.scenario.radio).voltage_v)
 
     @property
     def image_airtime_ns(self) -> int:
@@ -151,7 +171,7 @@ class Campaign:
             mac=mac.mac_type,
             access=mac.access(phy, self.stack.network_profile.mac_retries),
             routing=routing_for(scenario, self.stack, self.site),
-            capacity_j=scenario.battery.capacity_j,
+            capacity_j=self.supply.capacity_j,
             charge_shares=charge_shares,
             clock_stretches=stretches,
             channel=CHANNELS[radio.channel],

@@ -1,25 +1,56 @@
-"""Says when a campaign's stations or mules could do much better, and how."""
+"""Says when a campaign's time limit, stations or mules could be much better, and how."""
 
 import numpy as np
 
-from beltsim.output.quantities import METRIC_UNITS, duration, quantity
+from beltsim.output.quantities import METRIC_UNITS, duration, percent, quantity, rounded_up
 from placement import BALANCED, OPTIMAL, Request
 from placement.headroom import reachable_radius
 from scenarios.campaign import Campaign
 from scenarios.site.journeys import journey_of
 from scenarios.site.siting import graph_for
 from scenarios.text.phrases import counted
+from scenarios.units import DURATION
 from simulator.campaign.simulation import Outcome
-from simulator.campaign.stop_condition import MULE_LEFT
+from simulator.campaign.stop_condition import MULE_LEFT, TIME_LIMIT
 from simulator.kernel.clock import SECOND
 
 _FAR_RADIUS = 1.15  # times the radius within reach
 _FAR_LOAD = 1.3  # times an even share
 _LEAST_HOPS_SAVED = 2
+_TIME_MARGIN = 2  # since the farthest nodes come last, and are the slowest
 _MOST_NODES = 50_000
 
 
 def advise(campaign: Campaign, outcome: Outcome) -> str | None:
+    found = _on_time_limit(campaign, outcome), _on_sources(campaign, outcome)
+    return " ".join(filter(None, found)) or None
+
+
+def _on_time_limit(campaign: Campaign, outcome: Outcome) -> str | None:
+    """Extrapolates from the bytes held. Where nodes are served in turn, for each station."""
+    if TIME_LIMIT not in outcome.missed.values():
+        return None
+    hopeless = [node for node, reason in outcome.missed.items() if reason != TIME_LIMIT]
+    waiting = campaign.is_sensor
+    waiting[hopeless] = False
+    in_turn = campaign.scenario.serves_in_turn
+    station = np.maximum(campaign.site.placement.nearest, 0)[waiting] * in_turn
+    counts = np.bincount(station)
+    held = np.bincount(station, outcome.held_bytes[waiting] / len(campaign.image))
+    share = float((held[counts > 0] / counts[counts > 0]).min())
+    if not share:
+        return "The time limit came too soon to say how long the update takes: raise time_limit."
+    needed_s = outcome.elapsed_ns / SECOND / share
+    limit = DURATION.format(round(rounded_up(_TIME_MARGIN * needed_s) * SECOND)).replace(" ", "")
+    whose = "the busiest station's nodes" if in_turn else "the nodes"
+    others = ", or add stations, which each serve their nodes in turn" * in_turn
+    return (
+        f"At the time limit {whose} held {percent(share)} of the image. At that pace the update "
+        f"takes about {duration(needed_s)}: raise the limit with --set time_limit={limit}{others}."
+    )
+
+
+def _on_sources(campaign: Campaign, outcome: Outcome) -> str | None:
     site, placed = campaign.site, campaign.site.placement
     if site.mules:
         return _on_silence(campaign, outcome)

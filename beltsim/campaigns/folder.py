@@ -95,7 +95,7 @@ def _read_details(path: Path) -> Details:
     try:
         with np.load(path, allow_pickle=False) as saved:
             drawing = Drawing.read(saved)
-            arrays = {name: saved[name] for name in _ARRAY_FIELDS}
+            arrays = {name: saved[name] for name in _ARRAY_FIELDS if name in saved}
             texts = json.loads(saved["texts"].tobytes())
             tracks = [Track(**track) for track in texts.pop("tracks", ())]
             return Details(layout=drawing, **arrays, **texts, tracks=tracks)

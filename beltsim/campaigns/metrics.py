@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from beltsim.campaigns import record
+from beltsim.campaigns import batteries, record
+from beltsim.campaigns.traffic import traffic_figures
 from beltsim.version import __version__
 from scenarios.campaign import Campaign
 from scenarios.layouts import Layout
 from simulator.campaign.accounts import TIME_STATES
-from simulator.campaign.simulation import Outcome
+from simulator.campaign.simulation import Baseline, Outcome
 from simulator.hardware.progress import NOT_REACHED
 from simulator.kernel.clock import SECOND
 
@@ -21,11 +22,14 @@ _HOPS_BETWEEN_SENDERS = 3  # any nearer, and they collide at the node between th
 
 
 def summarise(
-    campaign: Campaign, outcome: Outcome, replication: int, timing: record.Timing
+    campaign: Campaign,
+    outcome: Outcome,
+    replication: int,
+    timing: record.Timing,
+    baseline: Baseline | None = None,
 ) -> record.Summary:
+    """Without a `baseline`, the figures that compare with no update are None."""
     scenario, placed, ids = campaign.scenario, campaign.site.placement, campaign.site.layout.ids
-    sensors = np.ones(len(ids), bool)
-    sensors[campaign.site.sources] = False
     completion_ns = outcome.milestones_ns[:, -1]
     last = int(completion_ns.argmax())
     energy_j = outcome.energy_j.sum(axis=0).tolist()
@@ -45,7 +49,7 @@ def summarise(
         completion_time_s=None if missed else int(completion_ns[last]) / SECOND,
         elapsed_s=outcome.elapsed_ns / SECOND,
         energy_j=record.Energy(math.fsum(energy_j), *energy_j),
-        radio_on_share=_radio_on_share(outcome.time_ns[sensors]),
+        radio_on_share=_radio_on_share(outcome.time_ns[campaign.is_sensor]),
         frames=record.Frames(
             sent=int(outcome.frames_sent.sum()),
             received=int(outcome.frames_received.sum()),
@@ -55,7 +59,7 @@ def summarise(
             overflowed=outcome.frames_overflowed,
         ),
         last_node=ids[last] if completion_ns[last] > 0 else None,
-        worst_node=_worst_node(campaign, outcome, np.flatnonzero(sensors)),
+        worst_node=batteries.dearest(campaign, outcome.energy_j.sum(axis=1)),
         emptied=[ids[each.node] for each in outcome.incidents if each.change == "battery_empty"],
         missed=missed,
         protocol="".join(scenario.protocol.name),
@@ -77,17 +81,21 @@ def summarise(
         mules=[mule.name for mule in campaign.site.mules],
         longest_wait=record.Wait(*(each / SECOND for each in outcome.longest_wait_ns)),
         multicast=_multicast(outcome.reports.get("multicast"), ids),
+        traffic=traffic_figures(campaign, outcome, baseline),
+        supply=campaign.supply,
+        goal_time_s=_goal_time_s(campaign, outcome),
+        **_outages(campaign, outcome),
+        **({} if baseline is None else _against(baseline, campaign, outcome)),
     )
 
 
 def with_locations(summary: record.Summary, layout: Layout) -> record.Summary:
     if not layout.has_names:
         return summary
-    worst = summary.worst_node and summary.worst_node.id
-    lists = summary.emptied, *summary.missed.values()
-    named = [*summary.stations, summary.last_node, worst]
+    lists = summary.emptied, *summary.missed.values(), [*summary.down], [*summary.without_route]
+    named = [*summary.stations, *summary.singled_out]
     named += [node for each in lists for node in each[: record.MOST_LOCATED]]
-    where = {node: layout.where[layout.index_of(node)] for node in named if isinstance(node, str)}
+    where = {node: layout.where[layout.index_of(node)] for node in named}
     return replace(summary, where=where)
 
 
@@ -110,12 +118,11 @@ def predict(campaign: Campaign) -> record.Theory:
     )
 
 
-def detail(campaign: Campaign, outcome: Outcome) -> record.Details:
+def detail(campaign: Campaign, outcome: Outcome, baseline: Baseline) -> record.Details:
     layout, placed, history = campaign.site.layout, campaign.site.placement, outcome.history
     assert history is not None, "details need a simulation with its history"
     places = layout.position_columns()
-    is_station = np.zeros(layout.node_count, bool)
-    is_station[campaign.site.sources] = True
+    is_station = ~campaign.is_sensor
     by_node_j = history.node_energy_j
     return record.Details(
         layout=layout,
@@ -143,6 +150,8 @@ def detail(campaign: Campaign, outcome: Outcome) -> record.Details:
         incident_nodes=np.array([each.node for each in outcome.incidents], np.int64),
         incident_changes=[each.change for each in outcome.incidents],
         tracks=campaign.site.tracks,
+        extra_energy_j=batteries.extra_energy_j(outcome, baseline),
+        **_reading_details(outcome),
     )
 
 
@@ -159,18 +168,47 @@ def _radio_on_share(time_ns: np.ndarray) -> float:
     return on_ns / (sum(by_state.values()) or 1.0)
 
 
-def _worst_node(
-    campaign: Campaign, outcome: Outcome, sensors: np.ndarray
-) -> record.WorstNode | None:
-    if not len(sensors):
-        return None
-    battery = campaign.scenario.battery
-    spent_j = outcome.energy_j.sum(axis=1)
-    worst = int(sensors[spent_j[sensors].argmax()])
-    energy_j = float(spent_j[worst])
-    return record.WorstNode(
-        id=campaign.site.layout.ids[worst],
-        energy_j=energy_j,
-        battery_share=energy_j / battery.capacity_j if battery.capacity_j else 1.0,
-        service_days=energy_j / battery.service_j_per_day,
-    )
+def _goal_time_s(campaign: Campaign, outcome: Outcome) -> float | None:
+    """When the scenario's `goal` share of the nodes that no scripted fault killed had the image."""
+    counts = campaign.is_spared(outcome.elapsed_ns)
+    counts[[mule.node for mule in campaign.site.mules]] = False
+    times_ns = outcome.milestones_ns[counts, -1]
+    needed = math.ceil(round(campaign.scenario.goal * len(times_ns), 9))
+    reached_ns = np.sort(times_ns[times_ns != NOT_REACHED])[:needed]
+    return None if len(reached_ns) < needed else int(reached_ns.max(initial=0)) / SECOND
+
+
+def _outages(campaign: Campaign, outcome: Outcome) -> dict[str, Any]:
+    ids, stations = campaign.site.layout.ids, set(campaign.site.placement.stations)
+    failed: dict[str, float] = {}
+    down: dict[str, float] = {}
+    for each in outcome.incidents:
+        if each.change in ("crash", "battery_empty"):
+            down.setdefault(ids[each.node], each.time_ns / SECOND)
+            if each.node in stations:
+                failed.setdefault(ids[each.node], each.time_ns / SECOND)
+        elif each.change == "reboot":
+            down.pop(ids[each.node], None)
+    by_time = sorted(outcome.without_route.items(), key=lambda each: each[1])
+    without_route = {ids[node]: since_ns / SECOND for node, since_ns in by_time}
+    return {"failed_stations": failed, "down": down, "without_route": without_route}
+
+
+def _against(baseline: Baseline, campaign: Campaign, outcome: Outcome) -> dict[str, Any]:
+    extra_j = batteries.extra_energy_j(outcome, baseline)
+    return {
+        "worst_extra_node": batteries.dearest(campaign, extra_j),
+        "extra_energy_j": float(extra_j[campaign.is_sensor].sum()),
+        "idle": batteries.idle_draw(campaign, baseline),
+    }
+
+
+def _reading_details(outcome: Outcome) -> dict[str, Any]:
+    if outcome.readings is None or outcome.history is None:
+        return {}
+    return {
+        "readings_lost": outcome.readings.lost,
+        "longest_gap_s": outcome.readings.longest_gap_ns / SECOND,
+        "sample_readings_lost": outcome.history.readings_lost,
+        "sample_silence_s": outcome.history.silent_ns / SECOND,
+    }

@@ -2,11 +2,12 @@
 
 import json
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from beltsim.campaigns import player, text
-from beltsim.campaigns.figures import amounts, curves, moments
+from beltsim.campaigns import batteries, player, text
+from beltsim.campaigns.figures import amounts, curves, moments, readings
 from beltsim.campaigns.record import CampaignRecord
 from beltsim.campaigns.text import WHY_MISSED
 from beltsim.output.html.blocks import (
@@ -51,20 +52,27 @@ def campaign_page(result: CampaignRecord) -> Page:
 
 
 def _tiles(result: CampaignRecord) -> list[Tile]:
-    updated = f"{result.updated:,} of {result.nodes:,}"
+    dead = text.dead_stations(result)
+    updated = f"{result.updated - dead:,} of {result.nodes - dead:,}"
+    among = (
+        f"beside {counted(dead, 'failed station')}" if dead else f"including {text.sources(result)}"
+    )
     time = Tile("Ended after", duration(result.elapsed_s), "without finishing")
     if result.completion_time_s is not None:
         farthest = f"over up to {counted(result.max_hops, 'hop')}"
         time = Tile("Time to finish", duration(result.completion_time_s), farthest)
-    total_j = result.energy_j.total
-    tiles = [
-        Tile("Nodes updated", updated, f"including {text.sources(result)}"),
-        time,
-        Tile("Energy, all nodes", joules(total_j), f"{joules(total_j / result.nodes)} a node"),
-    ]
+    tiles = [Tile("Nodes updated", updated, among), time]
+    if extra := result.worst_extra_node:
+        worth = f"{batteries.days(extra.service_days)} of service"
+        worth = worth if extra.energy_j > 0 else "against no update"
+        tiles.append(Tile("Most extra for a battery", quantity(extra.energy_j, "J"), worth))
     if worst := result.worst_node:
-        share = f"{percent(worst.battery_share)} of its battery"
+        share = f"{batteries.battery_share(worst.battery_share)} of its battery"
         tiles.append(Tile("Most spent by a node", joules(worst.energy_j), share))
+    if extra is None:
+        total_j = result.energy_j.total
+        each = f"{joules(total_j / result.nodes)} a node"
+        tiles.append(Tile("Energy, all nodes", joules(total_j), each))
     return tiles
 
 
@@ -81,17 +89,23 @@ def _mishaps(result: CampaignRecord) -> list[Section]:
                 f"{trouble.name}: {counted(len(names), 'node')}, from {duration(struck[0].from_s)}"
             )
             rows.append((what, text.nodes_named(names, _MOST_NAMES)))
+    if result.without_route:
+        rows.append(("Left without a route", text.without_route(result, _MOST_NAMES)))
     table = Table(("What happened", "To whom"), rows)
     return [Section("What went wrong", [table])] if rows else []
 
 
 def _places(result: CampaignRecord) -> list[Section]:
     roles: dict[str, list[str]] = {node: [] for node in result.where}
-    worst = [result.worst_node.id] if result.worst_node else []
+    worst, extra, traffic = result.worst_node, result.worst_extra_node, result.traffic
     for role, nodes in {
         "station": result.stations,
         "updated last": [result.last_node or ""],
-        "paid most": worst,
+        "paid most extra": [extra.id] if extra else [],
+        "spent most": [worst.id] if worst else [],
+        "longest unheard": [traffic.longest_gap_node or ""] if traffic else [],
+        "down": [node for node in result.down if node not in result.emptied],
+        "without a route": [*result.without_route],
         "battery ran out": result.emptied,
         "missed": [node for each in result.missed.values() for node in each],
     }.items():
@@ -132,6 +146,8 @@ def _totals(result: CampaignRecord) -> list[Section]:
         f"The total of {joules(result.energy_j.total)} includes the stations, which run on mains."
     )
     energy: list[Block] = [Text(unbroken(radios)), Bars(amounts.energy_by_state(result))]
+    if notes := " ".join(_battery_notes(result)).strip():
+        energy.append(Text(unbroken(notes), quiet=True))
     traffic: list[Block] = [Text("No frames were sent.")]
     if frames.sent:
         lost = sum(frames.lost.values())
@@ -148,6 +164,17 @@ def _totals(result: CampaignRecord) -> list[Section]:
     return [Section("Energy", energy, half=True), Section("Frames", traffic, half=True)]
 
 
+def _battery_notes(result: CampaignRecord) -> Iterator[str]:
+    if result.extra_energy_j is not None:
+        than = "more" if result.extra_energy_j >= 0 else "less"
+        extra = f"{joules(abs(result.extra_energy_j))} {than}"
+        yield f"The batteries spent {extra} than in the same time with no update."
+    if idle := result.idle:
+        draw, life = batteries.current(idle.current_a), batteries.days(idle.battery_days)
+        yield f"With no update the usual node draws {draw}, and its battery lasts {life}."
+    yield batteries.converter_note(result.supply)
+
+
 def _readings(result: CampaignRecord) -> list[Section]:
     if result.traffic is None:
         return []
@@ -159,19 +186,33 @@ def _readings(result: CampaignRecord) -> list[Section]:
             f"{each.lost:,}",
             NOTHING if each.arrived_share is None else percent(each.arrived_share),
             *(quantity(s, "s") for s in (each.mean_delay_s, each.p95_delay_s, each.max_delay_s)),
+            quantity(each.longest_gap_s, "s"),
         )
         for name, each in cases.items()
         if each is not None
     ]
-    header = ("Readings", "Arrived", "Lost", "Share", "Mean delay", "95 % within", "Longest")
+    delays = "Mean delay", "95 % within", "Longest delay"
+    header = ("Readings", "Arrived", "Lost", "Share", *delays, "Longest gap")
     given = result.scenario["traffic"]
     caption = (
         f"Each sensor sent {given['size']} to its station every {given['interval']}. The second "
-        "row is the same network over the same time, with the same faults and no update."
+        "row is the same network over the same time, with the same faults and no update. A gap "
+        "is a time in which nothing arrived from one sensor; nodes.csv has each sensor's."
     )
-    return [
-        Section("What it cost the monitoring", [Table(header, rows), Text(caption, quiet=True)])
-    ]
+    blocks: list[Block] = [Table(header, rows), Text(caption, quiet=True)]
+    if result.without_route:
+        cut_off = counted(len(result.without_route), "sensor")
+        blocks.insert(
+            0, Text(f"The table stops with the run, which left {cut_off} without a route.")
+        )
+    sections = [Section("What it cost the monitoring", blocks)]
+    if result.details.sample_readings_lost.any():
+        lost = Chart(readings.lost_figure(result.details), "Over all sensors.")
+        caption = "At each time, of the sensor that had been unheard for longest."
+        silence = Chart(readings.silence_figure(result.details), caption)
+        sections.append(Section("Readings lost", [lost], half=True))
+        sections.append(Section("Gaps in the readings", [silence], half=True))
+    return sections
 
 
 def _theory(result: CampaignRecord) -> Section:

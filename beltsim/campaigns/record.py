@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from scenarios.layouts.drawing import Mappable, Track
 from scenarios.layouts.graphs import Floats, Integers
+from scenarios.settings.battery import Supply
 from simulator.campaign.accounts import ENERGY_STATES, TIME_STATES
 
 SCHEMA = 1
@@ -48,12 +49,20 @@ class StationChoice:
 
 @dataclass(frozen=True)
 class WorstNode:
-    """The battery-powered node that spent the most."""
+    """The battery-powered node that spent most: in all, or above the same time with no update."""
 
     id: str
     energy_j: float
     battery_share: float  # of a full battery
     service_days: float  # of normal service that the same energy would have paid for
+
+
+@dataclass(frozen=True)
+class IdleDraw:
+    """The median battery-powered node, with no update."""
+
+    current_a: float  # from its cell
+    battery_days: float  # that a full battery lasts so
 
 
 @dataclass(frozen=True)
@@ -93,6 +102,10 @@ class ReadingFigures:
     mean_delay_s: float | None
     p95_delay_s: float | None
     max_delay_s: float | None
+    lost_by_killed: int = field(default=0, kw_only=True)  # sensors that a scripted fault killed
+    # The longest time in which nothing arrived from one of the other sensors.
+    longest_gap_s: float | None = field(default=None, kw_only=True)
+    longest_gap_node: str | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -147,8 +160,29 @@ class Summary:
     traffic: Traffic | None = field(default=None, kw_only=True)
     longest_wait: Wait | None = field(default=None, kw_only=True)
     multicast: Multicast | None = field(default=None, kw_only=True)
+    worst_extra_node: WorstNode | None = field(default=None, kw_only=True)
+    extra_energy_j: float | None = field(default=None, kw_only=True)  # of all batteries
+    idle: IdleDraw | None = field(default=None, kw_only=True)
+    supply: Supply | None = field(default=None, kw_only=True)
+    goal_time_s: float | None = field(default=None, kw_only=True)
+    # Each by id, with a time: the first failure; and since when, for those that are so at the end.
+    failed_stations: dict[str, float] = field(default_factory=dict, kw_only=True)
+    down: dict[str, float] = field(default_factory=dict, kw_only=True)
+    without_route: dict[str, float] = field(default_factory=dict, kw_only=True)
     # Of the stations and the other nodes named above, if the layout's file names any place.
     where: dict[str, str] = field(default_factory=dict, kw_only=True)
+
+    @property
+    def singled_out(self) -> list[str]:
+        """The nodes that were last, paid most, and went unheard for longest."""
+        paid = [each.id for each in (self.worst_extra_node, self.worst_node) if each]
+        unheard = self.traffic.longest_gap_node if self.traffic else None
+        return [node for node in (self.last_node, *paid, unheard) if node is not None]
+
+
+def _absent() -> Any:
+    """An array that is empty where there are no readings, or in the folder of an older version."""
+    return np.empty(0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,6 +211,13 @@ class Details:
     # battery_empty, crash, reboot, cut, mend, jam or unjam; for a mule, set_out or arrive
     incident_changes: Sequence[str]
     tracks: Sequence[Track] = ()  # of the mules, which count as stations
+    extra_energy_j: Floats = field(default_factory=_absent)
+    readings_lost: Integers = field(default_factory=_absent)
+    longest_gap_s: Floats = field(default_factory=_absent)
+    sample_readings_lost: Integers = field(default_factory=_absent)  # so far, at each sample
+    sample_silence_s: Floats = field(
+        default_factory=_absent
+    )  # the longest that any sensor had then been unheard
 
     @property
     def is_fixed_station(self) -> NDArray[np.bool_]:
@@ -232,6 +273,10 @@ class CampaignRecord(Summary):
             "frames_sent": details.frames_sent,
             "frames_received": details.frames_received,
             "where": list(details.layout.where),
+            "extra_energy_j": _or_blank(details.extra_energy_j, len(ids)),
+            "readings_lost": _or_blank(details.readings_lost, len(ids), details.is_station),
+            "longest_gap_s": _or_blank(details.longest_gap_s, len(ids), details.is_station),
+            "no_route_from_s": np.array([self.without_route.get(node, np.nan) for node in ids]),
         }
 
     def timeline_table(self) -> dict[str, Any]:
@@ -242,7 +287,17 @@ class CampaignRecord(Summary):
             "updated": details.updated_by(details.sample_times_s),
             "energy_j": details.sample_energy_j.sum(axis=1),
             **_by_state("energy_{}_j", ENERGY_STATES, details.sample_energy_j),
+            "readings_lost": _or_blank(details.sample_readings_lost, len(details.sample_times_s)),
+            "silence_s": _or_blank(details.sample_silence_s, len(details.sample_times_s)),
         }
+
+
+def _or_blank(column: Any, rows: int, blank: NDArray[np.bool_] | None = None) -> Any:
+    if not len(column):
+        return np.full(rows, np.nan)
+    if blank is None:
+        return column
+    return [None if skip else value for value, skip in zip(column.tolist(), blank, strict=True)]
 
 
 def _by_state(pattern: str, states: tuple[str, ...], table: Any) -> dict[str, Any]:

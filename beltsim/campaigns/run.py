@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from beltsim.campaigns.advice import advise
+from beltsim.campaigns.batteries import idle_remarks
 from beltsim.campaigns.folder import ANIMATION_FILE, FOLDER, unwritten, write_campaign
 from beltsim.campaigns.metrics import detail, summarise, with_locations
 from beltsim.campaigns.record import Timing
 from beltsim.campaigns.result import Result
 from beltsim.campaigns.text import idle_fault_remarks
 from beltsim.campaigns.traces import Traces, open_traces, require_frames
-from beltsim.campaigns.traffic import traffic_figures
 from scenarios.campaign import build_campaign
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
 from scenarios.loading import Source, load, saved_replication
@@ -67,16 +67,16 @@ def run(
         with _bar(progress) as on_progress:
             outcome = campaign.simulate(replication, None, True, on_progress, processes, traces)
         timing = Timing(prepared_s - started_s, time.perf_counter() - prepared_s)
-        summary = summarise(campaign, outcome, replication, timing)
+        baseline = campaign.without_update(replication, outcome.elapsed_ns)
+        summary = summarise(campaign, outcome, replication, timing, baseline)
         summary = with_locations(summary, campaign.site.layout)
         for remark in idle_fault_remarks(campaign.scenario, outcome):
             warn(remark)
+        for remark in idle_remarks(campaign, summary.idle):
+            warn(remark)
         summary = replace(summary, advice=advise(campaign, outcome))
         summary = replace(summary, warnings=warnings_so_far(), inputs=hashes)
-        if outcome.readings is not None:
-            quiet = campaign.without_update(replication, outcome.elapsed_ns).readings
-            summary = replace(summary, traffic=traffic_figures(outcome.readings, quiet))
-        result = Result(**vars(summary), details=detail(campaign, outcome))
+        result = Result(**vars(summary), details=detail(campaign, outcome, baseline))
         if stage is not None:
             write_campaign(result, stage)
             if gif:

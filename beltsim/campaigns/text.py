@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from beltsim.campaigns.batteries import battery_share, converter_note, days
 from beltsim.campaigns.record import Multicast, ReadingFigures, Summary, WorstNode
-from beltsim.output.quantities import duration, figure, joules, percent
+from beltsim.output.quantities import duration, joules, percent, quantity
 from protocols.registry import traits_of
 from scenarios.scenario import Scenario
 from scenarios.text.phrases import counted, listed, with_where
@@ -26,7 +27,6 @@ WHY_MISSED = {
     "stopped": "a process stopped the run",
 }
 
-_DAY_S = 86_400
 _NAMES_IN_A_SENTENCE = 4
 _NAMES_IN_A_ROW = 8
 _LONG_WAIT_S = 60
@@ -39,21 +39,29 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
         ("Campaign", f"{result.name}: {image} by {result.protocol}, seed {result.seed}"),
         *source_rows(result, "by"),
         ("Farthest node", counted(result.max_hops, "hop")),
-        ("Updated", f"{result.updated:,} of {counted(result.nodes, 'node')}: {result.status}"),
+        ("Updated", f"{updated(result)}: {result.status}"),
         ("Time", _time(result)),
-        ("Energy", _energy(result)),
     ]
+    if extra := result.worst_extra_node:
+        rows.append(("Extra energy", _extra(extra, result.extra_energy_j or 0.0)))
+    rows.append(("Energy", _energy(result)))
     if worst := result.worst_node:
-        cost = f"{percent(worst.battery_share)} of its battery"
-        days = f"{figure(worst.service_days)} days of service"
-        rows.append(("Worst node", f"{worst.id}: {joules(worst.energy_j)}, {cost}, {days}"))
+        cost = f"{battery_share(worst.battery_share)} of its battery"
+        rows.append(("Worst node", f"{worst.id}: {joules(worst.energy_j)} in all, {cost}"))
+        if note := converter_note(result.supply):
+            rows.append(("Battery", note))
     frames = result.frames
     lost = sum(frames.lost.values())
     rows.append(("Frames", f"{frames.sent:,} sent; {frames.received:,} received, {lost:,} lost"))
     if result.traffic is not None:
-        rows.append(("Readings", readings(result.traffic)))
+        until = " until the run ended, but see No route" * bool(result.without_route)
+        rows.append(("Readings", readings(result.traffic, until)))
         if result.traffic.without_update is not None:
             rows.append(("Without update", readings(result.traffic.without_update)))
+    if result.failed_stations:
+        rows.append(("Station down", _station_failures(result)))
+    if result.without_route:
+        rows.append(("No route", without_route(result, _NAMES_IN_A_ROW)))
     if wait := _long_wait(result):
         rows.append(("Long wait", wait))
     if frames.overflowed:
@@ -75,10 +83,20 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
 
 def _locations(result: Summary) -> list[tuple[str, str]]:
     """Of the nodes that the rows name, unless the id says it all."""
-    lists = result.stations, result.emptied, *result.missed.values()
-    unnamed = {node for each in lists for node in each[_NAMES_IN_A_ROW:]}
-    unnamed -= {result.last_node, result.worst_node and result.worst_node.id}
-    return [(node, at) for node, at in result.where.items() if node != at and node not in unnamed]
+    lists = result.stations, result.emptied, *result.missed.values(), [*result.without_route]
+    named = {*result.singled_out, *(node for each in lists for node in each[:_NAMES_IN_A_ROW])}
+    return [(node, at) for node, at in result.where.items() if node != at and node in named]
+
+
+def updated(result: Summary) -> str:
+    """A station that is dead at the end holds the image, but nobody would call it updated."""
+    dead = dead_stations(result)
+    count = f"{result.updated - dead:,} of {counted(result.nodes - dead, 'node')}"
+    return f"{count}, beside {counted(dead, 'failed station')}" if dead else count
+
+
+def dead_stations(result: Summary) -> int:
+    return sum(node in result.down for node in result.failed_stations)
 
 
 def located(result: Summary, node: str) -> str:
@@ -100,14 +118,18 @@ def sources(result: Summary) -> str:
 
 
 def headline(result: Summary) -> str:
+    nodes = result.nodes - dead_stations(result)
     if result.completion_time_s is None:
         missed = result.nodes - result.updated
         verb = "was" if missed == 1 else "were"
-        return f"The update did not finish: {missed:,} of {result.nodes:,} nodes {verb} missed."
+        return f"The update did not finish: {missed:,} of {nodes:,} nodes {verb} missed."
     if result.worst_node is None:
         return "There was nothing to send: every node is a station."
-    time, energy = duration(result.completion_time_s), joules(result.energy_j.total)
-    return f"All {result.nodes:,} nodes were updated in {time}, using {energy}."
+    cost = f"using {joules(result.energy_j.total)}"
+    if extra := result.worst_extra_node:
+        most = f"up to {joules(extra.energy_j)}" if extra.energy_j > 0 else "nothing"
+        cost = f"costing a battery {most} extra"
+    return f"All {nodes:,} nodes were updated in {duration(result.completion_time_s)}, {cost}."
 
 
 def setting(result: Summary) -> str:
@@ -126,15 +148,19 @@ def explanation(result: Summary) -> list[str]:
             sentences.append(f"{shortfall}.")
     if result.last_node is not None:
         sentences.append(f"Node {located(result, result.last_node)} was updated last.")
-    if result.worst_node.energy_j:
-        sentences.append(_cost(result.worst_node, located(result, result.worst_node.id)))
+    sentences += _costs(result, result.worst_node)
     if result.emptied:
         sentences.append(f"The battery ran out in {counted(len(result.emptied), 'node')}.")
     missed = "; ".join(_missed(reason, ids) for reason, ids in result.missed.items())
     if wait := _long_wait(result):
         sentences.append(wait)
     advice = [result.advice] if result.advice else []
-    return [*([f"Missed: {missed}."] if missed else []), " ".join(sentences), *advice]
+    mishaps = [f"Missed: {missed}."] if missed else []
+    if result.failed_stations:
+        mishaps.append(f"Station {_station_failures(result)}.")
+    if result.without_route:
+        mishaps.append(f"Left without a route: {without_route(result, _NAMES_IN_A_SENTENCE)}.")
+    return [*([" ".join(mishaps)] if mishaps else []), " ".join(sentences), *advice]
 
 
 def idle_fault_remarks(scenario: Scenario, outcome: Outcome) -> Iterator[str]:
@@ -147,15 +173,17 @@ def idle_fault_remarks(scenario: Scenario, outcome: Outcome) -> Iterator[str]:
         yield f"[[faults]] no. {number + 1} never struck: {ended}, and {due}."
 
 
-def readings(figures: ReadingFigures) -> str:
+def readings(figures: ReadingFigures, caveat: str = "") -> str:
     if figures.arrived_share is None:
         return f"{figures.taken:,} taken, and none had yet arrived or been lost"
     settled = figures.arrived + figures.lost
     arrived = f"{figures.arrived:,} of {settled:,} arrived ({percent(figures.arrived_share)})"
+    arrived += caveat
     if figures.mean_delay_s is None or figures.p95_delay_s is None:
         return arrived
     mean, p95 = duration(figures.mean_delay_s), duration(figures.p95_delay_s)
-    return f"{arrived}; mean delay {mean}, 95 % within {p95}"
+    gap = f"; longest gap {duration(figures.longest_gap_s)}" if figures.longest_gap_s else ""
+    return f"{arrived}; mean delay {mean}, 95 % within {p95}{gap}"
 
 
 def nodes_named(ids: list[str], most: int) -> str:
@@ -190,13 +218,43 @@ def _shortfall(multicast: Multicast) -> str:
     return f"{text}; a redundancy of about {multicast.enough_redundancy:g} would cover such losses"
 
 
-def _service_time(days: float) -> str:
-    return f"{figure(days)} days" if days >= 2 else duration(days * _DAY_S)
+def _extra(worst: WorstNode, all_j: float) -> str:
+    """What the batteries spent above the same time with no update."""
+    if worst.energy_j <= 0:
+        saved = f", and {joules(-all_j)} less in all" if all_j else ""
+        return f"none: no battery spent more than with no update{saved}"
+    return (
+        f"up to {joules(worst.energy_j)} (node {worst.id}), or {days(worst.service_days)} of "
+        f"service; {quantity(all_j, 'J')} over all batteries"
+    )
 
 
-def _cost(worst: WorstNode, name: str) -> str:
-    service = _service_time(worst.service_days)
-    return f"Node {name} paid most: {joules(worst.energy_j)}, worth {service} of battery life."
+def _costs(result: Summary, worst: WorstNode) -> Iterator[str]:
+    extra = result.worst_extra_node
+    if extra is not None and extra.energy_j > 0:
+        yield (
+            f"Node {located(result, extra.id)} paid most for it: {joules(extra.energy_j)} more "
+            f"than with no update, worth {days(extra.service_days)} of service."
+        )
+    elif worst.energy_j:
+        yield f"Node {located(result, worst.id)} spent most: {joules(worst.energy_j)} in all."
+
+
+def _station_failures(result: Summary) -> str:
+    def failure(node: str) -> str:
+        at_s = result.down.get(node, result.failed_stations[node])
+        return (
+            f"{node} failed at {duration(at_s)}{'' if node in result.down else ', and came back'}"
+        )
+
+    return listed([*map(failure, result.failed_stations)], _NAMES_IN_A_SENTENCE, "; ")
+
+
+def without_route(result: Summary, most_names: int) -> str:
+    ids, times_s = [*result.without_route], [*result.without_route.values()]
+    first, last = (duration(each) if each else "the start" for each in (min(times_s), max(times_s)))
+    since = f"from {first} on" if first == last else f"the first from {first}, all from {last} on"
+    return f"{counted(len(ids), 'sensor')}, {since}: {listed(ids, most_names)}"
 
 
 def _missed(reason: str, ids: list[str]) -> str:
@@ -204,10 +262,13 @@ def _missed(reason: str, ids: list[str]) -> str:
 
 
 def _time(result: Summary) -> str:
-    if result.completion_time_s is None:
-        return f"ended after {duration(result.elapsed_s)}"
-    last = "" if result.last_node is None else f"; the last node was {result.last_node}"
-    return duration(result.completion_time_s) + last
+    time = f"ended after {duration(result.elapsed_s)}"
+    if result.completion_time_s is not None:
+        last = "" if result.last_node is None else f"; node {result.last_node} was updated last"
+        time = duration(result.completion_time_s) + last
+    if (goal := result.scenario.get("goal", 1)) < 1 and result.goal_time_s is not None:
+        time += f"; the goal of {percent(goal)} was met at {duration(result.goal_time_s)}"
+    return time
 
 
 def _energy(result: Summary) -> str:

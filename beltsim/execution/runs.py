@@ -91,6 +91,34 @@ class Run:
         "s",
         mean=True,
     )
+    extra_energy_j: float | None = column(
+        lambda run: run.summary.extra_energy_j, "Batteries' extra energy", "J", mean=True
+    )
+    worst_extra_energy_j: float | None = column(
+        lambda run: (worst := run.summary.worst_extra_node) and worst.energy_j,
+        "Worst node's extra energy",
+        "J",
+        mean=True,
+    )
+    goal_time_s: float | None = column(lambda run: run.summary.goal_time_s, "Time to the goal", "s")
+    # These leave out the sensors that a scripted fault has killed.
+    readings_lost: int | None = column(
+        lambda run: (traffic := run.summary.traffic) and traffic.lost - traffic.lost_by_killed,
+        "Readings lost",
+        mean=True,
+    )
+    readings_arrived: int | None = column(
+        lambda run: (traffic := run.summary.traffic) and traffic.arrived
+    )
+    longest_gap_s: float | None = column(
+        lambda run: (traffic := run.summary.traffic) and traffic.longest_gap_s,
+        "Longest gap in a sensor's readings",
+        "s",
+        mean=True,
+    )
+    without_route: int | None = column(
+        lambda run: len(run.summary.without_route), "Sensors left without a route"
+    )
 
     @classmethod
     def of(cls, run: Simulated) -> Self:

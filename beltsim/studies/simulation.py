@@ -3,12 +3,10 @@
 import gc
 import time
 from contextlib import AbstractContextManager
-from dataclasses import replace
 from typing import Any
 
 from beltsim.campaigns.metrics import summarise
 from beltsim.campaigns.record import Timing
-from beltsim.campaigns.traffic import traffic_figures
 from beltsim.execution.runner import CampaignBuilder, Runner, RunOptions, open_runner
 from beltsim.execution.runs import Run, Simulated
 from beltsim.studies.folder import folder_of
@@ -48,7 +46,8 @@ def _measure(campaign: Campaign, replication: int) -> Run:
     started_s = time.perf_counter()
     outcome = campaign.simulate(replication)
     timing = Timing(0.0, time.perf_counter() - started_s)
-    summary = summarise(campaign, outcome, replication, timing)
-    if outcome.readings is not None:
-        summary = replace(summary, traffic=traffic_figures(outcome.readings))
+    baseline = None
+    if campaign.scenario.battery.measure_extra:
+        baseline = campaign.without_update(replication, outcome.elapsed_ns)
+    summary = summarise(campaign, outcome, replication, timing, baseline)
     return Run.of(Simulated(campaign, outcome, summary))

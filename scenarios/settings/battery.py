@@ -1,5 +1,6 @@
 """[battery]: what each sensor can spend. Stations are on mains."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -10,7 +11,10 @@ from scenarios.errors import InputError
 from scenarios.settings.base import Current, Section, Share
 from scenarios.settings.radio import Voltage
 
+LOSSLESS, LINEAR = "lossless", "linear"
+
 _COULOMBS_PER_MAH = 3.6
+_DAY_S = 86_400
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,37 @@ def _write_capacity(capacity: Capacity) -> str:
     return capacity.dimension.format(capacity.amount)
 
 
+def _read_converter(written: object) -> str | float:
+    if (word := str(written).strip().lower()) in (LOSSLESS, LINEAR):
+        return word
+    with suppress(InputError):
+        if 0 < (efficiency := units.SHARE.parse(written)) <= 1:
+            return efficiency
+    raise InputError(
+        f'must be "{LOSSLESS}", "{LINEAR}" or an efficiency such as "90 %", not "{written}"'
+    )
+
+
+@dataclass(frozen=True)
+class Supply:
+    """A cell as the chip sees it. Every energy in a result is measured at the chip."""
+
+    cell_v: float
+    chip_v: float
+    converter: str | float
+    efficiency: float
+    capacity_j: float
+    service_j_per_day: float
+
+    def cost(self, energy_j: float) -> tuple[float, float]:
+        """As a share of a full battery, and in days of normal service."""
+        share = energy_j / self.capacity_j if self.capacity_j else 1.0
+        return share, energy_j / self.service_j_per_day
+
+    def cell_current_a(self, watts: float) -> float:
+        return watts / self.efficiency / self.cell_v
+
+
 class BatterySettings(Section):
     capacity: Annotated[
         Capacity, PlainValidator(_read_capacity), PlainSerializer(_write_capacity)
@@ -50,6 +85,16 @@ class BatterySettings(Section):
         alias="service_current",
         description="A node's mean current in normal service, to give the campaign's cost in days.",
     )
+    converter: Annotated[str | float, PlainValidator(_read_converter)] = Field(
+        LOSSLESS,
+        description="Between the cell and the chip: `lossless`, `linear` (a regulator, which "
+        'wastes the difference in voltage), or an efficiency such as "90 %".',
+    )
+    measure_extra: bool = Field(
+        False,
+        description="In a study, simulate each run again with no update, to give the extra energy. "
+        "`run` always does.",
+    )
 
     @property
     def capacity_j(self) -> float:
@@ -59,4 +104,17 @@ class BatterySettings(Section):
 
     @property
     def service_j_per_day(self) -> float:
-        return self.service_a * self.voltage_v * 86_400
+        return self.service_a * self.voltage_v * _DAY_S
+
+    def supply(self, chip_v: float) -> Supply:
+        efficiency = 1.0 if isinstance(self.converter, str) else self.converter
+        if self.converter == LINEAR:
+            efficiency = chip_v / self.voltage_v
+        if efficiency > 1:
+            raise InputError(
+                f"[battery] converter: a linear regulator cannot raise the cell's "
+                f"{self.voltage_v:g} V to the chip's {chip_v:g} V. Give an efficiency, such as "
+                '"90 %".'
+            )
+        usable = efficiency * self.capacity_j, efficiency * self.service_j_per_day
+        return Supply(self.voltage_v, chip_v, self.converter, efficiency, *usable)

@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import AfterValidator, Field
 
 from scenarios.errors import InputError
-from scenarios.settings.base import Duration, Section
+from scenarios.settings.base import Duration, Section, Share
 from scenarios.settings.battery import BatterySettings
 from scenarios.settings.faults import FaultSettings
 from scenarios.settings.flash import FlashSettings
@@ -55,6 +55,11 @@ class Sections(Section):
         alias="stall_limit",
         description="It ends when no node has gained a byte for this long. Outages do not count, "
         "nor does a wait that the protocol's own timers can cause.",
+    )
+    goal: Annotated[Share, Field(gt=0)] = Field(
+        1.0,
+        description="The share of the nodes that must be updated for `goal_time_s`, and for a "
+        "plan. Those that a scripted fault kills are left out.",
     )
     layout: LayoutSettings = Field(default_factory=LayoutSettings)
     radio: RadioSettings = Field(default_factory=RadioSettings)

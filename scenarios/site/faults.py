@@ -30,6 +30,16 @@ def locate_fault(settings: FaultSettings, site: Site) -> Fault | RandomFaults:
     return _FaultSite(settings, site).fault()
 
 
+def scripted_deaths_ns(scenario: Scenario, site: Site) -> dict[int, int]:
+    """The nodes that the scenario itself takes down for good, each with the time."""
+    deaths_ns: dict[int, int] = {}
+    for settings in sorted(scenario.faults, key=lambda each: each.at_ns):
+        if settings.kind in (CRASH, STATION) and settings.duration_ns is None:
+            for node in _FaultSite(settings, site).nodes:
+                deaths_ns.setdefault(node, settings.at_ns)
+    return deaths_ns
+
+
 class _FaultSite:
     def __init__(self, settings: FaultSettings, site: Site) -> None:
         self._settings = settings
@@ -38,8 +48,8 @@ class _FaultSite:
         self._effect = (settings.effect or CRASH) if settings.kind == RANDOM else settings.kind
         # What a roof fall can block: a stretch of tunnel, or else one radio link.
         self._spans = site.network.link_ends if layout.kind == "positions" else layout.span_ends
-        self._nodes = self._named_nodes()
-        self._places = self._spans_struck() if self._effect == CUT else self._nodes
+        self.nodes = self._named_nodes()
+        self._places = self._spans_struck() if self._effect == CUT else self.nodes
         self._near: set[tuple[int, int]] | None = None
 
     def fault(self) -> Fault | RandomFaults:
@@ -105,8 +115,8 @@ class _FaultSite:
         if settings.nodes is None and settings.between is None:
             return range(len(self._spans))
         if settings.kind == RANDOM and settings.between is None:
-            return np.flatnonzero(np.isin(self._spans, self._nodes).any(axis=1)).tolist()
-        steps = {frozenset(step) for step in pairwise(self._nodes)}
+            return np.flatnonzero(np.isin(self._spans, self.nodes).any(axis=1)).tolist()
+        steps = {frozenset(step) for step in pairwise(self.nodes)}
         return [span for span, ends in enumerate(self._spans.tolist()) if frozenset(ends) in steps]
 
     def _links_through(self, spans: Sequence[int]) -> list[tuple[int, int]]:

@@ -61,8 +61,11 @@ def test_any_text_comes_through_a_page_as_text(parts):
 def test_the_answer_gives_the_known_figures_of_the_papers_line():
     keys = {"radio__profile": "paper", "radio__hop_delay": "1 s"}
     result = run(nodes=101, image="1000 B", protocol="ideal", **keys)
-    assert headline(result) == "All 101 nodes were updated in 100 s, using 800 mJ."
-    assert "Node 100 was updated last. Node 1 paid most: 8 mJ" in explanation(result)[0]
+    assert (
+        headline(result)
+        == "All 101 nodes were updated in 100 s, costing a battery up to 8 mJ extra."
+    )
+    assert "Node 100 was updated last. Node 1 paid most for it: 8 mJ" in explanation(result)[0]
 
 
 def test_report_rebuilds_the_same_page_and_touches_nothing_else(troubled, tmp_path):
