@@ -26,12 +26,23 @@ def bitmap_bytes(packets_per_page: int) -> int:
     return -(-packets_per_page // 8)
 
 
-def check_fits(phy: Phy, key: str, message_bytes: int) -> None:
-    """Refuse a setting that makes a message too long for the radio."""
+def check_payload(phy: Phy, key: str, header_bytes: int, payload_bytes: int) -> None:
+    """Refuse a payload that makes a message too long for the radio."""
+    most_bytes = phy.max_message_bytes - header_bytes
+    _check_fits(phy, key, header_bytes + payload_bytes, f"{most_bytes} B")
+
+
+def check_bitmap(phy: Phy, key: str, header_bytes: int, packets: int) -> None:
+    """The same, for a message with a bit for each of so many packets."""
+    most = 8 * (phy.max_message_bytes - header_bytes)
+    _check_fits(phy, key, header_bytes + bitmap_bytes(packets), f"{most:,}")
+
+
+def _check_fits(phy: Phy, key: str, message_bytes: int, largest: str) -> None:
     if message_bytes > phy.max_message_bytes:
         raise ValueError(
             f"this {key} makes a message of {message_bytes} B, but the radio's frames hold "
-            f"{phy.max_message_bytes} B"
+            f"{phy.max_message_bytes} B. The largest {key} that fits is {largest}"
         )
 
 

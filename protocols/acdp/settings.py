@@ -18,4 +18,4 @@ class AcdpSettings(PaperSettings):
 
     def check(self, phy: Phy) -> None:
         self.check_timers()
-        pages.check_fits(phy, "payload", Coded.header_bytes + self.payload_bytes)
+        pages.check_payload(phy, "payload", Coded.header_bytes, self.payload_bytes)

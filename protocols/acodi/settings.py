@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from protocols.acodi.messages import Request
 from protocols.deluge.messages import Data
 from protocols.deluge.settings import PaperSettings
-from protocols.pages import bitmap_bytes, check_fits
+from protocols.pages import check_bitmap, check_payload
 from simulator.phy.framing import Phy
 from simulator.settings import parameter
 
@@ -29,6 +29,5 @@ class AcodiSettings(PaperSettings):
         super().check(phy)
         if self.largest_payload_bytes < self.payload_bytes:
             raise ValueError("largest_payload is smaller than payload")
-        check_fits(phy, "largest_payload", Data.header_bytes + self.largest_payload_bytes)
-        request_bytes = Request.header_bytes + bitmap_bytes(self.packets_per_page)
-        check_fits(phy, "packets_per_page", request_bytes)
+        check_payload(phy, "largest_payload", Data.header_bytes, self.largest_payload_bytes)
+        check_bitmap(phy, "packets_per_page", Request.header_bytes, self.packets_per_page)

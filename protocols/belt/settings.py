@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, Final
 
 from protocols.belt.messages import Data, Request
-from protocols.pages import bitmap_bytes, check_fits
+from protocols.pages import check_bitmap, check_payload
 from simulator.kernel.clock import MILLISECOND, SECOND
 from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
@@ -66,6 +66,5 @@ class BeltSettings(Settings):
         least_ms = -(-_LEAST_LISTEN_BEATS * beat_ns(phy) // MILLISECOND)
         if self.nap_listen_ns < least_ms * MILLISECOND:
             raise ValueError(f"nap_listen is too short to catch a call: the least is {least_ms} ms")
-        check_fits(phy, "payload", Data.header_bytes + self.payload_bytes)
-        request_bytes = Request.header_bytes + bitmap_bytes(self.page_packets)
-        check_fits(phy, "packets_per_page", request_bytes)
+        check_payload(phy, "payload", Data.header_bytes, self.payload_bytes)
+        check_bitmap(phy, "packets_per_page", Request.header_bytes, self.page_packets)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, Final, Literal
 
 from protocols.deluge.messages import Data, Request, TinyOsData, TinyOsRequest
-from protocols.pages import bitmap_bytes, check_fits
+from protocols.pages import bitmap_bytes, check_bitmap, check_payload
 from protocols.timing import mote_scale
 from simulator.kernel.clock import MILLISECOND, SECOND
 from simulator.phy.framing import Phy
@@ -60,9 +60,8 @@ class PaperSettings(Settings):
             raise ValueError("tau_high is shorter than tau_low")
 
     def check_frames(self, phy: Phy, data_header_bytes: int, request_header_bytes: int) -> None:
-        check_fits(phy, "payload", data_header_bytes + self.payload_bytes)
-        request_bytes = request_header_bytes + bitmap_bytes(self.packets_per_page)
-        check_fits(phy, "packets_per_page", request_bytes)
+        check_payload(phy, "payload", data_header_bytes, self.payload_bytes)
+        check_bitmap(phy, "packets_per_page", request_header_bytes, self.packets_per_page)
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from protocols.packets import Packet, filling_lora_frames, frames_ns
-from protocols.pages import check_fits
+from protocols.pages import check_payload
 from simulator.kernel.clock import MILLISECOND
 from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
@@ -23,4 +23,4 @@ class FloodSettings(Settings):
         return timers | filling_lora_frames(phy)
 
     def check(self, phy: Phy) -> None:
-        check_fits(phy, "payload", Packet.header_bytes + self.payload_bytes)
+        check_payload(phy, "payload", Packet.header_bytes, self.payload_bytes)

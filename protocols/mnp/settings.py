@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from protocols.mnp.messages import PADDED_BYTES, Data, Request
-from protocols.pages import bitmap_bytes, check_fits
+from protocols.pages import check_bitmap, check_payload
 from protocols.timing import TICK_NS, mote_scale
 from simulator.kernel.clock import MILLISECOND
 from simulator.phy.framing import Phy, mica2
@@ -68,6 +68,5 @@ class MnpSettings(Settings):
     def check(self, phy: Phy) -> None:
         if self.request_window_ns > self.advert_window_ns:
             raise ValueError("request_window is longer than advert_window: requests would be late")
-        check_fits(phy, "payload", Data.header_bytes + self.payload_bytes)
-        request_bytes = Request.header_bytes + bitmap_bytes(self.packets_per_segment)
-        check_fits(phy, "packets_per_segment", request_bytes)
+        check_payload(phy, "payload", Data.header_bytes, self.payload_bytes)
+        check_bitmap(phy, "packets_per_segment", Request.header_bytes, self.packets_per_segment)

@@ -5,7 +5,7 @@ from typing import Any
 
 from protocols.moap.messages import Repair
 from protocols.packets import Packet, filling_lora_frames, frames_ns
-from protocols.pages import bitmap_bytes, check_fits
+from protocols.pages import check_bitmap, check_payload
 from protocols.timing import mote_scale
 from simulator.kernel.clock import MILLISECOND, SECOND
 from simulator.phy.framing import Phy
@@ -44,5 +44,5 @@ class MoapSettings(Settings):
         } | filling_lora_frames(phy)
 
     def check(self, phy: Phy) -> None:
-        check_fits(phy, "payload", Packet.header_bytes + self.payload_bytes)
-        check_fits(phy, "window", Repair.header_bytes + bitmap_bytes(self.window))
+        check_payload(phy, "payload", Packet.header_bytes, self.payload_bytes)
+        check_bitmap(phy, "window", Repair.header_bytes, self.window)

@@ -5,7 +5,7 @@ from typing import Any
 
 from protocols.mpl.messages import Control, Data
 from protocols.packets import frames_ns
-from protocols.pages import bitmap_bytes, check_fits
+from protocols.pages import check_bitmap, check_payload
 from simulator.kernel.clock import MILLISECOND, SECOND
 from simulator.phy.framing import Phy
 from simulator.settings import Settings, parameter
@@ -50,5 +50,5 @@ class MplSettings(Settings):
             raise ValueError("data_imax is shorter than data_imin")
         if self.control_imax_ns < self.control_imin_ns:
             raise ValueError("control_imax is shorter than control_imin")
-        check_fits(phy, "payload", Data.header_bytes + self.payload_bytes)
-        check_fits(phy, "window", Control.header_bytes + bitmap_bytes(self.window))
+        check_payload(phy, "payload", Data.header_bytes, self.payload_bytes)
+        check_bitmap(phy, "window", Control.header_bytes, self.window)
