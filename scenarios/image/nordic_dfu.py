@@ -37,10 +37,14 @@ def unpack(data: bytes, source: str) -> Firmware:
 def _named_files(manifest: Any) -> tuple[list[str], list[str]]:
     """The images and the init packets."""
     if "files" in manifest:  # nRF Connect SDK. An image built for either slot is sent to one
-        by_image = {
-            file.get("image_index", file["file"]): file["file"] for file in manifest["files"]
-        }
+        by_image = {_image_of(file): file["file"] for file in manifest["files"]}
         return list(by_image.values()), []
     parts = [part for part in manifest["manifest"].values() if isinstance(part, dict)]
     packets = [part["dat_file"] for part in parts if part.get("dat_file")]
     return [part["bin_file"] for part in parts], packets
+
+
+def _image_of(file: Any) -> object:
+    """The bootloader's own package has no indices: its files are one image, for two slots."""
+    is_bootloader = "slot" in file or file.get("type") == "mcuboot"
+    return file.get("image_index", "mcuboot" if is_bootloader else file["file"])

@@ -93,6 +93,10 @@ def test_nordic_packages_give_their_images_and_init_packets(tmp_path):
     images = [{"file": f"{n}.bin", "image_index": k} for n, k in (("a", 0), ("b", 0), ("net", 1))]
     path = zipped(tmp_path / "a.zip", files | {"manifest.json": json.dumps({"files": images})})
     assert image_sent(path) == CODE + b"net"
+    for marks in ({"slot": "0"}, {"slot": "1"}), ({"type": "mcuboot"}, {"type": "mcuboot"}):
+        slots = {"files": [{"file": "a.bin", **marks[0]}, {"file": "b.bin", **marks[1]}]}
+        path = zipped(tmp_path / "a.zip", files | {"manifest.json": json.dumps(slots)})
+        assert image_sent(path) == CODE  # the bootloader, for either slot
     with pytest.raises(InputError, match="not a Nordic DFU package"):
         image_sent(zipped(tmp_path / "a.zip", files))
     with pytest.raises(InputError, match="missing"):
