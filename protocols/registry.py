@@ -8,7 +8,10 @@ from protocols.stack import Stack
 from simulator.protocol import Protocol
 
 _REBUILT = "{name} is rebuilt from its published description."
-_HOPS_CHECKED = "Only the speed of its hops was compared with a maker's figures."
+_HOPS_CHECKED = (
+    "Only the speed of its hops was compared with a maker's figures. Users report updates that "
+    "take 1.7 to 11 times as long as with no protocol.block_delay."
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +67,7 @@ ENTRIES = {
     "thread": Entry(
         "Each node pulls its own copy by Matter's BDX",
         "protocols.ota:Thread",
-        "protocols.ota.stack:OtaStack",
+        "protocols.ota.stack:ThreadStack",
         _HOPS_CHECKED,
     ),
     "lorawan": Entry(
@@ -101,6 +104,5 @@ def stack_for(protocol: type[Protocol]) -> type[Stack]:
     """For a user's protocol, which may be derived from one of ours."""
     stacks = (entry.stack_type for entry in ENTRIES.values())
     special = (each for each in stacks if each.settings_type is not Stack.settings_type)
-    return next(
-        (each for each in special if issubclass(protocol.settings_type, each.settings_type)), Stack
-    )
+    suited = (each for each in special if issubclass(protocol.settings_type, each.settings_type))
+    return max(suited, key=lambda each: len(each.settings_type.__mro__), default=Stack)

@@ -49,6 +49,7 @@ class Stack:
     uses_mac: ClassVar[bool] = True  # that of [mac]
     allows_mules: ClassVar[bool] = True
     default_radio: ClassVar[str | None] = None
+    default_margin_db: ClassVar[float | None] = None  # on a channel that works from power
     reading_keys: ClassVar[tuple[str, ...]] = ()  # its own, for a reading's interval and size
     file_keys: ClassVar[tuple[str, ...]] = ()  # the parameters that name files
     rival_keys: ClassVar[Mapping[str, tuple[str, ...]]] = {}  # setting one removes the others
@@ -83,6 +84,14 @@ class Stack:
     def check(self, deployment: Deployment) -> Iterator[str]:
         """Yields warnings, or raises `Refusal`."""
         return iter(())
+
+    def notes(self, deployment: Deployment) -> Iterator[str]:
+        """What a reader of its result must know: a limit of the model, or a value to enter."""
+        if self.uses_mac and deployment.phy.duty_cycle < 1:
+            yield (
+                "The duty cycle is kept by a pause after each frame. European law counts it over "
+                "an hour, so a radio that saves up its airtime can be much quicker."
+            )
 
     def prepared(self) -> Self:
         """The stack with its files read, so that it can be sent to another machine."""

@@ -55,6 +55,7 @@ class Campaign:
     image: bytes
     stack: Stack
     parameters: Mapping[str, Any]  # the stack's, as a file would give them
+    notes: Sequence[str] = ()  # the stack's, for a reader of the result
 
     @cached_property
     def hops(self) -> Floats:
@@ -213,9 +214,8 @@ def build_campaign(
     except Refusal as refusal:
         raise InputError(f"{scenario.source}: {refusal}") from None
     try:
-        campaign = Campaign(
-            scenario, site, image, stack.prepared(), written_settings(stack.settings)
-        )
+        parameters, notes = written_settings(stack.settings), tuple(stack.notes(deployment))
+        campaign = Campaign(scenario, site, image, stack.prepared(), parameters, notes)
     except Refusal as refusal:  # which names its own file
         raise InputError(str(refusal)) from None
     if not stack.relays:

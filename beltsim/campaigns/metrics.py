@@ -83,6 +83,7 @@ def summarise(
         multicast=_multicast(outcome.reports.get("multicast"), ids),
         traffic=traffic_figures(campaign, outcome, baseline),
         supply=campaign.supply,
+        notes=list(campaign.notes),
         goal_time_s=_goal_time_s(campaign, outcome),
         **_outages(campaign, outcome),
         **({} if baseline is None else _against(baseline, campaign, outcome)),

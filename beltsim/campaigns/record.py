@@ -90,6 +90,7 @@ class Multicast:
     parity_fragments: int
     lacking: dict[str, int]  # further fragments, for each node that the parity did not save
     enough_redundancy: float | None  # an estimate of what would have saved them
+    timeout_s: float | None = None  # the power of two that the server must announce
 
 
 @dataclass(frozen=True)
@@ -155,6 +156,7 @@ class Summary:
     timing: Timing
     mules: list[str] = field(default_factory=list, kw_only=True)  # those that went
     advice: str | None = field(default=None, kw_only=True)  # what would do much better
+    notes: list[str] = field(default_factory=list, kw_only=True)  # the stack's own
     warnings: list[str] = field(default_factory=list, kw_only=True)
     inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
     traffic: Traffic | None = field(default=None, kw_only=True)

@@ -78,7 +78,7 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
     rows += [("" if number else "Where", each) for number, each in enumerate(located)]
     if result.advice:
         rows.append(("Advice", result.advice))
-    return rows
+    return rows + [("Note", note) for note in result.notes]
 
 
 def _locations(result: Summary) -> list[tuple[str, str]]:
@@ -154,7 +154,7 @@ def explanation(result: Summary) -> list[str]:
     missed = "; ".join(_missed(reason, ids) for reason, ids in result.missed.items())
     if wait := _long_wait(result):
         sentences.append(wait)
-    advice = [result.advice] if result.advice else []
+    advice = [*([result.advice] if result.advice else []), *result.notes]
     mishaps = [f"Missed: {missed}."] if missed else []
     if result.failed_stations:
         mishaps.append(f"Station {_station_failures(result)}.")

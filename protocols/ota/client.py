@@ -1,4 +1,4 @@
-"""A node asks for one block at a time, from where its flash ends."""
+"""A node asks for one block at a time, and writes it before it asks for the next."""
 
 from protocols.ota.endpoint import Endpoint
 from protocols.ota.messages import Block, End, Offer, Request
@@ -11,12 +11,16 @@ class Client(Endpoint):
     def __init__(self, node: Node, settings: OtaSettings) -> None:
         super().__init__(node, settings)
         self.timer = node.timer(self.ask_again)
+        self.delay = node.timer(self.ask)
+        self.delay_ns = settings.block_delay_ns
+        self.offset = 0
         self.attempts = 0
         self.wait_ns = 0
         self.jitter = settings.jitter
 
     def start(self) -> None:
-        if self.node.flash.prefix_bytes and not self.node.flash.complete:
+        flash = self.node.flash
+        if self.settings.resume and flash.prefix_bytes and not flash.complete:
             self.begin()  # it was cut off by a reboot
 
     def on_packet(self, packet: Packet) -> None:
@@ -28,16 +32,23 @@ class Client(Endpoint):
             self.stop()
 
     def begin(self) -> None:
+        self.delay.cancel()
+        self.offset = self.node.flash.prefix_bytes if self.settings.resume else 0
         self.attempts = 0
         self.wait_ns = self.patience_ns(self.node.address)
         self.ask()
 
     def on_block(self, block: Block) -> None:
         self.confirm(STATION)
-        flash = self.node.flash
-        if block.offset == flash.prefix_bytes:
-            flash.write(block.offset, block.data)
-            self.attempts = 0
+        if block.offset != self.offset:
+            return
+        self.offset += len(block.data)
+        self.attempts = 0
+        self.node.flash.write(block.offset, block.data)
+        if self.delay_ns:
+            self.stop()
+            self.delay.start(self.delay_ns)
+        else:
             self.ask()
 
     def ask(self) -> None:
@@ -45,7 +56,7 @@ class Client(Endpoint):
         if self.attempts > 1:
             wait_ns = round(wait_ns * self.settings.backoff ** (self.attempts - 1))
         self.attempts += 1
-        self.send(End() if flash.complete else Request(flash.prefix_bytes), STATION)
+        self.send(End() if flash.complete else Request(self.offset), STATION)
         self.network.expect_reply(True)
         self.timer.start(wait_ns + self.node.uniform_ns(0, int(wait_ns * self.jitter)))
 

@@ -86,6 +86,7 @@ class Session:
         self.client = client
         self.offers_left = server.settings.attempts
         self.give_up_ns = max(server.settings.give_up_ns, 3 * server.patience_ns(client))
+        self.give_up_ns += server.settings.block_delay_ns
         self.next_block_ns = 0
         self.offer()
 

@@ -1,7 +1,9 @@
 """The traits of `zigbee` and `thread`."""
 
-from protocols.ota.settings import OtaSettings
-from protocols.stack import Stack
+from collections.abc import Iterator
+
+from protocols.ota.settings import OtaSettings, ThreadSettings
+from protocols.stack import Deployment, Stack
 from simulator.network.settings import NetworkProfile
 
 
@@ -18,3 +20,17 @@ class OtaStack(Stack):
     @property
     def network_profile(self) -> NetworkProfile:
         return self.settings.network_profile()
+
+    def notes(self, deployment: Deployment) -> Iterator[str]:
+        settings = self.settings
+        if not settings.block_delay_ns and settings.pace_ns <= type(settings).pace_ns:
+            yield (
+                "This is a best case. Users report updates that take 1.7 to 11 times as long, "
+                "since their devices or servers are slow. Time one node, and enter the extra time "
+                "for each block as protocol.block_delay."
+            )
+        yield from super().notes(deployment)
+
+
+class ThreadStack(OtaStack):
+    settings_type = ThreadSettings

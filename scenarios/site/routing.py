@@ -1,22 +1,25 @@
 """The routed network that a protocol or the readings need, and whether the site fits its stack."""
 
 import math
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
-from placement import Graph, PlacementError, Request, place
+from placement import Graph, PlacementError, Request, assess, place
 from protocols.stack import Stack
 from scenarios.compatibility import has_leaves
 from scenarios.errors import InputError, warn
 from scenarios.layouts import Layout, Network
+from scenarios.radio.chips import chip_for
+from scenarios.radio.propagation import propagation_for
 from scenarios.scenario import Scenario
 from scenarios.site.cache import Site
 from scenarios.text.phrases import counted
 from simulator.config import WorldConfig
 from simulator.kernel.streams import Streams
-from simulator.network.settings import NetworkProfile, Routing
-from simulator.network.tree import Neighbours, Tree, expected_transmissions, grow_tree
+from simulator.network.settings import NO_LIMIT, Routing
+from simulator.network.tree import NOBODY, Tree, expected_transmissions, grow_tree, link_costs
 from simulator.world import World
 
 _SEARCH_S = 3.0  # for each number of stations that is tried
@@ -26,7 +29,7 @@ _GROWTH = 1.15
 
 def routing_for(scenario: Scenario, stack: Stack, site: Site) -> Routing | None:
     """None where nothing is routed."""
-    traffic = scenario.traffic
+    traffic, radio = scenario.traffic, scenario.radio
     if not stack.routed and traffic.interval_ns is None:
         return None
     return Routing(
@@ -36,6 +39,7 @@ def routing_for(scenario: Scenario, stack: Stack, site: Site) -> Routing | None:
         leaves=_leaves(scenario, site.layout) if has_leaves(scenario, type(stack)) else frozenset(),
         reading_interval_ns=traffic.interval_ns or 0,
         reading_bytes=traffic.size_bytes,
+        sensitivity_dbm=chip_for(radio).sensitivity_dbm if radio.uses_power else None,
     )
 
 
@@ -60,52 +64,102 @@ def _leaves(scenario: Scenario, layout: Layout) -> frozenset[int] | None:
         raise InputError(f"[routing] leaves: {error}") from None
 
 
+class _Routes:
+    """Those that a stack would find at the start, for any choice of stations."""
+
+    def __init__(self, config: WorldConfig, routing: Routing, seed: int) -> None:
+        world, phy = World(config, Streams(seed)), config.phy
+        airtime_ns = phy.airtime_ns(phy.max_message_bytes)
+        self._neighbours = expected_transmissions(world.devices, world.channel, airtime_ns)
+        self._prices = link_costs(world.devices, routing)
+        self._leaves = routing.leaves or frozenset()
+        self.profile = routing.profile
+
+    def to(self, stations: Sequence[int]) -> Tree:
+        hops, routers = self.profile.max_hops, self.profile.max_routers
+        return grow_tree(self._neighbours, stations, self._leaves, hops, routers, self._prices)
+
+    def without_limits(self, stations: Sequence[int]) -> Tree:
+        return grow_tree(self._neighbours, stations, self._leaves, NO_LIMIT, NO_LIMIT)
+
+
 def warn_if_beyond_stack(scenario: Scenario, network: Network, config: WorldConfig) -> None:
     """Say which limit leaves nodes without a route, and how many stations would cure that."""
-    routing, phy = config.routing, config.phy
+    routing, name = config.routing, scenario.protocol.name
     assert routing is not None
-    world = World(config, Streams(scenario.seed))
-    neighbours = expected_transmissions(
-        world.devices,
-        world.channel,
-        phy.airtime_ns(phy.max_message_bytes),
-    )
-    tree = _tree(neighbours, config.roots, routing)
-    limits = []
-    if tree.beyond_hops:
-        limits.append(counted(routing.profile.max_hops, "hop"))
-    if tree.beyond_routers:
-        limits.append(f"{counted(routing.profile.max_routers, 'router')} for each station")
-    if not limits:
+    routes, profile = _Routes(config, routing, scenario.seed), routing.profile
+    tree = routes.to(config.roots)
+    _warn_of_children(name, tree, routing, network.layout)
+    _warn_of_unpriced_links(scenario, network, tree, routing)
+    if tree.fits:
         return
-    unlimited = _tree(neighbours, config.roots, replace(routing, profile=NetworkProfile()))
-    left_out = counted(len(unlimited.routed) - len(tree.routed), "node")
-    needed = _stations_needed(network, neighbours, routing)
+    limits = [counted(profile.max_hops, "hop")] * tree.beyond_hops
+    if tree.beyond_routers:
+        limits.append(f"{counted(profile.max_routers, 'router')} for each station")
     cure = "Add stations."
-    if needed is not None:
+    if (needed := _stations_needed(network, routes, tree)) is not None:
         cure = (
             f"The site needs {counted(needed, 'station')}, well placed: set "
             f'placement.stations = {needed} and placement.method = "optimal".'
         )
-    name = scenario.protocol.name
+    if tree.beyond_cost:
+        limits.append(f"a route cost of {profile.max_route_cost}")
+        prices = ", ".join(f"{cost} above {above_db:g} dB" for above_db, cost in profile.link_costs)
+        cure += f" Or give the links more margin: each costs {prices}."
+    left_out = counted(len(routes.without_limits(config.roots).routed) - len(tree.routed), "node")
     warn(f"{name} allows {' and '.join(limits)}, which leaves {left_out} without a route. {cure}")
 
 
-def _tree(neighbours: Neighbours, stations: list[int], routing: Routing) -> Tree:
-    profile, leaves = routing.profile, routing.leaves or frozenset()
-    return grow_tree(neighbours, stations, leaves, profile.max_hops, profile.max_routers)
+def _warn_of_children(name: str, tree: Tree, routing: Routing, layout: Layout) -> None:
+    leaves = set(tree.routed) - set(tree.parent) if routing.leaves is None else routing.leaves
+    children = Counter(tree.parent[leaf] for leaf in sorted(leaves) if tree.parent[leaf] != NOBODY)
+    for parent, count in children.most_common(1):
+        if count > routing.profile.max_children:
+            warn(
+                f'node "{layout.ids[parent]}" is the parent of {count:,} sleepy leaves here, but '
+                f"in {name} a parent takes {routing.profile.max_children}. Keep more nodes awake, "
+                "or raise protocol.max_children if your firmware does."
+            )
 
 
-def _stations_needed(network: Network, neighbours: Neighbours, routing: Routing) -> int | None:
-    """The fewest that keep to the hops, and then more until the routers suffice too."""
-    graph = Graph.from_links(network.node_count, network.link_ends)
+def _warn_of_unpriced_links(
+    scenario: Scenario, network: Network, tree: Tree, routing: Routing
+) -> None:
+    """A channel without signal strength makes every link a cheap one, which a chip's may not be."""
+    radio, profile, length_m = scenario.radio, routing.profile, network.link_length_m
+    if not profile.link_costs or radio.uses_power or not radio.is_chip:
+        return
+    a, b = network.link_ends.T
+    parent, chip = np.array(tree.parent), chip_for(radio)
+    used_m = length_m[((parent[a] == b) | (parent[b] == a)) & ~np.isnan(length_m)]
+    if not len(used_m):
+        return
+    typical_m = np.median(used_m, keepdims=True)
+    loss_db = propagation_for(radio.propagation, chip.frequency_hz, network.layout).loss_db(
+        typical_m
+    )
+    margin_db = max(chip.tx_levels) - chip.sensitivity_dbm - float(loss_db[0])
+    cost = profile.link_cost(margin_db)
+    if (reach := profile.max_route_cost // cost + 1 if cost else 0) < max(tree.hops):
+        warn(
+            f"links of {typical_m[0]:,.0f} m have a margin of {margin_db:.0f} dB at best, with "
+            f"which {scenario.protocol.name} reaches {counted(reach, 'hop')}, but routes here have "
+            f'up to {max(tree.hops)}. Set radio.channel = "sinr" to simulate that limit.'
+        )
+
+
+def _stations_needed(network: Network, routes: _Routes, tree: Tree) -> int | None:
+    """The fewest that keep to the hops, and then more until the other limits are kept too."""
+    graph, radius = Graph.from_links(network.node_count, network.link_ends), routes.profile.max_hops
     try:
-        fewest = Request("optimal", radius=routing.profile.max_hops, time_limit_s=_SEARCH_S)
+        if tree.beyond_cost:  # begin with as many hops as that limit has allowed
+            hops = assess(graph, sorted(set(tree.station) - {NOBODY})).distance
+            radius = int(np.asarray(hops)[tree.routed].clip(1, radius).max())
+        fewest = Request("optimal", radius=radius, time_limit_s=_SEARCH_S)
         count = len(place(graph, fewest).stations)
         for _ in range(_MOST_TRIES):
             stations = place(graph, Request("optimal", count, time_limit_s=_SEARCH_S)).stations
-            tree = _tree(neighbours, list(stations), routing)
-            if not (tree.beyond_hops or tree.beyond_routers):
+            if routes.to(list(stations)).fits:
                 return count
             count = min(network.node_count, max(count + 1, math.floor(count * _GROWTH)))
     except PlacementError:

@@ -12,7 +12,7 @@ from simulator.network.forwarding import NetworkLayer, Route
 from simulator.network.packets import STATION, Packet, Poll
 from simulator.network.route_log import RouteLog
 from simulator.network.settings import NetworkProfile, Routing
-from simulator.network.tree import NOBODY, Tree, expected_transmissions, grow_tree
+from simulator.network.tree import NOBODY, Tree, expected_transmissions, grow_tree, link_costs
 from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import Phy
 
@@ -83,8 +83,9 @@ class Routes:
     def _grow(self) -> Tree:
         profile = self._routing.profile
         neighbours = expected_transmissions(self._devices, self._channel, self._airtime_ns)
+        prices = link_costs(self._devices, self._routing)
         return grow_tree(
-            neighbours, self._roots, self.leaves, profile.max_hops, profile.max_routers
+            neighbours, self._roots, self.leaves, profile.max_hops, profile.max_routers, prices
         )
 
     def _tell_log(self, tree: Tree) -> None:

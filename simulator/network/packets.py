@@ -8,6 +8,9 @@ from simulator.network.settings import NetworkProfile
 
 STATION: Final = -2  # in place of an address: whichever station the route leads to
 
+_SOURCE_ROUTE_BYTES: Final = 2  # Zigbee's count of relays, and the index of the next
+_RELAY_BYTES: Final = 2
+
 
 class Packet(Message):
     """A routed message. The node that first sends it fills these in, and relays pass it on."""
@@ -52,20 +55,23 @@ class Framing:
         self._room_bytes = max_message_bytes
         self._frame_bytes = profile.frame_header_bytes
         self._mesh_bytes = profile.mesh_header_bytes
+        self._most_relays = profile.source_route_relays
         self._datagram_bytes = profile.datagram_header_bytes
         self._fragment_bytes = profile.fragment_header_bytes
         self._step_bytes = profile.fragment_step_bytes
 
-    def frame_count(self, payload_bytes: int, hops: int) -> int:
-        size, header_bytes = self._datagram_bytes + payload_bytes, self._header_bytes(hops)
+    def frame_count(self, payload_bytes: int, hops: int, down: bool = True) -> int:
+        """`down` is from a station."""
+        size, header_bytes = self._datagram_bytes + payload_bytes, self._header_bytes(hops, down)
         if header_bytes + size <= self._room_bytes:
             return 1
         return -(-size // self._share_bytes(header_bytes))
 
     def frames(self, packet: Packet, payload_bytes: int, hops: int) -> list[Packet]:
         """The packet itself if it fits in a frame, or else its fragments."""
-        size, header_bytes = self._datagram_bytes + payload_bytes, self._header_bytes(hops)
-        count = self.frame_count(payload_bytes, hops)
+        down = packet.destination != STATION
+        size, header_bytes = self._datagram_bytes + payload_bytes, self._header_bytes(hops, down)
+        count = self.frame_count(payload_bytes, hops, down)
         if count == 1:
             packet.frame_bytes = header_bytes + size
             return [packet]
@@ -81,8 +87,13 @@ class Framing:
             fragments.append(fragment)
         return fragments
 
-    def _header_bytes(self, hops: int) -> int:
-        return self._frame_bytes + (self._mesh_bytes if hops > 1 else 0)
+    def _header_bytes(self, hops: int, down: bool) -> int:
+        relays = hops - 1
+        if relays < 1:
+            return self._frame_bytes
+        if down and relays <= self._most_relays:
+            return self._frame_bytes + _SOURCE_ROUTE_BYTES + _RELAY_BYTES * relays
+        return self._frame_bytes + self._mesh_bytes
 
     def _share_bytes(self, header_bytes: int) -> int:
         room_bytes = self._room_bytes - header_bytes - self._fragment_bytes

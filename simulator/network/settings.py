@@ -14,6 +14,7 @@ class NetworkProfile:
 
     frame_header_bytes: int = 8
     mesh_header_bytes: int = 0  # in each frame too, unless the route is one hop
+    source_route_relays: int = 0  # the most that a station's frames name; it has tables beyond
     datagram_header_bytes: int = 0  # once, however many fragments there are
     fragment_header_bytes: int = 2
     fragment_step_bytes: int = 1  # a fragment carries a multiple of this
@@ -23,9 +24,17 @@ class NetworkProfile:
     forward_pause_ns: int = 0  # after a frame that the neighbour must pass on
     max_hops: int = NO_LIMIT
     max_routers: int = NO_LIMIT  # for each station, itself included
+    max_children: int = NO_LIMIT  # sleepy ones, of one parent
+    # Where routes go by signal strength: the cost of a link above each margin in dB, best first.
+    link_costs: tuple[tuple[float, int], ...] = ()
+    max_route_cost: int = NO_LIMIT  # to a router. A child may stand one link farther
     poll_bytes: int = 0
     poll_ns: int = 5 * SECOND
     fast_poll_ns: int = 250 * MILLISECOND  # while a leaf expects a reply
+
+    def link_cost(self, margin_db: float) -> int:
+        """0 for a link too weak to use."""
+        return next((cost for above_db, cost in self.link_costs if margin_db > above_db), 0)
 
 
 @dataclass(frozen=True)
@@ -36,3 +45,4 @@ class Routing:
     leaves: frozenset[int] | None = frozenset()  # None for all that relay for nobody
     reading_interval_ns: int = 0  # 0 for no readings
     reading_bytes: int = 0
+    sensitivity_dbm: float | None = None  # None where the channel knows no signal strength

@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+import warnings
 from collections import Counter
 from itertools import pairwise
 
@@ -134,3 +135,42 @@ def test_tshark_pairs_each_acknowledgement_with_its_frame(tmp_path):
     assert sum(is_set(row["ack_request"]) for row in rows) == len(rows) - len(acks)
     assert all(row["ack_to"] for row in acks)
     assert any(is_set(row["pending"]) for row in acks)
+
+
+@pytest.mark.parametrize(("pace_ms", "leaves"), [(0, []), (250, []), (0, ["1"])])
+def test_the_delay_for_a_block_adds_to_its_round_trip(pace_ms, leaves):
+    keys = {"protocol__pace": f"{pace_ms} ms", "routing__leaves": leaves}
+    period_ms = block_period_ms(1, protocol__block_delay="600 ms", **keys)
+    assert period_ms == approx(600 + HOP_MS + 250 * len(leaves), abs=8)
+
+
+def test_a_station_waits_for_a_node_that_is_slower_than_its_patience():
+    keys = {"protocol__block_delay": "1 min", "protocol__give_up": "20 s"}
+    assert outcome("line", 2, "200 B", "zigbee", **keys).sent_by_kind["offer"] == 1
+
+
+@pytest.mark.parametrize("protocol", ["zigbee", "thread"])
+def test_the_reported_range_stands_beside_a_result_until_the_user_gives_a_time(protocol):
+    result = run("line", 2, "1 B", protocol)
+    assert "1.7 to 11 times" in result.to_dict()["notes"][0]
+    assert "best case" in str(result)
+    assert run("line", 2, "1 B", protocol, protocol__block_delay="1 s").notes == []
+    assert run("line", 2, "1 B", protocol, protocol__pace="1 s").notes == []
+
+
+def test_zha_sends_40_bytes_unpaced_and_acknowledged_and_zigbee2mqtt_50_at_its_pace():
+    zha, z2m = (
+        outcome("line", 2, "2000 B", "zigbee", protocol__preset=preset)
+        for preset in ("zha", "Zigbee2MQTT")
+    )
+    assert (zha.sent_by_kind["data"], z2m.sent_by_kind["data"]) == (50, 40)
+    assert zha.sent_by_kind["receipt"] >= 99 and "receipt" not in z2m.sent_by_kind
+    assert zha.elapsed_ns < 2 * SECOND and z2m.elapsed_ns == approx(39 * SECOND / 4, rel=0.01)
+
+
+def test_more_sleepy_leaves_than_a_thread_parent_takes_draw_a_warning():
+    star = {"radio__radius": "1 km", "layout__spacing": "10 m", "routing__leaves": "auto"}
+    with pytest.warns(beltsim.InputWarning, match='"0" is the parent of 11 sleepy leaves'):
+        build_campaign(scenario("line", 12, "1 B", "thread", **star))
+    with warnings.catch_warnings(action="error"):
+        build_campaign(scenario("line", 11, "1 B", "thread", **star))
