@@ -74,7 +74,8 @@ ENTRIES = {
         "One multicast with parity, from gateways",
         "protocols.lorawan:LoRaWan",
         "protocols.lorawan.stack:LoRaWanStack",
-        "LoRa's airtime and energy match one board on a clean link, and no network of them.",
+        "LoRa's airtime and energy match one board on a clean link, and no network of them. "
+        "Running the plan prints the multicast timeout that your server needs.",
     ),
     "native": Entry(
         "The protocol that runs your own C, from protocol.source or protocol.library",

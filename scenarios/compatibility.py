@@ -20,11 +20,11 @@ def mac_in_use(scenario: Sections, traits: type[Stack]) -> MacSettings:
 
 def paced_phy(scenario: Sections, traits: type[Stack]) -> Phy:
     """The radio as a protocol meets it: behind its MAC, its software and its duty-cycle limit."""
-    mac = mac_in_use(scenario, traits)
+    mac, phy = mac_in_use(scenario, traits), chip_for(scenario.radio).phy
     phy = replace(
-        chip_for(scenario.radio).phy,
+        phy,
         mac=mac.kind,
-        duty_cycle=scenario.radio.duty_cycle,
+        duty_cycle=min(scenario.radio.duty_cycle, phy.region.most_duty_cycle if phy.region else 1),
         processing_ns=mac.processing_ns,
     )
     return replace(phy, least_period_ns=mac.mac_type.least_period_ns(phy, mac.settings_on(phy)))

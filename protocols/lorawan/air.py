@@ -6,6 +6,7 @@ from protocols.lorawan.messages import airtime_ns
 from simulator.hardware.radio import LISTEN, OFF, TX, FrameHandler, Link, Radio
 from simulator.kernel.clock import Timer
 from simulator.kernel.message import BROADCAST, Message
+from simulator.phy.framing import Phy
 from simulator.world import World
 
 RX1_DELAY_NS: Final = 1_000_000_000  # from an uplink's end to its first receive window
@@ -58,10 +59,10 @@ def _redirected(link: Link, receiver: Radio) -> Link:
 class Aloha(FrameHandler):
     """Its medium access: send at once, without listening first, if the duty cycle allows."""
 
-    def __init__(self, world: World, radio: Radio, demodulators: Demodulators) -> None:
+    def __init__(self, world: World, radio: Radio, demodulators: Demodulators, phy: Phy) -> None:
         self._radio = radio
         self._channel = world.channel
-        self._phy = world.config.phy
+        self._phy = phy  # of what it sends
         self._demodulators = demodulators
         self._airtime = Timer(world.clock, self._sent, urgent=True)
         self.free_at_ns = 0
@@ -97,7 +98,7 @@ class Aloha(FrameHandler):
         radio.sequence = radio.frames_sent
         channel.note_sent(radio, message)
         channel.begin(radio)
-        duration_ns = airtime_ns(self._phy.spreading_factor, message)
+        duration_ns = airtime_ns(self._phy, message)
         self.free_at_ns = radio.clock.now_ns + duration_ns + self._phy.silence_ns(duration_ns)
         self._airtime.arm(duration_ns)
 

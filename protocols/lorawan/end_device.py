@@ -51,11 +51,11 @@ class EndDevice(Listener):
         self._settings = settings
         self._session = session
         self._draw = random.random
-        self._factor = world.config.phy.spreading_factor
-        symbol_ns = lora.symbol_ns(self._factor)
-        self._early_ns = _EARLY_SYMBOLS * symbol_ns + world.config.phy.wake_ns
-        self._window_ns = _WINDOW_SYMBOLS * symbol_ns + world.config.phy.wake_ns
-        self._mac = Aloha(world, device.radio, demodulators)
+        self._phy = phy = world.config.phy
+        symbol_ns = lora.symbol_ns(phy.spreading_factor, phy.bandwidth_hz)
+        self._early_ns = _EARLY_SYMBOLS * symbol_ns + phy.wake_ns
+        self._window_ns = _WINDOW_SYMBOLS * symbol_ns + phy.wake_ns
+        self._mac = Aloha(world, device.radio, demodulators, session.uplink_phy)
         self._stretch = device.clock_stretch
         self._timers: list[Timer] = []
         self._session_timer = self._timer(self._switch_class)
@@ -138,7 +138,7 @@ class EndDevice(Listener):
         locked, now_ns = self._radio.locked, self._clock.now_ns
         if locked is not None and not self.in_class_c:
             sender = locked.sender
-            self._closing.arm(sender.booked_ns + airtime_ns(self._factor, sender.message) - now_ns)
+            self._closing.arm(sender.booked_ns + airtime_ns(self._phy, sender.message) - now_ns)
             return
         self._rest()
         self._windows_left -= 1

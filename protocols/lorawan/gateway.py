@@ -21,7 +21,7 @@ class Gateway(Listener):
         self.device = device
         self._channel = world.channel
         self._on_uplink = on_uplink
-        self._mac = Aloha(world, device.radio, demodulators)
+        self._mac = Aloha(world, device.radio, demodulators, world.config.phy)
         self._demodulators = demodulators.of_gateway[device.radio.index]
         for demodulator in self._demodulators:
             demodulator.mac = self._mac

@@ -6,6 +6,7 @@ from typing import ClassVar, Final
 from simulator.kernel.message import BROADCAST, Message, Sender
 from simulator.network.readings import Sample
 from simulator.phy import lora
+from simulator.phy.framing import Phy
 
 FRAME_BYTES: Final = 13  # header 8, port 1, integrity code 4
 
@@ -16,6 +17,7 @@ FRAGMENTATION: Final = 2
 SESSION: Final = 3
 
 _DOWN_BYTES: Final = (6, 30, 11, 11)
+LONGEST_STEP_BYTES: Final = max(_DOWN_BYTES)
 _UP_BYTES: Final = (6, 2, 2, 5)
 _VERSION_2_BYTES: Final = 6  # more in the fragmentation step: a counter and an integrity code
 
@@ -80,10 +82,10 @@ class Parity(Fragment):
     kind: ClassVar[str] = "parity"
 
 
-def airtime_ns(spreading_factor: int, message: Message) -> int:
+def airtime_ns(phy: Phy, message: Message) -> int:
     """Only uplinks carry LoRa's checksum."""
-    frame_bytes = FRAME_BYTES + message.size_bytes()
-    return lora.airtime_ns(spreading_factor, frame_bytes, isinstance(message, Uplink))
+    frame_bytes, crc = FRAME_BYTES + message.size_bytes(), isinstance(message, Uplink)
+    return lora.airtime_ns(phy.spreading_factor, frame_bytes, crc, phy.bandwidth_hz)
 
 
 def encode_frame(sender: Sender) -> bytes:

@@ -145,6 +145,7 @@ class LoRaWanNetwork(StackRunner):
             "parity_fragments": session.parity_fragments,
             "lacking": {index: decoder.lacking for index, decoder in short.items()},
             "enough_redundancy": enough,
+            "timeout_s": session.timeout_ns / SECOND,
         }
         return {"multicast": multicast}
 

@@ -4,10 +4,17 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Self
 
+from protocols.lorawan.data_rates import uplinks
 from protocols.lorawan.fragmentation import MOST_FRAGMENTS
 from protocols.lorawan.messages import encode_frame
 from protocols.lorawan.network import LoRaWanNetwork
-from protocols.lorawan.settings import LONGEST_NS, LoRaWanSettings, Session, check_payload
+from protocols.lorawan.settings import (
+    LEAD_NS,
+    LONGEST_NS,
+    LoRaWanSettings,
+    Session,
+    timeout_exponent,
+)
 from protocols.stack import Deployment, Refusal, Stack
 from simulator.kernel.clock import SECOND
 from simulator.world import StackRunner, World
@@ -31,8 +38,8 @@ class LoRaWanStack(Stack):
 
     def check(self, deployment: Deployment) -> Iterator[str]:
         phy = deployment.phy
-        try:
-            check_payload(phy, "size", self.settings.uplink_bytes)  # its own key is checked already
+        try:  # its own key is checked already
+            uplinks(phy, self.settings.dwell).check("size", self.settings.uplink_bytes)
         except ValueError as error:
             raise Refusal(f"[traffic] {error}.") from None
         session = Session(self.settings, phy, deployment.image_bytes, deployment.stations)
@@ -49,5 +56,32 @@ class LoRaWanStack(Stack):
                 "class C session. It is simulated as one, but a real server must split it."
             )
 
+    def notes(self, deployment: Deployment) -> Iterator[str]:
+        settings = self.settings
+        session = Session(settings, deployment.phy, deployment.image_bytes, deployment.stations)
+        if session.length_ns <= LONGEST_NS:
+            yield _timeout_note(session, settings.pace_ns)
+        if settings.setup_ns is None:
+            yield (
+                "The set-up is assumed to take 12 uplink intervals; ChirpStack with no retries "
+                "takes 3. Enter your server's time as protocol.setup."
+            )
+
     def build(self, world: World, updating: bool = True) -> StackRunner:
         return LoRaWanNetwork(world, self.settings, updating)
+
+
+def _timeout_note(session: Session, pace_ns: int) -> str:
+    """ChirpStack's `get_multicast_timeout` counts neither the gateways nor the duty cycle."""
+    fragments = session.data_fragments + session.parity_fragments
+    needed, its_own = (
+        timeout_exponent(ns) for ns in (session.length_ns, pace_ns * (fragments + 1))
+    )
+    note = f"Enter {needed} as the multicast timeout in your server, which means {2**needed:,} s."
+    heard = -(-((SECOND << its_own) - LEAD_NS) // session.period_ns)
+    if heard >= fragments:
+        return note
+    return (
+        f"{note} Do not let ChirpStack calculate it: it takes {its_own}, and the nodes would stop "
+        f"listening after {heard:,} of the {fragments:,} fragments."
+    )

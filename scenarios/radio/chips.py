@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from scenarios.settings.radio import CUSTOM, FIRST_ORDER, PAPER, SX1262, RadioSettings
 from simulator.kernel.clock import MICROSECOND
 from simulator.phy import lora
 from simulator.phy.error_curves import ERROR_CURVES
 from simulator.phy.framing import Phy, ieee_802_15_4, lora_link, mica2
 from simulator.phy.links import Receiver
+from simulator.phy.regions import REGIONS, Region
 
 _CCA_ABOVE_SENSITIVITY_DB = 10  # the most that IEEE 802.15.4 allows
 _LORA_LOCK_BELOW_FLOOR_DB = 3  # hardly a frame survives from here down
@@ -34,12 +37,16 @@ class Chip:
     modulation: str = "o-qpsk"
     spreading_factor: int = 0  # 0 unless it is LoRa
     rejection_db: float = lora.CAPTURE_DB
+    bandwidth_hz: int = lora.BANDWIDTH_HZ  # of LoRa
+    region: Region | None = None
 
     @property
     def phy(self) -> Phy:
         if self.spreading_factor:
-            return lora_link(self.spreading_factor, self.wake_ns)
-        return (mica2 if self.framing == "mica2" else ieee_802_15_4)(self.bit_rate, self.wake_ns)
+            phy = lora_link(self.spreading_factor, self.wake_ns, self.bandwidth_hz)
+        else:
+            phy = (mica2 if self.framing == "mica2" else ieee_802_15_4)(self.bit_rate, self.wake_ns)
+        return replace(phy, region=self.region)
 
     def receiver(self, capture_db: float) -> Receiver:
         if self.spreading_factor:
@@ -123,7 +130,7 @@ CHIPS = {
     ),
     # Currents from Semtech's driver, for the high-power amplifier with DC/DC.
     SX1262: Chip(
-        "Semtech SX1262: LoRa at 125 kHz, spreading factors 7 to 12",
+        "Semtech SX1262: LoRa, at spreading factors 7 to 12",
         tx_levels=_levels(
             [22, 20, 17, 14, 10, 5, 0, -5, -9],
             [117.9, 103.8, 95.4, 89.3, 70.5, 54.1, 40.6, 30.6, 24.0],
@@ -139,11 +146,39 @@ CHIPS = {
 
 
 def chip_for(radio: RadioSettings) -> Chip:
-    own = {name: value for name, value in radio.chip if value is not None}
+    """The profile as the radio's other keys set it up, with the user's own figures over that."""
+    chip = CHIPS[radio.profile]
+    region = None if radio.region is None else REGIONS[radio.region]
+    if region is not None:
+        chip = replace(chip, region=region, frequency_hz=region.frequency_hz)
     if radio.profile == SX1262:
-        factor = own["spreading_factor"] = radio.spreading_factor
-        own |= {"bit_rate": lora.bit_rate(factor), "modulation": f"lora-sf{factor}"}
-        own.setdefault("sensitivity_dbm", lora.SENSITIVITY_DBM[factor])
+        chip = _as_lora(chip, radio.spreading_factor)
     elif radio.bit_rate is not None:
-        own["bit_rate"] = radio.bit_rate
-    return replace(CHIPS[radio.profile], **own)
+        chip = replace(chip, bit_rate=radio.bit_rate)
+    chip = replace(chip, **{name: value for name, value in radio.chip if value is not None})
+    if region is not None:
+        chip = replace(chip, tx_levels=_up_to(chip.tx_levels, region.most_dbm))
+    return chip
+
+
+def _as_lora(chip: Chip, factor: int) -> Chip:
+    bandwidth_hz = chip.bandwidth_hz if chip.region is None else chip.region.lora_bandwidth_hz
+    extra_db = lora.extra_noise_db(bandwidth_hz)
+    return replace(
+        chip,
+        spreading_factor=factor,
+        bandwidth_hz=bandwidth_hz,
+        bit_rate=lora.bit_rate(factor, bandwidth_hz),
+        modulation=f"lora-sf{factor}",
+        sensitivity_dbm=lora.SENSITIVITY_DBM[factor] + extra_db,
+        noise_dbm=chip.noise_dbm + extra_db,
+    )
+
+
+def _up_to(tx_levels: Mapping[float, float], most_dbm: float) -> Mapping[float, float]:
+    """Without the louder levels. The limit itself draws a current between its neighbours'."""
+    if max(tx_levels, default=most_dbm) <= most_dbm:
+        return tx_levels
+    levels_dbm, currents_a = zip(*sorted(tx_levels.items()), strict=True)
+    allowed = {level: current for level, current in tx_levels.items() if level < most_dbm}
+    return allowed | {most_dbm: float(np.interp(most_dbm, levels_dbm, currents_a))}

@@ -43,6 +43,7 @@ def radio_coverage(
         for caution in transmitters.propagation.cautions(network.layout):
             warn(f"{source}: {caution}")
         send_loss_db = transmitters.send_loss_db(network)
+        transmitters.check_region(network.send_radius_m, send_loss_db)
     if radio.uses_power:
         return _sinr_coverage(network, measured, send_loss_db, transmitters, radio, seed, source)
     if network.link_rssi_dbm is not None:

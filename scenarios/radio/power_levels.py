@@ -2,17 +2,42 @@
 
 import numpy as np
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, warn
 from scenarios.layouts import Layout, Network
 from scenarios.layouts.network import UNKNOWN_LENGTH_RADIUS_M
-from scenarios.radio.chips import chip_for
+from scenarios.radio.chips import Chip, chip_for
 from scenarios.radio.propagation import propagation_for
 from scenarios.radio.waveguide import Waveguide
 from scenarios.settings.radio import FIRST_ORDER, RadioSettings
 from simulator.hardware.battery import Power
 from simulator.phy.links import Floats
+from simulator.phy.regions import REGIONS, Region
 
 SINR_MARGIN_DB = 9.0
+
+
+def _possible_regions(chip: Chip) -> list[Region]:
+    """Those of its frequency, unless the scenario names one."""
+    return (
+        [] if chip.region else [each for each in REGIONS.values() if each.holds(chip.frequency_hz)]
+    )
+
+
+def warn_of_region(chip: Chip, level_dbm: float, source: str) -> None:
+    """Where no region is named, but the frequency's own would change the answer."""
+    regions = _possible_regions(chip)
+    names = " or ".join(f'"{each.name}"' for each in regions)
+    where = f"{source}: at {chip.frequency_hz / 1e6:g} MHz"
+    if regions and level_dbm > (most_dbm := max(each.most_dbm for each in regions)):
+        warn(
+            f"{where} a node may send {most_dbm:g} dBm, but this takes {level_dbm:g} dBm. "
+            f"Set radio.region = {names} to keep to the limit."
+        )
+    elif chip.spreading_factor and any(e.lora_bandwidth_hz != chip.bandwidth_hz for e in regions):
+        warn(
+            f"{where} LoRa has other bandwidths and payloads than Europe's, which are simulated. "
+            f"Set radio.region = {names}."
+        )
 
 
 class Transmitters:
@@ -60,6 +85,11 @@ class Transmitters:
         levels_dbm = np.array(sorted(self.chip.tx_levels), dtype=float)
         least = np.searchsorted(levels_dbm, needed_dbm + margin_db)
         return levels_dbm[np.minimum(least, len(levels_dbm) - 1)]
+
+    def check_region(self, radius_m: Floats, loss_db: Floats | None) -> None:
+        if self._radio.is_chip and len(radius_m) and _possible_regions(self.chip):
+            loss_db = self.propagation.loss_db(radius_m) if loss_db is None else loss_db
+            warn_of_region(self.chip, self.levels_dbm(radius_m, loss_db).max(), self._source)
 
     def powers(self, radius_m: Floats, loss_db: Floats | None = None) -> list[Power]:
         """One for each node. Nodes that draw alike share theirs."""

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from scenarios import units
 from scenarios.settings.base import (
@@ -14,11 +14,13 @@ from scenarios.settings.base import (
     Level,
     Section,
     Share,
+    choose,
     one_of,
     reads,
     writes,
 )
 from scenarios.settings.propagation import PropagationSettings
+from simulator.phy.regions import REGIONS
 from simulator.phy.registry import CHANNELS
 
 PAPER = "paper"
@@ -27,6 +29,7 @@ CUSTOM = "custom"
 SX1262 = "sx1262"
 PROFILES = (PAPER, FIRST_ORDER, "cc2420", "cc1000", "nrf52840", SX1262, CUSTOM)
 
+_AT_2_4_GHZ = ("cc2420", "nrf52840")
 _CURRENT_KEYS = ("tx_levels", "rx_current", "listen_current", "voltage")
 
 Voltage = Annotated[float, reads(units.VOLTAGE), writes(units.VOLTAGE), Field(gt=0, le=1000)]
@@ -36,6 +39,9 @@ Amplifier = Annotated[float, reads(units.AMPLIFIER), writes(units.AMPLIFIER), Fi
 BitRate = Annotated[float, reads(units.BIT_RATE), writes(units.BIT_RATE), Field(ge=10, le=1e8)]
 Frequency = Annotated[float, reads(units.FREQUENCY), writes(units.FREQUENCY), Field(ge=1e6)]
 Drift = Annotated[float, reads(units.DRIFT), writes(units.DRIFT), Field(ge=0, le=0.1)]
+RegionName = Annotated[
+    str, BeforeValidator(lambda name: choose(name, [each.lower() for each in REGIONS]).upper())
+]
 
 
 class ChipSettings(Section):
@@ -106,6 +112,12 @@ class RadioSettings(Section):
     spreading_factor: int = Field(
         9, ge=7, le=12, description="Of `sx1262`. Each step up is slower, and reaches farther."
     )
+    region: RegionName | None = Field(
+        None,
+        description=f"Below 1 GHz: {', '.join(REGIONS)}. It sets the frequency, the limits on "
+        "power and duty cycle, LoRa's bandwidth and LoRaWAN's payloads. Default: no limits, and "
+        "EU868's payloads.",
+    )
     eps_amp: Amplifier = Field(1e-10, description="ε_amp, in `paper` and `first-order`.")
     e_elec: PerBit = Field(5e-8, description="E_elec, in `first-order`.")
     duty_cycle: Annotated[Share, Field(ge=1e-5)] = Field(
@@ -153,4 +165,16 @@ class RadioSettings(Section):
                 raise KeyedError(f"chip.{key}", f'"{SX1262}" is LoRa. Set profile = "{CUSTOM}"')
         if "co_channel_rejection" in given and self.profile != SX1262:
             raise KeyedError("chip.co_channel_rejection", f'needs LoRa. Set profile = "{SX1262}"')
+        return self
+
+    @model_validator(mode="after")
+    def _carrier_suits_region(self) -> Self:
+        if self.region is None:
+            return self
+        region, given_hz = REGIONS[self.region], self.chip.frequency_hz
+        band = f"{region.name} is from {region.low_hz / 1e6:g} to {region.high_hz / 1e6:g} MHz"
+        if given_hz is None and self.profile in _AT_2_4_GHZ:
+            raise KeyedError("region", f'{band}, but "{self.profile}" is at 2.4 GHz. Remove it')
+        if given_hz is not None and not region.holds(given_hz):
+            raise KeyedError("chip.frequency", f"{band}. Change radio.region, or remove this key")
         return self

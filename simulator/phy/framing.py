@@ -5,6 +5,7 @@ from typing import Final
 
 from simulator.kernel.clock import SECOND
 from simulator.phy import lora
+from simulator.phy.regions import Region
 
 DISPATCH_BYTES: Final = 2  # TinyOS's "not 6LoWPAN" byte and a type byte lead each message
 LORA_HEADER_BYTES: Final = 6  # ours: receiver 2, sender 2, sequence 1, type 1
@@ -35,10 +36,13 @@ class Phy:
     least_period_ns: int = 0  # from one broadcast to the next, on a MAC that sleeps
     duty_cycle: float = 1.0
     processing_ns: int = 0
+    bandwidth_hz: int = lora.BANDWIDTH_HZ  # of LoRa
+    region: Region | None = None
 
     def airtime_ns(self, message_bytes: int) -> int:
         if self.spreading_factor:
-            return lora.airtime_ns(self.spreading_factor, self.overhead_bytes + message_bytes)
+            frame_bytes = self.overhead_bytes + message_bytes
+            return lora.airtime_ns(self.spreading_factor, frame_bytes, True, self.bandwidth_hz)
         return (self.overhead_bytes + message_bytes) * self.byte_ns
 
     def gap_ns(self, message_bytes: int) -> int:
@@ -102,9 +106,12 @@ def mica2(bit_rate: float = 19_200, wake_ns: int = 0) -> Phy:
     )
 
 
-def lora_link(spreading_factor: int, wake_ns: int = 0) -> Phy:
+def lora_link(
+    spreading_factor: int, wake_ns: int = 0, bandwidth_hz: int = lora.BANDWIDTH_HZ
+) -> Phy:
     """LoRa from node to node. No standard covers that, so the access timing is assumed."""
-    symbol_ns, bit_rate = lora.symbol_ns(spreading_factor), lora.bit_rate(spreading_factor)
+    symbol_ns = lora.symbol_ns(spreading_factor, bandwidth_hz)
+    bit_rate = lora.bit_rate(spreading_factor, bandwidth_hz)
     return Phy(
         bit_rate=bit_rate,
         byte_ns=int(8 * SECOND / bit_rate),
@@ -117,4 +124,5 @@ def lora_link(spreading_factor: int, wake_ns: int = 0) -> Phy:
         lifs_ns=0,
         wake_ns=wake_ns,
         spreading_factor=spreading_factor,
+        bandwidth_hz=bandwidth_hz,
     )

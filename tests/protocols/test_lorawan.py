@@ -20,6 +20,7 @@ from protocols.lorawan.messages import airtime_ns
 from scenarios.campaign import build_campaign
 from simulator.kernel.clock import MILLISECOND, SECOND
 from simulator.kernel.streams import Streams
+from simulator.phy.framing import lora_link
 from tests import campaigns
 from tests.simulator.bench import Log
 
@@ -47,7 +48,11 @@ def test_the_energy_is_within_10_percent_of_a_measured_board(factor):
 
 def test_each_of_four_downlinks_comes_one_second_after_an_uplink():
     _, log = watch()
-    ends = {time_ns + airtime_ns(9, message) for time_ns, node, message in log.sends if node == 1}
+    ends = {
+        time_ns + airtime_ns(lora_link(9), message)
+        for time_ns, node, message in log.sends
+        if node == 1
+    }
     assert len(times_of(log, "setup-down")) == len(times_of(log, "setup-up")) == 4
     assert set(times_of(log, "setup-down") - SECOND) <= ends
 
@@ -57,7 +62,7 @@ def test_each_of_four_downlinks_comes_one_second_after_an_uplink():
     [
         ({}, 5000),
         ({"radio__duty_cycle": "10 %"}, 6768.64),  # ten times a full fragment's 676.864 ms
-        ({"protocol__pace": "1 ms"}, 676.864),
+        ({"protocol__pace": "0 s"}, 676.864),
         ({"placement__at": ["0", "2"]}, 10_000),
     ],
 )
@@ -160,7 +165,10 @@ def test_a_long_set_up_is_no_stall():
     ("keys", "complaint"),
     [
         ({"radio__profile": "first-order"}, 'radio.profile = "sx1262"'),
-        ({"protocol__fragment": "113 B"}, "spreading factor 9 LoRaWAN allows 112 B"),
+        (
+            {"protocol__fragment": "113 B"},
+            "spreading factor 9 LoRaWAN allows 112 B in the region EU868",
+        ),
         ({"traffic__interval": "1 h", "traffic__size": "116 B"}, "size is 116 B"),
         ({"radio__spreading_factor": 12, "image": "1 MiB"}, "can number 16,383"),
     ],
@@ -223,7 +231,7 @@ def test_time_energy_and_frames_add_up(keys):
         assert done.readings.delays.count + done.readings.under_way <= done.readings.taken
     for node in range(keys["nodes"]):
         own = [(time_ns, message) for time_ns, sender, message in log.sends if sender == node]
-        airtimes = [airtime_ns(keys["radio__spreading_factor"], message) for _, message in own]
+        airtimes = [airtime_ns(config.phy, message) for _, message in own]
         cut_short_ns = max(airtimes, default=0) * (1 + len(keys["faults"]))
         assert sum(airtimes) - cut_short_ns <= done.time_ns[node, 0] <= sum(airtimes)
         if not keys["faults"]:
