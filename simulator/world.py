@@ -77,6 +77,10 @@ class StackRunner:
         """False for one that runs to a fixed schedule, which has long waits but also an end."""
         return True
 
+    def lingers(self) -> bool:
+        """Whether nodes that can no longer be updated still spend their energy on the update."""
+        return False
+
     def why_missed(self, device: Device) -> str | None:
         """For a device that is up, a reason of the protocol's own, if it has one."""
         return None

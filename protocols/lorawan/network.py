@@ -102,6 +102,14 @@ class LoRaWanNetwork(StackRunner):
     def can_stall(self) -> bool:
         return False
 
+    def lingers(self) -> bool:
+        """A node cannot know that its gateway has failed, and listens until the session ends."""
+        devices = self.world.devices
+        return any(
+            node.awaits_fragments and not devices[index].flash.complete
+            for index, node in self._nodes.items()
+        )
+
     def readings(self) -> Readings | None:
         if not self._counts_readings:
             return None
@@ -114,6 +122,8 @@ class LoRaWanNetwork(StackRunner):
             return None
         if index not in self._covered:
             return NO_GATEWAY
+        if self._is_stranded(device):
+            return None
         node = self._nodes[index]
         if node.decoder is not None:
             return None if self._server.has_fragments_left else TOO_FEW_FRAGMENTS
@@ -127,6 +137,7 @@ class LoRaWanNetwork(StackRunner):
             for index, node in sorted(self._nodes.items())
             if node.decoder is not None
             and not devices[index].flash.complete
+            and not self._is_stranded(devices[index])
             and not self._server.has_fragments_left
         }
         sent = session.data_fragments + session.parity_fragments
@@ -162,6 +173,13 @@ class LoRaWanNetwork(StackRunner):
             self._route_log.gain(radio.index)
         else:
             self._route_log.lose(radio.index, world.clock.now_ns)
+
+    def _is_stranded(self, device: Device) -> bool:
+        """Whether it has lost all its gateways for good, so that no parity would have saved it."""
+        return device.deafened or not any(
+            link.audible and not link.severed and not self.world.devices[link.receiver.index].gone
+            for link in device.radio.all_links
+        )
 
     def _on_reading(self, sample: Sample) -> None:
         """Readings cost a node fragments, so they pause for the multicast unless they count."""

@@ -78,7 +78,7 @@ class StopCondition:
     def _node_updated(self, node: int) -> None:
         self._updated += 1
         self._awaited.discard(node)
-        if not self._awaited:
+        if self._is_over():
             self._end(BEYOND_REACH)
 
     def _look_round(self) -> None:
@@ -91,7 +91,7 @@ class StopCondition:
         active_ns = max(world.progress.last_gain_ns, injector.scripted_repairs_due_ns, mules_ns)
         if now_ns - active_ns > self.longest_wait_ns:
             self.longest_wait_ns, self.longest_wait_from_ns = now_ns - active_ns, active_ns
-        if not self._awaited:
+        if self._is_over():
             self._end(BEYOND_REACH)
         elif world.progress.writes_under_way:
             pass  # a node is about to hold more
@@ -102,6 +102,9 @@ class StopCondition:
         if self._on_progress is not None:
             self._on_progress(world.progress.share_done)
         self._round.start(max(_SHORTEST_ROUND_NS, now_ns // _ROUNDS_PER_ELAPSED_TIME))
+
+    def _is_over(self) -> bool:
+        return not self._awaited and not self._world.runner.lingers()
 
     def _has_stalled(self, waited_ns: int) -> bool:
         """A protocol that may only be silent gets longer, unless it has no link worth trying."""

@@ -138,6 +138,16 @@ def test_a_node_that_cannot_decode_listens_until_the_session_times_out():
     assert done.time_ns[1, 1:3].sum() / SECOND == approx(128, abs=3)  # 20 fragments take 100 s
 
 
+@pytest.mark.parametrize("at", ["50 min", "3620 s"])
+def test_a_node_whose_gateway_fails_listens_until_the_session_times_out(at):
+    """Two gateways take 200 s for 20 fragments. The other node has its image after 170 s."""
+    keys = {"radio__radius": "10 m", "placement__at": ["0", "3"]}
+    done, _ = watch(4, faults=[{"kind": "crash", "nodes": ["0"], "at": at}], **keys)
+    assert (done.ending, done.missed) == ("beyond_reach", {1: "unreachable"})
+    assert done.time_ns[1, 1:3].sum() / SECOND == approx(256, abs=3)
+    assert done.reports["multicast"]["enough_redundancy"] is None
+
+
 def test_slow_flash_delays_the_last_fragment_s_node():
     quick, slow = (watch(flash__write_time=time)[0].elapsed_ns for time in ("1 s", "2 s"))
     assert slow - quick == SECOND
