@@ -7,7 +7,7 @@ from placement.errors import PlacementError, TooFewStations, Unsupported
 from placement.graph import METRICS, Graph, diameter
 from placement.methods import BALANCED, METHODS, OPTIMAL, OWN, Method
 from placement.problem import Problem
-from placement.records import Placement, Request, Solution
+from placement.records import STARTS, Placement, Request, Solution
 from placement.solve import assess, place, widened
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "METRICS",
     "OPTIMAL",
     "OWN",
+    "STARTS",
     "Graph",
     "Method",
     "Placement",

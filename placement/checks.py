@@ -42,6 +42,7 @@ def checked(distances: Distances, request: Request) -> Problem:
         Deadline(request.time_limit_s),
         request.hop_limit,
         count_is_open=request.stations is None,
+        all_starts=request.starts == "all",
     )
 
 

@@ -50,6 +50,7 @@ class Problem:
     hop_limit: int | None = None
     hops: Distances | None = None  # for the hop limit, where `distances` measures something else
     count_is_open: bool = False  # whether `count` is only the least that serves each piece
+    all_starts: bool = False  # whether OMSS tries each round from every dead end
 
     @property
     def farthest(self) -> int:

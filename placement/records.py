@@ -7,6 +7,8 @@ from placement.distances import Floats, Nodes
 from placement.loads import busiest_load
 from placement.problem import Problem
 
+STARTS = ("one", "all")
+
 
 @dataclass(frozen=True)
 class Request:
@@ -21,6 +23,7 @@ class Request:
     epsilon: float = 0.02  # OMSS's step grows by this share a round, and by at least one hop
     seed: int = 0
     hop_limit: int | None = None  # `balanced` keeps each node within so many hops of its station
+    starts: str = "one"  # of `STARTS`: from how many boundary nodes OMSS tries each round
     own: "Callable[[Problem], Solution] | None" = None  # the caller's method, which `method` names
 
     @property

@@ -43,6 +43,7 @@ def place(
     anywhere: bool | None = None,
     hop_limit: int | None = None,
     time_limit: float | str | None = None,
+    starts: str | None = None,
     curve: int | None = None,
     overrides: Mapping[str, Any] | None = None,
     seed: int | None = None,
@@ -72,6 +73,7 @@ def place(
         "redundancy": redundancy,
         "anywhere": anywhere,
         "hop_limit": hop_limit,
+        "starts": starts,
         "time_limit": _with_unit(time_limit, "s"),
     }
     if "placement.method" in overrides and not scenario.placement.has_plugin:

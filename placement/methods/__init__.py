@@ -30,7 +30,7 @@ class Method:
     summary: str
     honours: tuple[str, ...] = ()  # names from `Request.constraints`
     timed: bool = False  # whether it heeds the time limit
-    stepped: bool = False  # whether it heeds `epsilon`
+    stepped: bool = False  # whether it heeds `epsilon` and `starts`
     by_load: bool = False  # whether it aims at the least load, within `hop_limit`, not radius
     draws: bool = False  # whether it chooses at random, and so anew in each replication
 

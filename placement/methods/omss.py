@@ -1,9 +1,11 @@
 """OMSS: Algorithm 2 of Duan et al. (IEEE Access 7, 2019).
 
 Stations stand a step ρ apart and each covers ⌊ρ/2⌋. The step grows until K of them cover all.
+The paper does not say from which boundary node a round starts, so it may try one or all.
 """
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
@@ -19,7 +21,16 @@ _DIAMETER_WORK = 4_000_000  # nodes visited in search of L, which only sets the 
 def solve(problem: Problem) -> Solution:
     bound = lower_bound(problem)
     from_boundary = problem.distances.to_nearest(boundary_nodes(problem.distances))
-    rounds = (cover(problem, step, from_boundary) for step in steps(problem, bound))
+    others = _other_starts(problem.distances) if problem.all_starts else []
+
+    def attempts(step: int) -> Iterator[list[int] | None]:
+        yield cover(problem, step, from_boundary)
+        for nodes in others:
+            if problem.deadline.passed():  # the first start alone then finds an answer
+                return
+            yield cover(problem, step, problem.distances.to_nearest(nodes))
+
+    rounds = chain.from_iterable(map(attempts, steps(problem, bound)))
     return Solution(next(filter(None, rounds)), bound)
 
 
@@ -27,6 +38,16 @@ def boundary_nodes(distances: Distances) -> Nodes:
     """In each piece the most outlying dead end, or failing that the most outlying node."""
     dead_end = distances.degree == 1
     return distances.best_of_each_piece(distances.depth + dead_end * (distances.span + 1))
+
+
+def _other_starts(distances: Distances) -> list[Nodes]:
+    """Each further dead end, the most outlying first. Other pieces keep their usual start."""
+    usual = boundary_nodes(distances)
+    dead_ends = distances.deepest_first[distances.degree[distances.deepest_first] == 1]
+    return [
+        np.where(distances.piece[usual] == distances.piece[node], node, usual)
+        for node in dead_ends[~np.isin(dead_ends, usual)]
+    ]
 
 
 def steps(problem: Problem, bound: int) -> Iterator[int]:

@@ -11,7 +11,7 @@ from pydantic import (
     model_validator,
 )
 
-from placement import BALANCED, METHODS, METRICS, OPTIMAL, OWN, Method, Request
+from placement import BALANCED, METHODS, METRICS, OPTIMAL, OWN, STARTS, Method, Request
 from scenarios import units
 from scenarios.errors import InputError
 from scenarios.plugins import PLACEMENT
@@ -108,6 +108,11 @@ class PlacementSettings(PluginSection):
         ge=0,
         le=1,
         description="The share by which OMSS's step grows each round; 0 for one hop a round.",
+    )
+    starts: Annotated[str, one_of(*STARTS)] = Field(
+        Request.starts,
+        description="OMSS starts each round from `one` dead end, or tries `all` of them, which is "
+        "slower and comes nearer to the least radius.",
     )
 
     @property

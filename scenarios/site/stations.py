@@ -78,10 +78,10 @@ def request_for(
     settings, method = scenario.placement, str(scenario.placement.method)
     if not settings.traits.by_load:
         _warn_of_unused(settings, f'the method is "{method}", not "{BALANCED}"', ["hop_limit"])
-    if not settings.traits.timed:
+    if not settings.traits.timed and not (settings.traits.stepped and settings.starts == "all"):
         _warn_of_unused(settings, f'the method "{method}" runs to its end', ["time_limit"])
     if not settings.traits.stepped:
-        _warn_of_unused(settings, f'the method is "{method}", not OMSS', ["epsilon"])
+        _warn_of_unused(settings, f'the method is "{method}", not OMSS', ["epsilon", "starts"])
     if settings.radius is not None:
         _warn_of_unused(settings, "`radius` sets their number", ["stations"])
     candidates, own = settings.candidates, None
@@ -98,6 +98,7 @@ def request_for(
         redundancy=settings.redundancy,
         time_limit_s=settings.time_limit_ns / 1e9,
         epsilon=settings.epsilon,
+        starts=settings.starts,
         seed=seed,
         hop_limit=scenario.hop_limit,
         own=own,

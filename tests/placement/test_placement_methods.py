@@ -49,31 +49,49 @@ def test_another_seed_gives_other_random_stations():
     assert len({place(line, Request("random", 3, seed=seed)).stations for seed in range(5)}) == 5
 
 
-def literal_omss(network, count):
+def literal_omss(network, count, starts="one"):
     """Algorithm 2 on the whole matrix, with none of the product's short cuts."""
     matrix = all_distances(network)
     depth = matrix[matrix[0].argmax()]
-    boundary = max(range(len(network)), key=lambda node: (network.degree[node] == 1, depth[node]))
+    outlying = sorted(range(len(network)), key=lambda node: -depth[node])
+    boundaries = [node for node in outlying if network.degree[node] == 1] or outlying[:1]
     step = max(1, int(matrix.max()) // count)
     while True:
-        within, stations = matrix <= step // 2, []
-        candidates = matrix[boundary] == min(step // 2, matrix[boundary].max())
-        uncovered = np.ones(len(matrix), dtype=bool)
-        while len(stations) < count:
-            stations.append(np.where(candidates, within[:, uncovered].sum(axis=1), -1).argmax())
-            uncovered &= ~within[stations[-1]]
-            if not uncovered.any():
-                return stations
-            candidates = matrix[stations].min(axis=0) == step
-            candidates = candidates if candidates.any() else uncovered
+        for boundary in boundaries if starts == "all" else boundaries[:1]:
+            within, stations = matrix <= step // 2, []
+            candidates = matrix[boundary] == min(step // 2, matrix[boundary].max())
+            uncovered = np.ones(len(matrix), dtype=bool)
+            while len(stations) < count:
+                stations.append(np.where(candidates, within[:, uncovered].sum(axis=1), -1).argmax())
+                uncovered &= ~within[stations[-1]]
+                if not uncovered.any():
+                    return stations
+                candidates = matrix[stations].min(axis=0) == step
+                candidates = candidates if candidates.any() else uncovered
         step += 1
 
 
+@pytest.mark.parametrize("starts", ["one", "all"])
 @given(st.integers(10, 120), st.integers(0, 8), st.integers(1, 8), st.integers(0, 999))
-def test_omss_opens_the_stations_of_the_literal_algorithm(nodes, loops, count, seed):
+def test_omss_opens_the_stations_of_the_literal_algorithm(starts, nodes, loops, count, seed):
     network = looped_tree(nodes, loops, seed)
-    placed = place(graph_of(network), Request("omss", count, epsilon=0))
-    assert set(literal_omss(network, count)) <= set(placed.stations)
+    placed = place(graph_of(network), Request("omss", count, epsilon=0, starts=starts))
+    assert set(literal_omss(network, count, starts)) <= set(placed.stations)
+
+
+def test_out_of_time_omss_goes_on_from_one_start():
+    graph = graph_of(looped_tree(120, 6, seed=1))
+    hurried = place(graph, Request("omss", 5, starts="all", time_limit_s=0))
+    assert hurried.timed_out
+    assert hurried.stations == place(graph, Request("omss", 5)).stations
+
+
+@settings(max_examples=25)
+@given(small_networks(), st.integers(0, 3))
+def test_every_start_serves_each_piece(network, more):
+    count = min(len(network), nx.number_connected_components(network) + more)
+    placed = place(graph_of(network), Request("omss", count, starts="all"))
+    assert placed.radius == all_distances(network)[list(placed.stations)].min(axis=0).max() < np.inf
 
 
 @given(st.integers(10, 150), st.integers(0, 8), st.integers(1, 8))

@@ -102,6 +102,7 @@ def test_a_bad_request_is_explained(source, asked, message):
     [
         {"time_limit": "5 s"},
         {"method": "even", "epsilon": 0.1},
+        {"method": "even", "starts": "all"},
         {"at": 0, "redundancy": 2},
         {"method": "optimal", "radius": 3, "stations": 1},
     ],
@@ -177,3 +178,10 @@ def test_territories_that_touch_differ_in_colour():
     colour = territory_colours(site.placement, site.network)[site.network.link_ends]
     station = site.placement.nearest[site.network.link_ends]
     assert ((colour[:, 0] == colour[:, 1]) == (station[:, 0] == station[:, 1])).all()
+
+
+def test_the_keyword_and_the_key_make_omss_try_every_start():
+    by_key = beltsim.place("mine", 3, overrides={"placement.starts": "all"})
+    by_keyword = beltsim.place("mine", 3, starts="all", time_limit=60)
+    assert by_key.stations == by_keyword.stations
+    assert by_key.radius < beltsim.place("mine", 3).radius
