@@ -1,23 +1,40 @@
 """A campaign as bytes, for a worker that shares no disk with us."""
 
+import io
 import pickle
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import cloudpickle
 
 from beltsim.execution.runs import Run, Simulate
 from beltsim.version import __version__
+from scenarios.blame import is_users
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.settings.plugin_section import for_a_worker, plugin_sections
 from scenarios.user_code import user_modules
+
+_CACHED = type(lru_cache(len))
 
 
 @dataclass(frozen=True, repr=False)
 class PackedCampaign:
     version: str
     content: bytes
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, value: Any) -> Any:
+        """cloudpickle would send a user's function under `functools.cache` by its name."""
+        if isinstance(value, _CACHED) and is_users(getattr(value.__wrapped__, "__globals__", {})):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
 
 
 def pack(campaign: Campaign) -> PackedCampaign:
@@ -30,7 +47,8 @@ def pack(campaign: Campaign) -> PackedCampaign:
     for module in modules:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return PackedCampaign(__version__, cloudpickle.dumps(campaign))
+        _Pickler(content := io.BytesIO()).dump(campaign)
+        return PackedCampaign(__version__, content.getvalue())
     except (pickle.PicklingError, TypeError) as error:
         names = " or ".join(section.plugin_name for section in sections)
         raise InputError(

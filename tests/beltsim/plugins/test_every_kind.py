@@ -1,5 +1,6 @@
 """What holds for every kind of plug-in: finding, saving, Ctrl-C and `sys.exit`."""
 
+import json
 import os
 import signal
 import subprocess
@@ -60,9 +61,11 @@ def own(key, action="pass", file="own.py"):
 
 @for_every_kind
 def test_a_saved_result_runs_again_from_another_folder_and_knows_its_file(key, monkeypatch):
-    result, file = beltsim.run(SMALL, own(key), out="saved"), Path("own.py").resolve()
+    result, file = beltsim.run(SMALL, own(key)), Path("own.py").resolve()
     assert list(result.inputs) == [str(file)]
+    Path("saved").mkdir()
     monkeypatch.chdir("saved")
+    Path("result.json").write_text(json.dumps(result.to_dict()))
     assert beltsim.run(".").completion_time_s == result.completion_time_s
     file.write_text(OWN.format(action="return"))
     with pytest.warns(beltsim.InputWarning, match=r"own\.py changed"):

@@ -16,7 +16,13 @@ from tests.beltsim.small_studies import line, untimed
 MODEL = "radio.propagation.model"
 SINR = line(radio={"channel": "sinr", "profile": "cc2420"})
 OURS = {"exponent": 2, "loss_at_1m": "40 dB", "attenuation": "0 dB/km"}
-FREE_SPACE = "import math\n\ndef loss(distance_m):\n    return 40 + 20 * math.log10(distance_m)\n"
+FREE_SPACE = """
+import functools, math
+
+@functools.cache
+def loss(distance_m):
+    return 40 + 20 * math.log10(distance_m)
+"""
 
 
 def free_space(distance_m):

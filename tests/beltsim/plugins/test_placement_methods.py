@@ -73,6 +73,15 @@ def test_the_graph_has_positions_lengths_and_qualities():
     assert graph.edges["a", "b"] == approx({"length": 30, "loss": 0.6, "etx": 6.25, "cost": 1})
 
 
+@pytest.mark.filterwarnings("ignore:two.geojson")
+def test_pieces_that_are_left_to_a_mule_are_not_in_the_graph():
+    lines = [[[0, 0], [200, 0]], [[600, 0], [800, 0]]]
+    Path("two.geojson").write_text(json.dumps({"type": "MultiLineString", "coordinates": lines}))
+    apart = {"layout": {"file": "two.geojson", "spacing": "100 m"}}
+    graph, k = given_to_a_method(apart | {"mules": [{"route": ["3", "5"]}]}, k=1)
+    assert (list(graph), k) == (["0", "1", "2"], 1)
+
+
 def test_a_users_graph_keeps_its_nodes_and_attributes():
     own = nx.grid_2d_graph(3, 3)
     own.nodes[1, 1]["power"] = True
