@@ -24,6 +24,7 @@ from scenarios.settings.battery import Supply
 from scenarios.settings.parameters import written_settings
 from scenarios.settings.plugin_section import holding_plugins
 from scenarios.site.cache import Site, SiteCache
+from scenarios.site.charges import starting_shares, stated_shares
 from scenarios.site.faults import locate_faults, scripted_deaths_ns
 from scenarios.site.journeys import journey_of
 from scenarios.site.mules import served_by_mules
@@ -56,6 +57,7 @@ class Campaign:
     stack: Stack
     parameters: Mapping[str, Any]  # the stack's, as a file would give them
     notes: Sequence[str] = ()  # the stack's, for a reader of the result
+    charge_shares: Floats | None = None  # of the sensors' batteries; NaN where it is not stated
 
     @cached_property
     def hops(self) -> Floats:
@@ -149,11 +151,7 @@ class Campaign:
         scenario, network = self.scenario, self.site.network
         radio, count = scenario.radio, network.node_count
         transmitters = Transmitters(radio, scenario.source)
-        charge_shares = stretches = receiver = None
-        if scenario.battery.least_charge < 1:
-            charge_shares = streams.arrays("charge").uniform(
-                scenario.battery.least_charge, 1, count
-            )
+        stretches = receiver = None
         if radio.clock_drift:
             stretches = 1 + radio.clock_drift * streams.arrays("drift").uniform(-1, 1, count)
         if radio.uses_power:
@@ -173,7 +171,7 @@ class Campaign:
             access=mac.access(phy, self.stack.network_profile.mac_retries),
             routing=routing_for(scenario, self.stack, self.site),
             capacity_j=self.supply.capacity_j,
-            charge_shares=charge_shares,
+            charge_shares=starting_shares(self.charge_shares, scenario.battery, streams, count),
             clock_stretches=stretches,
             channel=CHANNELS[radio.channel],
             receiver=receiver,
@@ -218,6 +216,7 @@ def build_campaign(
         campaign = Campaign(scenario, site, image, stack.prepared(), parameters, notes)
     except Refusal as refusal:  # which names its own file
         raise InputError(str(refusal)) from None
+    campaign = replace(campaign, charge_shares=stated_shares(scenario, site, campaign.supply))
     if not stack.relays:
         warn_if_out_of_reach(scenario, site)
     if stack.routed and not on_trial:

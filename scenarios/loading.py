@@ -35,7 +35,7 @@ else:  # NetworkX is slow to import
     Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
 RESULT_FILE = "result.json"
-_TABLES_OF_USER_KEYS = ("where", "tx_levels")
+_TABLES_OF_USER_KEYS = ("where", "tx_levels", "initial")
 _LARGEST_SCENARIO_BYTES = 50_000_000
 
 
@@ -139,6 +139,8 @@ def _validated(draft: Draft, overrides: Mapping[str, Any], may_run_code: bool) -
     before, changed = _tidy(draft.table, name), {key.strip().lower() for key in overrides}
     table = _tidy(apply_overrides(before, overrides, folder, may_run_code), name)
     _read_listed_candidates(table, Path.cwd() if "placement.candidates" in changed else folder)
+    is_typed = not changed.isdisjoint(("battery", "battery.initial"))
+    _read_listed_charges(table, Path.cwd() if is_typed else folder, name)
     if changed.isdisjoint(("placement", "placement.method")):
         drop_outgrown_method(before.get("placement"), table.get("placement"))
     context = {"folder": folder, "source": name, "may_run_code": may_run_code}
@@ -163,6 +165,24 @@ def _read_listed_candidates(table: Table, folder: Path) -> None:
         names += name_lists.read_names(path) if is_list else [item]
     if names != items:
         placement["candidates"] = names
+
+
+def _read_listed_charges(table: Table, folder: Path, name: str) -> None:
+    """Likewise, so a run can be repeated even if it has replaced the result that it began from."""
+    battery = table.get("battery")
+    written = battery.get("initial") if isinstance(battery, dict) else None
+    if not isinstance(battery, dict) or not isinstance(written, str | os.PathLike):
+        return
+    from scenarios.readers import charges  # the readers of tables are slow to import
+
+    path = folder / os.path.expanduser(os.fspath(written).strip())
+    if path.name == RESULT_FILE or os.path.isfile(path / RESULT_FILE):
+        path = (path.parent if path.name == RESULT_FILE else path) / "nodes.csv"
+    if path.suffix.lower() in charges.SUFFIXES or not isinstance(written, str):
+        try:
+            battery["initial"] = charges.read_charges(path)
+        except InputError as error:
+            raise InputError(f"{name}: [battery] initial: {error}") from None
 
 
 def _culprit(

@@ -49,6 +49,7 @@ class Layout:
     marked: Mapping[str, Sequence[str]] = field(default_factory=dict)  # places or ids, by column
     diagram: Floats | None = None  # (n, 2): a better map than a sketch, where there is one
     sensor_count: int = 0  # any further nodes are stations of their own, and mules
+    charge_columns: tuple[str, ...] = ()  # of its file, which seem to hold the batteries' charges
     graph: Any = None  # the user's NetworkX graph, where its own nodes are to be given back
 
     def __post_init__(self) -> None:

@@ -13,6 +13,7 @@ class Naming:
 
     names: Sequence[str] = ()  # empty if none has a name
     marked: Mapping[str, Sequence[int]] = field(default_factory=dict)  # rows, by column
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of nodes: their own cells
 
 
 UNNAMED = Naming()

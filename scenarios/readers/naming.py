@@ -31,7 +31,10 @@ def naming_of_features(
         if not key:
             hint = suggestion(named, keys) if keys else ""
             raise InputError(f'layout.columns.name: no line has a "{named}". {hint}'.strip())
-    return Naming([as_text(each.get(key)) for each in features] if key else (), dict(marked))
+    names = [as_text(each.get(key)) for each in features] if key else ()
+    own = () if usual else keys
+    columns = {heading: [as_text(each.get(heading)) for each in features] for heading in own}
+    return Naming(names, dict(marked), columns)
 
 
 def _is_one(value: object) -> bool:

@@ -1,10 +1,11 @@
 """[battery]: what each sensor can spend. Stations are on mains."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field, PlainSerializer, PlainValidator
+from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from scenarios import units
 from scenarios.errors import InputError
@@ -39,6 +40,44 @@ def _read_capacity(written: object) -> Capacity:
 
 def _write_capacity(capacity: Capacity) -> str:
     return capacity.dimension.format(capacity.amount)
+
+
+def read_charge(written: object) -> Capacity:
+    """What a battery holds: as a capacity is written, or as a share of that."""
+    text = str(written).strip()
+    if text[-1:].isalpha():
+        return _read_capacity(text)
+    share = units.SHARE.parse(text)
+    if not 0 <= share <= 1:
+        raise InputError(f'{text} is not a share from 0 to 100 %. Write it like "80 %" or "2 Ah"')
+    return Capacity(share, units.SHARE)
+
+
+def is_charge(text: str) -> bool:
+    """Whether it begins as a number does, and so names no column."""
+    return bool(re.fullmatch(r"[-+\d.,\s]+([eE][-+]?\d+)?\s*(%|[^\W\d]{0,3})", text))
+
+
+def _read_initial(written: Any) -> str | dict[str, str]:
+    if hasattr(written, "node_table"):  # an earlier result
+        table = written.node_table()
+        left = zip(table["id"], table.get("battery_left_j", ()), strict=False)
+        written = {node: f"{left_j} J" for node, left_j in left if left_j == left_j}
+    if not hasattr(written, "items"):
+        if isinstance(written, bool) or not isinstance(written, str | int | float):
+            raise InputError('expected a file, a column of the layout or a charge such as "80 %"')
+        if is_charge(text := str(written)):
+            read_charge(text)
+        return text
+    charges = {str(node).strip(): str(each) for node, each in written.items() if each == each}
+    if not charges:
+        raise InputError("it gives no node a charge")
+    for node, charge in charges.items():
+        try:
+            read_charge(charge)
+        except InputError as error:
+            raise InputError(f'node "{node}": {error}') from None
+    return charges
 
 
 def _read_converter(written: object) -> str | float:
@@ -80,10 +119,16 @@ class BatterySettings(Section):
     least_charge: Share = Field(
         1.0, description="Each battery starts between this share of its capacity and full."
     )
+    initial: Annotated[str | dict[str, str], BeforeValidator(_read_initial)] | None = Field(
+        None,
+        description="Each node's charge at the start: an earlier result, a table, a column of the "
+        'layout or an attribute of a graph, charges by id, or one for all, such as "80 %".',
+    )
     service_a: Annotated[Current, Field(gt=0)] = Field(
         1e-4,
         alias="service_current",
-        description="A node's mean current in normal service, to give the campaign's cost in days.",
+        description="A node's mean current in normal service. It gives a campaign's cost in days, "
+        "and drains the battery between the campaigns of `lifetime`.",
     )
     converter: Annotated[str | float, PlainValidator(_read_converter)] = Field(
         LOSSLESS,

@@ -41,7 +41,7 @@ def build_layout(settings: LayoutSettings, seed: int) -> Layout:
     path = settings.file or settings.links or settings.chainages or settings.register_file
     source = GRAPH_SOURCE if settings.graph or path is None else path.name
     raw, register, chainages = read_site(settings)
-    notes = list(raw.notes)
+    notes, listed = list(raw.notes), register or (raw.nodes if isinstance(raw, Graph) else None)
     if isinstance(raw, CentreLines):
         layout = _from_centre_lines(raw, _Chainages(register, chainages), settings, source, notes)
     else:
@@ -51,6 +51,10 @@ def build_layout(settings: LayoutSettings, seed: int) -> Layout:
         layout = _from_graph(raw, _Chainages(register, chainages), settings, source, notes)
     if register is not None and layout.positions_m is None:
         layout = _on_a_map(layout, register, settings, notes)
+    if listed and listed.naming.columns:
+        from scenarios.readers.charges import charge_columns  # slow to import
+
+        layout = replace(layout, charge_columns=charge_columns(listed.naming.columns))
     return replace(layout, notes=tuple(dict.fromkeys([*notes, *layout.notes])))
 
 

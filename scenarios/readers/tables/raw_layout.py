@@ -337,7 +337,9 @@ def naming_of_table(table: Table, usual: Sequence[str] = ()) -> Naming:
         for heading, at in free.items()
         if (rows := marked_rows(row[at] for row in table.rows))
     }
-    return Naming(names, marked)
+    own = {} if usual else free
+    columns = {heading.strip(): [row[at] for row in table.rows] for heading, at in own.items()}
+    return Naming(names, marked, columns)
 
 
 def from_wkt(table: Table) -> np.ndarray:
