@@ -115,21 +115,38 @@ def apply_overrides(
     return table
 
 
+def protocol_keys(name: Any, folder: Path) -> set[str] | None:
+    """The keys of [protocol] that this protocol takes. None if there is no such protocol."""
+    if (found := _settings_of(name, folder, may_run_code=True)) is None:
+        return None
+    chosen, settings_type = found
+    own = {"preset"} if settings_type.presets else set()
+    return {*parameters_of(settings_type), *own, *["file"] * chosen.has_plugin}
+
+
 def _keep_shared_parameters(section: Table, name: Any, folder: Path, may_run_code: bool) -> None:
     """Another protocol inherits the parameters that it has too, such as `payload`."""
-    try:
-        chosen = ProtocolSettings.model_validate({"name": name}, context={"folder": folder})
-        protocol = find_protocol(chosen) if may_run_code or not chosen.has_plugin else None
-    except (InputError, ValidationError):
-        return  # validation will say what is wrong with the name
+    if (found := _settings_of(name, folder, may_run_code)) is None:
+        return
+    chosen, settings_type = found
     if chosen.name == str(section.get("name", ProtocolSettings().name)).strip().lower():
         return
-    settings_type = Settings if protocol is None else protocol.settings_type
     kept = set(parameters_of(settings_type))
     if section.get("preset") in settings_type.presets:
         kept.add("preset")
     for key in set(section) - kept:
         del section[key]
+
+
+def _settings_of(
+    name: Any, folder: Path, may_run_code: bool
+) -> tuple[ProtocolSettings, type[Settings]] | None:
+    try:
+        chosen = ProtocolSettings.model_validate({"name": name}, context={"folder": folder})
+        protocol = find_protocol(chosen) if may_run_code or not chosen.has_plugin else None
+    except (InputError, ValidationError):
+        return None  # validation will say what is wrong with the name
+    return chosen, Settings if protocol is None else protocol.settings_type
 
 
 def _assign(table: Table, key: str, value: Any) -> None:

@@ -1,6 +1,8 @@
 """The arguments and output that commands share."""
 
 import json
+import os
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,6 +14,8 @@ FAILURE = 1
 BAD_INPUT = 2
 UNSUCCESSFUL = 3
 
+_SIZE = re.compile(r"\s*-?[\d.,]*\d\s*[A-Za-z]*\s*")
+
 ScenarioArgument = Annotated[
     str,
     typer.Argument(
@@ -22,6 +26,10 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a scenario key. Repeatable."),
 ]
+ImageOption = Annotated[
+    str | None,
+    typer.Option("--image", metavar="SIZE|FILE", help="A size such as 48KiB, or firmware."),
+]
 SeedOption = Annotated[int | None, typer.Option("--seed", metavar="N", help="The random seed.")]
 OutOption = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write tables and pictures here.")
@@ -29,10 +37,28 @@ OutOption = Annotated[
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object, not a table.")]
 
 
-def overrides_from(assignments: Sequence[str] | None) -> dict[str, Any]:
-    from scenarios.overrides import parse_assignments
+def overrides_from(
+    assignments: Sequence[str] | None,
+    image: str | None = None,
+    protocol: str | None = None,
+    stations: str | None = None,
+) -> dict[str, Any]:
+    """The changes that `--set` makes, with those of the options that stand for a key."""
+    from scenarios.errors import InputError
+    from scenarios.overrides import TypedKey, parse_assignments
 
-    return parse_assignments(assignments or ())
+    overrides = parse_assignments(assignments or ())
+    is_size = image is not None and _SIZE.fullmatch(image) and not os.path.isfile(image)
+    for option, key, value in (
+        ("--protocol", "protocol.name", protocol),
+        ("--stations", "placement.stations", stations),
+        ("--image", "image.size" if is_size else "image.file", image),
+    ):
+        if value is not None and key in overrides:
+            raise InputError(f"{option} and --set both give {key}. Leave out one of the two.")
+        if value is not None:
+            overrides[TypedKey.of(key, f"{option} {value}")] = value
+    return overrides
 
 
 def on_a_terminal() -> bool:

@@ -42,6 +42,7 @@ def command(
     quick: Annotated[
         bool, typer.Option("--quick", help="Stop at the search's answer, without confirming it.")
     ] = False,
+    image: options.ImageOption = None,
     assignments: options.SetOption = None,
     seed: options.SeedOption = None,
     jobs: study_options.JobsOption = None,
@@ -57,7 +58,7 @@ def command(
         try:
             result = plan(
                 scenario,
-                options.overrides_from(assignments),
+                options.overrides_from(assignments, image),
                 deadline=deadline,
                 max_node_energy=max_node_energy,
                 confidence=confidence,

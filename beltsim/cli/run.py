@@ -1,16 +1,12 @@
 """`beltsim run`"""
 
-import os
-import re
 import sys
 from contextlib import redirect_stdout
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from beltsim.cli import options
-
-_SIZE = re.compile(r"\s*-?[\d.,]*\d\s*[A-Za-z]*\s*")
 
 
 def command(
@@ -22,9 +18,7 @@ def command(
         str | None,
         typer.Option("--stations", "-k", metavar="K", help="How many stations."),
     ] = None,
-    image: Annotated[
-        str | None, typer.Option(metavar="SIZE|FILE", help="A size such as 48KiB, or firmware.")
-    ] = None,
+    image: options.ImageOption = None,
     assignments: options.SetOption = None,
     seed: options.SeedOption = None,
     out: options.OutOption = None,
@@ -45,7 +39,7 @@ def command(
     with redirect_stdout(sys.stderr):  # a user's protocol may print
         result = run(
             scenario,
-            _overrides(assignments, protocol, stations, image),
+            options.overrides_from(assignments, image, protocol, stations),
             seed=seed,
             replication=replication,
             out=out,
@@ -63,23 +57,3 @@ def command(
         options.print_table([*result_rows(result), ("Files", str(saved))])
     if result.missed:
         raise typer.Exit(options.UNSUCCESSFUL)
-
-
-def _overrides(
-    assignments: list[str] | None, protocol: str | None, stations: str | None, image: str | None
-) -> dict[str, Any]:
-    from scenarios.errors import InputError
-    from scenarios.overrides import TypedKey
-
-    overrides = options.overrides_from(assignments)
-    is_size = image is not None and _SIZE.fullmatch(image) and not os.path.isfile(image)
-    for option, key, value in (
-        ("--protocol", "protocol.name", protocol),
-        ("--stations", "placement.stations", stations),
-        ("--image", "image.size" if is_size else "image.file", image),
-    ):
-        if value is not None and key in overrides:
-            raise InputError(f"{option} and --set both give {key}. Leave out one of the two.")
-        if value is not None:
-            overrides[TypedKey.of(key, f"{option} {value}")] = value
-    return overrides

@@ -12,7 +12,7 @@ import typer
 from beltsim.cli import options
 
 if TYPE_CHECKING:
-    from beltsim.studies.record import StudyRecord
+    from beltsim.studies.result import StudyResult
 
 INTERRUPTED = 130
 
@@ -28,7 +28,7 @@ PrecisionOption = Annotated[
     typer.Option(
         "--precision",
         metavar="SHARE",
-        help="Add runs until mean time and energy are known to within this, such as 2%.",
+        help="Add runs until median time and energy are known to within this, such as 2%.",
     ),
 ]
 MaxReplicationsOption = Annotated[
@@ -42,6 +42,10 @@ SchedulerOption = Annotated[
     str | None,
     typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
 ]
+FigureOption = Annotated[
+    Path | None,
+    typer.Option("--figure", metavar="FILE", help="Draw the times to this PDF, SVG or PNG."),
+]
 
 
 def joined(lists: list[str] | None) -> str | None:
@@ -50,7 +54,11 @@ def joined(lists: list[str] | None) -> str | None:
 
 
 @contextmanager
-def running(out: Path | None) -> Iterator[None]:
+def running(out: Path | None, figure: Path | None = None) -> Iterator[None]:
+    if figure is not None:
+        from beltsim.studies.folder import figure_path
+
+        figure_path(figure)  # a wrong name is refused before the runs, and not after them
     try:
         with redirect_stdout(sys.stderr):  # a user's protocol may print
             yield
@@ -65,18 +73,26 @@ def stop(out: Path | None, parts: str = "runs") -> NoReturn:
     raise typer.Exit(INTERRUPTED) from None
 
 
-def show(study: "StudyRecord", out: Path | None, as_json: bool, succeeded: bool) -> None:
+def show(
+    study: "StudyResult",
+    out: Path | None,
+    as_json: bool,
+    succeeded: bool,
+    figure: Path | None = None,
+) -> None:
     if as_json:
         _print_json(study)
     elif out is None:
         print(f"{study!r}\nAdd --out DIR for tables and a report.")
     else:
         print(f"{study!r}\nReport: {out / 'report.html'}")
+    if figure is not None:
+        study.plot(file=figure)
     if not succeeded:
         raise typer.Exit(options.UNSUCCESSFUL)
 
 
-def _print_json(study: "StudyRecord") -> None:
+def _print_json(study: "StudyResult") -> None:
     """Print `to_dict()`, with a row to a line and never all of them in memory."""
     print("{")
     for key, value in study._without_rows().items():

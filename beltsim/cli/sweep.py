@@ -16,21 +16,23 @@ def command(
     replications: study_options.ReplicationsOption = 5,
     precision: study_options.PrecisionOption = None,
     max_replications: study_options.MaxReplicationsOption = None,
+    image: options.ImageOption = None,
     assignments: options.SetOption = None,
     seed: options.SeedOption = None,
     jobs: study_options.JobsOption = None,
     scheduler: study_options.SchedulerOption = None,
     out: options.OutOption = None,
+    figure: study_options.FigureOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
     """Run every combination of some settings. With --out, it resumes where it stopped."""
-    with study_options.running(out):
+    with study_options.running(out, figure):
         from beltsim.studies.axes import parse_vary
         from beltsim.studies.sweep import sweep
 
         study = sweep(
             scenario,
-            options.overrides_from(assignments),
+            options.overrides_from(assignments, image),
             vary=parse_vary(vary or ()),
             replications=replications,
             precision=precision,
@@ -41,4 +43,4 @@ def command(
             out=out,
             progress=True,
         )
-    study_options.show(study, out, as_json, succeeded=not study.failed)
+    study_options.show(study, out, as_json, succeeded=not study.failed, figure=figure)

@@ -4,13 +4,19 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, Self
 
+import numpy as np
+
 from beltsim.campaigns.record import Summary
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
+from scenarios.radio.power_levels import OutOfReach, Transmitters
+from scenarios.scenario import Scenario, traits
 from scenarios.text.phrases import printable
 from simulator.campaign.simulation import Outcome
 
 COMPLETE, INCOMPLETE, FAILED = "complete", "incomplete", "failed"
+OUT_OF_REACH = "beyond the chip"  # the ending of a failed run whose radius is
+STANDSTILL_SHARE = 1 / 3  # of a run's time, in one wait
 
 Label = str | int | float | None  # a varied setting, as its cell shows it
 Row = dict[str, Any]
@@ -38,6 +44,49 @@ def column(
 ) -> Any:
     """A field of `Run`. It is None in a failed run, and in a folder from before it existed."""
     return field(default=None, metadata={"column": Column(read, title, unit, mean)})
+
+
+def _battery_energy_j(run: Simulated) -> float:
+    """The energy of all nodes but the stations and mules, which are on mains."""
+    return float(np.delete(run.outcome.energy_j, run.campaign.site.sources, axis=0).sum())
+
+
+def _tx_power_dbm(run: Simulated) -> float | None:
+    """The highest level at which any node's chip sends. An energy model has no levels."""
+    scenario, coverage = run.campaign.scenario, run.campaign.site.coverage
+    if not scenario.radio.is_chip:
+        return None
+    transmitters = Transmitters(scenario.radio, scenario.source)
+    return float(
+        transmitters.levels_dbm(coverage.network.send_radius_m, coverage.send_loss_db).max()
+    )
+
+
+def _cure(run: Simulated) -> str | None:
+    """The setting that ends its protocol's long waits, if a wait took much of this run."""
+    cure, wait = untried_cure(run.campaign.scenario), run.summary.longest_wait
+    stood_still = wait is not None and wait.duration_s > STANDSTILL_SHARE * run.summary.elapsed_s
+    return f"protocol.{cure[0]}={cure[1]}" if cure and stood_still else None
+
+
+def _is_deterministic(run: Simulated) -> bool:
+    """Whether every replication is this run again."""
+    settings = run.campaign.scenario.placement
+    is_drawn = settings.at is None and (settings.traits.draws or run.campaign.site.placement.drew)
+    return is_exact(run.campaign) and not is_drawn
+
+
+def untried_cure(scenario: Scenario) -> tuple[str, Any] | None:
+    """The parameter that ends rare long waits and its value, unless the scenario has set it."""
+    cure = traits(scenario).wait_cure
+    return None if cure is None or cure[0] in scenario.protocol.parameters else cure
+
+
+def is_exact(campaign: Campaign) -> bool:
+    """Whether all runs with these stations are the same."""
+    scenario = campaign.scenario
+    by_chance = scenario.battery.least_charge < 1 or any(f.rate_per_h for f in scenario.faults)
+    return not campaign.stack.sends_frames and not by_chance
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +168,13 @@ class Run:
     without_route: int | None = column(
         lambda run: len(run.summary.without_route), "Sensors left without a route"
     )
+    battery_energy_j: float | None = column(_battery_energy_j, "Battery energy", "J", mean=True)
+    longest_wait_s: float | None = column(
+        lambda run: (wait := run.summary.longest_wait) and wait.duration_s, "Longest wait", "s"
+    )
+    cure: str | None = column(_cure)
+    tx_power_dbm: float | None = column(_tx_power_dbm, "Transmit power in dBm", mean=True)
+    deterministic: bool | None = column(_is_deterministic)
 
     @classmethod
     def of(cls, run: Simulated) -> Self:
@@ -128,7 +184,9 @@ class Run:
     @classmethod
     def failed(cls, replication: int, cause: BaseException) -> Self:
         kind = "" if isinstance(cause, InputError) else f"{type(cause).__name__}: "
-        return cls(replication, FAILED, error=printable(f"{kind}{cause}")[:_LONGEST_ERROR])
+        error = printable(f"{kind}{cause}")[:_LONGEST_ERROR]
+        ending = OUT_OF_REACH if isinstance(cause, OutOfReach) else None
+        return cls(replication, FAILED, ending=ending, error=error)
 
     def row(self, settings: Mapping[str, Any]) -> Row:
         figures = {name: getattr(self, name) for name in RUN_COLUMNS if name not in settings}

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from beltsim.execution.runner import CampaignBuilder
+from beltsim.execution.runs import is_exact
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.layouts import Layout
@@ -97,7 +98,7 @@ class Family:
             max_hops=campaign.max_hops,
             least_time_s=least_time_ns(campaign) / SECOND,
             least_node_energy_j=least_node_energy_j(campaign),
-            is_exact=_is_exact(campaign),
+            is_exact=is_exact(campaign),
             existing=tuple(
                 site.layout.ids[node]
                 for node in numbers("existing", placing.placement.existing, site.layout)
@@ -144,12 +145,6 @@ def _with_fewest_stations(scenario: Scenario, sites: SiteCache) -> Site:
             "none of the sites where a station may stand. Allow more candidates, or raise "
             "radio.radius."
         ) from None
-
-
-def _is_exact(campaign: Campaign) -> bool:
-    scenario = campaign.scenario
-    by_chance = scenario.battery.least_charge < 1 or any(f.rate_per_h for f in scenario.faults)
-    return not campaign.stack.sends_frames and not by_chance
 
 
 def _most_stations(scenario: Scenario, node_count: int, layout: Layout, asked: int | None) -> int:

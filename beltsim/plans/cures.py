@@ -1,16 +1,15 @@
 """Settings that may end a protocol's rare long waits, against which more stations do little."""
 
+from beltsim.execution.runs import untried_cure
 from beltsim.plans.candidates import Candidate
 from beltsim.plans.goal import Goal
 from beltsim.plans.record import CONFIRMATION_BLOCK, Cure
 from beltsim.plans.trials import TrialRunner
-from scenarios.scenario import traits
 
 
 def tried_cure(candidate: Candidate, goal: Goal, runner: TrialRunner) -> Cure | None:
     """Test the candidate with that setting, unless the scenario has chosen its own."""
-    cure = traits(candidate.scenario).wait_cure
-    if cure is None or cure[0] in candidate.scenario.protocol.parameters:
+    if (cure := untried_cure(candidate.scenario)) is None:
         return None
     key, value = cure
     setting = f"protocol.{key}={value}"

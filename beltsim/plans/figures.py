@@ -15,23 +15,23 @@ from beltsim.output.figures import style
 from beltsim.output.figures.maps import new_map
 from beltsim.plans.record import PlanRecord, Trial
 from beltsim.plans.text import family_name
-from beltsim.studies.figures import Scale
+from beltsim.studies.charts import AS_IT_COMES, Look, Scale
 from beltsim.studies.variants import TIME, WORST_ENERGY
 
 _LOG_FROM_STATIONS = 20
 
 
-def trade_off(plan: PlanRecord, measure: str) -> Figure:
+def trade_off(plan: PlanRecord, measure: str, look: Look = AS_IT_COMES) -> Figure:
     details, goal = plan.details, plan.details.goal
     limit = {TIME: goal.deadline_s, WORST_ENERGY: goal.max_node_energy_j}.get(measure)
     families: defaultdict[str, list[Trial]] = defaultdict(list)
     for trial in details.trials:
         families[family_name(plan, trial)].append(trial)
     heights = (_finished(each, measure) + _at_least(each, measure) for each in details.trials)
-    scale = Scale.fitting(measure, [*chain(*heights), limit])
-    figure, axes = style.new_chart("Stations", scale.label)
+    scale = Scale.fitting(measure, [*chain(*heights), limit], look)
+    figure, axes = look.chart("Stations", scale.label)
     for index, (name, trials) in enumerate(families.items()):
-        _draw_family(axes, scale, trials, index, name)
+        _draw_family(axes, scale, measure, trials, index, look.value(name))
     if limit is not None:
         name = "Deadline" if measure == TIME else "Cap"
         axes.axhline(limit / scale.worth, color=style.INK, linestyle="--", linewidth=1, label=name)
@@ -47,7 +47,7 @@ def trade_off(plan: PlanRecord, measure: str) -> Figure:
         axes.set_xlim(min(counts) - 0.7, max(counts) + 0.7)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     scale.apply(axes, "y")
-    style.add_legend(figure)
+    look.add_legend(figure)
     return figure
 
 
@@ -59,17 +59,19 @@ def station_map(plan: PlanRecord) -> Figure:
     return figure
 
 
-def _draw_family(axes: Axes, scale: Scale, trials: list[Trial], index: int, name: str) -> None:
+def _draw_family(
+    axes: Axes, scale: Scale, measure: str, trials: list[Trial], index: int, name: str
+) -> None:
     """Draw medians, with a tick for each run, so that a rare long wait bends no line."""
     colour = style.colour_of(index)
-    usual = [(len(each.stations), _usual(each, scale.measure)) for each in trials]
+    usual = [(len(each.stations), _usual(each, measure)) for each in trials]
     x, y = np.array([point for point in usual if point[1] is not None], float).reshape(-1, 2).T
     marker = style.marker_of(index)
     axes.plot(x, y / scale.worth, color=colour, marker=marker, ms=5, label=style.plain(name, 30))
     for trial in trials:
         for heights, marker, label in (
-            (_finished(trial, scale.measure), "_", "One run"),
-            (_at_least(trial, scale.measure), "^", "At least this"),
+            (_finished(trial, measure), "_", "One run"),
+            (_at_least(trial, measure), "^", "At least this"),
         ):
             if heights:
                 x, y = np.full(len(heights), len(trial.stations)), np.divide(heights, scale.worth)

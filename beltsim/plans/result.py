@@ -8,9 +8,12 @@ from beltsim.plans.folder import write_plan
 from beltsim.plans.record import PlanRecord
 from beltsim.plans.text import plan_sentences, plan_table
 from beltsim.studies.result import StudyResult
+from scenarios.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from beltsim.studies.charts import Look
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -26,10 +29,14 @@ class Plan(PlanRecord, StudyResult):
 
         return station_map(self)
 
-    def _plot(self, measure: str) -> "Figure":
+    def _plot(self, measure: str, look: "Look") -> "Figure":
         from beltsim.plans.figures import trade_off
 
-        return trade_off(self, measure)
+        if look.by is not None:
+            raise InputError(
+                "by: a plan's figure has a curve for each protocol, radius and method."
+            )
+        return trade_off(self, measure, look)
 
     def _in_words(self, most_rows: int) -> tuple[list[list[str]], list[str]]:
         return plan_table(self, most_rows), plan_sentences(self)

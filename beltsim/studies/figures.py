@@ -1,10 +1,8 @@
 """Variants side by side, and the curves of a sweep."""
 
-import re
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,190 +10,250 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from beltsim.execution.runs import COLUMNS, COMPLETE, Label
+from beltsim.execution.runs import COLUMNS, COMPLETE, INCOMPLETE, Label
 from beltsim.output.figures import style
-from beltsim.output.quantities import axis_unit
+from beltsim.studies.analysis import NAME, PROTOCOL
+from beltsim.studies.charts import AS_IT_COMES, Look, Scale
+from beltsim.studies.estimates import Median, finite
+from beltsim.studies.optima import is_out_of_reach
+from beltsim.studies.ranking import SAME, Difference, grouped
 from beltsim.studies.record import COMPARE, GridRecord
-from beltsim.studies.text import label_text, telling_keys, variant_name
-from beltsim.studies.variants import Variant
-from scenarios import units
-from scenarios.errors import InputError
+from beltsim.studies.variants import LAYOUT, TIME, Variant
 
-_MOST_BARS = 40
+_MOST_ROWS = 40
 _MOST_CURVES = 12
-_MOST_DOTS = 60
 _MOST_MARKED_POINTS = 40
-_LOG_FROM_RATIO = 40
+_MOST_VECTOR_DOTS = 3000  # more are drawn as pixels, or a page would weigh megabytes
+_LOG_FROM_RATIO = 20  # of a swept quantity
 _LETTERS_ACROSS = 40  # on a phone
-_NONE_FINISHED = "no run finished"
-_UNFINISHED = "Not every run finished"
-_DIMENSIONS = [each for each in vars(units).values() if isinstance(each, units.Dimension)]
+_GOLDEN_RATIO = 0.618034  # its multiples spread dots evenly, and the same way each time
+_UNFINISHED = "Stopped unfinished"
 
 
 @dataclass(frozen=True)
-class Scale:
-    """The axis of one measure."""
-
-    measure: str
-    unit: str
-    worth: float
-    is_log: bool
+class _Row:
+    variant: Variant
+    finished: Sequence[float]
+    unfinished: Sequence[float]  # as far as they came
+    median: Median
+    mark: str = ""
 
     @classmethod
-    def fitting(cls, measure: str, values: Iterable[float | None]) -> "Scale":
-        known = [value for value in values if value is not None]
-        is_log = _spans_decades(known)
-        typical = float(np.median(known)) if is_log else max(known, default=0.0)
-        unit = COLUMNS[measure].unit
-        unit, worth = axis_unit(typical, unit) if unit else ("", 1.0)
-        return cls(measure, unit, worth, is_log)
+    def of(cls, variant: Variant, measure: str) -> "_Row":
+        reached = "elapsed_s" if measure == TIME else measure
+        finished, unfinished = (
+            [getattr(run, column) for run in variant.runs if run.status == status]
+            for status, column in ((COMPLETE, measure), (INCOMPLETE, reached))
+        )
+        known = ([each for each in values if each is not None] for values in (finished, unfinished))
+        return cls(variant, next(known), next(known), variant.median(measure))
+
+    @classmethod
+    def against(cls, pair: Difference) -> "_Row":
+        """As multiples of the other's run on the same layout and seed."""
+        ratios = [each for each in pair.run_ratios if 0 < each < math.inf]
+        return cls(pair.first, ratios, [], pair.ratio)
 
     @property
-    def label(self) -> str:
-        notes = ", ".join(filter(None, [self.unit, "log scale" * self.is_log]))
-        return COLUMNS[self.measure].title + f" ({notes})" * bool(notes)
-
-    def means(self, variants: Sequence[Variant]) -> tuple[Any, Any]:
-        """The means and the half-widths of their intervals. NaN where there is none."""
-        estimates = [variant.estimate(self.measure) for variant in variants]
-        table = np.array([(each.mean, each.half_width) for each in estimates], float)
-        means, widths = table.reshape(-1, 2).T / self.worth
-        return means, widths
-
-    def apply(self, axes: Axes, which: str) -> None:
-        if self.is_log:
-            style.use_log_scale(axes, which)
-        else:
-            end = getattr(axes, f"get_{which}lim")()[1]
-            axes.set(**{f"{which}lim": (0, 1.04 * end)})
+    def values(self) -> list[float]:
+        return [*self.finished, *self.unfinished]
 
 
-def study_figure(study: GridRecord, measure: str) -> Figure:
+def study_figure(study: GridRecord, measure: str, look: Look = AS_IT_COMES) -> Figure:
     """A measure's figure: curves where a varied key is a quantity, else a row for each variant."""
-    scale = Scale.fitting(measure, (each.estimate(measure).mean for each in study.variants))
-    along = _quantity_axis(study)
-    return _rows(study, scale) if along is None else _curves(study, scale, *along)
+    along = study.analysis.main_quantity(besides=look.by)
+    return _rows(study, measure, look) if along is None else _curves(study, measure, look, along)
 
 
-def _rows(study: GridRecord, scale: Scale) -> Figure:
-    shown, keys = study.variants[:_MOST_BARS], telling_keys(study)
-    title = _first_of(len(shown), len(study.variants), "variants")
-    figure, axes = style.new_chart(
-        scale.label, "", title, height_in=1.4 + 0.34 * len(shown), grid="x"
-    )
-    groups = list(dict.fromkeys(variant.settings[keys[-1]] for variant in shown))
-    for row, variant in enumerate(shown):
-        colour = style.colour_of(groups.index(variant.settings[keys[-1]]))
-        dots = np.array(variant.values(scale.measure)[:_MOST_DOTS]) / scale.worth
-        axes.plot(dots, np.full(len(dots), row + 0.24), "|", color=colour, alpha=0.6, markersize=5)
-        mean, width = scale.means([variant])
-        axes.errorbar(mean, [row], xerr=width, color=colour, marker="o", markersize=5, capsize=3)
-        _mark_unfinished(axes, [variant], mean, np.array([row]))
-        if np.isnan(mean[0]):
-            pen = {"color": style.MUTED, "fontsize": style.SMALL_PT, "va": "center"}
-            axes.text(0.015, row, _NONE_FINISHED, pen, transform=axes.get_yaxis_transform())
-    names = [variant_name(variant, keys) for variant in shown]
+def _rows(study: GridRecord, measure: str, look: Look) -> Figure:
+    found = study.analysis
+    variants = study.variants if look.by == LAYOUT else found.contenders
+    is_cost = bool(COLUMNS[measure].unit)
+    as_ratios = is_cost and len(variants) > 1 and bool(variants[0].parts)
+    groups = [
+        _ranked(study, group, measure, as_ratios)
+        if is_cost
+        else sorted(
+            (_Row.of(each, measure) for each in group), key=lambda row: row.median.value or 0
+        )
+        for group in grouped(variants, [look.by] if look.by else [])
+    ]
+    places = [
+        place + 0.6 * gap
+        for place, gap in enumerate(n for n, rows in enumerate(groups) for _ in rows)
+    ]
+    rows = [row for group in groups for row in group][:_MOST_ROWS]
+    scale = Scale.fitting(measure, (value for row in rows for value in row.values), look)
+    if as_ratios:
+        scale = replace(scale, unit="× the leader's", worth=1.0, from_zero=False)
+    title = _first_of(len(rows), len(variants), "variants")
+    figure, axes = look.chart(scale.label, "", title, 1.5 + 0.34 * places[len(rows) - 1], "x")
+    keys = list(dict.fromkeys([*filter(None, [look.by]), *found.telling]))
+    coloured = look.by or (PROTOCOL if PROTOCOL in keys else keys[-1])
+    hues = list(dict.fromkeys(each.settings[coloured] for each in variants))
+    for place, row in zip(places, rows, strict=False):
+        _draw_row(
+            axes, scale, row, place, style.colour_of(hues.index(row.variant.settings[coloured]))
+        )
+    names = [_row_name(study, row.variant, keys, look) for row in rows]
     if study.kind != COMPARE:  # a key in every row would leave no room for its value
-        names = [", ".join(label_text(each.settings[key]) for key in keys) for each in shown]
-        axes.set_ylabel(style.plain(", ".join(keys), 12 + 4 * len(shown)), color=style.MUTED)
-    axes.set_yticks(range(len(shown)), [style.plain(name, 36) for name in names], color=style.INK)
-    axes.set_ylim(len(shown) - 0.4, -0.6)
+        axes.set_ylabel(style.plain(", ".join(map(look.key, keys)), 12 + 4 * len(rows)))
+    axes.set_yticks(places[: len(rows)], [style.plain(name, 44) for name in names], color=style.INK)
+    for tick, row in zip(axes.get_yticklabels(), rows, strict=True):
+        tick.set_fontweight("bold" if row.mark else "normal")
+    axes.set_ylim(places[len(rows) - 1] + 0.6, -0.6)
     scale.apply(axes, "x")
-    style.add_legend(figure)
+    look.add_legend(figure)
     return figure
 
 
-def _curves(
-    study: GridRecord, scale: Scale, key: str, unit: str, places: dict[Label, float]
-) -> Figure:
-    others = [each for each in telling_keys(study) if each != key]
-    curves: defaultdict[str, list[Variant]] = defaultdict(list)
-    for variant in sorted(study.variants, key=lambda each: places[each.settings[key]]):
-        curves[", ".join(label_text(variant.settings[each]) for each in others)].append(variant)
-    shown = list(curves.items())[:_MOST_CURVES]
-    figure, axes = style.new_chart(
-        f"{key} ({unit})" if unit else key,
+def _ranked(
+    study: GridRecord, group: Sequence[Variant], measure: str, as_ratios: bool
+) -> list[_Row]:
+    """From the best down. The leader is marked, and so is any that equals it in every run."""
+    ranking = study.analysis.ranking(measure, group)
+    first = ranking.order[0]
+    rows = [
+        _Row.against(Difference(each, first, measure, ranking.test))
+        if as_ratios
+        else _Row.of(each, measure)
+        for each in ranking.order
+    ]
+    if as_ratios:
+        rows[1:] = sorted(rows[1:], key=lambda row: row.median.value or math.inf)
+    if ranking.leader is None or not ranking.rivals:
+        return rows
+    best = {first, *(each.first for each in ranking.rivals if each.typical_verdict == SAME)}
+    mark = "Winner" if ranking.is_clear else "Leads, but not clearly"
+    return [replace(row, mark=mark) if row.variant in best else row for row in rows]
+
+
+def _row_name(study: GridRecord, variant: Variant, keys: Sequence[str], look: Look) -> str:
+    if study.kind != COMPARE:
+        return ", ".join(look.value(variant.settings[key]) for key in keys)
+    parts = [
+        look.value(variant.settings[key]) for key in (NAME, PROTOCOL, "placement") if key in keys
+    ]
+    return " with ".join(parts) + (
+        f" on {look.value(variant.settings[LAYOUT])}" if LAYOUT in keys else ""
+    )
+
+
+def _draw_row(axes: Axes, scale: Scale, row: _Row, place: float, colour: str) -> None:
+    def heights(count: int) -> Any:
+        return place + 0.56 * ((0.5 + _GOLDEN_RATIO * np.arange(count)) % 1 - 0.5)
+
+    finished, unfinished = (np.divide(each, scale.worth) for each in (row.finished, row.unfinished))
+    _draw_runs(axes, finished, heights(len(finished)), colour)
+    if len(unfinished):
+        axes.plot(
+            unfinished, heights(len(unfinished)), "x", color=style.INK, ms=5, label=_UNFINISHED
+        )
+    if not row.values:
+        pen = {"color": style.MUTED, "fontsize": style.SMALL_PT, "va": "center"}
+        axes.text(
+            0.015, place, _why_empty([row.variant]), pen, transform=axes.get_yaxis_transform()
+        )
+    middle, low, high = _ends(row, scale)
+    axes.plot([low, high], [place, place], color=style.INK, linewidth=1.4, zorder=3)
+    if row.mark:
+        face = style.INK if row.mark == "Winner" else "white"
+        axes.plot(middle, place, "*", color=style.INK, mfc=face, ms=12, zorder=4, label=row.mark)
+    else:
+        axes.plot(middle, place, "o", color=style.INK, mfc=colour, ms=6, zorder=4)
+
+
+def _draw_runs(axes: Axes, x: Any, y: Any, colour: str) -> None:
+    is_crowd = len(x) > _MOST_VECTOR_DOTS / _MOST_CURVES
+    axes.plot(x, y, "o", color=colour, ms=3.5, mew=0, alpha=0.55, zorder=1.5, rasterized=is_crowd)
+
+
+def _ends(row: _Row, scale: Scale) -> Any:
+    """The median and its interval, or NaN. An endless interval is drawn to the last run."""
+    median = row.median
+    high = max(row.values, default=None) if median.high == math.inf else median.high
+    low = min(row.values, default=None) if median.low == 0 and scale.is_log else finite(median.low)
+    return np.array([finite(median.value), low, high], float) / scale.worth
+
+
+def _why_empty(variants: Sequence[Variant]) -> str:
+    if all(map(is_out_of_reach, variants)):
+        return "beyond the chip"
+    return "no such figure" if any(each.count(COMPLETE) for each in variants) else "no run finished"
+
+
+def _curves(study: GridRecord, measure: str, look: Look, key: str) -> Figure:
+    along = study.analysis.quantities[key]
+    places = {label: value / along.worth for label, value in along.values.items()}
+    others = [each for each in study.analysis.telling if each != key]
+    curves = grouped(study.variants, others)
+    shown = [
+        [
+            _Row.of(each, measure)
+            for each in sorted(curve, key=lambda each: places[each.settings[key]])
+        ]
+        for curve in curves[:_MOST_CURVES]
+    ]
+    scale = Scale.fitting(
+        measure, (each for rows in shown for row in rows for each in row.values), look
+    )
+    x_label = look.key(key) + f" ({along.unit})" * bool(along.unit)
+    figure, axes = look.chart(
+        x_label,
         scale.label,
         _first_of(len(shown), len(curves), "curves"),
+        3.8 + len(shown) // 4 * 0.3,
     )
-    for index, (name, variants) in enumerate(shown):
-        x = np.array([places[variant.settings[key]] for variant in variants])
-        _draw_curve(axes, scale, x, variants, index, name)
-    if _spans_decades(list(places.values())) and not _evenly_spaced(list(places.values())):
-        style.use_log_scale(axes, "x")
-    elif _fit_as_ticks(list(places.values())):
-        axes.set_xticks(list(places.values()), [f"{place:,.10g}" for place in places.values()])
-    elif all(place == int(place) for place in places.values()):
-        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    hues: list[Label] = (
+        list(dict.fromkeys(each.settings[look.by] for each in study.variants)) if look.by else []
+    )
+    for index, rows in enumerate(shown):
+        settings = rows[0].variant.settings
+        name = ", ".join(look.value(settings[each]) for each in others)
+        colour = style.colour_of(hues.index(settings[look.by]) if look.by else index)
+        x = np.array([places[row.variant.settings[key]] for row in rows])
+        _draw_curve(axes, scale, x, rows, colour, style.marker_of(index), name)
+    _lay_out_x(axes, sorted(set(places.values())))
     scale.apply(axes, "y")
-    legend = style.add_legend(figure, 3 if len(others) < 2 else 2)
-    if legend is not None and others:
-        legend.set_title(style.plain(", ".join(others)))
-        legend.get_title().set_fontsize(style.SMALL_PT)
+    look.add_legend(figure, "; ".join(map(look.key, others)))
     return figure
 
 
 def _draw_curve(
-    axes: Axes, scale: Scale, x: Any, variants: Sequence[Variant], index: int, name: str
+    axes: Axes, scale: Scale, x: Any, rows: Sequence[_Row], colour: str, marker: str, name: str
 ) -> None:
-    means, widths = scale.means(variants)
-    colour, label = style.colour_of(index), style.plain(name, 30)
-    if variants and np.isnan(means).all():
-        label = f"{label} ({_NONE_FINISHED})".strip()
-    few = len(variants) <= _MOST_MARKED_POINTS
-    marker = style.marker_of(index) if few else ""
-    axes.plot(x, means, color=colour, marker=marker, markersize=5, linewidth=1.5, label=label)
+    middle, low, high = np.array([_ends(row, scale) for row in rows]).T
+    label = style.plain(name)
+    if not any(row.finished for row in rows):
+        label = f"{label} ({_why_empty([row.variant for row in rows])})".strip()
+    few = len(rows) <= _MOST_MARKED_POINTS
+    axes.plot(x, middle, color=colour, marker=marker if few else "", ms=5, lw=1.5, label=label)
     if few:
-        axes.errorbar(x, means, yerr=widths, color=colour, linestyle="none", capsize=3, linewidth=1)
+        axes.vlines(x, low, high, color=colour, linewidth=1)
     else:
-        axes.fill_between(x, means - widths, means + widths, color=colour, alpha=0.2, linewidth=0)
+        axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
+
+    def spread(values: list[Sequence[float]]) -> tuple[Any, Any]:
+        return np.repeat(x, [*map(len, values)]), np.concatenate(values) / scale.worth
+
+    _draw_runs(axes, *spread([row.finished for row in rows]), colour)
+    if any(row.unfinished for row in rows):
+        axes.plot(*spread([row.unfinished for row in rows]), "x", color=colour, ms=5)
+        axes.plot([], [], "x", color=style.INK, ms=5, label=_UNFINISHED)
     axes.update_datalim([(place, 0) for place in x], updatey=False)  # also where nothing finished
-    _mark_unfinished(axes, variants, x, means)
 
 
-def _mark_unfinished(axes: Axes, variants: Sequence[Variant], x: Any, y: Any) -> None:
-    partial = np.array([each.count(COMPLETE) < len(each.runs) for each in variants], bool)
-    partial &= np.isfinite(x) & np.isfinite(y)
-    if partial.any():
-        axes.plot(x[partial], y[partial], "x", color=style.INK, ms=8, zorder=4, label=_UNFINISHED)
-
-
-def _quantity_axis(study: GridRecord) -> tuple[str, str, dict[Label, float]] | None:
-    """The key with the most values among those that are numbers, its unit, and their places."""
-    found = []
-    for key in study.varied:
-        labels = list(dict.fromkeys(variant.settings[key] for variant in study.variants))
-        names_things = key.split(".")[-1] in ("seed", "at", "existing", "candidates")
-        if len(labels) > 1 and not names_things and (read := _quantities(labels)):
-            found.append((key, read[0], dict(zip(labels, read[1], strict=True))))
-    return max(found, key=lambda axis: len(axis[2]), default=None)
-
-
-def _quantities(labels: Sequence[Label]) -> tuple[str, list[float]] | None:
-    """The unit in which the largest label was written, and each label's value in it."""
-    if all(isinstance(label, int | float) for label in labels):
-        return "", [float(label or 0) for label in labels]
-    for dimension in _DIMENSIONS:
-        with suppress(InputError):
-            values = [dimension.parse(label) for label in labels]
-            unit = re.sub(r"^[-+\d.,\s]+", "", str(labels[values.index(max(values))]))
-            return unit, [value / dimension.parse(f"1 {unit}") for value in values]
-    return None
-
-
-def _spans_decades(values: Sequence[float]) -> bool:
-    return bool(values) and 0 < _LOG_FROM_RATIO * min(values) <= max(values)
-
-
-def _evenly_spaced(values: Sequence[float]) -> bool:
-    steps = np.diff(sorted(values))
-    return bool(steps.max() < 3 * steps.min())
-
-
-def _fit_as_ticks(values: Sequence[float]) -> bool:
-    steps = np.diff(sorted(values))
-    longest = max(len(f"{value:,.10g}") for value in values)
-    return bool(steps.min() / steps.sum() >= (longest + 1) / _LETTERS_ACROSS)
+def _lay_out_x(axes: Axes, places: Sequence[float]) -> None:
+    steps = np.diff(places)
+    if not len(steps):
+        return
+    longest = max(len(f"{place:,.10g}") for place in places)
+    if 0 < _LOG_FROM_RATIO * places[0] <= places[-1] and steps.max() >= 3 * steps.min():
+        style.use_log_scale(axes, "x")
+    elif steps.min() / steps.sum() >= (longest + 1) / _LETTERS_ACROSS:
+        axes.set_xticks(places, [f"{place:,.10g}" for place in places])
+    elif all(place == int(place) for place in places):
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
 
 
 def _first_of(shown: int, count: int, things: str) -> str:

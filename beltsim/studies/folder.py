@@ -2,13 +2,14 @@
 
 import csv
 import json
+import os
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import TypeAdapter
 
@@ -17,15 +18,22 @@ from beltsim.execution.runs import RUN_COLUMNS, Row, Run
 from beltsim.output.documents import read_document, reading_tables, write_document
 from beltsim.output.folder import REPORT_FILE, FolderKind
 from beltsim.output.tables import write_csv
+from beltsim.studies.analysis import PLACEMENT
 from beltsim.studies.record import COMPARE, PLAN, SCHEMA, SWEEP, GridRecord, StudyRecord
-from beltsim.studies.variants import TIME, Variant
+from beltsim.studies.variants import LAYOUT, MEASURES, TIME, Variant
 from scenarios.errors import InputError
 from scenarios.loading import RESULT_FILE
 from scenarios.text.cells import restore_cell
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 STUDY_FILE = "study.json"
 SUMMARY_FILE = "summary.csv"
 DIFFERENCES_FILE = "differences.csv"
+BY_LAYOUT_FILE = "by_layout.csv"
+BEST_FILE = "best.csv"
+PARETO_FILE = "pareto.png"
 PLAN_FILE = "plan.toml"
 MAP_FILE = "map.npz"
 PICTURE_FILE = "overview.png"
@@ -34,12 +42,19 @@ FOLDER = FolderKind(
     STUDY_FILE,
     files=(
         *(RUNS_FILE, SUMMARY_FILE, PICTURE_FILE, REPORT_FILE),
-        *(DIFFERENCES_FILE, PLAN_FILE, MAP_FILE),
+        *(DIFFERENCES_FILE, BY_LAYOUT_FILE, BEST_FILE, PARETO_FILE, PLAN_FILE, MAP_FILE),
     ),
     refuses=(JOURNAL_FILE, STUDY_FILE, RESULT_FILE, "validation.json"),
 )
 _NOT_SETTINGS = ("variant", "phase")
-_ONLY_OF = {DIFFERENCES_FILE: COMPARE, PLAN_FILE: PLAN, MAP_FILE: PLAN}
+_ONLY_OF = {
+    **dict.fromkeys((DIFFERENCES_FILE, BY_LAYOUT_FILE), COMPARE),
+    **dict.fromkeys((BEST_FILE, PARETO_FILE), SWEEP),
+    **dict.fromkeys((PLAN_FILE, MAP_FILE), PLAN),
+}
+_FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
+
+_Place = tuple[int, str]  # a variant's number, and its layout in a comparison over several
 
 
 def folder_of(kind: str) -> FolderKind:
@@ -60,9 +75,31 @@ def write_tables(study: StudyRecord, folder: Path) -> None:
     saved = study._without_rows()
     write_document(folder / STUDY_FILE, saved)
     _write_rows(folder / RUNS_FILE, study._rows())
-    _write_rows(folder / SUMMARY_FILE, saved["summary"])
-    if saved.get("differences"):
-        _write_rows(folder / DIFFERENCES_FILE, saved["differences"])
+    for file in (SUMMARY_FILE, DIFFERENCES_FILE, BY_LAYOUT_FILE, BEST_FILE):
+        if rows := saved.get(Path(file).stem):
+            _write_rows(folder / file, rows)
+
+
+def figure_path(file: str | os.PathLike[str]) -> Path:
+    path = Path(file).expanduser()
+    if path.suffix.lower() not in _FIGURE_SUFFIXES:
+        raise InputError(f"{file}: a figure's name must end in .pdf, .svg or .png.")
+    return path
+
+
+def saved_figure(figure: "Figure", file: str | os.PathLike[str] | None) -> "Figure":
+    """The figure, written to `file` if there is one."""
+    import matplotlib
+
+    if file is not None:
+        path = figure_path(file)
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
+                figure.savefig(path)
+        except OSError as error:
+            raise InputError(f"{path}: the figure cannot be written: {error.strerror}.") from None
+    return figure
 
 
 @contextmanager
@@ -78,7 +115,7 @@ def read_grid(folder: Path, saved: Mapping[str, Any]) -> GridRecord:
         **common_fields(saved),
         replications=saved["replications"],
         precision=saved["precision"],
-        variants=read_variants(folder, saved["summary"], saved["varied"]),
+        variants=read_variants(folder, saved.get("by_layout") or saved["summary"], saved["varied"]),
         finished=saved.get("finished", True),
     )
 
@@ -86,16 +123,16 @@ def read_grid(folder: Path, saved: Mapping[str, Any]) -> GridRecord:
 def read_unfinished(folder: Path) -> GridRecord:
     """The runs that a stopped study or plan had saved. Version 0.1 saved nothing but runs."""
     entries, heading = read_journal(folder)
-    labels: dict[int, Row] = {}
-    runs: defaultdict[int, dict[int, Run]] = defaultdict(dict)
+    labels: dict[_Place, Row] = {}
+    runs: defaultdict[_Place, dict[int, Run]] = defaultdict(dict)
     with reading_tables(folder):
         for settings, run in entries:
-            number = settings["variant"]
-            labels[number] = {key: settings[key] for key in settings if key not in _NOT_SETTINGS}
-            runs[number][run.replication] = run
+            place = _place(settings)
+            labels[place] = {key: settings[key] for key in settings if key not in _NOT_SETTINGS}
+            runs[place][run.replication] = run
     variants = [
-        Variant(number, labels[number], [run for _, run in sorted(runs[number].items())])
-        for number in sorted(runs)
+        Variant(place[0], labels[place], [run for _, run in sorted(runs[place].items())])
+        for place in sorted(runs, key=lambda place: place[0])
     ]
     seeds = (run.seed for _, run in entries if run.seed is not None)
     guessed: dict[str, Any] = {
@@ -114,8 +151,12 @@ def read_unfinished(folder: Path) -> GridRecord:
     )
 
 
+def _place(row: Mapping[str, Any]) -> _Place:
+    return int(row["variant"]), restore_cell(str(row.get(LAYOUT, ""))) if PLACEMENT in row else ""
+
+
 def _kind_with(columns: Row) -> str:
-    return PLAN if "phase" in columns else COMPARE if "placement" in columns else SWEEP
+    return PLAN if "phase" in columns else COMPARE if PLACEMENT in columns else SWEEP
 
 
 def common_fields(saved: Mapping[str, Any]) -> dict[str, Any]:
@@ -124,24 +165,34 @@ def common_fields(saved: Mapping[str, Any]) -> dict[str, Any]:
 
 def read_variants(folder: Path, summary: list[Row], keys: Iterable[str]) -> list[Variant]:
     reader = TypeAdapter(Run)
-    runs: defaultdict[int, list[Run]] = defaultdict(list)
+    runs: defaultdict[_Place, list[Run]] = defaultdict(list)
     with (folder / RUNS_FILE).open(encoding="utf-8-sig", newline="") as file:
         for row in csv.DictReader(file, restval=""):
             cells = {name: restore_cell(row.get(name, "")) or None for name in RUN_COLUMNS}
-            runs[int(row["variant"])].append(reader.validate_python(cells))
-    if any(len(runs[row["variant"]]) != row["runs"] for row in summary):
+            runs[_place(row)].append(reader.validate_python(cells))
+    if any(len(runs[_place(row)]) != row["runs"] for row in summary):
         raise ValueError("runs are missing")
     return [
-        Variant(row["variant"], {key: row[key] for key in keys}, runs[row["variant"]])
+        Variant(
+            row["variant"], {key: row[key] for key in keys}, runs[_place(row)], {}, _below_zero(row)
+        )
         for row in summary
     ]
+
+
+def _below_zero(row: Row) -> Row:
+    """The intervals that version 0.2 did not stop at zero. They read back as they were saved."""
+    return {key: row[key] for key in (f"{each}_low" for each in MEASURES) if (row[key] or 0) < 0}
 
 
 def _write_pictures(study: GridRecord, folder: Path) -> None:
     from beltsim.studies.figures import study_figure  # Matplotlib is slow to import
     from beltsim.studies.page import study_page
+    from beltsim.studies.trade_offs import pareto_figure
 
     study_figure(study, TIME).savefig(folder / PICTURE_FILE)
+    if study.kind == SWEEP and study.analysis.trade_offs:
+        pareto_figure(study.analysis).savefig(folder / PARETO_FILE)
     study_page(study).write(folder)
 
 

@@ -1,7 +1,7 @@
-"""Runs a grid: each variant a fixed number of times, or until its means are known well enough."""
+"""Runs a grid: each variant a fixed number of times, or until its medians are known well enough."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -19,6 +19,7 @@ from beltsim.version import __version__
 from scenarios.errors import InputError
 from scenarios.limits import MAX_RUNS
 from scenarios.scenario import Scenario
+from scenarios.text.phrases import listed
 
 _VARIANTS_TRIED = 20
 
@@ -33,29 +34,42 @@ class Quota:
 
     def next_count(self, variant: Variant) -> int:
         """How many runs it should have. No interruption or worker count can change that."""
-        count, width = len(variant.runs), variant.relative_width
-        if self.precision is None or width is None or width <= self.precision:
+        count = len(variant.runs)
+        if (
+            self.precision is None
+            or (width := variant.median_width) is None
+            or width <= self.precision
+        ):
             return count
         enough = count * (width / self.precision) ** 2  # an interval narrows as 1 / √n
         return math.ceil(min(max(enough, count + 1), 2 * count, self.most))
 
 
-def run_grid(kind: str, grid: Grid, quota: Quota, options: RunOptions) -> Study:
-    most_runs = grid.size * quota.most
+def run_grid(kind: str, grids: Sequence[Grid], quota: Quota, options: RunOptions) -> Study:
+    """The study of one grid, or of the same grid on several layouts."""
+    size = sum(grid.size for grid in grids)
+    most_runs = size * quota.most
     if most_runs > MAX_RUNS:
-        raise too_many_runs(f"{grid.size:,} variants × {quota.most:,} replications are more")
+        raise too_many_runs(f"{size:,} variants × {quota.most:,} replications are more")
     builder = CampaignBuilder()
     # A plain study may be repeated with more replications. It then adds to its own runs.
     rule = None if quota.precision is None else vars(quota)
-    identity = digest([kind, __version__, rule, grid.fingerprint(builder.inputs)])
-    first = _first_that_works(grid, builder)
+    identity = digest(
+        [kind, __version__, rule, *(grid.fingerprint(builder.inputs) for grid in grids)]
+    )
+    # Each of the user's files is tried before any run. Seeds of a generator differ too little.
+    tried = {id(grid.draft): grid for grid in reversed(grids)}.values()
+    *_, first = [_first_that_works(grid, builder) for grid in tried]
+    head = heading(kind, first)
+    if len(grids) > 1:
+        head["name"] = listed(list(dict.fromkeys(grid.draft.name for grid in grids)), 3)
     with open_study(kind, builder, options, identity, most_runs) as runner:
-        runner.journal.describe(heading(kind, first))
+        runner.journal.describe(head)
         _refuse_to_shrink(runner.journal, quota, options)
-        variants = _replicate(grid, quota, runner)
+        variants = _replicate(grids, quota, runner)
         runner.stop()
         study = Study(
-            **heading(kind, first),
+            **head,
             warnings=runner.journal.warnings(),
             inputs=builder.inputs.hashes(),
             replications=quota.first,
@@ -66,25 +80,33 @@ def run_grid(kind: str, grid: Grid, quota: Quota, options: RunOptions) -> Study:
     return study
 
 
-def _replicate(grid: Grid, quota: Quota, runner: Runner) -> list[Variant]:
-    had = [0] * grid.size
-    wanted = [quota.first] * grid.size
+def _replicate(grids: Sequence[Grid], quota: Quota, runner: Runner) -> list[Variant]:
+    size = grids[0].size
+    had = [0] * size * len(grids)
+    wanted = [quota.first] * len(had)
 
     def batches() -> Iterator[Batch]:
-        for point in grid.points_by_site():
-            number = grid.number(point)
-            settings = {"variant": number, **grid.settings(point)}
-            replications = range(had[number], wanted[number])
-            yield Batch(str(number), settings, partial(grid.scenario, point), replications)
+        for layout, grid in enumerate(grids):
+            for point in grid.points_by_site():
+                number = grid.number(point)
+                place, settings = (
+                    layout * size + number,
+                    {"variant": number, **grid.settings(point)},
+                )
+                replications = range(had[place], wanted[place])
+                yield Batch(str(place), settings, partial(grid.scenario, point), replications)
 
-    def variant(number: int, point: Point) -> Variant:
-        runs = runner.journal.runs[str(number)]
-        return Variant(number, grid.settings(point), [runs[each] for each in range(wanted[number])])
+    def variant(place: int, grid: Grid, point: Point) -> Variant:
+        runs = runner.journal.runs[str(place)]
+        return Variant(
+            place % size, grid.settings(point), [runs[each] for each in range(wanted[place])]
+        )
 
     while True:
         runner.progress.expect(sum(wanted), guessed=quota.precision is not None)
         runner.run(batches())
-        variants = [variant(number, point) for number, point in enumerate(grid.points())]
+        cells = ((grid, point) for grid in grids for point in grid.points())
+        variants = [variant(place, *cell) for place, cell in enumerate(cells)]
         if quota.precision is None:
             return variants
         had, wanted = wanted, [quota.next_count(each) for each in variants]

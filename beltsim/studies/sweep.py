@@ -32,7 +32,7 @@ def sweep(
     """Run every combination of the values in `vary`, as in `{"radio.loss": [0, 0.1]}`.
 
     With a `precision`, each variant goes on until its 95 % intervals are within that share of
-    their means. With `out`, each run is saved as it ends, and the same call resumes the study.
+    their medians. With `out`, each run is saved as it ends, and the same call resumes the study.
     """
     draft, fixed = read_draft(scenario), fixed_changes(overrides, seed)
     quota = read_quota(replications, precision, max_replications)
@@ -46,4 +46,4 @@ def sweep(
             raise InputError(f"--vary {key} is given twice. List all its values in one.")
         axes[key] = Axis(key, key, read_values(f"--vary {key}", key, values), option="--vary")
     grid = Grid(draft, fixed, list(axes.values()))
-    return run_grid(SWEEP, grid, quota, read_run_options(jobs, scheduler, out, progress))
+    return run_grid(SWEEP, [grid], quota, read_run_options(jobs, scheduler, out, progress))

@@ -1,26 +1,19 @@
-"""A comparison or sweep in words, for the terminal, notebooks and the report."""
+"""The table of a comparison or sweep, and the words for its variants and figures."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from beltsim.execution.runs import COLUMNS, COMPLETE, FAILED, INCOMPLETE, Label
-from beltsim.output.quantities import LEAST_MARGIN, NOTHING, percent, quantity, with_margin
-from beltsim.studies.estimates import Estimate
+from beltsim.execution.runs import COLUMNS, COMPLETE, FAILED, OUT_OF_REACH, Label
+from beltsim.output.quantities import NOTHING, figure, percent, quantity, with_margin
+from beltsim.studies.analysis import NAME, PLACEMENT, PROTOCOL, STATIONS
+from beltsim.studies.estimates import Estimate, Median
+from beltsim.studies.optima import is_out_of_reach
+from beltsim.studies.ranking import Difference
 from beltsim.studies.record import COMPARE, GridRecord
-from beltsim.studies.variants import (
-    ALIKE,
-    ENERGY,
-    MEASURES,
-    SAME,
-    TIME,
-    WORST_ENERGY,
-    Difference,
-    Variant,
-)
-from beltsim.version import __version__
-from scenarios.text.phrases import counted, listed
+from beltsim.studies.variants import BATTERY_ENERGY, LAYOUT, LONG_FROM, TIME, WORST_ENERGY, Variant
+from scenarios.text.phrases import counted
 
-HEADINGS = {TIME: "Time", ENERGY: "Energy", WORST_ENERGY: "Worst node"}
 _ERRORS_SHOWN = 3
 
 
@@ -29,58 +22,114 @@ def label_text(label: Label) -> str:
 
 
 def amount(measure: str, value: float | None) -> str:
-    return quantity(value, COLUMNS[measure].unit)
+    return "never" if value == math.inf else quantity(value, COLUMNS[measure].unit)
 
 
 def interval(measure: str, value: Estimate) -> str:
+    """A mean with its interval, which stops at zero."""
+    if value.low is not None and value.low < 0:
+        return f"{amount(measure, value.mean)} (0 to {amount(measure, value.high)})"
     return with_margin(value.mean, value.half_width, COLUMNS[measure].unit)
 
 
-def telling_keys(study: GridRecord) -> list[str]:
-    """The columns that differ between variants, or all where none does."""
-    keys = [key for key in study.varied if len({each.settings[key] for each in study.variants}) > 1]
-    return keys or study.varied
+def typical(measure: str, median: Median) -> str:
+    """A median with its interval, such as "26.1 s (25.1 to 27.7)"."""
+    return _with_ends(median, lambda value: amount(measure, value))
+
+
+def times(ratio: Median) -> str:
+    """A ratio with its interval, such as "1.4 × (1.31 to 1.52)"."""
+    return _with_ends(ratio, lambda value: "∞" if value == math.inf else f"{figure(value)} ×")
+
+
+def _with_ends(median: Median, written: Callable[[float], str]) -> str:
+    if median.value is None:
+        return NOTHING
+    middle = written(median.value)
+    if median.low is None or median.high is None or written(median.low) == written(median.high):
+        return middle
+    texts = middle, written(median.low), written(median.high)
+    units = {text.partition(" ")[2] for text in texts}
+    low, high = (text.partition(" ")[0] for text in texts[1:])
+    if len(units) > 1 or " " in units.pop():  # such as "2 min 9 s"
+        _, low, high = texts
+    return f"{middle} ({low} to {high})"
 
 
 def variant_name(variant: Variant, keys: Sequence[str]) -> str:
-    if variant.settings.keys() == {"protocol", "placement"}:
+    if variant.settings.keys() - {LAYOUT, NAME} == {PLACEMENT, PROTOCOL}:
         return " with ".join(label_text(variant.settings[key]) for key in reversed(keys))
     return ", ".join(f"{key} = {label_text(variant.settings[key])}" for key in keys)
 
 
-def finished_cell(variant: Variant) -> str:
+def unit_name(study: GridRecord) -> str:
+    """What counts as one piece of evidence."""
+    return "layout" if study.layouts else "paired run"
+
+
+def lost_cell(rival: Difference) -> str:
+    return f"{rival.score[1]:,} of {len(rival.unit_ratios):,}"
+
+
+def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
+    """A comparison's variants from the fastest down, or a sweep's in its own order."""
+    found, is_comparison = study.analysis, study.kind == COMPARE
+    shown = (found.ranking(TIME).order if is_comparison and study.variants else study.variants)[
+        :most_rows
+    ]
+    columns = {
+        key.capitalize() if is_comparison else key: [
+            label_text(each.settings[key]) for each in shown
+        ]
+        for key in found.keys
+    }
+    if _stations_tell(study):
+        columns["Stations"] = [*map(_stations_cell, shown)]
+    if any(key.startswith("radio.") and key != "radio.loss" for key in found.keys):
+        columns |= _if_any("Power", shown, "tx_power_dbm", lambda dbm: quantity(dbm, "dBm"))
+    columns["Finished"] = [*map(_finished_cell, shown)]
+    columns["Hops"] = [quantity(each.mean("max_hops"), "") for each in shown]
+    columns["Median time"] = [typical(TIME, each.median(TIME)) for each in shown]
+    if is_comparison and len(shown) > 1:
+        rivals = {each.first: each for each in found.ranking(TIME).rivals}
+        columns[f"{'Layouts' if study.layouts else 'Runs'} lost"] = [
+            lost_cell(rivals[each]) if each in rivals else NOTHING for each in shown
+        ]
+    columns["Long runs"] = [f"{len(each.long_runs):,}" for each in shown]
+    columns["Mean time"] = [amount(TIME, each.estimate(TIME).mean) for each in shown]
+    energy = "Batteries" if found.energy == BATTERY_ENERGY else "Energy"
+    columns[energy] = [typical(found.energy, each.median(found.energy)) for each in shown]
+    columns["Worst node"] = [
+        amount(WORST_ENERGY, each.median(WORST_ENERGY).value) for each in shown
+    ]
+    columns |= _if_any("Readings arrived", shown, "readings_arrived_share", percent)
+    return [list(columns), *map(list, zip(*columns.values(), strict=True))]
+
+
+def _if_any(
+    heading: str, variants: Sequence[Variant], column: str, written: Callable[[float], str]
+) -> dict[str, list[str]]:
+    means = [variant.mean(column) for variant in variants]
+    cells = [NOTHING if mean is None else written(mean) for mean in means]
+    return {heading: cells} if any(mean is not None for mean in means) else {}
+
+
+def _finished_cell(variant: Variant) -> str:
+    if is_out_of_reach(variant) and not variant.parts:
+        return OUT_OF_REACH
     failed = variant.count(FAILED)
     done = f"{variant.count(COMPLETE):,} of {len(variant.runs):,}"
     return done + (f", {failed:,} failed" if failed else "")
 
 
-def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
-    keys = [key.capitalize() if study.kind == COMPARE else key for key in study.varied]
-    counts = {count for variant in study.variants for count in variant.values("station_count")}
-    shows_stations = len(counts) > 1 and not _count_is_a_key(study)
-    keys += ["Stations"] * shows_stations
-    table = [[*keys, "Finished", "Hops", "Time", "95th percentile", "Energy", "Worst node"]]
-    for variant in study.variants[:most_rows]:
-        time, *energies = (interval(each, variant.estimate(each)) for each in MEASURES)
-        p95 = amount(TIME, variant.time_p95_s)
-        hops = quantity(variant.mean("max_hops"), "")
-        labels = [*map(label_text, variant.settings.values())]
-        labels += [_stations_cell(variant)] * shows_stations
-        table.append([*labels, finished_cell(variant), hops, time, p95, *energies])
-    shares = [variant.mean("readings_arrived_share") for variant in study.variants[:most_rows]]
-    if any(share is not None for share in shares):
-        cells = [NOTHING if share is None else percent(share) for share in shares]
-        for row, cell in zip(table, ["Readings arrived", *cells], strict=True):
-            row.append(cell)
-    return table
-
-
-def _count_is_a_key(study: GridRecord) -> bool:
-    return all(
-        variant.settings.get("placement.stations", variant.settings.get("station_count")) == count
-        for variant in study.variants
-        for count in variant.values("station_count")
-    )
+def _stations_tell(study: GridRecord) -> bool:
+    """Whether their number differs, and no column says so already."""
+    counts = {
+        (count, each.settings.get(STATIONS, each.settings.get("station_count")))
+        for each in study.variants
+        for count in each.values("station_count")
+    }
+    return len({count for count, _ in counts}) > 1 and any(count != key for count, key in counts)
 
 
 def _stations_cell(variant: Variant) -> str:
@@ -88,40 +137,20 @@ def _stations_cell(variant: Variant) -> str:
     return " to ".join(f"{count:,}" for count in dict.fromkeys(counts[:1] + counts[-1:])) or NOTHING
 
 
-def best_of(study: GridRecord, measure: str) -> Variant | None:
-    """The lowest mean, among the variants that finish most often."""
-    able = [variant for variant in study.variants if variant.count(COMPLETE)]
-    return min(
-        able,
-        key=lambda each: (-each.count(COMPLETE) / len(each.runs), each.estimate(measure).mean),
-        default=None,
-    )
-
-
-def study_sentences(study: GridRecord) -> list[str]:
-    """The answer first, then what qualifies it."""
-    sentences = _verdicts(study) if study.variants else []
-    if not study.finished:
-        sentences.insert(0, _unfinished(study))
-        if study.version == __version__:
-            sentences.append("Repeat its command, and it goes on from there.")
-    if unfinished := sum(variant.count(INCOMPLETE) for variant in study.variants):
-        sentences.append(
-            f"{counted(unfinished, 'run')} did not finish. Mean times leave them out, and "
-            "energies include them."
-        )
-    sentences += spared(study.variants) + failures(study.variants)
-    if study.precision is not None:
-        rough = sum(not variant.is_precise(study.precision) for variant in study.variants)
-        reached = f"{counted(rough, 'variant')} did not reach" if rough else "All variants reached"
-        sentences.append(f"{reached} the precision of {percent(study.precision)}.")
-    return sentences
-
-
-def interval_note(study: GridRecord) -> str:
-    if all(len(variant.runs) == 1 for variant in study.variants):
-        return "One run gives no interval: ask for more --replications."
-    return f"± is the 95 % confidence interval of a mean, given from {percent(LEAST_MARGIN)} up."
+def table_note(study: GridRecord) -> str:
+    long = f"A long run takes over {LONG_FROM} × its median, or does not finish."
+    if study.kind == COMPARE and len(study.analysis.contenders) > 1:
+        long += " Losses are against the first row."
+    if all(len(variant.runs) == 1 for variant in study.variants) and not study.layouts:
+        if all(variant.is_exact for variant in study.variants):
+            return "One run gives no interval, and needs none: nothing here is left to chance."
+        return "One run gives no interval: ask for 6 or more --replications."
+    if any(each.median(TIME).low is not None for each in study.analysis.contenders):
+        over = " over the layouts" * bool(study.layouts)
+        return f"Figures are medians{over}, with 95 % intervals in brackets. {long}"
+    if study.layouts:
+        return f"Figures are medians over the layouts, and an interval takes 6 of them. {long}"
+    return f"Figures are medians, and an interval takes 6 or more --replications. {long}"
 
 
 def spared(variants: Iterable[Variant]) -> list[str]:
@@ -138,54 +167,4 @@ def failures(variants: Iterable[Variant]) -> list[str]:
     ]
     if len(errors) > _ERRORS_SHOWN:
         sentences.append("The column `error` of runs.csv has the other failures.")
-    return sentences
-
-
-def _unfinished(study: GridRecord) -> str:
-    runs = counted(sum(len(variant.runs) for variant in study.variants), "run")
-    what = "comparison" if study.kind == COMPARE else study.kind if study.variants else "study"
-    return f"This {what} is unfinished, with {runs} saved so far."
-
-
-def _verdicts(study: GridRecord) -> list[str]:
-    if best_of(study, TIME) is None:
-        return ["No run updated every node."]
-    if len(study.variants) == 1:
-        (only,) = study.variants
-        time, energy = (interval(each, only.estimate(each)) for each in (TIME, ENERGY))
-        return [f"A campaign takes {time} and uses {energy}."]
-    if study.kind != COMPARE:
-        return [*_extent(study, TIME), *_extent(study, ENERGY)]
-    return [*_winner(study, TIME, "Fastest"), *_winner(study, ENERGY, "Least energy")]
-
-
-def _extent(study: GridRecord, measure: str) -> list[str]:
-    keys = telling_keys(study)
-    means = {
-        variant_name(variant, keys): variant.estimate(measure).mean or 0.0
-        for variant in study.variants
-        if variant.count(COMPLETE)
-    }
-    least, most = min(means, key=means.__getitem__), max(means, key=means.__getitem__)
-    low, high = amount(measure, means[least]), amount(measure, means[most])
-    if low == high:
-        return [f"{COLUMNS[measure].title} is {low} in every variant that finishes."]
-    span = f"{COLUMNS[measure].title} runs from {low} to {high}."
-    ends = f"It is least with {least}, and greatest with {most}."
-    return [span, ends] if measure == TIME else [f"{span} {ends}"]  # the first is a headline
-
-
-def _winner(study: GridRecord, measure: str, title: str) -> list[str]:
-    best, keys = best_of(study, measure), telling_keys(study)
-    assert best is not None
-    mean = best.estimate(measure).mean or 0.0
-    rivals = [each for each in study.variants if each is not best and each.count(COMPLETE)]
-    if any((each.estimate(measure).mean or 0.0) < mean for each in rivals):
-        title += " of those that finish most often"
-    sentences = [f"{title}: {variant_name(best, keys)}, at {amount(measure, mean)}."]
-    verdicts = [(Difference(best, each, measure).verdict, each) for each in rivals]
-    for verdict, words in ((SAME, "Exactly as good"), (ALIKE, "Too close to call")):
-        names = [variant_name(each, keys) for found, each in verdicts if found == verdict]
-        if names:
-            sentences.append(f"{words} on {HEADINGS[measure].lower()}: {listed(names, 4)}.")
     return sentences

@@ -40,6 +40,10 @@ def warn_of_region(chip: Chip, level_dbm: float, source: str) -> None:
         )
 
 
+class OutOfReach(InputError):
+    """A radius that the chip cannot reach at its top level."""
+
+
 class Transmitters:
     def __init__(self, radio: RadioSettings, source: str, layout: Layout | None = None) -> None:
         self._radio = radio
@@ -124,7 +128,7 @@ class Transmitters:
         section = None if sections is None else sections[worst]
         reach_m = self.propagation.range_m(top_dbm - self.chip.sensitivity_dbm, section)
         where = "" if section is None else f" in a section {section[0]:.2g} m wide"
-        raise InputError(
+        raise OutOfReach(
             f"{self._source}: [radio] radius: the {self._radio.profile} profile reaches "
             f"{int(reach_m):,} m{where} at its top level of {top_dbm:g} dBm, not "
             f"{length_m[worst]:,.0f} m. Lower radio.radius or layout.spacing, or give your own "

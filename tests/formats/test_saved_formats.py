@@ -41,6 +41,13 @@ def test_a_result_reads_back_whole(saved):
     assert [float(row["energy_j"]) for row in rows] == list(table["energy_j"])
 
 
+@each_format
+@pytest.mark.parametrize("kind", ["sweep", "compare"])
+def test_a_study_reads_back_whole(saved, kind):
+    then = json.loads((saved / kind / "study.json").read_text())
+    assert holds_all_of(beltsim.read(saved / kind).to_dict(), then)
+
+
 @pytest.mark.parametrize("kind", ["layout", "place", "coverage"])
 def test_the_other_kinds_of_folder_read_back_whole(kind):
     folder = Path(__file__).parent / "1-0.2.0" / kind

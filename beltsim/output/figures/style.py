@@ -24,8 +24,9 @@ BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
 PINK, SKY, YELLOW = "#cc79a7", "#56b4e9", "#f0e442"
 INK, MUTED, FAINT, GRID = "#1b2430", "#566170", "#b9c1cb", "#e6e9ee"
 WAITING, UPDATED = "#ccd2da", "#2c3a8c"  # a node with none of the image, and with all of it
-PALETTE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, MUTED, YELLOW)
-MARKERS = ("o", "s", "^", "D", "v", "P", "X")  # seven against eight colours, so pairs differ
+_FURTHER = ("#332288", "#882255", "#999933", "#000000")  # so that twelve curves differ
+PALETTE = (BLUE, ORANGE, GREEN, RED, PINK, SKY, MUTED, *_FURTHER, YELLOW)
+MARKERS = ("o", "s", "^", "D", "v", "P", "X")  # seven against twelve colours, so pairs differ
 
 SMALL_PT, TEXT_PT, TITLE_PT = 9, 10, 11
 _DPI = 150

@@ -136,6 +136,20 @@ def test_a_variant_that_cannot_be_built_is_recorded_and_the_others_go_on(tmp_pat
         ("compare --precision 5", "--precision must be from"),
         ("compare --precision 5% --replications 1", "from 2 up"),
         ("compare --max-replications 9", "does nothing without"),
+        ("compare mine mine", "listed twice"),
+        ("compare mine zigbee", "Say which to compare on both with --placement"),
+        ("compare mine absent.toml", "absent.toml"),
+        ("compare --layout-seeds 3", "layout.generator=belt"),
+        ("compare --layout-seeds 0", "from 1 up"),
+        ("compare --layout-seeds 99999999", "at most 1,000 layouts"),
+        ("compare --variant radio.loss=0.1", "write NAME: KEY=VALUE"),
+        ("compare --variant a --variant a:radio.loss=0", "given twice"),
+        ("compare --variant a --variant b:radio.los=0", "--variant b: radio.los=0"),
+        ("compare --variant a:seed=2", "share their seeds"),
+        ("compare --variant a:protocol.name=mnp --protocol mpl", "also varied"),
+        ("compare --protocol mnp,deluge --set protocol.nonsense=1", "nonsense"),
+        ("compare --figure times.docx", ".pdf, .svg or .png"),
+        ("compare --image 1KiB --set image.size=2KiB", "both give image.size"),
         ("compare --jobs 0", "--jobs"),
         ("compare --jobs 100000", "--jobs"),
         ("compare --jobs 2 --scheduler x", "--jobs does nothing"),
@@ -202,11 +216,11 @@ def test_files_pandas_and_the_rebuilt_report_agree(tmp_path):
         beltsim.report(out)
 
 
-def test_a_curve_plots_the_means_in_one_unit():
+def test_a_curve_plots_the_medians_in_one_unit():
     scenario = line(protocol="ideal", placement={"at": ["0"]})
     study = beltsim.sweep(scenario, vary={"radio.hop_delay": "2 s,500 ms,1 s"}, jobs=1)
     (axes,) = study.plot().axes
-    assert (axes.get_xlabel(), axes.get_ylabel()) == ("radio.hop_delay (s)", "Completion time (s)")
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("Radio hop delay (s)", "Completion time (s)")
     assert axes.lines[0].get_xydata().tolist() == [[0.5, 2], [1, 4], [2, 8]]
 
 

@@ -10,7 +10,8 @@ from scipy import stats
 import beltsim
 from beltsim.execution.runs import Run
 from beltsim.studies.estimates import estimate, percentile
-from beltsim.studies.variants import TIME, Difference, Variant
+from beltsim.studies.ranking import Difference
+from beltsim.studies.variants import TIME, Variant
 from tests.beltsim.small_studies import line
 
 
@@ -96,9 +97,10 @@ def test_a_precision_stops_each_variant_when_it_is_reached():
     )
     ideal, deluge = study.summary
     assert ideal["runs"] == 3 < deluge["runs"] < 200
-    for measure in (TIME, "energy_j"):
-        assert deluge[f"{measure}_high"] <= 1.05 * deluge[f"{measure}_mean"]
-    assert ideal["precise"] and deluge["precise"]
+    for median in (f"{TIME}_median", "battery_energy_j_median"):
+        assert 0.95 <= deluge[f"{median}_low"] / deluge[median] <= 1
+        assert deluge[f"{median}_high"] <= 1.05 * deluge[median]
+    assert ideal["typical_precise"] and deluge["typical_precise"] and ideal["precise"]
 
 
 def test_a_precision_out_of_reach_is_said_to_be_missed():
