@@ -4,7 +4,7 @@ import csv
 import json
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields, replace
 from itertools import chain
@@ -16,9 +16,9 @@ from pydantic import TypeAdapter
 from beltsim.execution.journal import JOURNAL_FILE, RUNS_FILE, read_journal
 from beltsim.execution.runs import RUN_COLUMNS, Row, Run
 from beltsim.output.documents import read_document, reading_tables, write_document
-from beltsim.output.folder import REPORT_FILE, FolderKind
+from beltsim.output.folder import REPORT_FILE, FolderKind, replacing
 from beltsim.output.tables import write_csv
-from beltsim.studies.analysis import PLACEMENT
+from beltsim.studies.analysis import PLACEMENT, Analysis
 from beltsim.studies.record import COMPARE, PLAN, SCHEMA, SWEEP, GridRecord, StudyRecord
 from beltsim.studies.variants import LAYOUT, MEASURES, TIME, Variant
 from scenarios.errors import InputError
@@ -47,21 +47,21 @@ FOLDER = FolderKind(
     refuses=(JOURNAL_FILE, STUDY_FILE, RESULT_FILE, "validation.json"),
 )
 _NOT_SETTINGS = ("variant", "phase")
-_ONLY_OF = {
-    **dict.fromkeys((DIFFERENCES_FILE, BY_LAYOUT_FILE), COMPARE),
-    **dict.fromkeys((BEST_FILE, PARETO_FILE), SWEEP),
-    **dict.fromkeys((PLAN_FILE, MAP_FILE), PLAN),
-}
 _FIGURE_SUFFIXES = (".pdf", ".svg", ".png")
 
 _Place = tuple[int, str]  # a variant's number, and its layout in a comparison over several
 
 
-def folder_of(kind: str) -> FolderKind:
-    """`FOLDER`, less the files of other kinds of study."""
-    return replace(
-        FOLDER, files=[name for name in FOLDER.files if _ONLY_OF.get(name, kind) == kind]
-    )
+def folder_of(kind: str, variants: Sequence[Variant] = ()) -> FolderKind:
+    """`FOLDER`, less the files that this study has no use for. The variants need no runs."""
+    found = Analysis(variants, kind == COMPARE, stopped_by_precision=False)
+    is_used = {
+        DIFFERENCES_FILE: kind == COMPARE,
+        BY_LAYOUT_FILE: bool(found.layouts),
+        **dict.fromkeys((BEST_FILE, PARETO_FILE), kind == SWEEP and bool(found.traded)),
+        **dict.fromkeys((PLAN_FILE, MAP_FILE), kind == PLAN),
+    }
+    return replace(FOLDER, files=[name for name in FOLDER.files if is_used.get(name, True)])
 
 
 def write_grid(study: GridRecord, folder: Path) -> None:
@@ -92,13 +92,9 @@ def saved_figure(figure: "Figure", file: str | os.PathLike[str] | None) -> "Figu
     import matplotlib
 
     if file is not None:
-        path = figure_path(file)
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with matplotlib.rc_context({"pdf.fonttype": 42}):  # journals refuse Type 3 fonts
-                figure.savefig(path)
-        except OSError as error:
-            raise InputError(f"{path}: the figure cannot be written: {error.strerror}.") from None
+        fonts: Any = {"pdf.fonttype": 42}  # journals refuse Type 3
+        with replacing(figure_path(file)) as path, matplotlib.rc_context(fonts):
+            figure.savefig(path)
     return figure
 
 

@@ -34,6 +34,10 @@ class Grid:
     def size(self) -> int:
         return math.prod(len(axis.values) for axis in self.axes)
 
+    @property
+    def last_point(self) -> Point:
+        return tuple(len(axis.values) - 1 for axis in self.axes)
+
     def points(self) -> Iterator[Point]:
         """The variants in the order of the tables: the last axis changes fastest."""
         return product(*(range(len(axis.values)) for axis in self.axes))

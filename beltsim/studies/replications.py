@@ -63,7 +63,9 @@ def run_grid(kind: str, grids: Sequence[Grid], quota: Quota, options: RunOptions
     head = heading(kind, first)
     if len(grids) > 1:
         head["name"] = listed(list(dict.fromkeys(grid.draft.name for grid in grids)), 3)
-    with open_study(kind, builder, options, identity, most_runs) as runner:
+    ends = (grids[0], next(grids[0].points())), (grids[-1], grids[-1].last_point)
+    outline = [Variant(0, grid.settings(point), []) for grid, point in ends[:size]]
+    with open_study(kind, builder, options, identity, most_runs, outline) as runner:
         runner.journal.describe(head)
         _refuse_to_shrink(runner.journal, quota, options)
         variants = _replicate(grids, quota, runner)
@@ -118,8 +120,7 @@ def _first_that_works(grid: Grid, builder: CampaignBuilder) -> Scenario:
     """A fault that all variants share is bad input, not a table of failed runs."""
     errors = []
     step = -(-grid.size // _VARIANTS_TRIED)
-    last = tuple(len(axis.values) - 1 for axis in grid.axes)
-    for point in dict.fromkeys([*islice(grid.points(), 0, None, step), last]):
+    for point in dict.fromkeys([*islice(grid.points(), 0, None, step), grid.last_point]):
         try:
             return builder.campaign(grid.scenario(point)).scenario
         except InputError as error:

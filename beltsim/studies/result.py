@@ -61,7 +61,7 @@ class StudyResult(StudyRecord):
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the tables, the picture and the report to a folder that holds no results yet."""
-        with folder_of(self.kind).staged(folder) as stage:
+        with folder_of(self.kind, self._all_variants()).staged(folder) as stage:
             self._write(stage)
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 import gc
 import time
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -10,6 +11,7 @@ from beltsim.campaigns.record import Timing
 from beltsim.execution.runner import CampaignBuilder, Runner, RunOptions, open_runner
 from beltsim.execution.runs import Run, Simulated
 from beltsim.studies.folder import folder_of
+from beltsim.studies.variants import Variant
 from beltsim.version import __version__
 from scenarios.campaign import Campaign
 from scenarios.scenario import Scenario
@@ -17,10 +19,17 @@ from simulator.campaign.simulation import collector_paused
 
 
 def open_study(
-    kind: str, builder: CampaignBuilder, options: RunOptions, identity: str, most_runs: int
+    kind: str,
+    builder: CampaignBuilder,
+    options: RunOptions,
+    identity: str,
+    most_runs: int,
+    variants: Sequence[Variant] = (),
 ) -> AbstractContextManager[Runner]:
     """A runner for a study. `identity` tells whether the runs in its folder are its own."""
-    return open_runner(builder, simulate_run, folder_of(kind), options, identity, most_runs)
+    return open_runner(
+        builder, simulate_run, folder_of(kind, variants), options, identity, most_runs
+    )
 
 
 def heading(kind: str, scenario: Scenario) -> dict[str, Any]:

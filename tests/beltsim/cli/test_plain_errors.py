@@ -86,7 +86,8 @@ def test_an_ascii_terminal_gets_an_aligned_table_without_question_marks(
     terminal = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
     with monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", terminal)
-        command(capsys, "compare", save(tmp_path, "a.toml", LINE_TOML), "--jobs", 1)
+        scenario = save(tmp_path, "a.toml", LINE_TOML)
+        command(capsys, "plan", scenario, "--deadline", "1min", "--confidence", "50%", "--jobs", 1)
     shown = terminal.buffer.getvalue().decode()
     header, row = shown.splitlines()[:2]
     assert ("+/-" in row, "?" in shown) == (True, False)
