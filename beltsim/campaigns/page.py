@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
@@ -29,6 +30,7 @@ from beltsim.output.quantities import NOTHING, duration, figure, joules, percent
 from scenarios.text.phrases import counted
 
 _MOST_NAMES = 40
+_MOST_PLACES = 60
 
 
 def campaign_page(result: CampaignRecord) -> Page:
@@ -96,25 +98,31 @@ def _mishaps(result: CampaignRecord) -> list[Section]:
 
 
 def _places(result: CampaignRecord) -> list[Section]:
-    roles: dict[str, list[str]] = {node: [] for node in result.where}
+    """The nodes that someone may have to visit, the most urgent first."""
+    details, roles = result.details, defaultdict(list)
     worst, extra, traffic = result.worst_node, result.worst_extra_node, result.traffic
     for role, nodes in {
-        "station": result.stations,
+        "missed": [node for each in result.missed.values() for node in each],
+        "battery ran out": result.emptied,
+        "down": [node for node in result.down if node not in result.emptied],
+        "without a route": [*result.without_route],
         "updated last": [result.last_node or ""],
         "paid most extra": [extra.id] if extra else [],
         "spent most": [worst.id] if worst else [],
         "longest unheard": [traffic.longest_gap_node or ""] if traffic else [],
-        "down": [node for node in result.down if node not in result.emptied],
-        "without a route": [*result.without_route],
-        "battery ran out": result.emptied,
-        "missed": [node for each in result.missed.values() for node in each],
+        "station": result.stations,
     }.items():
-        for node in filter(roles.__contains__, nodes):
+        for node in filter(None, nodes):
             roles[node].append(role)
-    rows = [(node, ", ".join(roles[node]).capitalize(), at) for node, at in result.where.items()]
+    if not details.layout.has_names or not roles:
+        return []
+    where = dict(zip(details.ids, details.layout.where, strict=True))
+    rows = [(node, ", ".join(roles[node]).capitalize(), where[node]) for node in roles]
     caption = "nodes.csv says where every node is, and so does a click on the map."
-    table = Table(("Node", "Part", "Where"), rows[:_MOST_NAMES], caption)
-    return [Section("Where to find them", [table])] if rows else []
+    if len(rows) > _MOST_PLACES:
+        caption = f"These are the first {_MOST_PLACES} of {len(rows):,}. {caption}"
+    table = Table(("Node", "Part", "Where"), rows[:_MOST_PLACES], caption)
+    return [Section("Where to find them", [table])]
 
 
 def _progress(result: CampaignRecord) -> Section:

@@ -25,7 +25,7 @@ from simulator.campaign.accounts import ENERGY_STATES
 
 _PACKAGE = "beltsim.campaigns"
 # They are joined in this order into one module.
-_SCRIPTS = ("quantities", "recording", "colouring", "camera", "map", "inspector", "player")
+_SCRIPTS = ("quantities", "recording", "colouring", "camera", "names", "map", "inspector", "player")
 
 _MOST_OF_A_KIND = 1000  # stations, missed nodes or troubled nodes, on a map that is thinned
 _MOST_SPELLS = 50_000
@@ -109,6 +109,7 @@ def _recording(
         "named": _named(result),
         "endS": result.elapsed_s,
         "horizonS": moments.horizon_s(details),
+        "sessionS": moments.session_s(result),
         "stepTimesS": _packed(step_times_s),
         "stepCounts": _packed(step_counts, "uint32"),
         "energyNames": [amounts.ENERGY_NAMES[state] for state in ENERGY_STATES],
@@ -129,25 +130,37 @@ def _places(details: Details, nodes: Integers) -> dict[str, Any]:
     everywhere = details.layout.map_positions()
     origin, positions = everywhere.mean(axis=0), everywhere[nodes]  # near 0, 32 bits are enough
     stations = np.flatnonzero(details.is_fixed_station[nodes])
-    named = stations if len(stations) <= cartography.MOST_NAMES else stations[:0]
+    trace = cartography.tunnel_trace(details.layout)
     groups = cartography.group_colours(everywhere, details.station, len(style.PALETTE))
     return {
         "toScale": details.layout.to_scale,
         "positions": _packed(positions - origin),
-        "trace": _packed(cartography.tunnel_trace(details.layout) - origin),
+        "trace": _packed(trace - origin),
         "gap": cartography.usual_gap(positions),
         "stations": stations.tolist(),
         "mules": [_mule(track, nodes, origin) for track in details.tracks],
-        "labelSides": cartography.label_sides(positions[named], positions).tolist(),
-        "labels": [_label(each, nodes, origin) for each in details.layout.map_labels()],
+        "namesStations": len(stations) <= cartography.MOST_NAMES,
+        "labels": [
+            _label(each, details, nodes, origin, trace) for each in details.layout.map_labels()
+        ],
         "groupColours": _packed(groups[nodes], "int16"),
     }
 
 
-def _label(label: Label, nodes: Integers, origin: Floats) -> dict[str, Any]:
+def _label(
+    label: Label, details: Details, nodes: Integers, origin: Floats, trace: Floats
+) -> dict[str, Any]:
     shown = np.flatnonzero(nodes == label.node).tolist()
-    at = np.subtract(label.at, origin).tolist()
-    return {"text": label.text, "at": at, "along": label.along, "node": next(iter(shown), None)}
+    called = [(details.ids[at], details.layout.where[at]) for at in nodes[shown].tolist()]
+    spots = cartography.spots_of(label, trace) if label.along else ()
+    return {
+        "text": label.text,
+        "at": np.subtract(label.at, origin).tolist(),
+        "along": label.along,
+        "spots": [vars(each) | {"at": np.subtract(each.at, origin).tolist()} for each in spots],
+        "node": next(iter(shown), None),
+        "isOwn": any(label.text in names for names in called),  # results call its sensor so
+    }
 
 
 def _mule(track: Track, nodes: Integers, origin: Floats) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from beltsim.link_budget.record import CoverageRecord, Fit
 from beltsim.link_budget.text import decibels, metres, weak_sentence
-from beltsim.output.figures import panels, style
+from beltsim.output.figures import cartography, panels, style
+from beltsim.output.figures.maps import Map
 
 _MOST_POINTS = 5000
 _MOST_RELAYS = 1500  # more would hide the links
@@ -52,10 +53,23 @@ def weak_map(result: CoverageRecord, titled: bool = True, ax: Axes | None = None
         plan.axes.plot(
             *plotted.relay_places.T, "D", color=style.BLUE, ms=size_pt, mew=0, label="Relay"
         )
+    _name_ends(plan, result)
     if passing := sum(link["relays"] == 0 for link in result.weak_links):
         plan.axes.plot([], [], " ", label=f"Not drawn: {passing:,} with sensors along the way")
     panels.add_legend(figure, ax)
     return figure
+
+
+def _name_ends(plan: Map, result: CoverageRecord) -> None:
+    """Write the ids at the ends of the weakest links, by which the tables list them."""
+    node_at = {where: node for node, where in enumerate(result._drawing.where)}
+    ids = {
+        node_at[link[f"{end}_where"]]: link[end]
+        for link in result.weak_links[: cartography.MOST_NAMES]
+        for end in ("from", "to")
+        if f"{end}_where" in link  # results of earlier versions lack it
+    }
+    plan.name(list(ids)[: cartography.MOST_NAMES], list(ids.values()))
 
 
 def fit_chart(

@@ -17,7 +17,18 @@ FITTED_FILE = "fitted.toml"
 SURVEY_FILES = (FITTED_FILE, "survey.png")
 _ARRAYS_FILE = "coverage.npz"
 _TABLES = ("path_loss.csv", "weak_links.csv", "relays.csv")
-_LINK_COLUMNS = ("from", "to", "length_m", "turns", "loss_db", "margin_db", "measured", "relays")
+_LINK_COLUMNS = (
+    "from",
+    "to",
+    "length_m",
+    "turns",
+    "loss_db",
+    "margin_db",
+    "measured",
+    "relays",
+    "from_where",
+    "to_where",
+)
 FOLDER = FolderKind(
     "coverage.json",
     files=(*_TABLES, *SURVEY_FILES, _ARRAYS_FILE, "path_loss.png", "weak_links.png", REPORT_FILE),

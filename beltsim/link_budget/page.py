@@ -59,7 +59,7 @@ def _weak_links(result: CoverageRecord) -> Section:
     words = f"Weak links: {text.weak_sentence(result)}. Relays: {text.relay_sentence(result)}."
     blocks: list[Block] = [Text(words), Chart(weak_map(result, titled=False))]
     if result.weak_links:
-        header, *rows = text.weak_table(result, _MOST_ROWS)
+        header, *rows = text.weak_table(result, _MOST_ROWS, located=True)
         caption = "The weakest first. weak_links.csv has all of them, and relays.csv each relay."
         blocks.append(Table(header, rows, caption))
     return Section("Weak links", blocks)

@@ -1,12 +1,14 @@
 """A link budget in words, for the terminal, notebooks and the report."""
 
+from typing import Any
+
 from beltsim.link_budget.record import CoverageRecord, Fit
 from beltsim.output.quantities import NOTHING, figure, quantity
 from beltsim.output.tables import aligned
 from scenarios.radio.path_loss import LogDistance, Propagation
 from scenarios.radio.waveguide import Waveguide
 from scenarios.settings.propagation import DEFAULT_WALL, ROUND, PropagationSettings
-from scenarios.text.phrases import counted
+from scenarios.text.phrases import counted, with_where
 
 _FITTED = {
     "exponent": ("Exponent", ""),
@@ -135,11 +137,14 @@ def loss_table(result: CoverageRecord) -> list[list[str]]:
     ]
 
 
-def weak_table(result: CoverageRecord, most: int) -> list[list[str]]:
+def weak_table(result: CoverageRecord, most: int, located: bool = False) -> list[list[str]]:
+    def end(link: dict[str, Any], which: str) -> str:
+        return with_where(link[which], link.get(f"{which}_where") if located else None)
+
     return [["From", "To", "Length", "Turning", "Margin", "Relays"]] + [
         [
-            link["from"],
-            link["to"],
+            end(link, "from"),
+            end(link, "to"),
             quantity(link["length_m"], "m"),
             f"{90 * link['turns']:.0f}°",
             decibels(link["margin_db"]) + " (measured)" * link["measured"],
@@ -178,4 +183,8 @@ def coverage_text(result: CoverageRecord, *last_rows: tuple[str, str]) -> str:
         more = len(result.weak_links) - _MOST_LINKS_PRINTED
         rest = f"\nand {more:,} more, none weaker" if more > 0 else ""
         parts.append(aligned(weak_table(result, _MOST_LINKS_PRINTED)) + rest)
+        shown = result.weak_links[:_MOST_LINKS_PRINTED] if result._drawing.has_names else ()
+        places = {link[end]: link.get(f"{end}_where") for link in shown for end in ("from", "to")}
+        if rows := [(node, at) for node, at in places.items() if at and at != node]:
+            parts.append(aligned([("Node", "Where"), *rows]))
     return "\n\n".join(parts)

@@ -88,6 +88,8 @@ def find_weak_links(network: Network, propagation: Propagation, budget: Budget) 
                 "measured": not np.isnan(measured_db[link]),
                 "relays": None if stops_m is None else len(stops_m),
                 "relays_at_m": [round(each, 2) for each in stops_m or []],
+                "from_where": layout.where[pairs.ends[link, 0]],
+                "to_where": layout.where[pairs.ends[link, 1]],
             }
         )
     joining = needed[in_spanning_forest(layout.node_count, pairs.ends, needed)].sum()

@@ -29,6 +29,7 @@ from beltsim.studies.variants import TIME, WORST_ENERGY
 
 _MOST_ROWS = 300
 _MOST_STATIONS = 500
+_MOST_IN_HALF = 12  # more stations need the page's whole width for their names
 _IS_GOOD = {CONFIRMED: True, NOT_CONFIRMED: False, MISSED: False, RULED_OUT: False}
 _VERDICTS = {
     True: Badge("Confirmed", True),
@@ -110,7 +111,7 @@ def _sites(plan: PlanRecord) -> Section:
         caption += f" {PLAN_FILE} lists {left_out:,} more."
     heading = "What to install where" if is_advised else "The nearest choice"
     table = Table(header, rows, caption) if rows else Text("No fixed station is needed.")
-    return Section(heading, [table, Chart(station_map(plan))], half=True)
+    return Section(heading, [Chart(station_map(plan)), table], half=len(rows) <= _MOST_IN_HALF)
 
 
 def _setbacks(plan: PlanRecord) -> list[Section]:

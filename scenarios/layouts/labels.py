@@ -11,6 +11,8 @@ from scenarios.layouts.shapes import Shapes
 
 _MOST_PLACES = 80  # more than these are numbers, such as a pipe model's, and would hide the map
 _MOST_ROADWAYS = 60
+_WIDEST_ARC = np.radians(50)  # of a curve under one name
+_COURSE_POINTS = 13
 _STRAIGHT = np.cos(np.radians(20))
 
 
@@ -20,6 +22,7 @@ class Label:
     at: list[float]  # on the map
     along: list[float] | None = None  # of a roadway: its longest straight, from end to end
     node: int | None = None  # of a place: the sensor that stands there
+    course: list[list[float]] | None = None  # of a roadway: points evenly along that straight
 
 
 def labels_of(found: Locations, shapes: Shapes) -> list[Label]:
@@ -60,7 +63,11 @@ def _roadways(found: Locations, shapes: Shapes) -> list[Label]:
     if not kept.any():
         return []
     starts, stops, roadway = starts[kept], stops[kept], roadway[kept]
-    first = np.flatnonzero(np.append(True, ~_goes_on(starts, stops) | (np.diff(roadway) != 0)))
+    begins = np.append(True, ~_goes_on(starts, stops) | (np.diff(roadway) != 0))
+    heading = np.unwrap(np.arctan2(*(stops - starts).T[::-1]))
+    turned = heading - heading[begins][np.cumsum(begins) - 1]
+    begins[1:] |= np.diff(np.round(turned / _WIDEST_ARC)) != 0
+    first = np.flatnonzero(begins)
     last = np.append(first[1:], len(starts)) - 1
     drawn = np.append(0, np.cumsum(norms(stops - starts)))
     length = norms(stops[last] - starts[first])
@@ -69,9 +76,10 @@ def _roadways(found: Locations, shapes: Shapes) -> list[Label]:
     for run in longest[np.argsort(-length[longest], kind="stable")][:_MOST_ROADWAYS].tolist():
         one, other = first[run], last[run] + 1
         course = np.vstack([starts[one:other], stops[other - 1]])
-        half = (drawn[one] + drawn[other]) / 2
-        at = [float(np.interp(half, drawn[one : other + 1], axis)) for axis in course.T]
-        labels.append(Label(names[roadway[one]], at, (course[-1] - course[0]).tolist()))
+        evenly = np.linspace(drawn[one], drawn[other], _COURSE_POINTS)
+        points = np.column_stack([np.interp(evenly, drawn[one : other + 1], x) for x in course.T])
+        at, along = points[_COURSE_POINTS // 2].tolist(), (course[-1] - course[0]).tolist()
+        labels.append(Label(names[roadway[one]], at, along, course=points.tolist()))
     return labels
 
 

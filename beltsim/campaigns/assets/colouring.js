@@ -6,7 +6,7 @@ function shadeOf(shades, value, low, high) {
 }
 
 // As in the figures: stations, a few stragglers or early deaths must not stretch a scale.
-function scaleOf({ sensors, outliers }, valueOf, written) {
+function scaleOf({ sensors, outliers }, valueOf, usual, finer) {
   const known = sensors.map(valueOf).filter(Number.isFinite);
   const values = Float64Array.from(known.length ? known : [0]).sort();
   const few = Math.floor(outliers.share * values.length);
@@ -14,7 +14,8 @@ function scaleOf({ sensors, outliers }, valueOf, written) {
   const isFar = (beyond) => usualHigh > usualLow && beyond > outliers.farOut * (usualHigh - usualLow);
   const [below, above] = [isFar(usualLow - values[0]), isFar(values.at(-1) - usualHigh)];
   const [least, high] = [below ? usualLow : values[0], above ? usualHigh : values.at(-1)];
-  const low = least > 0.999 * high ? 0 : least;
+  const written = usual(least) === usual(high) && finer(least) !== finer(high) ? finer : usual;
+  const low = written(least) === written(high) ? 0 : least;
   const ends = [(below && low ? "≤ " : "") + written(low), (above ? "≥ " : "") + written(high)];
   return { range: [low, high], ends };
 }
@@ -38,7 +39,7 @@ const COLOURINGS = {
   completion(recording, nowS) {
     const { time, waiting } = recording.colours;
     const doneS = (node) => recording.completionS(node);
-    const { range, ends } = scaleOf(recording, doneS, duration);
+    const { range, ends } = scaleOf(recording, doneS, duration, exactDuration);
     return {
       name: "Updated after",
       ends,
@@ -51,7 +52,7 @@ const COLOURINGS = {
   energy(recording, nowS) {
     const { energy } = recording.colours;
     const spentJ = (node) => recording.spentAt(node, nowS);
-    const { range, ends } = scaleOf(recording, spentJ, joules);
+    const { range, ends } = scaleOf(recording, spentJ, joules, (energyJ) => joules(energyJ, 4));
     return {
       name: recording.followsEnergy ? "Energy spent" : "Energy by the end",
       ends,

@@ -1,9 +1,7 @@
 // Draws the map: routes, tunnels, nodes, stations, mules, faults and the selection, in that order.
 
 const ROUND_FROM_PX = 2.2; // smaller dots are drawn as squares, which is much quicker
-const NAMES_FROM_GAP_PX = 44;
 const REACH_PX = 16;
-const SIDES = [[0, 1], [0, -1], [1, 0], [-1, 0], [1, 1], [-1, 1], [1, -1], [-1, -1]];
 
 // By Matplotlib's letters, which the figures use too. Each mark is a list of strokes.
 const STROKES = {
@@ -38,14 +36,6 @@ function drawMarks(pen, { marker, colour, rim }, points, size) {
   }
 }
 
-const overlap = (one, other) =>
-  Math.abs(other.x - one.x) < (other.width + one.width) / 2 + 4 && Math.abs(other.y - one.y) < 14;
-
-function writeName(pen, name, x, y, colour) {
-  Object.assign(pen, { strokeStyle: "#fff", lineWidth: 4 }).strokeText(name, x, y);
-  Object.assign(pen, { fillStyle: colour }).fillText(name, x, y);
-}
-
 // Sizes and clears a canvas for the screen's real pixels.
 function freshPen(canvas, width, height) {
   canvas.width = Math.max(1, Math.round(width * devicePixelRatio));
@@ -75,7 +65,10 @@ class MapView {
     this.gapPx = camera.gap * camera.scale;
     const least = (nodes.length > 5000 ? 1.3 : 2) * camera.zoom ** 0.3;
     this.radius = clamp(0.46 * this.gapPx, least, 8);
-    this.surroundings = new Map();
+    const stationPx = clamp((26 * Math.sqrt(camera.zoom)) / Math.sqrt(recording.stations.length), 2.8, 7);
+    this.stationPx = Math.max(stationPx, 1.25 * this.radius);
+    this.ringPx = Math.max(this.radius, 3) + 5.2;
+    this.names = null;
     this.drawTunnels();
   }
 
@@ -90,8 +83,7 @@ class MapView {
     pen.drawImage(this.tunnels, 0, 0, camera.width, camera.height);
     this.drawNodes(pen, colouring);
     if (nowS >= recording.endS) this.mark(pen, this.missedMark, recording.missed, radius);
-    const stationPx = clamp((26 * Math.sqrt(camera.zoom)) / Math.sqrt(recording.stations.length), 2.8, 7);
-    this.mark(pen, this.stationMark, recording.stations, Math.max(stationPx, 1.25 * radius));
+    this.mark(pen, this.stationMark, recording.stations, this.stationPx);
     this.drawMules(pen, nowS);
     const spells = recording.spellsAt(nowS);
     for (const trouble of recording.troubles) {
@@ -99,7 +91,7 @@ class MapView {
       this.mark(pen, trouble, nodes, Math.max(3.2, (trouble.marker === "x" ? 0.75 : 1.1) * radius));
     }
     const ring = { marker: "o", colour: recording.colours.ink };
-    for (const more of [4.5, 5.2]) this.mark(pen, ring, [selected], Math.max(radius, 3) + more);
+    for (const less of [0.7, 0]) this.mark(pen, ring, [selected], this.ringPx - less);
     this.drawNames(pen, selected);
   }
 
@@ -183,101 +175,12 @@ class MapView {
     drawMarks(pen, mark, points, size);
   }
 
-  // The selected node, places, roadways, the stations and mules, then all nodes when close up.
-  // A name with no room is left out.
+  // Names find their room again only when the view or the selection changes.
   drawNames(pen, selected) {
-    const { stations, labelSides, labels, ids, isStation, colours } = this.recording;
-    const sides = new Map(labelSides.map((side, at) => [stations[at], side]));
-    for (const { node } of this.recording.mules) sides.set(node, [1, 1]);
-    const closeUp = this.gapPx >= NAMES_FROM_GAP_PX && this.visible.length < 500;
-    const placeAt = new Map(labels.map(({ node, text }) => [node, text]));
-    const [taken, written] = [[], new Set()];
-    const isFree = (box) => !taken.some((other) => overlap(box, other));
-    Object.assign(pen, { textAlign: "center", textBaseline: "middle" });
-    const write = (text, point, choices, font, ringed = false) => {
-      if (!this.camera.sees(...point, 0)) return;
-      const name = shortened(text, 28);
-      const { width } = Object.assign(pen, { font }).measureText(name);
-      const box = choices.map((side) => this.boxBeside(point, side, width, ringed)).find(isFree);
-      if (box) taken.push(box);
-      if (box) writeName(pen, name, box.x, box.y, colours.ink);
-    };
-    const nameNode = (node) => {
-      if (written.has(node)) return;
-      written.add(node);
-      const [point, isPlace] = [this.points[node], placeAt.has(node)];
-      const isNotable = node === selected || isStation(node);
-      const others = isNotable || isPlace ? this.clearSides(point) : [[1, 1]];
-      const choices = sides.has(node) && !isPlace ? [sides.get(node), ...others] : others;
-      write(placeAt.get(node) ?? ids[node], point, choices, isNotable ? this.font : this.plainFont, node === selected);
-    };
-    nameNode(selected);
-    for (const { text, at, node, along } of labels) {
-      const point = [this.camera.x(at[0]), this.camera.y(at[1])];
-      if (along) this.nameRoadway(pen, text, point, along, taken);
-      else if (node !== null) nameNode(node);
-      else {
-        drawMarks(pen, { marker: "+", colour: colours.ink }, [point], 4);
-        write(text, point, this.clearSides(point), this.plainFont);
-      }
-    }
-    for (const node of [...sides.keys(), ...(closeUp ? this.visible : [])]) nameNode(node);
-  }
-
-  nameRoadway(pen, text, [x, y], [east, north], taken) {
-    const name = shortened(text, 28);
-    const { width } = Object.assign(pen, { font: this.smallFont }).measureText(name);
-    if (!this.camera.sees(x, y, 0) || width > Math.hypot(east, north) * this.camera.scale - 2 * this.radius) return;
-    const angle = Math.abs(east) < 1e-6 ? -Math.PI / 2 : Math.atan(-north / east);
-    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    const slack = (Math.hypot(east, north) * this.camera.scale - width) / 2;
-    const spots = [0, -0.5, 0.5].flatMap((slide) => [1, -1].map((side) => [slide * slack, side * (this.radius + 8)]));
-    for (const [along, aside] of spots) {
-      const [midX, midY] = [x + along * cos + aside * sin, y + along * sin - aside * cos];
-      const covers = ([nodeX, nodeY]) =>
-        Math.abs((nodeX - midX) * cos + (nodeY - midY) * sin) < width / 2 + this.radius &&
-        Math.abs((nodeX - midX) * sin - (nodeY - midY) * cos) < this.radius + 3;
-      if (this.around([midX, midY], width / 2 + 20).some(covers)) continue;
-      const count = Math.ceil(width / 10);
-      const steps = Array.from({ length: count + 1 }, (_, step) => (step / count - 0.5) * (width - 6));
-      const letters = steps.map((step) => ({ x: midX + step * cos, y: midY + step * sin, width: 6 }));
-      if (letters.some((box) => !this.camera.sees(box.x, box.y, -4) || taken.some((other) => overlap(box, other)))) continue;
-      taken.push(...letters);
-      pen.save();
-      pen.translate(midX, midY);
-      pen.rotate(angle);
-      writeName(pen, name, 0, 0, this.recording.colours.muted);
-      pen.restore();
-      return;
-    }
-  }
-
-  // All eight, starting with those where no node lies near, and so most likely no tunnel.
-  clearSides([x, y]) {
-    const others = this.around([x, y], Math.max(40, 1.5 * this.gapPx)).map(([otherX, otherY]) => [otherX - x, y - otherY]);
-    const isClear = ([right, up]) =>
-      this.camera.sees(x + 28 * right, y - 24 * up, 0) &&
-      !others.some(([east, north]) => east * right + north * up > 0.6 * Math.hypot(east, north) * Math.hypot(right, up));
-    const clear = SIDES.filter(isClear);
-    return [...clear, ...SIDES.filter((side) => !clear.includes(side))];
-  }
-
-  // The points of the nodes near a point, kept until the camera moves.
-  around([x, y], reachPx) {
-    const key = `${Math.round(x)} ${Math.round(y)} ${reachPx}`;
-    if (!this.surroundings.has(key)) {
-      const isNear = (point) => Math.abs(point[0] - x) < reachPx && Math.abs(point[1] - y) < reachPx;
-      this.surroundings.set(key, this.visible.map((node) => this.points[node]).filter(isNear));
-    }
-    return this.surroundings.get(key);
-  }
-
-  boxBeside([x, y], [right, up], width, ringed) {
-    const reach = (Math.max(this.radius, 4) + (ringed ? 9 : 6)) / Math.hypot(right, up);
-    return {
-      x: clamp(x + right * (reach + width / 2), width / 2 + 2, this.camera.width - width / 2 - 2),
-      y: clamp(y - up * (reach + 6), 8, this.camera.height - 8),
-      width,
-    };
+    const { labels, colours } = this.recording;
+    const unmarked = labels.filter(({ along, node }) => !along && node === null);
+    drawMarks(pen, { marker: "+", colour: colours.ink }, unmarked.map(({ at }) => [this.camera.x(at[0]), this.camera.y(at[1])]), 4);
+    if (this.names?.selected !== selected) this.names = new Names(this, pen, selected);
+    this.names.draw(pen);
   }
 }

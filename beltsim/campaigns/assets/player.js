@@ -27,7 +27,7 @@ class Player {
     byId("key").append(...this.map.keyItems());
     const updated = (along) => recording.updatedAt(recording.timeAt(along)) / recording.nodeCount;
     byId("track-updated").setAttribute("d", areaUnder(pathOf(updated)));
-    const faults = recording.spells.map(({ fromS }) => Math.round((1000 * fromS) / recording.horizonS || 0));
+    const faults = recording.spells.map(({ fromS }) => Math.round(1000 * recording.shareAt(fromS)));
     byId("track-faults").setAttribute("d", [...new Set(faults)].map((x) => `M${x},72V100`).join(""));
     byId("count").style.minWidth = `${2 * figure(recording.nodeCount).length + 10}ch`; // or the slider would shake
     byId("play").disabled = byId("time").disabled = recording.endS === 0;
@@ -47,6 +47,11 @@ class Player {
     byId("time").oninput = ({ target }) => {
       this.along = target.value / target.max;
       this.setPlaying(false);
+    };
+    byId("time").onkeydown = (event) => {
+      if (event.key !== " ") return;
+      event.preventDefault();
+      byId("play").click();
     };
     for (const choice of document.getElementsByName("colouring")) {
       choice.onclick = () => {
@@ -119,12 +124,9 @@ class Player {
   }
 
   find(input) {
-    const { ids } = this.recording;
-    const part = input.value.trim().toLowerCase();
-    const exact = ids.indexOf(input.value);
-    const node = exact >= 0 ? exact : ids.findIndex((id) => id.toLowerCase().includes(part));
+    const node = this.recording.find(input.value);
     if (node >= 0) return this.reveal(node);
-    input.setCustomValidity("No node on this map has that id.");
+    input.setCustomValidity("No node or place on this map has that name.");
     input.reportValidity();
   }
 
@@ -169,7 +171,8 @@ class Player {
     this.showScale(this.colouring);
     byId("time").value = Math.round(this.along * byId("time").max);
     byId("time").ariaValueText = byId("clock").textContent = duration(nowS);
-    byId("count").textContent = `${figure(recording.updatedAt(nowS))} of ${figure(recording.nodeCount)} updated`;
+    const count = `${figure(recording.updatedAt(nowS))} of ${figure(recording.nodeCount)} updated`;
+    byId("count").textContent = nowS < recording.sessionS ? "setting up" : count;
   }
 
   followCamera() {

@@ -17,6 +17,12 @@ function duration(seconds) {
   return `${figure(Math.floor(count / 60))} ${large}${rest}`;
 }
 
+// To the second, where `duration` stops at minutes.
+function exactDuration(seconds) {
+  const whole = Math.round(seconds);
+  return seconds < 3599.5 ? duration(seconds) : `${duration(whole - (whole % 60))} ${whole % 60} s`;
+}
+
 const ENERGY_UNITS = Object.entries({ MJ: 1e6, kJ: 1e3, J: 1, mJ: 1e-3, µJ: 1e-6, nJ: 1e-9 });
 
 function joules(energyJ, digits = 3) {
@@ -27,10 +33,16 @@ function joules(energyJ, digits = 3) {
 const percent = (share) => `${Math.floor(100 * share + 1e-4)} %`;
 const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 
-// Cut in the middle, since ids tend to differ at their ends.
+// Ids tend to differ at their ends, or in a number, so those stay.
 function shortened(text, most) {
   const [letters, tail] = [[...text], Math.floor(most / 3)];
-  if (letters.length > most) letters.splice(most - tail - 1, letters.length - most + 1, "…");
+  if (letters.length <= most) return text;
+  const [, before, number, after] = text.match(/^(.*?)(\d{1,8})(\D*)$/s) ?? [];
+  if (number && before.length + number.length > most - tail - 1 && number.length + after.length > tail) {
+    const head = [...before].slice(0, Math.max(0, most - number.length - 2)).join("");
+    return `${head}${head === before ? "" : "…"}${number}${after && "…"}`;
+  }
+  letters.splice(most - tail - 1, letters.length - most + 1, "…");
   return letters.join("");
 }
 

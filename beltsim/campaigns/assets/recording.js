@@ -2,6 +2,7 @@
 
 const ARRAYS = { float32: Float32Array, uint32: Uint32Array, uint16: Uint16Array, int16: Int16Array };
 const WHOLE = 65535;
+const WAITING_SHARE = 0.08; // of the slider, at most, for the wait until a multicast session
 
 function unpack(_, value) {
   if (!value?.packed) return value;
@@ -44,9 +45,22 @@ class Recording {
     }));
   }
 
-  // The slider's last step leaps over any idle wait at the end.
+  // The slider hurries through the wait for a session, and its last step leaps over any idle end.
   timeAt(share) {
-    return share >= 1 ? this.endS : share * this.horizonS;
+    const [waitS, waiting] = this.wait();
+    if (share >= 1) return this.endS;
+    if (share < waiting) return (waitS * share) / waiting;
+    return waitS + ((share - waiting) / (1 - waiting)) * (this.horizonS - waitS);
+  }
+
+  shareAt(timeS) {
+    const [waitS, waiting] = this.wait();
+    if (timeS < waitS) return (waiting * timeS) / waitS;
+    return waiting + ((1 - waiting) * (timeS - waitS)) / (this.horizonS - waitS) || 0;
+  }
+
+  wait() {
+    return this.sessionS ? [this.sessionS, Math.min(WAITING_SHARE, this.sessionS / this.horizonS)] : [0, 0];
   }
 
   completionS(node) {
@@ -65,7 +79,47 @@ class Recording {
   heldAt(node, nowS) {
     if (nowS >= this.endS) return this.heldShare[node];
     const first = node * this.shares;
-    return passed(this.milestonesS, nowS, first, first + this.shares) / this.shares;
+    const count = passed(this.milestonesS, nowS, first, first + this.shares);
+    if (this.sessionS === null || nowS <= this.sessionS || count === this.shares) return count / this.shares;
+    // A session sends its fragments at a steady pace, so they fill the time between two shares.
+    const [fromS, nextS] = [count ? this.milestonesS[first + count - 1] : this.sessionS, this.milestonesS[first + count]];
+    const [untilS, gain] = Number.isNaN(nextS) ? [this.endS, this.heldShare[node] * this.shares - count] : [nextS, 1];
+    return (count + (gain * (nowS - fromS)) / (untilS - fromS)) / this.shares;
+  }
+
+  // The node for an id, a place, a chainage or a description, or for a part of one. Else -1.
+  find(text) {
+    const { ids, where, labels } = this;
+    const plain = (words) => words.trim().toLowerCase();
+    const wanted = plain(text);
+    const search = (fits) => {
+      const label = labels.find((each) => fits(plain(each.text)));
+      const found = [ids.findIndex((id) => fits(plain(id))), label ? (label.node ?? this.nearestTo(label.at)) : -1];
+      return [...found, where.findIndex((words) => fits(plain(words)))].find((node) => node >= 0) ?? -1;
+    };
+    const found = [ids.indexOf(text), search((words) => words === wanted), this.nearChainage(wanted)];
+    return found.find((node) => node >= 0) ?? search((words) => words.includes(wanted));
+  }
+
+  nearestTo([east, north]) {
+    return this.least((node) => Math.hypot(this.positions[2 * node] - east, this.positions[2 * node + 1] - north));
+  }
+
+  nearChainage(text) {
+    const parse = (words) => words?.toLowerCase().match(/^(.*?)[, ]*(?:ch\.? *(-?[\d+.]+)|(\d+\+[\d.]+))$/);
+    const valueOf = ([, , marked, plus]) => Number((marked ?? plus).replace("+", ""));
+    const wanted = parse(text);
+    if (!wanted) return -1;
+    return this.least((node) => {
+      const own = parse(this.where[node]);
+      return own?.[1].startsWith(wanted[1]) ? Math.abs(valueOf(own) - valueOf(wanted)) : Infinity;
+    });
+  }
+
+  least(costOf) {
+    const costs = this.nodes.map(costOf);
+    const lowest = costs.reduce((least, each) => Math.min(least, each), Infinity);
+    return Number.isFinite(lowest) ? costs.indexOf(lowest) : -1;
   }
 
   spentAt(node, nowS) {

@@ -51,7 +51,7 @@ def _frames(result: CampaignRecord) -> Iterator[Image.Image]:
     background = canvas.copy_from_bbox(figure.bbox)
 
     spells = moments.spells(details)
-    times_s = np.linspace(0, moments.horizon_s(details), _FRAMES)
+    times_s = np.linspace(moments.session_s(result) or 0, moments.horizon_s(details), _FRAMES)
     times_s[-1] = moments.end_s(details)
     for now_s, updated in zip(times_s, details.updated_by(times_s), strict=True):
         dots.set_array(100 * moments.held_at(details, now_s)[plan.drawn])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beltsim.campaigns.record import Details
+from beltsim.campaigns.record import CampaignRecord, Details
 from beltsim.output.figures import style
 from scenarios.layouts.graphs import Floats, Integers
 
@@ -63,6 +63,12 @@ def horizon_s(details: Details) -> float:
     """Where a time axis should stop: at the end, unless nothing had arrived for long before it."""
     last_s = float(np.nanmax(details.milestones_s, initial=0.0))
     return 1.1 * last_s if 0 < last_s < _IDLE_SHARE * end_s(details) else end_s(details)
+
+
+def session_s(result: CampaignRecord) -> float | None:
+    """When a multicast session began to send fragments, if one did before the time axes stop."""
+    start_s = result.multicast.start_s if result.multicast else None
+    return start_s if start_s is not None and start_s < horizon_s(result.details) else None
 
 
 def held_at(details: Details, time_s: float) -> Floats:

@@ -1,18 +1,18 @@
 """What to show on a map, and where: shared by the figures and the report."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from scenarios.layouts.drawing import Mappable
 from scenarios.layouts.graphs import Floats, Integers
+from scenarios.layouts.labels import Label
 
 MOST_NODES_DRAWN = 20_000
-MOST_NAMES = 12
+MOST_NAMES = 120  # of stations or other nodes, on one map
 _MOST_LINE_POINTS = 300_000
 _MOST_GROUPS_KEPT_APART = 2000
-COMPASS = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
-_LABEL_REACH = 0.035  # of the map's longer side
 
 
 def thinned(positions: Floats, most: int = MOST_NODES_DRAWN) -> Integers:
@@ -77,15 +77,37 @@ def group_colours(positions: Floats, groups: Integers, colours: int) -> Integers
     return numbers
 
 
-def label_sides(places: Floats, obstacles: Floats) -> Integers:
-    """For each place, the side with most room for a name: -1, 0 or 1 across and upwards."""
-    reach = _LABEL_REACH * float(np.ptp(obstacles, axis=0).max())
-    steps = reach * COMPASS / np.hypot(*COMPASS.T)[:, None]
-    sides = []
-    for place in places:
-        others = obstacles[(obstacles != place).any(axis=1)]
-        room = [np.hypot(*(others - spot).T).min(initial=1.5 * reach) for spot in place + steps]
-        best = int(np.argmax(np.array(room) >= 0.9 * max(room)))  # the first that is good enough
-        sides.append(COMPASS[best])
-        obstacles = np.vstack([obstacles, place + steps[best]])
-    return np.array(sides, np.int64).reshape(-1, 2)
+@dataclass(frozen=True)
+class Spot:
+    """A point of a roadway beside which its name may stand."""
+
+    at: list[float]
+    along: list[float]  # the roadway's direction there, as long as a name may be
+    room: list[float]  # to its left and right, before the next tunnel that runs alongside
+
+
+def spots_of(label: Label, trace: Floats) -> list[Spot]:
+    """The spots for a roadway's name, from its middle outwards."""
+    assert label.along is not None
+    if not (length := math.hypot(*label.along)):
+        return []
+    straight = np.add(label.at, np.outer(np.linspace(-0.5, 0.5, 13), label.along))
+    course = straight if label.course is None else np.array(label.course)
+    spots, last = [], len(course) - 1
+    for at in sorted(range(1, last), key=lambda each: abs(each - last / 2)):
+        way = course[at + 1] - course[at - 1]
+        way /= np.hypot(*way) or 1.0
+        longest = 2 * length * min(at, last - at) / last
+        room = _room_beside(course[at], way, trace, length)
+        spots.append(Spot(course[at].tolist(), (longest * way).tolist(), room))
+    return spots
+
+
+def _room_beside(at: Floats, way: Floats, trace: Floats, length: float) -> list[float]:
+    along, aside = ((trace - at) @ [[way[0], -way[1]], [way[1], way[0]]]).T
+    along -= 1e-4 * length  # just off any vertex there
+    step = np.flatnonzero(along[:-1] * along[1:] < 0)
+    run, rise = along[step + 1] - along[step], aside[step + 1] - aside[step]
+    crossed = (aside[step] - along[step] / run * rise)[abs(rise) < abs(run)]
+    others = crossed[abs(crossed) > 3e-4 * length]
+    return [float(abs(others[side * others > 0]).min(initial=1e3 * length)) for side in (1, -1)]

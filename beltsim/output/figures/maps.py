@@ -65,11 +65,12 @@ class Map:
         self._add_scale(layout.to_scale, float((high - low).max()))
         obstacles = cartography.dotted(self.positions[self.drawn], trace)
         self._lettering = lettering.Lettering(axes, obstacles, self.dot_pt)
-        labels = layout.map_labels()
+        self._layout, labels = layout, layout.map_labels()
+        self._place_at = {label.node: label for label in labels}
         for label in labels:
             rank = lettering.PLACE if label.along is None else lettering.ROADWAY
-            self._lettering.add(label.text, label.at, rank, label.along)
-        self._label_at = {label.node: number for number, label in enumerate(labels)}
+            spots = cartography.spots_of(label, trace) if label.along else ()
+            self._lettering.add(label.text, label.at, rank, spots)
         if unmarked := [each.at for each in labels if each.along is None and each.node is None]:
             axes.plot(*np.transpose(unmarked), "+", color=style.INK, markersize=5, zorder=3)
         if len(self.drawn) < len(self.positions):
@@ -108,7 +109,7 @@ class Map:
         return self._dots(c=to_rgba_array([*style.PALETTE, style.WAITING])[numbers[self.drawn]])
 
     def stations(self, nodes: ArrayLike, names: Sequence[str] = ()) -> None:
-        """Mark the stations, and name them if they are few. A place's name goes before an id."""
+        """Mark the stations, and name them unless they are very many."""
         places = self.positions[np.asarray(nodes, np.int64)]
         if not len(places):
             return
@@ -124,13 +125,19 @@ class Map:
             zorder=5,
             label="Station",
         )
-        if 0 < len(names) <= cartography.MOST_NAMES:
+        if len(places) <= cartography.MOST_NAMES:
             self._lettering.keep_clear(places)
-            for name, node in zip(names, np.asarray(nodes).tolist(), strict=True):
-                if node in self._label_at:
-                    self._lettering.promote(self._label_at[node])
-                else:
-                    self._lettering.add(name, self.positions[node].tolist(), lettering.STATION)
+            self.name(np.asarray(nodes).tolist(), names, lettering.STATION)
+
+    def name(self, nodes: Sequence[int], ids: Sequence[str], rank: int = lettering.NODE) -> None:
+        """Write the nodes' ids, but for a station the name of its place, if that is its `where`."""
+        for number, (node, name) in enumerate(zip(nodes, ids, strict=False), start=1):
+            place = self._place_at.get(node)
+            shown, where = name, self._layout.where[node] if rank == lettering.STATION else ""
+            if place and place.text in (name, where):
+                self._lettering.remove_place(shown := place.text)
+            stand_in = name if name.isascii() else f"#{number}" * (rank == lettering.STATION)
+            self._lettering.add(shown, self.positions[node].tolist(), rank, stand_in=stand_in)
 
     def mark(
         self,

@@ -1,6 +1,7 @@
 """The look that all figures share."""
 
 import io
+import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,8 +16,10 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.legend import Legend
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from beltsim.output.figures import fonts
 from scenarios.text.phrases import printable
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
@@ -73,6 +76,8 @@ def new_figure(width_in: float = 7.0, height_in: float = 3.8) -> Figure:
 @contextmanager
 def laid_out(figure: Figure) -> Iterator[None]:
     """Arrange the panels now. Saving would otherwise draw everything twice to do so."""
+    for text in figure.findobj(Text):
+        fonts.find_letters(text)
     engine = figure.get_layout_engine()
     unasked: Any = {"figure.autolayout": False, "figure.constrained_layout.use": False}
     with _quiet(), matplotlib.rc_context(unasked):
@@ -154,9 +159,17 @@ def plain(text: str, most: int = 60) -> str:
 
 
 def shortened(text: str, most: int) -> str:
-    """Cut in the middle, since ids tend to differ at their ends."""
+    """The text within `most` narrow letters. Ids tend to differ at their ends, or in a number."""
+    if (width := fonts.columns(text)) <= most:
+        return printable(text)
+    most = max(most * len(text) // width, 4)
     tail = most // 3
-    return printable(text if len(text) <= most else f"{text[: most - tail - 1]}…{text[-tail:]}")
+    number = re.search(r"\d{1,8}(?=\D*$)", text)
+    if number and most - tail - 1 < number.end() and number.start() < len(text) - tail:
+        head = min(most - len(number[0]) - 2, number.start())
+        rest = "…" * (number.end() < len(text))
+        return printable(f"{text[: max(head, 0)]}{'…' * (head < number.start())}{number[0]}{rest}")
+    return printable(f"{text[: most - tail - 1]}…{text[-tail:]}")
 
 
 def colour_of(index: int) -> str:

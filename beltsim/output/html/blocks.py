@@ -158,8 +158,8 @@ class Chart:
     figure: Figure
     caption: str = ""
 
-    def html(self, in_half_card: bool = False) -> Html:
-        picture = picture_of(self.figure, self.caption, in_half_card)
+    def html(self, in_half_card: bool = False, half_on_paper: bool = False) -> Html:
+        picture = picture_of(self.figure, self.caption, in_half_card, half_on_paper)
         return tag("figure", picture, _caption(self.caption))
 
 
@@ -173,10 +173,13 @@ class Section:
     tall: bool = False  # a half card that stands beside the next two
 
     def html(self) -> Html:
+        # Paper keeps cards side by side only if they are short, and so need no break.
+        brief = self.half and not any(isinstance(each, Table | Bullets) for each in self.blocks)
         content = (
-            each.html(self.half) if isinstance(each, Chart) else each.html() for each in self.blocks
+            each.html(self.half, brief) if isinstance(each, Chart) else each.html()
+            for each in self.blocks
         )
-        kind = "card" + " half" * self.half + " tall" * self.tall
+        kind = "card" + " half" * self.half + " tall" * self.tall + " brief" * brief
         return tag("section", tag("h2", self.heading), *content, class_=kind)
 
 

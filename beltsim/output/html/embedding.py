@@ -21,9 +21,10 @@ _NARROW_KEY = "Narrow version"
 _LEAST_ZOOM, _MOST_ZOOM = 0.75, 1.15
 # Each of these is narrower than the font that the figure was laid out for.
 _PAGE_FONT = b'text{font-family:-apple-system,"Segoe UI",Roboto,Arial,sans-serif!important}'
+_HALO = b"[id^=name-] text{paint-order:stroke;stroke:#fff;stroke-width:2.5px}"
 
 
-def picture_of(figure: Figure, description: str, in_half_card: bool) -> Html:
+def picture_of(figure: Figure, description: str, in_half_card: bool, half_on_paper: bool) -> Html:
     places = [axes.get_subplotspec() for axes in figure.axes]
     side_by_side = any(place and place.get_gridspec().ncols > 1 for place in places)
     width_in = figure.get_figwidth()
@@ -38,7 +39,7 @@ def picture_of(figure: Figure, description: str, in_half_card: bool) -> Html:
     if side_by_side:
         return tag("div", image, class_="scroll", tabindex="0")
     narrow = _address(_svg(figure, _NARROW_IN))
-    media = f"{_NARROW_WINDOW}, print" if in_half_card else _NARROW_WINDOW
+    media = f"{_NARROW_WINDOW}, print" if half_on_paper else _NARROW_WINDOW
     return tag("picture", tag("source", media=media, srcset=narrow), image)
 
 
@@ -87,4 +88,4 @@ def _drawn(figure: Figure) -> bytes:
     ):
         box = figure.get_tightbbox().padded(_PAD_IN)
         figure.savefig(svg, format="svg", metadata={"Date": None}, bbox_inches=box)
-    return svg.getvalue().replace(b"</style>", _PAGE_FONT + b"</style>", 1)
+    return svg.getvalue().replace(b"</style>", _PAGE_FONT + _HALO + b"</style>", 1)
