@@ -17,6 +17,7 @@ from scenarios.interrupts import interruptible
 from scenarios.layouts.graphs import Mask
 from scenarios.processes import Process, start_processes
 from scenarios.radio.chips import chip_for
+from scenarios.radio.in_use import RadioInUse, radio_in_use
 from scenarios.radio.links import both_ways
 from scenarios.radio.power_levels import Transmitters
 from scenarios.scenario import Scenario, stack_of
@@ -85,9 +86,13 @@ class Campaign:
     def is_spared(self, until_ns: int) -> Mask:
         """Of each node: whether no scripted fault has killed it by then."""
         is_spared = np.ones(self.site.layout.node_count, bool)
-        deaths_ns = scripted_deaths_ns(self.scenario, self.site)
+        deaths_ns = scripted_deaths_ns(self.scenario.faults, self.site)
         is_spared[[node for node, at_ns in deaths_ns.items() if at_ns <= until_ns]] = False
         return is_spared
+
+    @property
+    def radio_in_use(self) -> RadioInUse:
+        return radio_in_use(self.scenario.radio, self.scenario.source, self.site.coverage)
 
     @property
     def supply(self) -> Supply:

@@ -27,6 +27,7 @@ from beltsim.output.html.blocks import (
 from beltsim.output.html.markup import unbroken
 from beltsim.output.html.page import Page
 from beltsim.output.quantities import NOTHING, duration, figure, joules, percent, quantity
+from scenarios.radio.in_use import RadioInUse
 from scenarios.text.phrases import counted
 
 _MOST_NAMES = 40
@@ -251,7 +252,8 @@ def _theory(result: CampaignRecord) -> Section:
 
 def _settings(result: CampaignRecord) -> Section:
     radio = result.scenario["radio"]
-    reach = "" if result.radius_m is None else f", radius {quantity(result.radius_m, 'm')}"
+    in_use = result.radio or RadioInUse(result.radius_m, None, None)
+    reach = f"; nodes {words}" if (words := text.reach_and_power(in_use, result.radius_m)) else ""
     rows = [
         *text.source_rows(result, "placed by", _MOST_NAMES),
         ("Radio", f"{radio['profile']}, {radio['channel']} channel{reach}"),

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from scenarios.layouts.drawing import Mappable, Track
 from scenarios.layouts.graphs import Floats, Integers
+from scenarios.radio.in_use import RadioInUse
 from scenarios.settings.battery import Supply
 from simulator.campaign.accounts import ENERGY_STATES, TIME_STATES
 
@@ -166,6 +167,7 @@ class Summary:
     extra_energy_j: float | None = field(default=None, kw_only=True)  # of all batteries
     idle: IdleDraw | None = field(default=None, kw_only=True)
     supply: Supply | None = field(default=None, kw_only=True)
+    radio: RadioInUse | None = field(default=None, kw_only=True)
     goal_time_s: float | None = field(default=None, kw_only=True)
     # Each by id, with a time: the first failure; and since when, for those that are so at the end.
     failed_stations: dict[str, float] = field(default_factory=dict, kw_only=True)

@@ -74,7 +74,7 @@ def run(
             warn(remark)
         for remark in idle_remarks(campaign, summary.idle):
             warn(remark)
-        summary = replace(summary, advice=advise(campaign, outcome))
+        summary = replace(summary, advice=advise(campaign, outcome), radio=campaign.radio_in_use)
         summary = replace(summary, warnings=warnings_so_far(), inputs=hashes)
         result = Result(**vars(summary), details=detail(campaign, outcome, baseline))
         if stage is not None:

@@ -6,6 +6,7 @@ from beltsim.campaigns.batteries import battery_share, converter_note, days
 from beltsim.campaigns.record import Multicast, ReadingFigures, Summary, WorstNode
 from beltsim.output.quantities import duration, joules, percent, quantity
 from protocols.registry import traits_of
+from scenarios.radio.in_use import RadioInUse
 from scenarios.scenario import Scenario
 from scenarios.text.phrases import counted, listed, with_where
 from scenarios.units import SIZE
@@ -184,6 +185,22 @@ def readings(figures: ReadingFigures, caveat: str = "") -> str:
     mean, p95 = duration(figures.mean_delay_s), duration(figures.p95_delay_s)
     gap = f"; longest gap {duration(figures.longest_gap_s)}" if figures.longest_gap_s else ""
     return f"{arrived}; mean delay {mean}, 95 % within {p95}{gap}"
+
+
+def reach_and_power(radio: RadioInUse, radius_m: float | None) -> str:
+    """What the radios do, such as "send at 0 dBm and reach 70 m". Empty if neither is known."""
+    parts = []
+    if radio.least_power_dbm is not None:
+        levels = dict.fromkeys((radio.least_power_dbm, radio.most_power_dbm))
+        parts.append(f"send at {' to '.join(quantity(each, 'dBm') for each in levels)}")
+    if radio.reach_m is not None:
+        aim = (
+            ""
+            if radio.reach_m == radius_m
+            else f" (the power is set for {quantity(radius_m, 'm')})"
+        )
+        parts.append(f"reach {'up to ' * bool(aim)}{quantity(radio.reach_m, 'm')}{aim}")
+    return " and ".join(parts)
 
 
 def nodes_named(ids: list[str], most: int) -> str:

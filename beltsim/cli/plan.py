@@ -17,6 +17,21 @@ def command(
         str | None,
         typer.Option(metavar="ENERGY", help='The most that any node may spend, such as "5 J".'),
     ] = None,
+    goal: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SHARE",
+            help="The share to update, of the nodes that no scripted fault kills. Default: all.",
+        ),
+    ] = None,
+    max_readings_lost: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help="The most of the readings that may be lost meanwhile."),
+    ] = None,
+    max_gap: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="The longest that any sensor may go unheard."),
+    ] = None,
     confidence: Annotated[
         str, typer.Option(metavar="SHARE", help="How many of all campaigns must succeed.")
     ] = "90%",
@@ -61,6 +76,9 @@ def command(
                 options.overrides_from(assignments, image),
                 deadline=deadline,
                 max_node_energy=max_node_energy,
+                goal=goal,
+                max_readings_lost=max_readings_lost,
+                max_gap=max_gap,
                 confidence=confidence,
                 protocol=study_options.joined(protocol),
                 radius=study_options.joined(radius),

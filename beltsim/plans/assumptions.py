@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 from pathlib import PurePath
 
-from beltsim.output.quantities import percent, quantity
+from beltsim.campaigns.batteries import converter_note
+from beltsim.campaigns.text import reach_and_power
+from beltsim.output.quantities import percent
 from beltsim.plans.record import PlanRecord
 from protocols.registry import entry_for, traits_of
+from scenarios.radio.in_use import RadioInUse
 from scenarios.text.phrases import counted
 from simulator.mac.base import Mac
 from simulator.mac.registry import MACS
@@ -48,7 +51,8 @@ def _network(plan: PlanRecord) -> str:
 
 def _radio(plan: PlanRecord) -> str:
     radio = plan.scenario["radio"]
-    reach = "" if plan.radius_m is None else f" reach {quantity(plan.radius_m, 'm')}, and"
+    in_use = plan.details.radio or RadioInUse(plan.radius_m, None, None)
+    reach = f" {words}, and" if (words := reach_and_power(in_use, plan.radius_m)) else ""
     loss = f"lose {percent(radio['loss'])} of frames" if radio["loss"] else "lose no frame"
     causes = "collisions" if radio["channel"] == "disk" else "interference and weak signals"
     mac = MACS.get(plan.scenario.get("mac", {}).get("kind"), Mac).sleeps
@@ -58,7 +62,8 @@ def _radio(plan: PlanRecord) -> str:
 def _battery(plan: PlanRecord) -> str:
     battery = plan.scenario["battery"]
     current = battery["service_current"].replace("uA", "µA")
-    return f"A battery holds {battery['capacity']}, and normal service draws {current}."
+    holds = f"A battery holds {battery['capacity']}, and normal service draws {current}."
+    return f"{holds} {converter_note(plan.details.supply)}".strip()
 
 
 def _surroundings(plan: PlanRecord) -> Iterator[str]:

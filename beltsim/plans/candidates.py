@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from beltsim.execution.runner import CampaignBuilder
 from beltsim.execution.runs import is_exact
+from beltsim.plans.unserved import misses_allowed, unserved
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
 from scenarios.layouts import Layout
@@ -57,18 +60,27 @@ class Family:
     """One protocol, radius and placement method, with any number of stations."""
 
     def __init__(
-        self, scenario: Scenario, builder: CampaignBuilder, max_stations: int | None
+        self,
+        scenario: Scenario,
+        builder: CampaignBuilder,
+        max_stations: int | None,
+        deadline_ns: int,
     ) -> None:
         self._scenario = scenario
         self._builder = builder
         self._made: dict[int, Candidate] = {}
-        site = _with_fewest_stations(scenario, builder.sites)
-        self.least = len(site.placement.stations)
+        # A relay that dies later may have done its work, so fewer stations get their chance too.
+        self._unserved: dict[int, frozenset[int]] = {}  # by the fewest stations that go with them
+        for dead_by_ns in (0, deadline_ns):
+            nodes = unserved(scenario, builder.sites, dead_by_ns)
+            site = _with_fewest_stations(scenario, builder.sites, nodes)
+            self._unserved[len(site.placement.stations)] = nodes
+        self.least = min(self._unserved)
         sensors = builder.sites.coverage(scenario).network
         if scenario.mules and not scenario.placement.existing:
             needed = unvisited_pieces(sensors, builder.sites.itineraries(scenario)).any()
             self.least = self.least if needed else 0
-        self.most = _most_stations(scenario, sensors.node_count, site.layout, max_stations)
+        self.most = _most_stations(scenario, sensors.node_count, site.layout, max_stations, nodes)
         if self.least > self.most:
             raise InputError(
                 f"{scenario.source}: reaching every node takes {self.least:,} stations, and the "
@@ -86,7 +98,9 @@ class Family:
 
     def _build(self, count: int) -> Candidate:
         placing = load_scenario(self._scenario, {"placement.stations": count})
-        site = self._builder.sites.site(placing)
+        fewest = max((each for each in self._unserved if each <= count), default=None)
+        nodes = frozenset() if fewest is None else self._unserved[fewest]
+        site = self._builder.sites.site(placing, unserved=nodes)
         stations = [site.layout.ids[node] for node in site.placement.stations]
         campaign = self._builder.campaign(load_scenario(placing, _pinned(placing, stations)))
         return Candidate(
@@ -112,18 +126,23 @@ def least_time_ns(campaign: Campaign) -> int:
     In `ideal` each hop takes Δt. A real protocol may pipeline, overhear distant nodes and ignore
     `hop_delay`, so all that is sure is that a node must hear the whole image.
     """
-    if (
-        not campaign.stack.sends_frames and campaign.site.mules
-    ):  # one may bring the image to any node
-        return min(campaign.max_hops, 1) * campaign.hop_delay_ns
-    if not campaign.stack.sends_frames:
-        return campaign.max_hops * campaign.hop_delay_ns
-    return campaign.image_airtime_ns if campaign.max_hops else 0
+    hops = _hops_needed(campaign)
+    if campaign.stack.sends_frames:
+        return campaign.image_airtime_ns if hops else 0
+    # A mule may bring the image to any node.
+    return (min(hops, 1) if campaign.site.mules else hops) * campaign.hop_delay_ns
+
+
+def _hops_needed(campaign: Campaign) -> int:
+    """To the farthest node that the goal cannot do without."""
+    hops = np.sort(campaign.hops[campaign.is_spared(campaign.scenario.time_limit_ns)])
+    hops = hops[: max(0, len(hops) - misses_allowed(campaign.scenario.goal, len(campaign.hops)))]
+    return int(hops[np.isfinite(hops)].max(initial=0))
 
 
 def least_node_energy_j(campaign: Campaign) -> float:
     """What it costs any node to hear the whole image once."""
-    if not campaign.max_hops:
+    if not _hops_needed(campaign):
         return 0.0
     transmitters = Transmitters(campaign.scenario.radio, campaign.scenario.source)
     coverage = campaign.site.coverage
@@ -131,14 +150,14 @@ def least_node_energy_j(campaign: Campaign) -> float:
     return _ROUNDING * power.rx_w * campaign.image_airtime_ns / SECOND
 
 
-def _with_fewest_stations(scenario: Scenario, sites: SiteCache) -> Site:
-    site = sites.site(scenario)  # with no number given, the fewest that reach every node
+def _with_fewest_stations(scenario: Scenario, sites: SiteCache, nodes: frozenset[int]) -> Site:
+    site = sites.site(scenario, unserved=nodes)  # with no number given, the fewest that will do
     if traits(scenario).relays:
         return site
     one_hop = {"placement.radius": 1, "placement.metric": "hops", "placement.method": "optimal"}
     in_reach = load_scenario(scenario, one_hop)
     try:
-        return sites.site(in_reach)
+        return sites.site(in_reach, unserved=nodes)
     except InputError:
         raise InputError(
             f"{scenario.source}: {scenario.protocol.name} does not relay, and some nodes hear "
@@ -147,14 +166,16 @@ def _with_fewest_stations(scenario: Scenario, sites: SiteCache) -> Site:
         ) from None
 
 
-def _most_stations(scenario: Scenario, node_count: int, layout: Layout, asked: int | None) -> int:
+def _most_stations(
+    scenario: Scenario, node_count: int, layout: Layout, asked: int | None, left_out: frozenset[int]
+) -> int:
     """By default half the nodes, which is enough to put a station beside every other node."""
     settings = scenario.placement
     existing = set(numbers("existing", settings.existing, layout))
     if settings.candidates is not None:
         sites = existing.union(numbers("candidates", settings.candidates, layout))
-        return min(len(sites), asked or node_count)
-    return min(node_count, asked or max(1, node_count // 2) + len(existing))
+        return min(len(sites - left_out), asked or node_count)
+    return min(node_count - len(left_out), asked or max(1, node_count // 2) + len(existing))
 
 
 def _pinned(scenario: Scenario, stations: list[str]) -> Mapping[str, Any]:

@@ -1,7 +1,5 @@
 """What more stations buy, and where a plan puts them."""
 
-import math
-import statistics
 from collections import defaultdict
 from itertools import chain
 
@@ -10,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from beltsim.execution.runs import COMPLETE, INCOMPLETE
 from beltsim.output.figures import style
 from beltsim.output.figures.maps import new_map
+from beltsim.plans.goal import finished, unfinished, usual
 from beltsim.plans.record import PlanRecord, Trial
 from beltsim.plans.text import family_name
 from beltsim.studies.charts import AS_IT_COMES, Look, Scale
@@ -27,7 +25,9 @@ def trade_off(plan: PlanRecord, measure: str, look: Look = AS_IT_COMES) -> Figur
     families: defaultdict[str, list[Trial]] = defaultdict(list)
     for trial in details.trials:
         families[family_name(plan, trial)].append(trial)
-    heights = (_finished(each, measure) + _at_least(each, measure) for each in details.trials)
+    heights = (
+        finished(each.variant, measure) + _at_least(each, measure) for each in details.trials
+    )
     scale = Scale.fitting(measure, [*chain(*heights), limit], look)
     figure, axes = look.chart("Stations", scale.label)
     for index, (name, trials) in enumerate(families.items()):
@@ -35,7 +35,7 @@ def trade_off(plan: PlanRecord, measure: str, look: Look = AS_IT_COMES) -> Figur
     if limit is not None:
         name = "Deadline" if measure == TIME else "Cap"
         axes.axhline(limit / scale.worth, color=style.INK, linestyle="--", linewidth=1, label=name)
-    if (height := _usual(details.chosen, measure)) is not None:
+    if (height := usual(details.chosen.variant, measure)) is not None:
         place = len(plan.stations), height / scale.worth
         name = "The nearest" if plan.feasible is False else "The plan"
         axes.plot(*place, "o", color=style.INK, fillstyle="none", ms=13, zorder=5, label=name)
@@ -64,13 +64,13 @@ def _draw_family(
 ) -> None:
     """Draw medians, with a tick for each run, so that a rare long wait bends no line."""
     colour = style.colour_of(index)
-    usual = [(len(each.stations), _usual(each, measure)) for each in trials]
-    x, y = np.array([point for point in usual if point[1] is not None], float).reshape(-1, 2).T
+    medians = [(len(each.stations), usual(each.variant, measure)) for each in trials]
+    x, y = np.array([point for point in medians if point[1] is not None], float).reshape(-1, 2).T
     marker = style.marker_of(index)
     axes.plot(x, y / scale.worth, color=colour, marker=marker, ms=5, label=style.plain(name, 30))
     for trial in trials:
         for heights, marker, label in (
-            (_finished(trial, measure), "_", "One run"),
+            (finished(trial.variant, measure), "_", "One run"),
             (_at_least(trial, measure), "^", "At least this"),
         ):
             if heights:
@@ -79,21 +79,8 @@ def _draw_family(
                 axes.plot([], [], marker, color=style.MUTED, fillstyle="none", label=label)
 
 
-def _usual(trial: Trial, measure: str) -> float | None:
-    """The median, or None where half of the runs did not finish."""
-    values = _finished(trial, measure)
-    values += [math.inf] * trial.variant.count(INCOMPLETE)
-    median = statistics.median(values or [math.inf])
-    return median if math.isfinite(median) else None
-
-
-def _finished(trial: Trial, measure: str) -> list[float]:
-    values = (getattr(run, measure) for run in trial.variant.runs if run.status == COMPLETE)
-    return [value for value in values if value is not None]
-
-
 def _at_least(trial: Trial, measure: str) -> list[float]:
     """What unfinished runs show, or else a bound."""
     runs, column = trial.variant.runs, "elapsed_s" if measure == TIME else measure
-    reached = [getattr(run, column) for run in runs if run.status == INCOMPLETE]
+    reached = [getattr(run, column) for run in unfinished(trial.variant)]
     return [*filter(None, reached if runs or measure != TIME else [trial.least_time_s])]

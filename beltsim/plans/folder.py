@@ -24,6 +24,8 @@ from beltsim.studies.folder import (
 )
 from beltsim.studies.variants import TIME
 from scenarios.layouts.drawing import Drawing
+from scenarios.radio.in_use import RadioInUse
+from scenarios.settings.battery import Supply
 
 
 def write_plan(plan: PlanRecord, folder: Path) -> None:
@@ -39,7 +41,7 @@ def read_plan(folder: Path, saved: Mapping[str, Any]) -> PlanRecord:
         Trial(variant, *(row[field.name] for field in fields(Trial)[1:]))
         for variant, row in zip(read_variants(folder, summary, SETTINGS), summary, strict=True)
     ]
-    goal = Goal(*(saved[field.name] for field in fields(Goal)))
+    goal = Goal(**{field.name: saved[field.name] for field in fields(Goal) if field.name in saved})
     with np.load(folder / MAP_FILE, allow_pickle=False) as arrays:
         drawing = Drawing.read(arrays)
         nodes = arrays["nodes"]
@@ -58,6 +60,11 @@ def read_plan(folder: Path, saved: Mapping[str, Any]) -> PlanRecord:
         where=saved.get("where", {}),
         promised_s=saved.get("promised_deadline_s"),
         cure=Cure(**saved["cure"]) if saved.get("cure") else None,
+        killed=saved.get("killed", ()),
+        critical_relays={each["id"]: each["cut_off"] for each in saved.get("critical_relays", ())},
+        radio=RadioInUse(**saved["radio"]) if saved.get("radio") else None,
+        supply=Supply(**saved["supply"]) if saved.get("supply") else None,
+        worst_extra_j=(saved.get("worst_battery") or {}).get("extra_energy_j"),
     )
     return PlanRecord(**common_fields(saved), details=details)
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from scipy.special import bdtr
 
-from beltsim.execution.runs import Run
+from beltsim.execution.runs import FAILED, Run
 from beltsim.studies.estimates import likely_most
-from beltsim.studies.variants import WORST_ENERGY, Variant
+from beltsim.studies.variants import TIME, WORST_ENERGY, Variant
 
 FALSE_PLAN_CHANCE = 0.05
 MOST_TESTS = 4
@@ -24,16 +24,65 @@ _FAR_FROM_USUAL = 1.3
 _WORTH_A_PROMISE = 2  # times the deadline; a plan that takes longer answers another question
 
 
+def goal_time_s(run: Run) -> float | None:
+    """When enough nodes were updated, if ever. An older version's run has only its completion."""
+    return run.completion_time_s if run.goal_time_s is None else run.goal_time_s
+
+
+def took_s(run: Run) -> float:
+    """Its time to the goal, or else the time for which it tried."""
+    time_s = goal_time_s(run)
+    return run.elapsed_s or 0.0 if time_s is None else time_s
+
+
+def finished(variant: Variant, measure: str = TIME) -> list[float]:
+    """The figures of the runs that updated enough nodes."""
+    runs = [run for run in variant.runs if goal_time_s(run) is not None]
+    values = (goal_time_s(run) if measure == TIME else getattr(run, measure) for run in runs)
+    return [value for value in values if value is not None]
+
+
+def unfinished(variant: Variant) -> list[Run]:
+    return [run for run in variant.runs if run.status != FAILED and goal_time_s(run) is None]
+
+
+def usual(variant: Variant, measure: str = TIME) -> float | None:
+    """The median, which a plan's tables and charts all show. None if half did not finish."""
+    values = finished(variant, measure) + [math.inf] * len(unfinished(variant))
+    median = statistics.median(values or [math.inf])
+    return median if math.isfinite(median) else None
+
+
+def lost_share(run: Run) -> float:
+    """Of the readings. A sensor that is left without a route loses all its later ones."""
+    lost, sensors = run.readings_lost or 0, (run.nodes or 0) - (run.station_count or 0)
+    settled = lost + (run.readings_arrived or 0)
+    return max(lost / max(settled, 1), (run.without_route or 0) / max(sensors, 1))
+
+
 @dataclass(frozen=True)
 class Goal:
     deadline_s: float
     max_node_energy_j: float | None
-    confidence: float  # the least share of campaigns that must meet both
+    confidence: float  # the least share of campaigns that must meet all of this
+    goal_share: float = 1.0  # of the nodes that no scripted fault kills
+    max_readings_lost: float | None = None  # a share
+    max_gap_s: float | None = None
 
     def met_by(self, run: Run) -> bool:
-        if run.completion_time_s is None or run.worst_node_energy_j is None:
+        time_s = goal_time_s(run)
+        if time_s is None or run.worst_node_energy_j is None:
             return False
-        return self.allows(run.completion_time_s, run.worst_node_energy_j)
+        return self.allows(time_s, run.worst_node_energy_j) and self.readings_overshoot(run) <= 1
+
+    def readings_overshoot(self, run: Run) -> float:
+        """Above 1 where the run breaks a limit on the readings, and the more, the worse."""
+        lost = gap = 0.0
+        if self.max_readings_lost is not None:
+            lost = 1 + (lost_share(run) - self.max_readings_lost)
+        if self.max_gap_s is not None:
+            gap = math.inf if run.without_route else (run.longest_gap_s or 0) / self.max_gap_s
+        return max(lost, gap)
 
     def allows(self, time_s: float, node_energy_j: float) -> bool:
         return time_s <= self.deadline_s and node_energy_j <= (self.max_node_energy_j or math.inf)
@@ -54,7 +103,7 @@ class Goal:
         for run in runs:
             if not self.met_by(run):
                 return False
-            times_s.append(run.completion_time_s or 0.0)
+            times_s.append(took_s(run))
             energies_j.append(run.worst_node_energy_j or 0.0)
             if len(times_s) >= _RUNS_BEFORE_A_GUESS and self.allows(
                 likely_most(times_s, chance), likely_most(energies_j, chance)
@@ -97,7 +146,7 @@ class Goal:
         of all campaigns, and that binomial chance is what `promising_runs` keeps small.
         """
         any_time = replace(self, deadline_s=math.inf)
-        times_s = [run.completion_time_s or 0 if any_time.met_by(run) else math.inf for run in runs]
+        times_s = [took_s(run) if any_time.met_by(run) else math.inf for run in runs]
         return sorted(times_s)[-1 - _SLOWEST_SET_ASIDE]
 
     def most_testing_runs(self) -> int:
@@ -106,7 +155,7 @@ class Goal:
 
     def is_missed_by_long_waits(self, variant: Variant) -> bool:
         """Whether the usual run is in time, and a late one took far longer than that."""
-        times_s = variant.values("elapsed_s")
+        times_s = [took_s(run) for run in variant.runs if run.status != FAILED]
         if len(times_s) < _RUNS_TO_KNOW_THE_USUAL:
             return False
         usual_s, longest_s = statistics.median(times_s), max(times_s)
@@ -124,8 +173,11 @@ class Shortfall(NamedTuple):
     def of(cls, variant: Variant, goal: Goal) -> "Shortfall":
         each_run = [
             (
-                run.nodes - run.updated,
-                goal.overshoot(run.elapsed_s or 0, run.worst_node_energy_j or 0),
+                run.nodes - run.updated if goal_time_s(run) is None else 0,
+                max(
+                    goal.overshoot(took_s(run), run.worst_node_energy_j or 0),
+                    goal.readings_overshoot(run),
+                ),
             )
             for run in variant.runs
             if run.nodes is not None and run.updated is not None
@@ -138,5 +190,7 @@ def lacks_only_time(variant: Variant, goal: Goal) -> bool:
     """Whether a somewhat later deadline would do for its usual run."""
     shortfall = Shortfall.of(variant, goal)
     if shortfall.missed_nodes or shortfall.overshoot > _WORTH_A_PROMISE:
+        return False
+    if statistics.median_high(map(goal.readings_overshoot, variant.runs)) > 1:
         return False
     return goal.allows(0, statistics.median(variant.values(WORST_ENERGY)))

@@ -13,7 +13,7 @@ from beltsim.output.html.blocks import (
     provenance,
 )
 from beltsim.output.html.page import Page
-from beltsim.output.quantities import duration, joules, percent
+from beltsim.output.quantities import duration, joules, percent, quantity
 from beltsim.plans.assumptions import assumed, unchecked
 from beltsim.plans.figures import station_map, trade_off
 from beltsim.plans.record import (
@@ -24,9 +24,11 @@ from beltsim.plans.record import (
     PlanRecord,
 )
 from beltsim.plans.text import battery_loss, plan_answer, plan_remarks, plan_table, setbacks_table
-from beltsim.studies.folder import PLAN_FILE
+from beltsim.studies.folder import PLAN_FILE, STUDY_FILE
 from beltsim.studies.variants import TIME, WORST_ENERGY
+from scenarios.text.phrases import with_where
 
+_MOST_RELAYS = 10
 _MOST_ROWS = 300
 _MOST_STATIONS = 500
 _MOST_IN_HALF = 12  # more stations need the page's whole width for their names
@@ -59,6 +61,7 @@ def plan_page(plan: PlanRecord) -> Page:
             replace(_sites(plan), tall=bool(setbacks)),
             Section("What was assumed", limits, half=True),
             *setbacks,
+            *_relays(plan),
             *_trade_offs(plan),
             _candidates(plan),
             provenance(plan.scenario, plan.seed, plan.version, f"beltsim run {PLAN_FILE}"),
@@ -69,7 +72,7 @@ def plan_page(plan: PlanRecord) -> Page:
 def _trade_offs(plan: PlanRecord) -> list[Section]:
     if len(plan.details.trials) < 2:
         return []
-    caption = "A line joins the usual runs. The search stops a run at twice the deadline."
+    caption = "A line joins the medians. The search stops a run at twice the deadline."
     return [
         Section("Time against stations", [Chart(trade_off(plan, TIME), caption)], half=True),
         Section("The worst node's energy", [Chart(trade_off(plan, WORST_ENERGY))], half=True),
@@ -90,8 +93,11 @@ def _tiles(plan: PlanRecord) -> list[Tile]:
         tiles.append(Tile("Can be promised", duration(details.promised_s), often))
     if (worst := plan.worst_battery) is not None:
         share, days = battery_loss(worst)
-        cost = f"{days} of service; {joules(worst['energy_j'])}"
-        tiles.append(Tile("Worst battery loses", share, cost))
+        tile = Tile("Worst battery loses", share, f"{days} of service; {joules(worst['energy_j'])}")
+        if (extra_j := worst["extra_energy_j"]) is not None:
+            total = f"of {joules(worst['energy_j'])} in all"
+            tile = Tile("Extra for the worst battery", quantity(extra_j, "J"), total)
+        tiles.append(tile)
     return tiles
 
 
@@ -126,6 +132,21 @@ def _setbacks(plan: PlanRecord) -> list[Section]:
     return [Section("With one station fewer, or one that fails", [table], half=True)]
 
 
+def _relays(plan: PlanRecord) -> list[Section]:
+    relays, where = plan.details.critical_relays, plan.details.where
+    if plan.feasible is False or not relays:
+        return []
+    rows = [
+        [with_where(node, where.get(node)), f"{relays[node]:,}"]
+        for node in [*relays][:_MOST_RELAYS]
+    ]
+    caption = "No other way joins these nodes to a station."
+    if left_out := len(relays) - len(rows):
+        caption += f" {STUDY_FILE} lists {left_out:,} more relays."
+    table = Table(["Relay", "Nodes cut off"], rows, caption)
+    return [Section("Relays whose loss cuts others off", [table], half=True)]
+
+
 def _candidates(plan: PlanRecord) -> Section:
     details = plan.details
     header, *cells = plan_table(plan, _MOST_ROWS)
@@ -138,6 +159,7 @@ def _candidates(plan: PlanRecord) -> Section:
         for row, trial in zip(cells, details.trials, strict=False)
     ]
     caption = (
+        "Times and energies are medians, as in the charts. "
         "A row counts the search's runs too, where the figures at the top count only fresh seeds. "
         "Unbeaten: no other candidate is as good in stations, time and energy at once. Ruled out: "
         "a bound shows that it must miss. Sampled: run only for comparison."

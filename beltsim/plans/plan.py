@@ -1,20 +1,23 @@
 """`plan`: from the user's question to the search, and from its answer to a `Plan`."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from beltsim.campaigns.batteries import idle_draw, idle_remarks
 from beltsim.execution.fingerprints import digest
 from beltsim.execution.runner import CampaignBuilder
-from beltsim.execution.runs import Label
+from beltsim.execution.runs import Label, Run
 from beltsim.output.folder import Folder
 from beltsim.plans.candidates import Candidate, Family
 from beltsim.plans.cures import tried_cure
 from beltsim.plans.folder import holds_tested_plan, write_plan
 from beltsim.plans.goal import Goal
-from beltsim.plans.losses import losses_by_links, simulated, worth_a_run
+from beltsim.plans.losses import critical_relays, losses_by_links, simulated, worth_a_run
 from beltsim.plans.objective import with_suited_objective
 from beltsim.plans.record import CONFIRMED, PlanDetails, StationLoss, Trial
 from beltsim.plans.result import Plan, PlanInterrupted
@@ -37,15 +40,17 @@ from beltsim.studies.simulation import heading, open_study
 from beltsim.version import __version__
 from placement import OPTIMAL
 from scenarios import units
+from scenarios.campaign import Campaign
 from scenarios.errors import InputError, gathered_warnings, warn, warnings_so_far
 from scenarios.layouts.drawing import Drawing
 from scenarios.limits import MAX_RUNS
 from scenarios.loading import Source, read_draft
-from scenarios.scenario import Scenario
+from scenarios.scenario import Scenario, traits
 from scenarios.settings.placement import PlacementSettings
 from simulator.kernel.clock import SECOND
 
 _MOST_FAMILIES = 1000
+_RELAYS_LOCATED = 40
 _PLACING_TIME = "10 s"  # for each number of stations
 # Past the deadline a run only shows by how much it misses, which the trade-off wants to know.
 _DEADLINES_SIMULATED = 2
@@ -58,6 +63,9 @@ def plan(
     *,
     deadline: str,
     max_node_energy: str | None = None,
+    goal: float | str | None = None,
+    max_readings_lost: float | str | None = None,
+    max_gap: str | None = None,
     confidence: float | str = 0.9,
     protocol: Protocols | None = None,
     radius: str | Iterable[str] | None = None,
@@ -73,18 +81,25 @@ def plan(
 ) -> Plan:
     """Find the fewest stations that update every node by the `deadline`, such as "10 min".
 
+    Nodes that a scripted fault kills are excused, and `goal` asks for only a share of the others.
     At least `confidence` of all campaigns must do so, with no node spending more than
-    `max_node_energy`. The chance of returning a feasible plan that falls short is at most 5 %.
+    `max_node_energy`, no more than the share `max_readings_lost` of the readings lost, and no
+    sensor unheard for longer than `max_gap`. The chance of returning a feasible plan that falls
+    short is at most 5 %.
     Where four tests confirm none, the result says what deadline can be promised instead.
     `quick` stops at the search's answer, which is not confirmed and carries no such promise.
     """
     deadline_ns = int(read_quantity("--deadline", deadline, units.DURATION))
-    goal = Goal(
+    wanted = Goal(
         deadline_ns / SECOND,
         None
         if max_node_energy is None
         else read_quantity("--max-node-energy", max_node_energy, units.ENERGY),
         read_share("--confidence", confidence, 0.5, 0.999),
+        max_readings_lost=None if max_readings_lost is None else _read_lost(max_readings_lost),
+        max_gap_s=None
+        if max_gap is None
+        else read_quantity("--max-gap", max_gap, units.DURATION) / SECOND,
     )
     most = None if max_stations is None else read_count("--max-stations", max_stations)
     options = read_run_options(jobs, scheduler, out, progress)
@@ -92,24 +107,52 @@ def plan(
     if candidates is not None:
         refuse_clash("--candidates", "placement.candidates", fixed)
         fixed["placement.candidates"] = candidates if isinstance(candidates, str) else [*candidates]
+    if goal is not None:
+        refuse_clash("--goal", "goal", fixed)
+        fixed["goal"] = read_share("--goal", goal, 0.01, 1)
     grid, picks_method = _grid(scenario, fixed, protocol, radius, placement, deadline_ns)
     builder = CampaignBuilder(on_trial=True)
     identity = digest(
-        [PLAN, __version__, vars(goal), most, picks_method, grid.fingerprint(builder.inputs)]
+        [PLAN, __version__, vars(wanted), most, picks_method, grid.fingerprint(builder.inputs)]
     )
-    families = _families(grid, builder, most, picks_method)
+    families = _families(grid, builder, most, picks_method, wanted)
     first = families[0].candidate(families[0].least).scenario
+    wanted = replace(wanted, goal_share=first.goal)
     own_limit_ns = first.time_limit_ns
     with open_study(PLAN, builder, options, identity, MAX_RUNS) as runner:
         runner.journal.describe(heading(PLAN, first))
         trial_runner = TrialRunner(runner, min(_DEADLINES_SIMULATED * deadline_ns, own_limit_ns))
         quick = quick and not holds_tested_plan(options.folder)  # whose runs are all saved
-        result = _search(goal, families, trial_runner, builder, quick)
+        result = _search(wanted, families, trial_runner, builder, quick)
         runner.stop()
         runner.journal.finish(partial(write_plan, result))
     if not result.finished:
         raise PlanInterrupted(result)
     return result
+
+
+def _read_lost(given: float | str) -> float:
+    """Unlike the other limits, this one may be nothing."""
+    with suppress(InputError):
+        if units.SHARE.parse(given) == 0:
+            return 0.0
+    return read_share("--max-readings-lost", given, 0, 1)
+
+
+def _require_readings(scenario: Scenario, goal: Goal) -> None:
+    if goal.max_readings_lost is None and goal.max_gap_s is None:
+        return
+    interval_ns = scenario.traffic.interval_ns
+    if interval_ns is None or not traits(scenario).sends_frames:
+        raise InputError(
+            f"{scenario.source}: --max-readings-lost and --max-gap limit the readings, and none "
+            "are sent. Set traffic.interval, under a protocol that sends frames."
+        )
+    if goal.max_gap_s is not None and goal.max_gap_s * SECOND <= interval_ns:
+        raise InputError(
+            f"{scenario.source}: --max-gap must be longer than traffic.interval, since readings "
+            f"are {units.DURATION.format(interval_ns)} apart even if none is lost."
+        )
 
 
 def _grid(
@@ -162,7 +205,7 @@ def _freed(own: Scenario, fixed: Mapping[str, Any]) -> dict[str, None]:
 
 
 def _families(
-    grid: Grid, builder: CampaignBuilder, max_stations: int | None, picks_method: bool
+    grid: Grid, builder: CampaignBuilder, max_stations: int | None, picks_method: bool, goal: Goal
 ) -> list[Family]:
     """One that cannot work at all, such as a radius beyond the chip's reach, is passed over."""
     if grid.size > _MOST_FAMILIES:
@@ -175,7 +218,8 @@ def _families(
         try:
             scenario = grid.scenario(point)
             scenario = with_suited_objective(scenario, builder.sites) if picks_method else scenario
-            family = Family(scenario, builder, max_stations)
+            _require_readings(scenario, goal)
+            family = Family(scenario, builder, max_stations, round(goal.deadline_s * SECOND))
             family.candidate(family.least)
             families.append(family)
         except InputError as error:
@@ -198,7 +242,7 @@ def _search(
         if search.held_up is not None:
             cure = tried_cure(search.held_up, goal, runner)
         if chosen is search.best:
-            losses = losses_by_links(chosen, builder.sites.site(chosen.scenario))
+            losses = losses_by_links(chosen, builder.campaign(chosen.scenario))
             places = [] if quick else worth_a_run(chosen, losses)
             runner.expect(len(places))
             for place in places:
@@ -207,8 +251,10 @@ def _search(
         chosen, stopped = chosen or search.best, True
         if chosen is None:
             raise
-        losses = losses or losses_by_links(chosen, builder.sites.site(chosen.scenario))
-    trials = search.trials()
+        losses = losses or losses_by_links(chosen, builder.campaign(chosen.scenario))
+    trials, campaign = search.trials(), builder.campaign(chosen.scenario)
+    relays = critical_relays(campaign)
+    is_spared = campaign.is_spared(round(goal.deadline_s * SECOND))
     details = PlanDetails(
         goal=goal,
         trials=[trials[each] for family in families for each in family.made() if each in trials],
@@ -220,10 +266,16 @@ def _search(
         stopped=stopped,
         existing=chosen.existing,
         losses=losses,
-        where=_locations(trials, chosen),
+        where=_locations(trials, chosen, [*relays][:_RELAYS_LOCATED]),
         promised_s=search.promised_s,
         cure=cure,
+        killed=[chosen.layout.ids[node] for node in np.flatnonzero(~is_spared).tolist()],
+        critical_relays=relays,
+        radio=campaign.radio_in_use,
+        supply=campaign.supply,
     )
+    if not stopped:
+        details = replace(details, worst_extra_j=_extra_j(campaign, details.worst_run))
     return Plan(
         **heading(PLAN, chosen.scenario),
         details=details,
@@ -232,12 +284,25 @@ def _search(
     )
 
 
-def _locations(trials: Mapping[Candidate, Trial], chosen: Candidate) -> dict[str, str]:
-    """Where the plan's stations and worst nodes are, and the stations of one fewer."""
+def _extra_j(campaign: Campaign, run: Run | None) -> float | None:
+    """The update's part of what the run's worst node spent. This is a plan's one idle run."""
+    if run is None or run.worst_node is None or run.elapsed_s is None:
+        return None
+    baseline = campaign.without_update(run.replication, round(run.elapsed_s * SECOND))
+    for remark in idle_remarks(campaign, idle_draw(campaign, baseline)):
+        warn(remark)
+    idle_j = baseline.energy_j[campaign.site.layout.index_of(run.worst_node)]
+    return (run.worst_node_energy_j or 0.0) - float(idle_j)
+
+
+def _locations(
+    trials: Mapping[Candidate, Trial], chosen: Candidate, relays: list[str]
+) -> dict[str, str]:
+    """Where the plan's stations, worst nodes and `relays` are, and the stations of one fewer."""
     where: dict[str, str] = {}
     for each in [*(each for each in trials if len(each.nodes) == len(chosen.nodes) - 1), chosen]:
         worst = [run.worst_node for run in trials[each].variant.runs if each is chosen]
-        named, layout = {*each.stations, *worst}, each.layout
+        named, layout = {*each.stations, *worst, *relays}, each.layout
         where |= {
             name: at for name, at in zip(layout.ids, layout.where, strict=True) if name in named
         }

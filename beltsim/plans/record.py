@@ -1,18 +1,18 @@
 """A plan as plain data."""
 
-import statistics
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from beltsim.execution.runs import COMPLETE, Label, Row
-from beltsim.plans.goal import Goal
+from beltsim.execution.runs import Label, Row, Run
+from beltsim.plans.goal import Goal, finished, goal_time_s, lost_share, usual
 from beltsim.studies.record import StudyRecord
-from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY, Variant
+from beltsim.studies.variants import ENERGY, WORST_ENERGY, Variant
 from scenarios.layouts.drawing import Drawing
 from scenarios.layouts.graphs import Integers
-from scenarios.settings.battery import BatterySettings
+from scenarios.radio.in_use import RadioInUse
+from scenarios.settings.battery import BatterySettings, Supply
 
 SETTINGS = ("protocol", "radius_m", "placement", "station_count", "time_limit_s")
 
@@ -60,8 +60,8 @@ class Trial:
     def costs(self) -> tuple[float, float, float] | None:
         """Stations, time and energy. None unless every run finished."""
         variant = self.variant
-        time_s, energy_j = variant.estimate(TIME).mean, variant.estimate(ENERGY).mean
-        if time_s is None or energy_j is None or variant.count(COMPLETE) < len(variant.runs):
+        time_s, energy_j = usual(variant), usual(variant, ENERGY)
+        if time_s is None or energy_j is None or len(finished(variant)) < len(variant.runs):
             return None
         return len(self.stations), time_s, energy_j
 
@@ -78,10 +78,10 @@ class StationLoss:
     elapsed_s: float | None = None
     missed: int | None = None
     met: bool | None = None
+    goal_time_s: float | None = None
 
-    @property
-    def is_survived(self) -> bool | None:
-        return False if self.met is None and self.cut_off else self.met
+    def is_survived(self, goal: Goal) -> bool | None:
+        return False if self.met is None and self.cut_off and goal.goal_share == 1 else self.met
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,11 @@ class PlanDetails:
     where: Mapping[str, str] = field(default_factory=dict)  # of stations and worst nodes, by id
     promised_s: float | None = None  # a later deadline that the nearest choice is tested for
     cure: Cure | None = None
+    killed: Sequence[str] = ()  # by a scripted fault, before the deadline
+    critical_relays: Mapping[str, int] = field(default_factory=dict)  # the nodes behind each
+    radio: RadioInUse | None = None
+    supply: Supply | None = None
+    worst_extra_j: float | None = None  # of the worst battery, in `worst_run`
 
     @property
     def evidence(self) -> Variant:
@@ -120,8 +125,13 @@ class PlanDetails:
     @property
     def usual_time_s(self) -> float | None:
         """The median, since one long wait would spoil a mean."""
-        times_s = self.evidence.values(TIME)
-        return statistics.median(times_s) if times_s else None
+        return usual(self.evidence)
+
+    @property
+    def worst_run(self) -> Run | None:
+        """Of those behind the answer that finished, the one in which a node spent most."""
+        runs = [run for run in self.evidence.runs if goal_time_s(run) is not None]
+        return max(runs, key=lambda run: getattr(run, WORST_ENERGY), default=None)
 
     @property
     def one_fewer(self) -> Trial | None:
@@ -175,18 +185,41 @@ class PlanRecord(StudyRecord):
     @property
     def worst_battery(self) -> Row | None:
         """The most that a node spent in any run behind the answer. None if no run finished."""
-        runs = [run for run in self.details.evidence.runs if run.status == COMPLETE]
-        worst = max(runs, key=lambda run: getattr(run, WORST_ENERGY), default=None)
+        worst, extra_j = self.details.worst_run, self.details.worst_extra_j
         if worst is None or worst.worst_node is None:
             return None
         battery = BatterySettings.model_validate(self.scenario["battery"])
+        supply = self.details.supply or battery.supply(battery.voltage_v)
         energy_j = worst.worst_node_energy_j or 0.0
+        share, days = supply.cost(energy_j)
         return {
             "id": worst.worst_node,
             "energy_j": energy_j,
-            "battery_share": energy_j / battery.capacity_j if battery.capacity_j else 1.0,
-            "service_days": energy_j / battery.service_j_per_day,
+            "battery_share": share,
+            "service_days": days,
+            "extra_energy_j": extra_j,
+            "extra_service_days": None if extra_j is None else supply.cost(extra_j)[1],
         }
+
+    @property
+    def readings(self) -> Row | None:
+        """The worst of the runs behind the answer. None where the sensors send no readings."""
+        runs = [run for run in self.details.evidence.runs if run.readings_lost is not None]
+        if not runs:
+            return None
+        return {
+            "lost": max(run.readings_lost or 0 for run in runs),
+            "lost_share": max(map(lost_share, runs)),
+            "longest_gap_s": max(run.longest_gap_s or 0.0 for run in runs),
+            "without_route": max(run.without_route or 0 for run in runs),
+        }
+
+    @property
+    def critical_relays(self) -> list[Row]:
+        """Those whose loss would cut others off from every station, the gravest first."""
+        return [
+            {"id": node, "cut_off": count} for node, count in self.details.critical_relays.items()
+        ]
 
     @property
     def stations(self) -> list[str]:
@@ -249,6 +282,11 @@ class PlanRecord(StudyRecord):
             "station_losses": self.station_losses,
             "promised_deadline_s": self.promised_deadline_s,
             "cure": None if cure is None else dict(vars(cure)),
+            "killed": list(self.details.killed),
+            "critical_relays": self.critical_relays,
+            "readings": self.readings,
+            "radio": self.details.radio and asdict(self.details.radio),
+            "supply": self.details.supply and asdict(self.details.supply),
         }
 
 

@@ -4,10 +4,10 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 
-from beltsim.execution.runs import COMPLETE, Run
+from beltsim.execution.runs import Run
 from beltsim.output.quantities import rounded_up
 from beltsim.plans.candidates import Candidate, Family
-from beltsim.plans.goal import MOST_TESTS, Goal, Shortfall, lacks_only_time
+from beltsim.plans.goal import MOST_TESTS, Goal, Shortfall, finished, lacks_only_time, usual
 from beltsim.plans.record import (
     CONFIRMATION_BLOCK,
     CONFIRMED,
@@ -21,6 +21,7 @@ from beltsim.plans.record import (
 from beltsim.plans.trials import TrialRunner
 from beltsim.studies.variants import ENERGY
 from scenarios.text.phrases import counted, listed
+from simulator.campaign.stop_condition import TIME_LIMIT
 
 _QUICK_RUNS = 8  # for each family
 _SITES_TOLD = 3
@@ -222,15 +223,16 @@ class Search:
             self._verdicts[candidate] = SAMPLED
 
     def _nearest(self) -> tuple[Family, int]:
-        """The candidate nearest to the goal, once each family's largest has run without a cut."""
+        """The candidate nearest to the goal, once none that could be is left cut short."""
         for family in self._floors:
             if self._failures[family]:  # its usual run is in time already
                 continue
             largest = family.candidate(family.most)
             self._verdicts.setdefault(largest, SAMPLED)
-            if not self._runner.variant(largest).count(COMPLETE):
+            if not finished(self._runner.variant(largest)):
                 self._runner.lift_time_limit(largest)
                 list(self._runner.runs(largest, range(1 if largest.is_exact else _SAMPLE_RUNS)))
+        self._finish_rivals()
         shortfalls = {
             (family, len(each.nodes)): Shortfall.of(self._runner.variant(each), self._goal)
             for family in self._floors
@@ -238,6 +240,18 @@ class Search:
             if each in self._verdicts
         }
         return min(shortfalls, key=lambda each: (shortfalls[each], each[1]))
+
+    def _finish_rivals(self) -> None:
+        """More stations may be slower, so the others run on for as long as the quickest took."""
+        for each in sorted(self._verdicts, key=lambda each: -len(each.nodes)):
+            times_s = (usual(self._runner.variant(other)) for other in self._verdicts)
+            best_s = min((time_s for time_s in times_s if time_s is not None), default=math.inf)
+            variant = self._runner.variant(each)
+            was_cut = all(run.ending == TIME_LIMIT for run in variant.runs)
+            least_s = max(each.least_time_s, self._goal.deadline_s, *variant.values("elapsed_s"))
+            if was_cut and not finished(variant) and least_s < best_s:
+                self._runner.lift_time_limit(each, best_s)
+                list(self._runner.runs(each, range(1)))
 
 
 def first_true(least: int, most: int, holds: Callable[[int], bool]) -> int | None:

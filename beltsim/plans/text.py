@@ -4,9 +4,10 @@ import statistics
 from collections.abc import Iterator
 from dataclasses import replace
 
-from beltsim.execution.runs import COMPLETE, INCOMPLETE, Row
-from beltsim.output.quantities import NOTHING, duration, figure, joules, percent, quantity
-from beltsim.plans.goal import FALSE_PLAN_CHANCE, Goal
+from beltsim.campaigns import batteries
+from beltsim.execution.runs import FAILED, Row
+from beltsim.output.quantities import NOTHING, duration, joules, percent, quantity
+from beltsim.plans.goal import FALSE_PLAN_CHANCE, Goal, finished, took_s, unfinished, usual
 from beltsim.plans.record import (
     MISSED,
     NOT_CONFIRMED,
@@ -15,13 +16,12 @@ from beltsim.plans.record import (
     StationLoss,
     Trial,
 )
-from beltsim.studies.text import amount, failures, interval, spared
-from beltsim.studies.variants import MEASURES, TIME, WORST_ENERGY
+from beltsim.studies.text import amount, failures, spared
+from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed, with_where
 from simulator.campaign.stop_condition import TIME_LIMIT
 
 _FAILED = (RULED_OUT, MISSED, NOT_CONFIRMED)
-_RUNS_FOR_AN_INTERVAL = 4  # from fewer it is too wide to print
 _SITES_IN_A_SENTENCE = 4
 _LONGEST_SITES = 100  # letters, in a headline
 
@@ -43,7 +43,8 @@ def family_name(plan: PlanRecord, trial: Trial) -> str:
 
 
 def plan_table(plan: PlanRecord, most_rows: int) -> list[list[str]]:
-    table = [["Candidate", "Stations", "Hops", "Met", "Time", "Energy", "Worst node", "Verdict"]]
+    medians = "Median time", "Energy", "Worst node"
+    table = [["Candidate", "Stations", "Hops", "Met", *medians, "Verdict"]]
     for trial in plan.details.trials[:most_rows]:
         variant = trial.variant
         met = f"{plan.details.met(variant):,} of {len(variant.runs):,}" if variant.runs else NOTHING
@@ -66,14 +67,15 @@ def plan_answer(plan: PlanRecord) -> list[str]:
         most = counted(max(len(trial.stations) for trial in plan.details.trials), "station")
         within = _goal_text(plan.details.goal)
         return [
-            f"No plan of up to {most} was found to update every node {within}.",
+            f"No plan of up to {most} was found to update {_whom(plan)} {within}.",
             f"The nearest is {_means(plan)}: {_shortfall(plan)}.",
+            *_monitoring(plan),
         ]
     else:
         enough = "what you have is enough" if plan.stations else "the mules are enough"
         verb = "Install" if plan.confirmed else "Not confirmed: install"
         headline = f"{verb} {_installed(plan) or f'no base station: {enough}'}."
-    return [headline, _time_taken(plan), _sureness(plan), *_battery_cost(plan)]
+    return [headline, _time_taken(plan), _sureness(plan), *_battery_cost(plan), *_monitoring(plan)]
 
 
 def plan_sentences(plan: PlanRecord) -> list[str]:
@@ -87,8 +89,12 @@ def located(plan: PlanRecord, name: str) -> str:
 
 def battery_loss(worst: Row) -> tuple[str, str]:
     """What a battery loses, in per cent and days of service, no finer than that is known."""
-    share, days = (float(f"{worst[key]:.2g}") for key in ("battery_share", "service_days"))
-    return percent(share), f"{figure(days)} {'day' if days == 1 else 'days'}"
+    share = float(f"{worst['battery_share']:.2g}")
+    return batteries.battery_share(share), service_time(worst["service_days"])
+
+
+def service_time(days: float) -> str:
+    return batteries.days(float(f"{days:.2g}") if days >= 2 else days)
 
 
 def setbacks_table(plan: PlanRecord) -> list[tuple[str, str, bool | None]]:
@@ -102,7 +108,7 @@ def setbacks_table(plan: PlanRecord) -> list[tuple[str, str, bool | None]]:
         rows.append(("One station fewer", "So few cannot serve every node.", False))
     for loss in details.losses:
         case = f"The station at {_place(plan, loss.station)} fails"
-        rows.append((case, _after(loss), loss.is_survived))
+        rows.append((case, _after(loss), loss.is_survived(details.goal)))
     return rows
 
 
@@ -111,9 +117,16 @@ def _place(plan: PlanRecord, name: str) -> str:
 
 
 def _means(plan: PlanRecord) -> str:
-    radius = "" if plan.radius_m is None else f" and a range of {radius_text(plan.details.chosen)}"
+    reach_m = plan.details.radio.reach_m if plan.details.radio else plan.radius_m
+    radius = "" if reach_m is None else f" and a range of {quantity(reach_m, 'm')}"
     mules = " and the mules" if plan.scenario.get("mules") else ""
     return f"{counted(len(plan.stations), 'station')}{mules}, with {plan.protocol}{radius}"
+
+
+def _whom(plan: PlanRecord) -> str:
+    share, killed = plan.details.goal.goal_share, plan.details.killed
+    nodes = "every node" if share == 1 else f"{percent(share)} of the nodes"
+    return nodes + " that the faults spare" * bool(killed)
 
 
 def _installed(plan: PlanRecord) -> str:
@@ -134,17 +147,17 @@ def _installed(plan: PlanRecord) -> str:
 
 def _time_taken(plan: PlanRecord) -> str:
     variant = plan.details.evidence
-    usual, longest = amount(TIME, plan.details.usual_time_s), max(variant.values(TIME), default=0)
+    median, longest = amount(TIME, plan.details.usual_time_s), max(finished(variant), default=0)
     mules = " and the mules" if plan.scenario.get("mules") else ""
-    updating = f"With the protocol {plan.protocol}{mules}, updating every node"
+    updating = f"With the protocol {plan.protocol}{mules}, updating {_whom(plan)}"
     if plan.details.chosen.exact:
-        return f"{updating} takes {usual}."
+        return f"{updating} takes {median}."
     if len(variant.runs) == 1:
-        return f"{updating} takes about {usual}."
+        return f"{updating} takes about {median}."
     slowest = f"The slowest of {len(variant.runs):,} simulated updates took {duration(longest)}"
-    if unfinished := len(variant.runs) - variant.count(COMPLETE):
-        slowest += f", apart from {unfinished:,} that did not finish"
-    return f"{updating} usually takes {usual}. {slowest}."
+    if left := len(variant.runs) - len(finished(variant)):
+        slowest += f", apart from {left:,} that did not finish"
+    return f"{updating} usually takes {median}. {slowest}."
 
 
 def _sureness(plan: PlanRecord) -> str:
@@ -169,9 +182,31 @@ def _battery_cost(plan: PlanRecord) -> list[str]:
     share, days = battery_loss(worst)
     place = _place(plan, worst["id"])
     at = f"in node {place}" if place.isdecimal() else f"at {place}"
-    return [
-        f"The worst battery, {at}, loses up to {share} of its charge, or {days} of normal service."
-    ]
+    if (extra_j := worst["extra_energy_j"]) is None:
+        return [
+            f"The worst battery, {at}, loses up to {share} of its charge, or {days} of service."
+        ]
+    part = "It would lose as much or more with no update."
+    if extra_j > 0:
+        days = service_time(worst["extra_service_days"])
+        part = f"The update's own part of that is {joules(extra_j)}, or {days} of service."
+    total = f"up to {joules(worst['energy_j'])} meanwhile, {share} of its charge"
+    sentences = [f"The worst battery, {at}, loses {total}. {part}"]
+    if extras_j := plan.details.evidence.values("worst_extra_energy_j"):
+        sentences.insert(0, f"No battery spent over {joules(max(0, *extras_j))} extra.")
+    return sentences
+
+
+def _monitoring(plan: PlanRecord) -> list[str]:
+    if (worst := plan.readings) is None:
+        return []
+    lost = "No reading was lost"
+    if worst["lost_share"]:
+        lost = f"Up to {percent(worst['lost_share'])} of the readings were lost"
+    gap = f"no sensor went unheard for over {duration(worst['longest_gap_s'])}"
+    if worst["without_route"]:
+        gap = f"up to {counted(worst['without_route'], 'sensor')} ended without a route"
+    return [f"{lost}, and {gap}."]
 
 
 def _with_fewer(plan: PlanRecord, fewer: Trial) -> str:
@@ -181,11 +216,11 @@ def _with_fewer(plan: PlanRecord, fewer: Trial) -> str:
         cost = f", and costs a node {joules(fewer.least_node_energy_j)}" if cap_j else ""
         return f"{least}{cost}."
     met = f"{plan.details.met(variant):,} of {counted(len(variant.runs), 'run')} met the goal."
-    if variant.count(COMPLETE) < len(variant.runs):
+    if len(finished(variant)) < len(variant.runs):
         ended_s = max(variant.values("elapsed_s"), default=0)
         return f"An update was unfinished after {duration(ended_s)}. {met}"
     cost = f" and {joules(max(variant.values(WORST_ENERGY)))} of one battery" if cap_j else ""
-    took = f"{duration(max(variant.values(TIME)))}{cost}"
+    took = f"{duration(max(finished(variant)))}{cost}"
     if len(variant.runs) == 1:
         return f"In one run the update took {took}."
     return f"The update took up to {took}. {met}"
@@ -194,6 +229,8 @@ def _with_fewer(plan: PlanRecord, fewer: Trial) -> str:
 def _after(loss: StationLoss) -> str:
     if loss.completion_time_s is not None:
         return f"The others updated every node in {duration(loss.completion_time_s)}."
+    if loss.goal_time_s is not None:
+        return f"The others updated enough nodes in {duration(loss.goal_time_s)}."
     if loss.missed is not None and loss.missed > loss.cut_off:
         missed = counted(loss.missed, "node")
         return f"After {duration(loss.elapsed_s or 0)} the update had missed {missed}."
@@ -204,8 +241,8 @@ def _after(loss: StationLoss) -> str:
 
 
 def _losses_in_short(plan: PlanRecord) -> list[str]:
-    losses = plan.details.losses
-    vital = [_place(plan, each.station) for each in losses if each.is_survived is False]
+    losses, goal = plan.details.losses, plan.details.goal
+    vital = [_place(plan, each.station) for each in losses if each.is_survived(goal) is False]
     if vital and len(losses) > 1:
         return [
             f"The goal is missed if any one of these stations fails: {listed(vital, between='; ')}."
@@ -218,9 +255,14 @@ def _differs(plan: PlanRecord, key: str) -> bool:
 
 
 def _goal_text(goal: Goal) -> str:
-    cap_j = goal.max_node_energy_j
-    cap = "" if cap_j is None else f", with no node spending over {joules(cap_j)}"
-    return f"within {duration(goal.deadline_s)}{cap}"
+    limits = []
+    if goal.max_node_energy_j is not None:
+        limits.append(f"no node spending over {joules(goal.max_node_energy_j)}")
+    if goal.max_readings_lost is not None:
+        limits.append(f"at most {percent(goal.max_readings_lost)} of the readings lost")
+    if goal.max_gap_s is not None:
+        limits.append(f"no sensor unheard for over {duration(goal.max_gap_s)}")
+    return f"within {duration(goal.deadline_s)}" + f", with {' and '.join(limits)}" * bool(limits)
 
 
 def _figures(trial: Trial, goal: Goal) -> list[str]:
@@ -233,31 +275,40 @@ def _figures(trial: Trial, goal: Goal) -> list[str]:
             NOTHING,
             f"≥ {joules(least_j)}" if least_j and goal.max_node_energy_j else NOTHING,
         ]
-    if variant.count(INCOMPLETE) and not variant.count(COMPLETE):
-        cut_short = all(run.ending == TIME_LIMIT for run in variant.runs)
-        time = f"> {duration(min(variant.values('elapsed_s')))}" if cut_short else "unfinished"
+    if (left := unfinished(variant)) and usual(variant) is None:
+        cut_short = all(run.ending == TIME_LIMIT for run in left)
+        time = f"> {duration(min(map(took_s, left)))}" if cut_short else "unfinished"
         return [time, NOTHING, NOTHING]
-    if variant.count(COMPLETE) < _RUNS_FOR_AN_INTERVAL:
-        return [amount(each, variant.estimate(each).mean) for each in MEASURES]
-    return [interval(each, variant.estimate(each)) for each in MEASURES]
+    return [amount(each, usual(variant, each)) for each in (TIME, ENERGY, WORST_ENERGY)]
 
 
 def _shortfall(plan: PlanRecord) -> str:
     variant = plan.details.chosen.variant
     if variant.updated_share is None:
         return "its runs failed"
-    if not variant.count(COMPLETE):
+    if not finished(variant):
         nodes, updated = variant.values("nodes")[0], max(variant.values("updated"))
         return f"it updated at most {updated:,} of {counted(int(nodes), 'node')}"
-    time, worst = (amount(each, max(variant.values(each))) for each in (TIME, WORST_ENERGY))
+    time, worst = (amount(each, max(finished(variant, each))) for each in (TIME, WORST_ENERGY))
     met = f"{plan.details.met(variant):,} of {counted(len(variant.runs), 'run')}"
     return f"it took up to {time} and {worst} at its worst node, and met the goal in {met}"
 
 
 def plan_remarks(plan: PlanRecord) -> list[str]:
     failed = failures(trial.variant for trial in plan.details.trials)
-    reasons = [*_long_waits(plan), *_cure(plan), *_distant_sites(plan)]
+    reasons = [*_long_waits(plan), *_cure(plan), *_distant_sites(plan), *_weak_points(plan)]
     return [*reasons, *spared([plan.details.chosen.variant]), *failed]
+
+
+def _weak_points(plan: PlanRecord) -> Iterator[str]:
+    if killed := plan.details.killed:
+        nodes = f"{'node' if len(killed) == 1 else 'nodes'} {listed(killed, _SITES_IN_A_SENTENCE)}"
+        yield f"The faults kill {nodes}. Nodes that are cut off or drained still count as missed."
+    if (relays := plan.details.critical_relays) and plan.feasible is not False:
+        gravest = next(iter(relays))
+        worst = f"{located(plan, gravest)}, with {counted(relays[gravest], 'node')} behind it"
+        which = "one relay" if len(relays) == 1 else f"any of {len(relays):,} relays"
+        yield f"The loss of {which} would cut others off. The gravest is {worst}."
 
 
 def _long_waits(plan: PlanRecord) -> Iterator[str]:
@@ -271,7 +322,7 @@ def _long_waits(plan: PlanRecord) -> Iterator[str]:
         return
     *fewer, most = sorted({len(trial.stations) for trial in held_up})
     counts = f"{', '.join(map(str, fewer))} or " * bool(fewer) + counted(most, "station")
-    times_s = [time_s for trial in held_up for time_s in trial.variant.values("elapsed_s")]
+    times_s = [took_s(run) for each in held_up for run in each.variant.runs if run.status != FAILED]
     late = sum(time_s > goal.deadline_s for time_s in times_s)
     yield (
         f"With {counts} the usual update took {duration(statistics.median(times_s))}, but "

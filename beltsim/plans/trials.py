@@ -1,5 +1,6 @@
 """Gives the search a candidate's runs one by one, and remembers which it has looked at."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -78,10 +79,11 @@ class TrialRunner:
             candidate.stations,
         )
 
-    def lift_time_limit(self, candidate: Candidate) -> None:
-        """Give it the scenario's own limit, and repeat the runs that were cut short."""
+    def lift_time_limit(self, candidate: Candidate, most_s: float = math.inf) -> None:
+        """Give it the scenario's own limit, up to `most_s`, and repeat the runs that were cut."""
         record = self._record(candidate)
-        record.time_limit_ns = candidate.scenario.time_limit_ns
+        limit_ns = math.ceil(min(candidate.scenario.time_limit_ns, most_s * SECOND))
+        record.time_limit_ns = max(record.time_limit_ns, limit_ns)
         cut = [number for number, run in record.seen.items() if run.ending == TIME_LIMIT]
         list(self.runs(candidate, cut))
 

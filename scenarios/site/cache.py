@@ -93,8 +93,13 @@ class SiteCache:
             lambda: plan_itineraries(scenario, self.coverage(scenario)),
         )
 
-    def site(self, scenario: Scenario, replication: int = 0) -> Site:
-        """Replications share their stations, unless these are placed at random."""
+    def site(
+        self, scenario: Scenario, replication: int = 0, unserved: frozenset[int] = frozenset()
+    ) -> Site:
+        """Replications share their stations, unless these are placed at random.
+
+        The stations are placed as if the `unserved` sensors were not there.
+        """
         settings, seed = scenario.placement, scenario.seed
         if replication and settings.at is None:
             drew = settings.has_plugin and self.site(scenario).placement.drew
@@ -103,11 +108,11 @@ class SiteCache:
 
         def build() -> Site:
             mules = self.itineraries(scenario) if scenario.mules else ()
-            site = Site(*place_sources(scenario, self.linked(scenario), mules, seed))
+            site = Site(*place_sources(scenario, self.linked(scenario), mules, seed, unserved))
             check_stations(site.placement, site.network, scenario)
             return site
 
-        key = json.dumps([_coverage_key(scenario), _stations_key(scenario), seed])
+        key = json.dumps([_coverage_key(scenario), _stations_key(scenario), seed, sorted(unserved)])
         return self._once(key, build)
 
     def _once(self, key: str, make: Callable[[], Made]) -> Made:

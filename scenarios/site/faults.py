@@ -30,10 +30,10 @@ def locate_fault(settings: FaultSettings, site: Site) -> Fault | RandomFaults:
     return _FaultSite(settings, site).fault()
 
 
-def scripted_deaths_ns(scenario: Scenario, site: Site) -> dict[int, int]:
+def scripted_deaths_ns(faults: Sequence[FaultSettings], site: Site) -> dict[int, int]:
     """The nodes that the scenario itself takes down for good, each with the time."""
     deaths_ns: dict[int, int] = {}
-    for settings in sorted(scenario.faults, key=lambda each: each.at_ns):
+    for settings in sorted(faults, key=lambda each: each.at_ns):
         if settings.kind in (CRASH, STATION) and settings.duration_ns is None:
             for node in _FaultSite(settings, site).nodes:
                 deaths_ns.setdefault(node, settings.at_ns)

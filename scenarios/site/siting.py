@@ -1,6 +1,6 @@
 """Give a network its stations and its mules, adding a node for each that is a device of its own."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from math import copysign, isclose
 
@@ -26,7 +26,11 @@ _ROUNDED_SITE_M = 1e-3
 
 
 def place_sources(
-    scenario: Scenario, sensors: Coverage, mules: Sequence[Itinerary], seed: int
+    scenario: Scenario,
+    sensors: Coverage,
+    mules: Sequence[Itinerary],
+    seed: int,
+    unserved: Collection[int] = (),
 ) -> tuple[Coverage, Placement, tuple[Itinerary, ...]]:
     """The coverage with the added nodes, the fixed stations, and the mules that go."""
     settings = scenario.placement
@@ -36,10 +40,11 @@ def place_sources(
     if settings.at is None and settings.stations == 0:
         placed = no_stations(network.node_count)
     elif settings.at is None and settings.anywhere:
-        coverage, placed = _anywhere(scenario, sensors, named, coverage, mules, seed)
+        nodes = _nodes_to_serve(scenario, coverage, mules, unserved)
+        coverage, placed = _anywhere(scenario, sensors, named, coverage, nodes, seed)
     else:
         graph = graph_for(settings.metric, coverage, scenario)
-        nodes = _nodes_to_serve(scenario, coverage, mules)
+        nodes = _nodes_to_serve(scenario, coverage, mules, unserved)
         placed = stations.place_stations(scenario, coverage, seed, graph, nodes)
     if not mules:
         return coverage, placed, ()
@@ -74,14 +79,19 @@ def _named_points(layout: Layout, names: Sequence[str], scenario: Scenario) -> d
 
 
 def _nodes_to_serve(
-    scenario: Scenario, coverage: Coverage, mules: Sequence[Itinerary]
+    scenario: Scenario, coverage: Coverage, mules: Sequence[Itinerary], unserved: Collection[int]
 ) -> Indices | None:
     settings, layout = scenario.placement, coverage.network.layout
-    if not mules or settings.at is not None:
+    if not (mules or unserved) or settings.at is not None:
         return None
-    existing = stations.numbers("existing", settings.existing, layout)
-    sites = settings.candidates and stations.numbers("candidates", settings.candidates, layout)
-    return left_to_stations(coverage.network, mules, settings.stations, existing, sites or None)
+    nodes = np.arange(layout.node_count)
+    if mules:
+        existing = stations.numbers("existing", settings.existing, layout)
+        sites = settings.candidates and stations.numbers("candidates", settings.candidates, layout)
+        nodes = left_to_stations(
+            coverage.network, mules, settings.stations, existing, sites or None
+        )
+    return nodes[~np.isin(nodes, list(unserved))]
 
 
 def _anywhere(
@@ -89,7 +99,7 @@ def _anywhere(
     sensors: Coverage,
     named: dict[str, Point],
     coverage: Coverage,
-    mules: Sequence[Itinerary],
+    nodes: Indices | None,
     seed: int,
 ) -> tuple[Coverage, Placement]:
     """`coverage` is `sensors` with the existing stations that are `named` points."""
@@ -99,7 +109,6 @@ def _anywhere(
             f"{network.layout.source}: [placement] anywhere: bare positions have no tunnels to "
             "stand in. List the roadways as links, and set layout.spacing."
         )
-    nodes = _nodes_to_serve(scenario, coverage, mules)
     nodes = np.arange(network.node_count) if nodes is None else nodes
     graph = graph_for(settings.metric, coverage, scenario)
     with stations.explained(network, graph, nodes):

@@ -102,7 +102,7 @@ def test_only_a_deadline_within_reach_is_worth_the_runs(simulate, time_s, quick,
     counts = simulate(lambda *_: time_s)
     plan = beltsim.plan(SITE, quick=quick, **ASKED)
     assert (plan.feasible, plan.promised_deadline_s) == (False, promised_s)
-    assert (len(counts) > 12) == (promised_s is not None)
+    assert (len(counts) > 20) == (promised_s is not None)
 
 
 @pytest.mark.parametrize(("attempt", "chance"), [(1, 0.05), (2, 0.025)])

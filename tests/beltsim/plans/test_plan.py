@@ -185,7 +185,8 @@ def test_no_run_beats_the_bounds_that_prune(protocol):
     [
         (line(1), True),
         (line(radio={"loss": 1}, stall_limit="1 s"), False),
-        (line(faults=[{"kind": "crash", "nodes": ["0", "1", "2", "3"]}]), False),
+        (line(faults=[{"kind": "crash", "nodes": ["0", "1", "2", "3"]}]), True),
+        (line(faults=[{"kind": "crash", "nodes": ["0", "1", "2", "3"], "duration": "1 h"}]), False),
     ],
 )
 def test_a_plan_with_nothing_to_draw_still_draws(scenario, feasible):

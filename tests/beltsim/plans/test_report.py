@@ -33,6 +33,7 @@ def site(tmp_path):
     return {"layout": {"file": file, "spacing": "100 m", "sensors_at_places": True}}
 
 
+@pytest.mark.filterwarnings("ignore:battery.service_current")
 def test_the_answer_names_places_and_prices_the_worst_battery(site, tmp_path):
     battery = {"battery.capacity": "10 J", "battery.service_current": "1 uA"}
     keys = ONE_SECOND_A_HOP | battery
