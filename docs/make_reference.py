@@ -17,6 +17,7 @@ from scenarios.settings.base import Section
 from scenarios.settings.faults import FaultSettings
 from scenarios.settings.mules import MuleSettings
 from scenarios.settings.parameters import parameters_of, written_settings
+from scenarios.units import legible
 from simulator.builds import ROOT
 
 PAGE = Path(__file__).with_name("reference.md")
@@ -80,7 +81,9 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def literal(value: Any) -> str:
-    return "" if value in (None, "", [], {}) else f"`{json.dumps(value, ensure_ascii=False)}`"
+    return (
+        "" if value in (None, "", [], {}) else f"`{json.dumps(legible(value), ensure_ascii=False)}`"
+    )
 
 
 def commands() -> Iterator[str]:

@@ -29,7 +29,12 @@ from scenarios.site.charges import starting_shares, stated_shares
 from scenarios.site.faults import locate_faults, scripted_deaths_ns
 from scenarios.site.journeys import journey_of
 from scenarios.site.mules import served_by_mules
-from scenarios.site.routing import routing_for, warn_if_beyond_stack, warn_if_out_of_reach
+from scenarios.site.routing import (
+    routing_for,
+    warn_if_beyond_stack,
+    warn_if_out_of_reach,
+    warn_if_polls_crowd,
+)
 from scenarios.site.siting import graph_for, no_stations
 from simulator.campaign.simulation import (
     Baseline,
@@ -225,5 +230,7 @@ def build_campaign(
     if not stack.relays:
         warn_if_out_of_reach(scenario, site)
     if stack.routed and not on_trial:
-        warn_if_beyond_stack(scenario, site.network, campaign.world_config(Streams(scenario.seed)))
+        config = campaign.world_config(Streams(scenario.seed))
+        warn_if_beyond_stack(scenario, site.network, config)
+        warn_if_polls_crowd(scenario, config)
     return campaign

@@ -1,11 +1,14 @@
 """What the user is told when their input is wrong or doubtful."""
 
 import difflib
+import errno
 import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+STORAGE_FAULTS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO)
 
 # Between digits they count: "1.12" is not "11.2". So does a minus before a number.
 _SEPARATORS = re.compile(r"(?<=\d)([\s_.,;:-]+)(?=\d)|^(-)(?=\d)|[\s_.,;:-]+")
@@ -16,6 +19,14 @@ _gathering: ContextVar[tuple[list[str], bool] | None] = ContextVar("gathering", 
 
 class InputError(ValueError):
     """Bad input. The message names the file, the place and the cure."""
+
+
+class StorageError(InputError):
+    """The disk is full or failing, which is no fault of the input. Scripts catch both alike."""
+
+
+def cannot_write(error: OSError, message: str) -> InputError:
+    return (StorageError if error.errno in STORAGE_FAULTS else InputError)(message)
 
 
 class InputWarning(UserWarning):

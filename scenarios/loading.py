@@ -19,6 +19,7 @@ from scenarios.readers import name_lists
 from scenarios.readers.networkx_graph import graph_as_tables, is_graph
 from scenarios.scenario import Scenario
 from scenarios.settings.base import BUNDLED_FOLDER, KeyedError
+from scenarios.settings.bounds import broken_bound
 from scenarios.settings.hashes import changed_inputs
 from scenarios.settings.paths import input_files, table_at
 from scenarios.settings.placement import drop_outgrown_method
@@ -312,6 +313,8 @@ def _explain(error: ErrorDetails) -> str:
         steps += cause.key.split(".")
     if cause is not None:
         problem = str(cause)
+    elif bound := broken_bound(Scenario, error):
+        problem = bound
     elif error["type"] in ("model_type", "dict_type"):
         problem = "this is a table of keys, not a value"
         if steps == ["protocol"]:

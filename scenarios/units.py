@@ -65,6 +65,13 @@ class Dimension:
         raise InputError(f'"{written}" is not {self.name}: the unit must be one of {short}')
 
 
+def legible(written: object) -> object:
+    """A duration such as "499999.744 us" as "500 ms", for people. Anything else stays as it is."""
+    if not (isinstance(written, str) and re.fullmatch(r"[\d.]+ [un]s", written)):
+        return written
+    return DURATION.format(round(float(f"{DURATION.parse(written):.5g}")))
+
+
 def _squeeze(text: str) -> str:
     plain = unicodedata.normalize("NFKC", text).replace("μ", "u").replace("−", "-")
     return re.sub(r"[\s^]", "", plain)

@@ -25,6 +25,7 @@ _PLAIN_MODULES: Final = (
     "simulator/builds.py",
     "simulator/campaign/accounts.py",
     "simulator/campaign/faults.py",
+    "simulator/campaign/memory.py",
     "simulator/campaign/mules.py",
     "simulator/campaign/simulation.py",
     "simulator/compiler.py",

@@ -29,6 +29,7 @@ from beltsim.output.html.page import Page
 from beltsim.output.quantities import NOTHING, duration, figure, joules, percent, quantity
 from scenarios.radio.in_use import RadioInUse
 from scenarios.text.phrases import counted
+from scenarios.units import legible
 
 _MOST_NAMES = 40
 _MOST_PLACES = 60
@@ -262,6 +263,6 @@ def _settings(result: CampaignRecord) -> Section:
     ]
     blocks: list[Block] = [Table(("Part", "As simulated"), rows)]
     if parameters := result.protocol_settings:
-        lines = (f"{key} = {json.dumps(value)}" for key, value in parameters.items())
+        lines = (f"{key} = {json.dumps(legible(value))}" for key, value in parameters.items())
         blocks.append(Folded("The protocol's parameters", [Code("\n".join(lines))]))
     return Section("Settings", blocks, half=result.worst_node is not None)  # beside the theory

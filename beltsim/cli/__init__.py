@@ -30,10 +30,10 @@ from beltsim.cli import (
 from beltsim.cli.options import BAD_INPUT, FAILURE
 from beltsim.output.terminal import SPELL_OUT
 from beltsim.version import __version__
-from scenarios.errors import InputError, InputWarning
+from scenarios.errors import STORAGE_FAULTS, InputError, InputWarning, StorageError
 
 _ALLOCATIONS_BETWEEN_COLLECTIONS = 50_000
-_UNWRITABLE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EPIPE, errno.EBADF, errno.EIO)
+_UNWRITABLE = (*STORAGE_FAULTS, errno.EPIPE, errno.EBADF)
 
 app = typer.Typer(
     add_completion=False,
@@ -96,14 +96,14 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
             _run(arguments)
         except InputError as error:
             _say(_blamed(error, arguments))
-            sys.exit(BAD_INPUT)
+            sys.exit(FAILURE if isinstance(error, StorageError) else BAD_INPUT)
         except MemoryError:
-            _say("There is not enough memory. Try a smaller layout, or fewer --jobs.")
+            _say("There is not enough memory. Try a smaller layout, a shorter run or fewer --jobs.")
             sys.exit(FAILURE)
         except OSError as error:
             if error.filename is not None:
                 _say(f"{error.filename}: {error.strerror}.")
-                sys.exit(BAD_INPUT)
+                sys.exit(FAILURE if error.errno in STORAGE_FAULTS else BAD_INPUT)
             if error.errno not in _UNWRITABLE:
                 raise
             _drop_output(error)

@@ -9,8 +9,10 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from dataclasses import dataclass
 from pathlib import Path
 
+from filelock import FileLock
+
 from beltsim.output.manifest import MANIFEST_FILE, Entry, Manifest, write_manifest
-from scenarios.errors import InputError
+from scenarios.errors import InputError, cannot_write
 from scenarios.text.phrases import listed
 
 Folder = str | os.PathLike[str]
@@ -18,6 +20,7 @@ Folder = str | os.PathLike[str]
 REPORT_FILE = "report.html"
 
 _ANOTHER_FOLDER = "Choose another folder with --out."
+_LOCK_FILE = "lock"
 _WORK_PREFIX = ".beltsim-"
 _WORK_NAME = re.compile(r"\.beltsim-[a-z0-9_]{8}")
 
@@ -81,16 +84,19 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def remove_abandoned_stages(folder: Path) -> None:
-    """A killed command leaves its own. Call this only while no other can be writing."""
-    for path in folder.iterdir():
-        is_work = _WORK_NAME.fullmatch(path.name) and path.is_dir() and not path.is_symlink()
-        if is_work and set(os.listdir(path)) == {"new", "old"}:
-            shutil.rmtree(path, ignore_errors=True)
+    """A killed command leaves its own. One that is still at work holds the lock of its stage."""
+    for path in folder.glob(f"{_WORK_PREFIX}*"):
+        with suppress(OSError, NotImplementedError):  # a `Timeout` is an `OSError`
+            is_work = _WORK_NAME.fullmatch(path.name) and path.is_dir() and not path.is_symlink()
+            if is_work and set(os.listdir(path)) - {_LOCK_FILE} == {"new", "old"}:
+                with FileLock(path / _LOCK_FILE, timeout=0):
+                    pass
+                shutil.rmtree(path)
 
 
 def unwritable(folder: Path, error: OSError, cure: str) -> InputError:
     cause = "it is a file" if os.path.isfile(folder) else error.strerror or error
-    return InputError(f"{folder}: cannot write results there: {cause}. {cure}")
+    return cannot_write(error, f"{folder}: cannot write results there: {cause}. {cure}")
 
 
 def not_ours(folder: Path, names: Sequence[str], cure: str = _ANOTHER_FOLDER) -> InputError:
@@ -114,13 +120,18 @@ def _stage_in(folder: Path) -> Iterator[Path]:
     with _explaining(folder):
         created = [path for path in (folder, *folder.parents) if not path.exists()]
         folder.mkdir(parents=True, exist_ok=True)
+        remove_abandoned_stages(folder)
         # Inside the folder, so that moving a file is a rename on one file system.
         work = Path(tempfile.mkdtemp(prefix=_WORK_PREFIX, dir=folder))
+        lock = FileLock(work / _LOCK_FILE)
         try:
+            with suppress(OSError, NotImplementedError):  # then nobody else can lock it either
+                lock.acquire()
             (work / "new").mkdir()
             (work / "old").mkdir()
             yield work / "new"
         finally:
+            lock.release()
             shutil.rmtree(work, ignore_errors=True)
             with suppress(OSError):
                 for path in created:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from protocols.native.building import HEADER
-from scenarios.errors import InputError
+from scenarios.errors import InputError, cannot_write
 
 FIRMWARE = Path(__file__).with_name("firmware.c")
 
@@ -68,7 +68,7 @@ def _write_new(texts: Mapping[Path, str], cure: str) -> None:
             for each in written:
                 each.unlink()
             cause = "it exists already" if os.path.lexists(path) else error.strerror
-            raise InputError(f"{path}: {cause}. {cure}") from None
+            raise cannot_write(error, f"{path}: {cause}. {cure}") from None
 
 
 def starter_text(layout: Path | None, folder: Path) -> str:

@@ -1,10 +1,11 @@
 """The parameters of `zigbee` and `thread`, and the stack that each stands on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Final
 
 from simulator.kernel.clock import MILLISECOND, SECOND
-from simulator.network.settings import NetworkProfile
+from simulator.network.settings import NetworkProfile, least_poll_ns
 from simulator.phy.framing import Phy, ieee_802_15_4
 from simulator.settings import Settings, parameter
 
@@ -54,6 +55,15 @@ class OtaSettings(Settings):
     fast_poll_ns: int = parameter(250 * MILLISECOND, _FAST_POLL, least=10 * MILLISECOND)
     max_hops: int = parameter(30, _MAX_HOPS, least=1, most=255)
     resume: bool = parameter(True, _RESUME)
+
+    @classmethod
+    def suited_to_given(
+        cls, phy: Phy, preset: str | None, given: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        suited, least_ns = cls.suited_to(phy, preset), least_poll_ns(phy)
+        for name in ("poll_ns", "fast_poll_ns"):
+            suited[name] = max(suited.get(name, getattr(cls, name)), least_ns)
+        return suited
 
     @property
     def sends_receipts(self) -> bool:

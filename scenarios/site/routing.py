@@ -16,9 +16,11 @@ from scenarios.radio.propagation import propagation_for
 from scenarios.scenario import Scenario
 from scenarios.site.cache import Site
 from scenarios.text.phrases import counted
+from scenarios.units import DURATION
 from simulator.config import WorldConfig
+from simulator.kernel.clock import MILLISECOND
 from simulator.kernel.streams import Streams
-from simulator.network.settings import NO_LIMIT, Routing
+from simulator.network.settings import NO_LIMIT, Routing, least_poll_ns
 from simulator.network.tree import NOBODY, Tree, expected_transmissions, grow_tree, link_costs
 from simulator.world import World
 
@@ -52,6 +54,18 @@ def warn_if_out_of_reach(scenario: Scenario, site: Site) -> None:
             f"{scenario.source}: {scenario.protocol.name} does not relay, and no station has a "
             f"good link to {counted(beyond, 'node')}. Set placement.radius = 1 to place enough, "
             "or raise radio.radius."
+        )
+
+
+def warn_if_polls_crowd(scenario: Scenario, config: WorldConfig) -> None:
+    routing, least_ns = config.routing, least_poll_ns(config.phy)
+    if routing is None or routing.leaves == frozenset():
+        return
+    if min(routing.profile.poll_ns, routing.profile.fast_poll_ns) < least_ns // 2:
+        least = DURATION.format(math.ceil(least_ns / MILLISECOND) * MILLISECOND)
+        warn(
+            f"{scenario.source}: on this radio a leaf's polls leave little room for its blocks, "
+            f"so it may stall. Raise protocol.fast_poll and protocol.poll to {least} or more."
         )
 
 

@@ -12,7 +12,7 @@ from scenarios.layouts.graphs import Mask, degrees
 from scenarios.layouts.ways import way_through
 from scenarios.radio.links import Coverage
 from scenarios.radio.reachability import within_radius
-from scenarios.scenario import Scenario
+from scenarios.scenario import Scenario, traits
 from scenarios.settings.layout import DEFAULT_SPACING_M
 from scenarios.text.phrases import counted, listed
 
@@ -31,7 +31,8 @@ def check_network(network: Network, scenario: Scenario) -> None:
             "each is taken as one radio link. If they are roadways, set a spacing for the sensors "
             f'along them, as in layout.spacing = "{DEFAULT_SPACING_M:g} m".'
         )
-    if (degree := 2 * links / network.node_count) >= _CROWDED_DEGREE:
+    degree = 2 * links / network.node_count
+    if degree >= _CROWDED_DEGREE and traits(scenario).relays:  # in a star, far-reaching is the aim
         warn(
             f"{source}: each node hears {degree:,.0f} others on average{_within(network)}. Check "
             "layout.units and radio.radius, and that the file holds nothing but the network."

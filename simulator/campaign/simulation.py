@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from simulator.campaign.accounts import TIME_STATES, EnergyAccounts, EnergyRecorder, History
 from simulator.campaign.faults import Fault, FaultInjector, RandomFaults
+from simulator.campaign.memory import watch_memory
 from simulator.campaign.mules import Mule
 from simulator.campaign.stop_condition import StopCondition
 from simulator.config import WorldConfig
@@ -98,6 +99,7 @@ def simulate(
         if observer is not None:
             observer.began(world.devices)
         world.start(runner)
+        watch_memory(world.clock)
         for journey in config.journeys:
             Mule(world, journey)
         if start_processes is not None:
@@ -118,6 +120,7 @@ def run_for(
 ) -> None:
     """Let a world live for that long, whatever becomes of the image."""
     with collector_paused():
+        watch_memory(world.clock)
         FaultInjector(world, faults)
         Timer(world.clock, world.clock.stop).start(span_ns)
         world.start(runner)

@@ -4,8 +4,16 @@ from dataclasses import dataclass
 from typing import Final
 
 from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.phy.framing import Phy
 
 NO_LIMIT: Final = 2**31
+
+_FRAMES_BETWEEN_POLLS: Final = 6  # at two, a fragmented block hardly gets through
+
+
+def least_poll_ns(phy: Phy) -> int:
+    """A leaf that polls more often keeps a slow channel too busy for its parent's frames."""
+    return _FRAMES_BETWEEN_POLLS * phy.airtime_ns(phy.max_message_bytes)
 
 
 @dataclass(frozen=True)

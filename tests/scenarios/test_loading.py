@@ -92,10 +92,10 @@ def test_paths_start_at_the_file_and_may_use_backslashes(tmp_path, load_text):
         ("tau_low", "tau_lo", '[protocol] tau_lo: unknown key. Did you mean "tau_low"?'),
         ('"deluge"', '"delug"', 'not a known protocol. Did you mean "deluge"?'),
         ('"150.5 m"', "150", '[radio] radius: 150 has no unit. Write it like "150 m".'),
-        ("0.1", "10", "[radio] loss: should be less than or equal to 1"),
+        ("0.1", "10", "[radio] loss: must be at most 1, or 100 %"),
         ("0.1", "nan", "[radio] loss:"),
         ('"1 s"', '"2 h"', "[protocol]: tau_high is shorter than tau_low."),
-        ('"30 s"', '"-3 s"', "[[faults]] no. 1 at: should be greater than or equal to 0"),
+        ('"30 s"', '"-3 s"', "[[faults]] no. 1 at: must be at least 0 s"),
         ('at = "30 s"', 'rate = "1 /h"', '[[faults]] no. 1 rate: does nothing in a "crash" fault'),
         ("seed = 3", "format = 2", "format: this beltsim reads formats up to 1"),
         (

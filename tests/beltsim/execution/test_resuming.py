@@ -84,7 +84,7 @@ def test_a_sweep_stopped_in_every_way_ends_as_an_unbroken_one(tmp_path, simulate
         *words, preexec_fn=fill_the_disk, env=os.environ | {"PYTHONDONTWRITEBYTECODE": "1"}
     )
     assert "goes on from the runs that were saved" in full.communicate(timeout=120)[1]
-    assert full.returncode == 2
+    assert full.returncode == 1
 
     chance = random.Random(1)
     for stop in (signal.SIGKILL, signal.SIGINT, signal.SIGKILL):
