@@ -80,6 +80,8 @@ class LoRaWanNetwork(StackRunner):
     def halt(self, device: Device) -> None:
         if device.is_source:
             self._server.gateways[device.radio.index].halt()
+            for each in self.world.devices:  # a crash is noted while it is still up
+                self._log_route(each)
         else:
             self._nodes.pop(device.radio.index).halt()
 
