@@ -52,6 +52,7 @@ bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.own_code
 	$(BIN)/python -m benchmarks.scale
+	$(BIN)/python -m benchmarks.lifetime_cost
 	$(BIN)/python -m benchmarks.waveguide
 
 $(BIN)/python:

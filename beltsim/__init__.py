@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from beltsim.catalog import catalogue as catalogue
     from beltsim.layouts.layout import layout as layout
     from beltsim.layouts.result import LayoutResult as LayoutResult
+    from beltsim.lifetimes.lifetime import lifetime as lifetime
+    from beltsim.lifetimes.result import Lifetime as Lifetime
     from beltsim.link_budget.coverage import coverage as coverage
     from beltsim.link_budget.result import CoverageResult as CoverageResult
     from beltsim.paper_claims.result import Validation as Validation

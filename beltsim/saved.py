@@ -14,6 +14,8 @@ from beltsim.execution.journal import JOURNAL_FILE
 from beltsim.layouts import folder as layouts
 from beltsim.layouts.result import LayoutResult
 from beltsim.layouts.text import layout_rows
+from beltsim.lifetimes import folder as lifetimes
+from beltsim.lifetimes.result import Lifetime
 from beltsim.link_budget import folder as budgets
 from beltsim.link_budget.result import CoverageResult
 from beltsim.output.folder import REPORT_FILE, FolderKind
@@ -64,7 +66,7 @@ def _read_study(folder: Path) -> Study | Plan:
     with studies.reading_study(folder) as saved:
         if saved["kind"] == PLAN and "feasible" in saved:
             return Plan(**vars(read_plan(folder, saved)))
-        return Study(**vars(studies.read_grid(folder, saved)))
+        return Study(**vars(studies.read_grid(folder, saved)), _folder=folder.absolute())
 
 
 def _study_page(study: Study | Plan) -> "Page":
@@ -74,6 +76,9 @@ def _study_page(study: Study | Plan) -> "Page":
     return plan_page(study) if isinstance(study, Plan) else study_page(study)
 
 
+_LIFETIME = SavedKind(
+    lifetimes.FOLDER, _as(Lifetime, lifetimes.read_lifetime), "beltsim.lifetimes.page:lifetime_page"
+)
 # Where a folder holds several results, the first of these is meant.
 SAVED_KINDS = (
     SavedKind(
@@ -81,6 +86,7 @@ SAVED_KINDS = (
         _read_run,
         "beltsim.campaigns.page:campaign_page",
     ),
+    _LIFETIME,
     SavedKind(studies.FOLDER, _read_study, "beltsim.saved:_study_page", JOURNAL_FILE),
     SavedKind(
         theory.FOLDER,
@@ -101,7 +107,7 @@ def read(folder: str | os.PathLike[str]) -> Any:
     """The result in any folder that `--out` wrote, as the command's function returns it.
 
     A study that was stopped gives a `Study` of its runs so far, with `finished` false. So does a
-    plan, unless Ctrl-C let it write its best answer.
+    plan, unless Ctrl-C let it write its best answer. A stopped lifetime gives a `Lifetime`.
     Where a folder holds several results, name the JSON file of the one that you want.
     """
     home, kind = _find(Path(folder))
@@ -120,6 +126,8 @@ def report(folder: str | os.PathLike[str]) -> Path:
 def _find(path: Path) -> tuple[Path, SavedKind]:
     home = path.parent if os.path.isfile(path) else path
     kinds = {marker: kind for kind in SAVED_KINDS for marker in kind.markers()}
+    if lifetimes.is_lifetime_journal(home):
+        kinds[JOURNAL_FILE] = _LIFETIME
     if home != path and path.name in kinds:
         return home, kinds[path.name]
     found = [marker for marker in kinds if os.path.isfile(home / marker)]

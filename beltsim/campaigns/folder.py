@@ -28,7 +28,7 @@ FOLDER = FolderKind(
         *("nodes.csv", "timeline.csv", DETAILS_FILE, OVERVIEW_FILE, REPORT_FILE),
         *(*TRACE_FILES.values(), PCAP_FILE, GEOJSON_FILE, ANIMATION_FILE),
     ),
-    refuses=("study.json", "journal.jsonl", "validation.json"),
+    refuses=("study.json", "journal.jsonl", "validation.json", "lifetime.json"),
 )
 
 _MOST_GEOJSON_NODES = 200_000  # beyond this it outweighs all the other files, and a GIS reads CSV

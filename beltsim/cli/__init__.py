@@ -19,6 +19,7 @@ from beltsim.cli import (
     coverage,
     init,
     layout,
+    lifetime,
     listing,
     place,
     plan,
@@ -49,6 +50,7 @@ app.command("place")(place.command)
 app.command("compare")(compare.command)
 app.command("sweep")(sweep.command)
 app.command("plan")(plan.command)
+app.command("lifetime")(lifetime.command)
 app.command("validate")(validate.command)
 app.command("report")(report.command)
 app.command("init")(init.command)

@@ -16,10 +16,7 @@ def command(
             "Default: mine.",
         ),
     ] = None,
-    placement: Annotated[
-        list[str] | None,
-        typer.Option(metavar="A,B", help="Placement methods. Default: the scenario's own."),
-    ] = None,
+    placement: study_options.PlacementOption = None,
     protocol: study_options.ProtocolOption = None,
     variant: Annotated[
         list[str] | None,
@@ -39,6 +36,7 @@ def command(
     jobs: study_options.JobsOption = None,
     scheduler: study_options.SchedulerOption = None,
     out: options.OutOption = None,
+    trace: study_options.TraceOption = False,
     figure: study_options.FigureOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
@@ -61,6 +59,7 @@ def command(
             jobs=jobs,
             scheduler=scheduler,
             out=out,
+            trace=trace,
             progress=True,
         )
     study_options.show(study, out, as_json, succeeded=not study.failed, figure=figure)

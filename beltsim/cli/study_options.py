@@ -16,6 +16,15 @@ if TYPE_CHECKING:
 
 INTERRUPTED = 130
 
+PlacementOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--placement", metavar="A,B", help="Placement methods. Default: the scenario's own."
+    ),
+]
+TraceOption = Annotated[
+    bool, typer.Option("--trace", help="Also keep each run's traces, in the folder traces/.")
+]
 ProtocolOption = Annotated[
     list[str] | None,
     typer.Option("--protocol", metavar="A,B", help="Protocols. Default: the scenario's own."),

@@ -22,6 +22,7 @@ def command(
     jobs: study_options.JobsOption = None,
     scheduler: study_options.SchedulerOption = None,
     out: options.OutOption = None,
+    trace: study_options.TraceOption = False,
     figure: study_options.FigureOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
@@ -41,6 +42,7 @@ def command(
             jobs=jobs,
             scheduler=scheduler,
             out=out,
+            trace=trace,
             progress=True,
         )
     study_options.show(study, out, as_json, succeeded=not study.failed, figure=figure)

@@ -52,6 +52,7 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Folder | None = None,
+    trace: bool = False,
     progress: bool = False,
 ) -> Study:
     """Run each placement method with each protocol, on the same seeds.
@@ -62,18 +63,11 @@ def compare(
     """
     fixed, named = fixed_changes(overrides, seed), _read_variants(variants)
     quota = read_quota(replications, precision, max_replications)
-    for option, key, given in (
-        ("--protocol", "protocol.name", protocol),
-        ("--placement", "placement.method", placement),
-    ):
-        for changes in (fixed, *named.values()) if given is not None else ():
-            refuse_clash(option, key, changes)
-    protocols = None if protocol is None else read_values("--protocol", "name", protocol)
-    methods = None if placement is None else read_values("--placement", "method", placement)
-    drafts = _drafts(scenario)
-    grids = {name: _grid(draft, fixed, methods, protocols, named) for name, draft in drafts.items()}
+    grids = comparison_grids(_drafts(scenario), fixed, placement, protocol, named)
     layouts = _layouts(grids, layout_seeds)
-    return run_grid(COMPARE, layouts, quota, read_run_options(jobs, scheduler, out, progress))
+    return run_grid(
+        COMPARE, layouts, quota, read_run_options(jobs, scheduler, out, progress), trace
+    )
 
 
 def _read_variants(variants: Mapping[str, Changes] | None) -> dict[str, dict[str, Any]]:
@@ -105,6 +99,25 @@ def _drafts(given: Source | Sequence[Source]) -> dict[str, Draft]:
         )
         found[draft.name if uses[draft.name] == 1 else longer] = draft
     return found
+
+
+def comparison_grids(
+    drafts: Mapping[str, Draft],
+    fixed: Changes,
+    placement: Methods | None,
+    protocol: Protocols | None,
+    named: Mapping[str, Changes],
+) -> dict[str, Grid]:
+    """The same variants on each scenario."""
+    for option, key, given in (
+        ("--protocol", "protocol.name", protocol),
+        ("--placement", "placement.method", placement),
+    ):
+        for changes in (fixed, *named.values()) if given is not None else ():
+            refuse_clash(option, key, changes)
+    protocols = None if protocol is None else read_values("--protocol", "name", protocol)
+    methods = None if placement is None else read_values("--placement", "method", placement)
+    return {name: _grid(draft, fixed, methods, protocols, named) for name, draft in drafts.items()}
 
 
 def _grid(

@@ -44,7 +44,7 @@ FOLDER = FolderKind(
         *(RUNS_FILE, SUMMARY_FILE, PICTURE_FILE, REPORT_FILE),
         *(DIFFERENCES_FILE, BY_LAYOUT_FILE, BEST_FILE, PARETO_FILE, PLAN_FILE, MAP_FILE),
     ),
-    refuses=(JOURNAL_FILE, STUDY_FILE, RESULT_FILE, "validation.json"),
+    refuses=(JOURNAL_FILE, STUDY_FILE, RESULT_FILE, "validation.json", "lifetime.json"),
 )
 _NOT_SETTINGS = ("variant", "phase")
 _FIGURE_SUFFIXES = (".pdf", ".svg", ".png")

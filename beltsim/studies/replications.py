@@ -14,6 +14,7 @@ from beltsim.studies.folder import write_grid
 from beltsim.studies.grid import Grid, Point
 from beltsim.studies.result import Study
 from beltsim.studies.simulation import heading, open_study
+from beltsim.studies.traces import keep_traces
 from beltsim.studies.variants import Variant
 from beltsim.version import __version__
 from scenarios.errors import InputError
@@ -45,8 +46,12 @@ class Quota:
         return math.ceil(min(max(enough, count + 1), 2 * count, self.most))
 
 
-def run_grid(kind: str, grids: Sequence[Grid], quota: Quota, options: RunOptions) -> Study:
+def run_grid(
+    kind: str, grids: Sequence[Grid], quota: Quota, options: RunOptions, trace: bool = False
+) -> Study:
     """The study of one grid, or of the same grid on several layouts."""
+    if trace and options.folder is None:
+        raise InputError("--trace writes files: say where with --out DIR.")
     size = sum(grid.size for grid in grids)
     most_runs = size * quota.most
     if most_runs > MAX_RUNS:
@@ -77,8 +82,12 @@ def run_grid(kind: str, grids: Sequence[Grid], quota: Quota, options: RunOptions
             replications=quota.first,
             precision=quota.precision,
             variants=variants,
+            _folder=options.folder and options.folder.absolute(),
         )
         runner.journal.finish(partial(write_grid, study))
+        if trace:
+            scenarios = (partial(grid.scenario, point) for grid in grids for point in grid.points())
+            keep_traces(study, scenarios, builder, options)
     return study
 
 

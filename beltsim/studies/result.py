@@ -3,16 +3,18 @@
 import os
 from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from beltsim.campaigns.traces import TRACE_FILES
 from beltsim.execution.runs import COLUMNS
 from beltsim.output.html.markup import tag
 from beltsim.output.tables import aligned, data_frame
 from beltsim.studies.folder import folder_of, saved_figure, write_grid
 from beltsim.studies.record import COMPARE, SWEEP, GridRecord, StudyRecord
 from beltsim.studies.text import study_table, table_note
+from beltsim.studies.traces import traces_to_pandas
 from beltsim.studies.variants import TIME
 from beltsim.studies.verdicts import study_sentences
 from scenarios.errors import InputError, suggestion
@@ -95,6 +97,17 @@ class StudyResult(StudyRecord):
 @dataclass(frozen=True, repr=False, eq=False)
 class Study(GridRecord, StudyResult):
     """Each key of `--json` is an attribute. `variants` and `analysis` are inner, and may change."""
+
+    _folder: Path | None = field(default=None, kw_only=True)  # where its traces would be
+
+    def to_pandas(self, table: str = "runs") -> "DataFrame":
+        """The table "runs", "summary" or, where it has them, "differences", "by_layout", "best".
+
+        A traced study also has "events", "states" and "battery", each over all its runs.
+        """
+        if table in TRACE_FILES:
+            return traces_to_pandas(self, self._folder, table)
+        return super().to_pandas(table)
 
     def plot_pareto(
         self,

@@ -44,14 +44,14 @@ def simulate_run(campaign: Campaign, replication: int) -> Run:
     # youngest generation, where freeing it is quick.
     with collector_paused():
         try:
-            return _measure(campaign, replication)
+            return Run.of(simulated(campaign, replication))
         except (Exception, SystemExit) as error:
             return Run.failed(replication, error)
         finally:
             gc.collect(0)
 
 
-def _measure(campaign: Campaign, replication: int) -> Run:
+def simulated(campaign: Campaign, replication: int) -> Simulated:
     started_s = time.perf_counter()
     outcome = campaign.simulate(replication)
     timing = Timing(0.0, time.perf_counter() - started_s)
@@ -59,4 +59,4 @@ def _measure(campaign: Campaign, replication: int) -> Run:
     if campaign.scenario.battery.measure_extra:
         baseline = campaign.without_update(replication, outcome.elapsed_ns)
     summary = summarise(campaign, outcome, replication, timing, baseline)
-    return Run.of(Simulated(campaign, outcome, summary))
+    return Simulated(campaign, outcome, summary)

@@ -27,6 +27,7 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Folder | None = None,
+    trace: bool = False,
     progress: bool = False,
 ) -> Study:
     """Run every combination of the values in `vary`, as in `{"radio.loss": [0, 0.1]}`.
@@ -46,4 +47,4 @@ def sweep(
             raise InputError(f"--vary {key} is given twice. List all its values in one.")
         axes[key] = Axis(key, key, read_values(f"--vary {key}", key, values), option="--vary")
     grid = Grid(draft, fixed, list(axes.values()))
-    return run_grid(SWEEP, [grid], quota, read_run_options(jobs, scheduler, out, progress))
+    return run_grid(SWEEP, [grid], quota, read_run_options(jobs, scheduler, out, progress), trace)
