@@ -32,11 +32,13 @@ _PLAIN_MODULES: Final = (
     "simulator/config.py",
     "simulator/kernel/errors.py",
     "simulator/kernel/streams.py",
+    "simulator/kernel/timetable.py",
     "simulator/network/mesh.py",
     "simulator/network/readings.py",
     "simulator/network/route_log.py",
     "simulator/phy/error_curves.py",
     "simulator/phy/links.py",
+    "simulator/phy/replay.py",
     "simulator/user_protocol.py",
 )
 

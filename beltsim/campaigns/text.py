@@ -171,6 +171,8 @@ def idle_fault_remarks(scenario: Scenario, outcome: Outcome) -> Iterator[str]:
         due = "its rate is too low"
         if fault.rate_per_h is None or fault.at_ns > outcome.elapsed_ns:
             due = f"it was due at {duration(fault.at_ns / SECOND)}"
+        if fault.during and fault.at_ns <= outcome.elapsed_ns:
+            due = f"it comes only during {', '.join(fault.during)} (see rollout.starts)"
         yield f"[[faults]] no. {number + 1} never struck: {ended}, and {due}."
 
 

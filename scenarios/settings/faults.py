@@ -16,6 +16,7 @@ from scenarios.settings.base import (
     reads,
     writes,
 )
+from scenarios.settings.rollout import Spans
 
 CRASH, CUT, JAM, STATION, RANDOM = "crash", "cut", "jam", "station", "random"
 
@@ -64,11 +65,24 @@ class FaultSettings(Section):
     effect: Annotated[str, one_of(CRASH, CUT, JAM)] | None = Field(
         None, description="What a random fault does: `crash` (the default), `cut` or `jam`."
     )
-    until_ns: Duration | None = Field(None, alias="until", description="When random faults cease.")
+    until_ns: Duration | None = Field(
+        None, alias="until", description="When random or recurring faults cease."
+    )
+    during: Spans | None = Field(
+        None,
+        description='It recurs at these hours by the clock, such as ["05:30-00:30"] or '
+        '["Mon-Fri 7am-7pm"]. Random faults strike only then.',
+    )
 
     @model_validator(mode="after")
     def _keys_suit_kind(self) -> Self:
-        allowed = ("kind", "at", "duration", *_KEYS_BY_KIND[self.kind])
+        allowed = ("kind", "at", "duration", "during", *_KEYS_BY_KIND[self.kind])
+        if self.during is not None:
+            allowed += ("until",)
+            if self.kind != RANDOM and self.duration_ns is not None:
+                raise KeyedError(
+                    "duration", "`during` says how long. To end the fault, set `until`"
+                )
         if self.effect == JAM:
             allowed += ("loss", "noise")
         given = self.model_dump(by_alias=True, exclude_none=True)

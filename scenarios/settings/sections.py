@@ -17,6 +17,7 @@ from scenarios.settings.network import RoutingSettings, TrafficSettings
 from scenarios.settings.placement import PlacementSettings
 from scenarios.settings.protocol import ProtocolSettings
 from scenarios.settings.radio import RadioSettings
+from scenarios.settings.rollout import RolloutSettings
 from simulator.kernel.clock import SECOND
 
 FORMAT = 1
@@ -71,5 +72,6 @@ class Sections(Section):
     placement: PlacementSettings = Field(default_factory=PlacementSettings)
     image: ImageSettings = Field(default_factory=ImageSettings)
     protocol: ProtocolSettings = Field(default_factory=ProtocolSettings)
+    rollout: RolloutSettings = Field(default_factory=RolloutSettings)
     faults: tuple[FaultSettings, ...] = ()
     mules: tuple[MuleSettings, ...] = ()

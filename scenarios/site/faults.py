@@ -1,6 +1,7 @@
 """Turns the scenario's faults, which name nodes, into harm to radios and links."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -20,9 +21,11 @@ def locate_faults(scenario: Scenario, site: Site) -> list[Fault | RandomFaults]:
     located = []
     for number, settings in enumerate(scenario.faults, start=1):
         try:
-            located.append(locate_fault(settings, site))
+            fault = locate_fault(settings, site)
         except InputError as error:
             raise InputError(f"{scenario.source}: [[faults]] no. {number}: {error}") from None
+        during = settings.during and scenario.rollout.timetable(settings.during)
+        located.append(replace(fault, during=during) if during else fault)
     return located
 
 
@@ -34,7 +37,7 @@ def scripted_deaths_ns(faults: Sequence[FaultSettings], site: Site) -> dict[int,
     """The nodes that the scenario itself takes down for good, each with the time."""
     deaths_ns: dict[int, int] = {}
     for settings in sorted(faults, key=lambda each: each.at_ns):
-        if settings.kind in (CRASH, STATION) and settings.duration_ns is None:
+        if settings.kind in (CRASH, STATION) and not (settings.duration_ns or settings.during):
             for node in _FaultSite(settings, site).nodes:
                 deaths_ns.setdefault(node, settings.at_ns)
     return deaths_ns
@@ -55,7 +58,8 @@ class _FaultSite:
     def fault(self) -> Fault | RandomFaults:
         settings = self._settings
         if settings.rate_per_h is None:
-            return Fault(self._harm(self._places), settings.at_ns, settings.duration_ns)
+            lasts_ns = settings.until_ns and settings.until_ns - settings.at_ns
+            return Fault(self._harm(self._places), settings.at_ns, lasts_ns or settings.duration_ns)
         return RandomFaults(
             len(self._places),
             self._harm_at,

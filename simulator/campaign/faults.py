@@ -1,12 +1,13 @@
-"""Things going wrong: crashes, roof falls and noisy stretches, scripted or at random."""
+"""Things going wrong: crashes, roof falls and noisy stretches, scripted, daily or at random."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 from simulator.hardware.radio import Link
 from simulator.kernel.clock import SECOND, Timer
+from simulator.kernel.timetable import Timetable
 from simulator.world import World
 
 _FOR_EVER_S = 1e12
@@ -38,6 +39,19 @@ class Fault:
     harm: Harm
     at_ns: int
     duration_ns: int | None  # None is for good
+    during: Timetable | None = None  # within that time, it is on only while this is open
+
+    def spells(self) -> Iterator["Fault"]:
+        """Each unbroken spell of it, in order."""
+        if self.during is None:
+            yield self
+            return
+        last_ns = None if self.duration_ns is None else self.at_ns + self.duration_ns
+        for from_ns, until_ns in self.during.openings(self.at_ns):
+            if last_ns is not None and from_ns >= last_ns:
+                return
+            ends_ns = [end_ns for end_ns in (until_ns, last_ns) if end_ns is not None]
+            yield Fault(self.harm, from_ns, min(ends_ns) - from_ns if ends_ns else None)
 
 
 @dataclass(frozen=True)
@@ -50,6 +64,7 @@ class RandomFaults:
     at_ns: int
     until_ns: int | None
     duration_ns: int | None
+    during: Timetable | None = None  # none strikes while this is closed
 
 
 class FaultInjector:
@@ -63,7 +78,7 @@ class FaultInjector:
         self.idle = set(range(len(faults)))  # the faults that have yet to strike
         for number, fault in enumerate(faults):
             if isinstance(fault, Fault):
-                self._after(fault.at_ns, partial(self._strike_listed, number, fault))
+                self._await_next(number, fault.spells())
             else:
                 _RandomStrikes(self, world, fault, number)
 
@@ -81,9 +96,15 @@ class FaultInjector:
         ends_ns = fault.at_ns + (fault.duration_ns or 0)
         self.scripted_repairs_due_ns = max(self.scripted_repairs_due_ns, ends_ns)
 
-    def _strike_listed(self, number: int, fault: Fault) -> None:
+    def _await_next(self, number: int, spells: Iterator[Fault]) -> None:
+        if (spell := next(spells, None)) is not None:
+            wait_ns = spell.at_ns - self._world.clock.now_ns
+            self._after(wait_ns, partial(self._strike_listed, number, spell, spells))
+
+    def _strike_listed(self, number: int, spell: Fault, later: Iterator[Fault]) -> None:
         self.idle.discard(number)
-        self.strike_scripted(fault)
+        self.strike_scripted(spell)
+        self._await_next(number, later)
 
     def _after(self, delay_ns: int, action: Callable[[], None]) -> None:
         Timer(self._world.clock, action, urgent=True).start(delay_ns)
@@ -164,7 +185,8 @@ class _RandomStrikes:
 
     def _strike(self) -> None:
         faults = self._faults
-        harm = faults.harm_at(self._random.randrange(faults.places))
-        self._injector.idle.discard(self._number)
-        self._injector.strike(harm, faults.duration_ns)
+        if faults.during is None or faults.during.is_open(self._clock.now_ns):
+            harm = faults.harm_at(self._random.randrange(faults.places))
+            self._injector.idle.discard(self._number)
+            self._injector.strike(harm, faults.duration_ns)
         self._wait(0)
