@@ -20,6 +20,7 @@ from scenarios.radio.chips import chip_for
 from scenarios.radio.in_use import RadioInUse, radio_in_use
 from scenarios.radio.links import both_ways
 from scenarios.radio.power_levels import Transmitters
+from scenarios.radio.replay import replayed
 from scenarios.scenario import Scenario, stack_of
 from scenarios.settings.battery import Supply
 from scenarios.settings.parameters import written_settings
@@ -48,7 +49,7 @@ from simulator.config import WorldConfig
 from simulator.kernel.errors import ProcessesSpin, ProtocolError
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer, Observers
-from simulator.phy.links import Floats, Links
+from simulator.phy.links import Floats, LinkChanges, Links
 from simulator.phy.registry import CHANNELS
 from simulator.world import World
 
@@ -170,10 +171,12 @@ class Campaign:
             (fault.duration_ns or 0 for fault in scenario.faults if fault.rate_per_h), default=0
         )
         phy, mac = paced_phy(scenario, type(self.stack)), mac_in_use(scenario, type(self.stack))
+        links, link_changes = self.replay or (self._links(), None)
         return WorldConfig(
             image=self.image,
             sources=self.site.sources,
-            links=self._links(),
+            links=links,
+            link_changes=link_changes,
             powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
             phy=phy,
             flash=scenario.flash.chosen_part(),
@@ -194,6 +197,15 @@ class Campaign:
             stall_limit_ns=scenario.stall_limit_ns + self.hop_delay_ns + longest_outage_ns,
             longest_silence_ns=self.stack.longest_silence_ns(phy),
         )
+
+    @cached_property
+    def replay(self) -> tuple[Links, LinkChanges | None] | None:
+        """The links at time 0 and their changes, if a trace is played."""
+        if self.site.layout.trace is None or not self.stack.sends_frames:
+            return None
+        scenario, traits = self.scenario, type(self.stack)
+        mac = mac_in_use(scenario, traits).settings_on(paced_phy(scenario, traits))
+        return replayed(self.site.coverage, scenario, getattr(mac, "hopping", ()))
 
     def _links(self) -> Links:
         if not self.stack.sends_frames:
@@ -227,6 +239,7 @@ def build_campaign(
     except Refusal as refusal:  # which names its own file
         raise InputError(str(refusal)) from None
     campaign = replace(campaign, charge_shares=stated_shares(scenario, site, campaign.supply))
+    _ = campaign.replay  # so that its errors and warnings come now
     if not stack.relays:
         warn_if_out_of_reach(scenario, site)
     if stack.routed and not on_trial:

@@ -72,6 +72,8 @@ def idle_settings(scenario: Sections, traits: type[Stack]) -> Iterator[str]:
         yield f"[radio] hop_delay: in {name} a hop takes time, so 0 means the image's airtime."
     if not traits.sends_frames and JAM in harms:
         yield f"[[faults]] a jam has no effect: {name} loses nothing."
+    if not traits.sends_frames and scenario.layout.replay:
+        yield f"[layout] replay has no effect: {name} loses nothing."
     if scenario.mules and CUT in harms:
         yield "[[faults]] a roof fall has no effect on a mule: it passes, and is heard."
 

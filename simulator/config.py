@@ -12,14 +12,14 @@ from simulator.mac.settings import Access
 from simulator.network.settings import Routing
 from simulator.phy.channel import ChannelModel, DiskChannel
 from simulator.phy.framing import Phy
-from simulator.phy.links import Floats, Journey, Links, Receiver
+from simulator.phy.links import Floats, Journey, LinkChanges, Links, Receiver
 
 
 @dataclass(frozen=True)
 class WorldConfig:
     image: bytes
     sources: Sequence[int]  # the stations and mules, which have the image from the start
-    links: Links
+    links: Links  # as they are at time 0
     phy: Phy
     powers: Sequence[Power]  # one for each node
     capacity_j: float
@@ -30,6 +30,7 @@ class WorldConfig:
     receiver: Receiver | None = None  # for a channel that uses power
     mac: type[Mac] = Csma
     access: Access = field(default_factory=Access)
+    link_changes: LinkChanges | None = None
     journeys: Sequence[Journey] = ()  # of the mules
     routing: Routing | None = None
     burst_ns: int = 0  # mean length of a spell of loss; 0 for independent losses

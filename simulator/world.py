@@ -17,6 +17,7 @@ from simulator.kernel.clock import Clock, Timer
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer
 from simulator.network.readings import Readings
+from simulator.phy.replay import LinkReplay
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +56,7 @@ class StackRunner:
         """A mule has come within reach of `node`."""
 
     def notice_change(self) -> None:
-        """A node or a link has failed or recovered."""
+        """A node or a link has failed or recovered. Only a fault adds to the world's incidents."""
 
     def leaves_out(self, node: int) -> bool:
         """Whether it has no route to the node."""
@@ -106,7 +107,10 @@ class World:
         self.channel = config.channel(
             self.clock, streams.scalars("channel"), config.burst_ns, observer, config.receiver
         )
-        self.channel.connect([device.radio for device in self.devices], config.links)
+        links = self.channel.connect([device.radio for device in self.devices], config.links)
+        self.replay: LinkReplay | None = None
+        if config.link_changes is not None:
+            self.replay = LinkReplay(self.channel, links, config.link_changes, self._links_changed)
 
     def start(self, runner: StackRunner) -> None:
         self.runner = runner
@@ -136,6 +140,11 @@ class World:
         self.runner.notice_change()
         if self.observer is not None:
             self.observer.changed(self.clock.now_ns, node, change)
+
+    def _links_changed(self, for_good: bool) -> None:
+        if for_good:
+            self.lasting_harm += 1
+        self.runner.notice_change()
 
     def _watch_batteries(self) -> None:
         for device in self.devices:

@@ -41,19 +41,14 @@ class Demodulators:
         for link in sender.links:
             if link not in self._tuned:
                 demodulators = self.of_gateway[link.receiver.index]
-                self._tuned[link] = [_redirected(link, each) for each in demodulators]
+                self._tuned[link] = [Link(sender, each, link.loss) for each in demodulators]
             tuned = self._tuned[link][sender.channel_number - 1]
+            tuned.loss, tuned.audible = link.loss, link.audible
+            tuned.power_mw, tuned.hazard_per_ns = link.power_mw, link.hazard_per_ns
             tuned.receiver.jam_loss = link.receiver.jam_loss
             tuned.receiver.jam_mw = link.receiver.jam_mw
             links.append(tuned)
         return tuple(links)
-
-
-def _redirected(link: Link, receiver: Radio) -> Link:
-    copy = Link(link.sender, receiver, link.loss)
-    copy.audible, copy.power_mw = link.audible, link.power_mw
-    copy.hazard_per_ns = link.hazard_per_ns
-    return copy
 
 
 class Aloha(FrameHandler):

@@ -55,9 +55,10 @@ class LoRaWanNetwork(StackRunner):
             link.receiver.index
             for station in config.sources
             for link in world.devices[station].radio.all_links
-            if link.audible
+            if link.audible or world.channel.least_loss(link) < 1
         }
         self._nodes: dict[int, EndDevice] = {}
+        self._incidents_seen = 0
         self._route_log = RouteLog(world.devices)
         for device in world.devices:
             self._log_route(device)
@@ -86,10 +87,13 @@ class LoRaWanNetwork(StackRunner):
             self._nodes.pop(device.radio.index).halt()
 
     def notice_change(self) -> None:
-        """A change at a gateway, or a roof fall, concerns more nodes than it names."""
-        devices, incident = self.world.devices, self.world.incidents[-1]
-        is_wide = devices[incident.node].is_source or incident.change in ("cut", "mend")
-        for device in devices if is_wide else [devices[incident.node]]:
+        """A change to the links or at a gateway may concern any node."""
+        devices, incidents = self.world.devices, self.world.incidents
+        if len(incidents) > self._incidents_seen:
+            self._incidents_seen, incident = len(incidents), incidents[-1]
+            if not (devices[incident.node].is_source or incident.change in ("cut", "mend")):
+                devices = [devices[incident.node]]
+        for device in devices:
             self._log_route(device)
 
     def without_route(self) -> dict[int, int]:

@@ -14,6 +14,7 @@ from scenarios.layouts.chainages import roadway_and_chainage
 from scenarios.layouts.gazetteer import SAME_PLACE_M, Gazetteer
 from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
 from scenarios.layouts.labels import Label, labels_of
+from scenarios.layouts.link_trace import LinkTrace
 from scenarios.layouts.locations import Locations, metres_in_words, position_in_words
 from scenarios.layouts.names import NodeNames
 from scenarios.layouts.projection import Projection
@@ -51,6 +52,7 @@ class Layout:
     sensor_count: int = 0  # any further nodes are stations of their own, and mules
     charge_columns: tuple[str, ...] = ()  # of its file, which seem to hold the batteries' charges
     graph: Any = None  # the user's NetworkX graph, where its own nodes are to be given back
+    trace: LinkTrace | None = None  # of the listed links, whose spans have the means
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sensor_count", self.sensor_count or len(self.ids))

@@ -163,6 +163,7 @@ def radio_links(listed: Layout, links: Links, notes: list[str]) -> Layout:
         span_loss=each_way(links.loss, 1.0),
         span_rssi_dbm=each_way(links.rssi_dbm, np.nan),
         span_sections=None if links.sections is None else links.sections[chosen],
+        trace=links.trace and (links.trace if directed else links.trace.with_return_ways()),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from scenarios.layouts.graphs import Floats, Indices
+from scenarios.layouts.link_trace import LinkTrace
 from scenarios.layouts.shapes import NO_BENDS, Bends
 
 
@@ -74,6 +75,7 @@ class Links:
     naming: Naming = UNNAMED
     chainage_m: Floats | None = None  # (m, 2), at the first and second end; NaN where not stated
     chainage_unit: str = "m"  # in which to show them
+    trace: LinkTrace | None = None  # their qualities over time, if these are to be played
 
 
 @dataclass(frozen=True, eq=False)

@@ -57,7 +57,7 @@ FORMATS = (
     Format("Graphviz", ".dot .gv", "dot", "columns decimal encoding"),
     Format("Surpac", ".str", "surpac", "layers where columns encoding"),
     Format("Cooja", ".csc", "cooja", "encoding"),
-    Format("k7", ".k7", "k7", "where encoding"),
+    Format("k7", ".k7", "k7", "where columns encoding"),
 )
 
 

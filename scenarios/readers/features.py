@@ -24,6 +24,7 @@ _SPLAY = re.compile(r"(?i)(?<![a-z])splay")
 _CENTRE_LINE = re.compile(r"(?i)cent(re|er)|\blegs?\b|\bshots?\b")
 _FALSE = ("", "0", "false", "no", "f", "n")
 _SPLAY_VALUES = ("splay", "Splay", "SPLAY")
+_ZERO_DECIMALS = re.compile(r"^(-?\d+)\.0+$")
 
 
 class Features:
@@ -158,7 +159,9 @@ def stated_units(
 
 
 def same_value(found: object, wanted: str) -> bool:
-    return as_text(found).casefold() == wanted.casefold()
+    """Whatever the letter case, and although a whole number was saved as 11.0."""
+    first, second = (_ZERO_DECIMALS.sub(r"\1", text) for text in (as_text(found), wanted))
+    return first.casefold() == second.casefold()
 
 
 def is_chosen(names: Iterable[str], patterns: Sequence[str]) -> bool:

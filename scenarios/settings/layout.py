@@ -7,13 +7,22 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from scenarios.errors import InputError
 from scenarios.limits import MAX_NODES
-from scenarios.settings.base import InputPath, KeyedError, Length, Section, changed_keys, one_of
+from scenarios.settings.base import (
+    Duration,
+    InputPath,
+    KeyedError,
+    Length,
+    Section,
+    changed_keys,
+    one_of,
+)
 from scenarios.units import LENGTH
+from simulator.kernel.clock import SECOND
+from simulator.kernel.timetable import DAY_NS
 
 DEFAULT_NODES = 101
 DEFAULT_SPACING_M = 100.0
 DEFAULT_MEAN_DEGREE = 2.03
-
 DEGREES = "degrees"
 METRES_PER_UNIT = {
     name: LENGTH.units[name] for name in ("m", "km", "cm", "mm", "ft", "in", "yd", "mi")
@@ -51,6 +60,8 @@ def known_encoding(name: str) -> str:
 
 
 Text = Annotated[str, BeforeValidator(_text)]
+_TraceTime = Annotated[Duration, Field(le=3650 * DAY_NS)]
+_Period = Annotated[_TraceTime, Field(ge=SECOND)]
 
 
 class Columns(Section):
@@ -73,6 +84,8 @@ class Columns(Section):
     loss: Text | None = Field(default=None, description="Column of the share of frames lost.")
     pdr: Text | None = Field(default=None, description="Column of the share of frames delivered.")
     rssi: Text | None = Field(default=None, description="Column of received power in dBm.")
+    time: Text | None = Field(default=None, description="Column of the time of each measurement.")
+    channel: Text | None = Field(default=None, description="Column of its radio channel.")
     width: Text | None = Field(default=None, description="Column of tunnel widths.")
     height: Text | None = Field(default=None, description="Column of tunnel heights.")
     diameter: Text | None = Field(default=None, description="Column of pipe diameters.")
@@ -193,6 +206,21 @@ class LayoutSettings(Section):
     number_from: int | None = Field(
         None, ge=0, le=1, description="Number of the first node of a table without ids: 0 or 1."
     )
+    replay: bool = Field(
+        False, description="Play a k7 trace or a table with times, instead of taking its means."
+    )
+    replay_from_ns: _TraceTime | None = Field(
+        None,
+        alias="replay_from",
+        description="How far into the trace the campaign starts. Default: where its clock first "
+        "shows `rollout.starts`, if that is set, or else at its start.",
+    )
+    replay_every_ns: _Period | None = Field(
+        None,
+        alias="replay_every",
+        description="The trace begins again after this long. Default: its last values hold, but "
+        "times of day come round daily.",
+    )
 
     @property
     def is_generated(self) -> bool:
@@ -213,6 +241,8 @@ class LayoutSettings(Section):
                 raise KeyedError(key, "is for generated layouts, but a file is given. Remove one")
             if not from_files and key not in GENERATOR_KEYS + SHARED_KEYS:
                 raise KeyedError(key, "is for layouts read from a file. Remove it, or set `file`")
+            if key in ("replay_from", "replay_every") and not self.replay:
+                raise KeyedError(key, "needs layout.replay = true. Set that, or remove it")
             if key in ("mean_degree", "seed") and self.generator != "belt":
                 raise KeyedError(key, 'shapes only a belt. Remove it, or set generator = "belt"')
         if self.generator == "ring" and self.nodes is not None and self.nodes < 3:

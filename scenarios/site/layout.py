@@ -49,6 +49,12 @@ def build_layout(settings: LayoutSettings, seed: int) -> Layout:
             register, raw = register or raw.register, replace(raw, nodes=None)
             source = raw.links.source if raw.links else source
         layout = _from_graph(raw, _Chainages(register, chainages), settings, source, notes)
+    if settings.replay and layout.trace is None:
+        raise InputError(
+            f"{source}: layout.replay needs radio links with a time and a loss, pdr or rssi. Name "
+            "such columns in layout.columns, and leave layout.spacing out. For a stretch of "
+            "tunnel, use [[faults]] with `during`."
+        )
     if register is not None and layout.positions_m is None:
         layout = _on_a_map(layout, register, settings, notes)
     if listed and listed.naming.columns:

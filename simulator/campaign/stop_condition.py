@@ -91,13 +91,14 @@ class StopCondition:
         active_ns = max(world.progress.last_gain_ns, injector.scripted_repairs_due_ns, mules_ns)
         if now_ns - active_ns > self.longest_wait_ns:
             self.longest_wait_ns, self.longest_wait_from_ns = now_ns - active_ns, active_ns
+        links_ns = 0 if world.replay is None else world.replay.recovers_until_ns(active_ns)
         if self._is_over():
             self._end(BEYOND_REACH)
         elif world.progress.writes_under_way:
             pass  # a node is about to hold more
-        elif now_ns >= max(injector.repairs_due_ns, mules_ns) and not world.runner.has_plans():
+        elif now_ns >= max(injector.repairs_due_ns, mules_ns) and not self._has_plans(links_ns):
             self._end(PROTOCOL_STOPPED)
-        elif self._has_stalled(now_ns - active_ns) and world.runner.can_stall():
+        elif self._has_stalled(now_ns - max(active_ns, links_ns)) and world.runner.can_stall():
             self._end(STALLED)
         if self._on_progress is not None:
             self._on_progress(world.progress.share_done)
@@ -105,6 +106,13 @@ class StopCondition:
 
     def _is_over(self) -> bool:
         return not self._awaited and not self._world.runner.lingers()
+
+    def _has_plans(self, links_ns: int) -> bool:
+        """A routed protocol takes up its work again when a link brings a route back."""
+        world, routing = self._world, self._world.config.routing
+        if routing is not None and routing.serves_protocol and world.clock.now_ns < links_ns:
+            return True
+        return world.runner.has_plans()
 
     def _has_stalled(self, waited_ns: int) -> bool:
         """A protocol that may only be silent gets longer, unless it has no link worth trying."""
@@ -135,7 +143,7 @@ class StopCondition:
 
         Those that are still writing its last bytes count too.
         """
-        devices = self._world.devices
+        devices, channel = self._world.devices, self._world.channel
         frontier = [each for each in devices if each.flash.complete and not each.gone]
         is_updated = self._world.progress.is_updated
         reached = {each.radio.index for each in frontier if not is_updated(each.radio.index)}
@@ -147,12 +155,7 @@ class StopCondition:
         while frontier:
             for link in frontier.pop().radio.all_links:
                 index = link.receiver.index
-                if (
-                    index in reached
-                    or link.severed
-                    or not link.audible
-                    or link.loss >= useless_loss
-                ):
+                if index in reached or link.severed or channel.least_loss(link) >= useless_loss:
                     continue
                 if _could_take_it(devices[index]):
                     reached.add(index)

@@ -33,7 +33,7 @@ class Count:
 
 
 class ChannelModel:
-    """The links, and the frames on them. A subclass decides what overlapping frames do."""
+    """The links as they change, and the frames on them. A subclass decides what overlaps do."""
 
     uses_power: ClassVar[bool] = False  # whether it needs each link's received power
 
@@ -51,6 +51,8 @@ class ChannelModel:
         self._burst_ns = burst_ns
         self._tuned: dict[Link, int] = {}
         self._fades: dict[tuple[Link, int], tuple[bool, int]] = {}  # on the other channels
+        self._by_channel: dict[int, dict[Link, Link]] = {}  # for links that differ by channel
+        self._least_loss: dict[Link, float] = {}  # of the links that change
         self._sent: dict[str, Count] = {}
         self._lost = {cause: Count() for cause in trace.LOSS_CAUSES}
         self.dropped = 0
@@ -65,7 +67,8 @@ class ChannelModel:
 
     # The links
 
-    def connect(self, radios: Sequence[Radio], table: Links) -> None:
+    def connect(self, radios: Sequence[Radio], table: Links) -> list[Link]:
+        """Make a link of each row."""
         rows = zip(
             table.senders.tolist(), table.receivers.tolist(), table.loss.tolist(), strict=True
         )
@@ -76,6 +79,7 @@ class ChannelModel:
         if table.power_dbm is not None:
             for link, power_dbm in zip(links, table.power_dbm.tolist(), strict=True):
                 self.tune(link, power_dbm)
+        return links
 
     def relink(self, sender: Radio, links: tuple[Link, ...]) -> None:
         """Give the radio these links, of which some may be cut."""
@@ -85,6 +89,24 @@ class ChannelModel:
 
     def tune(self, link: Link, power_dbm: float) -> None:
         """Give `link` its received power."""
+
+    def change(self, link: Link, loss: float, power_dbm: float | None) -> None:
+        """From now on the link is like this, even for a frame that is on its way."""
+        link.loss = loss
+
+    def on_channel(self, link: Link, channel_number: int) -> Link:
+        """The link's stand-in for radios that hop to that channel, which can `change` by itself."""
+        stand_ins = self._by_channel.setdefault(channel_number, {})
+        if link not in stand_ins:
+            stand_ins[link] = Link(link.sender, link.receiver, link.loss)
+        return stand_ins[link]
+
+    def foresee(self, link: Link, least_loss: float) -> None:
+        self._least_loss[link] = least_loss
+
+    def least_loss(self, link: Link) -> float:
+        """The least that the link loses now or later, faults aside."""
+        return self._least_loss.get(link, link.loss if link.audible else 1.0)
 
     # The frames
 
@@ -124,8 +146,12 @@ class ChannelModel:
     def begin_tuned(self, sender: Radio, wakes: bool) -> None:
         """`begin` for radios that hop: only those on the sender's channel hear or are disturbed."""
         number = sender.channel_number
+        links = sender.links
+        if self._by_channel and number in self._by_channel:
+            stand_ins = self._by_channel[number]
+            links = tuple([stand_ins.get(link, link) for link in links])
         tuned: list[Link] = []
-        for link in sender.links:
+        for link in links:
             receiver = link.receiver
             if receiver.mac.channel_now() == number:
                 tuned.append(link)

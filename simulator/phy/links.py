@@ -1,4 +1,4 @@
-"""What a channel is given: the lasting links, the receiver, and the links that move with a mule."""
+"""What a channel is given: the links, their changes, the receiver, and the links of a mule."""
 
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -20,6 +20,24 @@ class Links:
     receivers: NDArray[np.integer]
     loss: Floats
     power_dbm: Floats | None = None  # as received; the SINR channel needs it
+
+
+@dataclass(frozen=True, eq=False)
+class LinkChanges:
+    """A row for each change to one of the `Links`, in order of time, from their state at time 0."""
+
+    times_ns: Times
+    links: NDArray[np.intp]  # its row among the `Links`
+    loss: Floats
+    power_dbm: Floats | None
+    delivery: Floats  # the share of typical frames that then arrive, on a quiet channel
+    best_delivery: Floats  # the most that it has then or later
+    # For radios that hop: the channel on which it changed, and what it is like on that one.
+    channels: NDArray[np.intp] | None
+    channel_loss: Floats
+    channel_power_dbm: Floats | None
+    period_ns: int | None  # after which they all come again; else the last ones hold
+    last_recovery_ns: int  # when a link last gets better; 0 if none does
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from random import Random
 from typing import ClassVar, Final
 
-from simulator.hardware.radio import LISTEN, RX, Link, Radio
+from simulator.hardware.radio import LISTEN, RX, TX, Link, Radio
 from simulator.kernel import trace
 from simulator.kernel.clock import SECOND, Clock
 from simulator.kernel.trace import Observer
@@ -46,6 +46,19 @@ class SinrChannel(ChannelModel):
         link.power_mw = milliwatts(power_dbm)
         link.audible = power_dbm >= self._receiver.sensitivity_dbm
         if link.audible:
+            link.hazard_per_ns = self._hazard_per_ns(link.power_mw / self._noise_mw)
+
+    def change(self, link: Link, loss: float, power_dbm: float | None) -> None:
+        link.loss = loss
+        if power_dbm is None:
+            return
+        receiver = link.receiver
+        if link.sender.state == TX and link in link.sender.links_on_air:
+            if receiver.locked is not None:
+                self._book_hazard(receiver, receiver.locked)
+            receiver.air_mw = max(receiver.air_mw - link.power_mw, 0.0) + milliwatts(power_dbm)
+        self.tune(link, power_dbm)
+        if receiver.locked is link:  # even if it is no longer audible
             link.hazard_per_ns = self._hazard_per_ns(link.power_mw / self._noise_mw)
 
     def begin(self, sender: Radio) -> None:

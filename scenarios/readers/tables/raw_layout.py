@@ -28,6 +28,7 @@ from scenarios.readers.tables.headings import CHAINAGES, name_and_unit, tunnel_c
 from scenarios.readers.tables.sections import sections_of
 from scenarios.readers.tables.shapes import as_shapes, lines_in_sequence, without_unplaced_stops
 from scenarios.readers.tables.table import Table, check_named_columns, plain_ids
+from scenarios.readers.tables.times import with_trace
 from scenarios.settings.layout import DEGREES, METRES_PER_UNIT, LayoutSettings
 
 _MEASUREMENT = re.compile(r"(?m)^-\d+[.,]\d+$")
@@ -76,7 +77,9 @@ def _roadways(table: Table, settings: LayoutSettings, notes: list[str]) -> Links
     """The links of a table, with their sections and chainages."""
     sections = sections_of(table, settings, notes)
     if not table.has(*CHAINAGES):
-        return replace(links_of(table, notes), sections=sections)
+        return with_trace(
+            replace(links_of(table, notes), sections=sections), table, settings, notes
+        )
     naming = naming_of_table(table, OF_LINES)
     if not naming.names and (column := tunnel_column(table.headings)):
         naming = replace(naming, names=[row[column.index].strip() for row in table.rows])
