@@ -8,7 +8,7 @@ from protocols.packets import frames_ns
 from simulator.assembly import LayeredRunner
 from simulator.campaign.simulation import OnProgress, Outcome
 from simulator.kernel.errors import ProtocolError, TimeStandsStill
-from simulator.kernel.message import Sender
+from simulator.kernel.message import Message, Sender
 from simulator.network.settings import NetworkProfile
 from simulator.phy.framing import Phy
 from simulator.protocol import Protocol
@@ -71,6 +71,10 @@ class Stack:
     def longest_silence_ns(self, phy: Phy) -> int:
         silence_ns: int = self.settings.longest_silence_ns
         return max(silence_ns, frames_ns(phy, _FEW_FRAMES))
+
+    def phy_of(self, message: Message, phy: Phy) -> Phy:
+        """How it sends this message on that radio, for a capture."""
+        return phy
 
     @staticmethod
     def wait_advice(parameters: Mapping[str, Any]) -> str:

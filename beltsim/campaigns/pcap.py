@@ -9,6 +9,7 @@ from simulator.kernel.clock import SECOND
 from simulator.kernel.message import BROADCAST, Message, Sender, numbers_in
 from simulator.kernel.trace import Observer
 from simulator.mac.base import Ack
+from simulator.phy.framing import Phy
 
 _NANOSECOND_MAGIC = 0xA1B23C4D
 _IEEE_802_15_4_WITH_FCS = 195
@@ -23,7 +24,7 @@ _NOT_6LOWPAN = 0x3F  # keeps Wireshark from reading the payload as something els
 _TYPE_BY_KIND = {"advert": 0x50, "request": 0x51, "data": 0x52}  # as in TinyOS's Deluge
 
 _LORATAP_BYTES = 15
-_BANDWIDTH_STEPS = 1  # of 125 kHz
+_BANDWIDTH_STEP_HZ = 125_000
 
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
@@ -80,22 +81,24 @@ class LoRaTapWriter(PcapWriter):
 
     link_type = 270
 
-    def __init__(
-        self, file: BinaryIO, frequency_hz: float, spreading_factor: int, stack: type[Stack]
-    ) -> None:
+    def __init__(self, file: BinaryIO, frequency_hz: float, phy: Phy, stack: Stack) -> None:
         super().__init__(file)
-        self._encode = stack.encode_frame or self._under_our_header
-        self._tap = struct.pack(
-            ">xxHIBB4xB",
-            _LORATAP_BYTES,
-            min(round(frequency_hz), 0xFFFFFFFF),
-            _BANDWIDTH_STEPS,
-            spreading_factor,
-            stack.lora_sync_word,
-        )
+        self._encode = type(stack).encode_frame or self._under_our_header
+        self._frequency_hz = min(round(frequency_hz), 0xFFFFFFFF)
+        self._phy = phy
+        self._stack = stack
 
     def _frame(self, sender: Sender) -> bytes:
-        return self._tap + self._encode(sender)
+        phy = self._stack.phy_of(sender.message, self._phy)
+        tap = struct.pack(
+            ">xxHIBB4xB",
+            _LORATAP_BYTES,
+            self._frequency_hz,
+            phy.bandwidth_hz // _BANDWIDTH_STEP_HZ,
+            phy.spreading_factor,
+            self._stack.lora_sync_word,
+        )
+        return tap + self._encode(sender)
 
     def _under_our_header(self, sender: Sender) -> bytes:
         addresses = sender.destination & 0xFFFF, sender.index & 0xFFFF

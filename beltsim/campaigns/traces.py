@@ -109,4 +109,4 @@ def _capture(campaign: Campaign, file: BinaryIO) -> Observer:
     chip = chip_for(campaign.scenario.radio)
     if not chip.spreading_factor:
         return PcapWriter(file)
-    return LoRaTapWriter(file, chip.frequency_hz, chip.spreading_factor, type(campaign.stack))
+    return LoRaTapWriter(file, chip.frequency_hz, chip.phy, campaign.stack)

@@ -26,7 +26,7 @@ from scenarios.loading import Source, load_without_code
 from scenarios.plugins import PATH_LOSS
 from scenarios.radio.chips import chip_for
 from scenarios.radio.path_loss import FARTHEST_M, Propagation
-from scenarios.radio.power_levels import SINR_MARGIN_DB
+from scenarios.radio.power_levels import SINR_MARGIN_DB, warn_of_region
 from scenarios.radio.propagation import log_distance_for, propagation_for
 from scenarios.radio.waveguide import Waveguide
 from scenarios.readers.signal_survey import read_signal_survey
@@ -149,6 +149,7 @@ def _budget(scenario: Scenario, tx_power: str | float | None) -> Budget:
             raise InputError(f"--tx-power: {error}.") from None
         if not -100 <= power_dbm <= 100:
             raise InputError("--tx-power: must be from -100 dBm to 100 dBm.")
+    warn_of_region(chip, power_dbm, scenario.source)
     margin_db = SINR_MARGIN_DB if margin_db is None else margin_db
     return Budget(power_dbm, chip.sensitivity_dbm, margin_db)
 

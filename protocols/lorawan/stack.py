@@ -6,7 +6,7 @@ from typing import Self
 
 from protocols.lorawan.data_rates import uplinks
 from protocols.lorawan.fragmentation import MOST_FRAGMENTS
-from protocols.lorawan.messages import encode_frame
+from protocols.lorawan.messages import Uplink, encode_frame
 from protocols.lorawan.network import LoRaWanNetwork
 from protocols.lorawan.settings import (
     LEAD_NS,
@@ -17,6 +17,8 @@ from protocols.lorawan.settings import (
 )
 from protocols.stack import Deployment, Refusal, Stack
 from simulator.kernel.clock import SECOND
+from simulator.kernel.message import Message
+from simulator.phy.framing import Phy
 from simulator.world import StackRunner, World
 
 
@@ -31,6 +33,9 @@ class LoRaWanStack(Stack):
     time_includes = "setting up the multicast, which waits for each node's uplinks"
     lora_sync_word = 0x34
     encode_frame = encode_frame
+
+    def phy_of(self, message: Message, phy: Phy) -> Phy:
+        return uplinks(phy, self.settings.dwell).phy if isinstance(message, Uplink) else phy
 
     def with_readings(self, interval_ns: int, size_bytes: int) -> Self:
         settings = replace(self.settings, uplink_interval_ns=interval_ns, uplink_bytes=size_bytes)

@@ -25,7 +25,9 @@ class ProtocolSettings(PluginSection):
         DEFAULT, description="A built-in protocol, an installed one, `module:Class`, or `native`."
     )
     preset: str | None = Field(
-        None, description="`paper` gives Deluge and MNP their authors' timers."
+        None,
+        description="`paper` gives Deluge and MNP their authors' timers. "
+        "`zha` and `zigbee2mqtt` give Zigbee the habits of those servers.",
     )
     file: InputPath | None = Field(None, description=f"The file of `module:Class`. {FOUND_IN}")
 

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import beltsim
+from beltsim.campaigns.traces import open_traces
 from scenarios.campaign import build_campaign
 from scenarios.radio.chips import chip_for
 from simulator.kernel.clock import MILLISECOND, SECOND
@@ -112,3 +113,30 @@ def test_the_timeout_to_enter_is_given_and_chirpstacks_own_where_that_is_too_sho
     result = beltsim.run(scenario())
     assert result.multicast.timeout_s == 128
     assert "Enter 7 as" in str(result) and "calculate" not in str(result)
+
+
+def test_a_capture_shows_each_directions_bandwidth_and_factor(tmp_path):
+    keys = {"radio__region": "US915", "radio__spreading_factor": 12, "protocol__setup": "6 min"}
+    campaign = build_campaign(scenario(image="50 B", **keys))
+    with open_traces(campaign, tmp_path, False, True) as observer:
+        campaign.simulate(observer=observer)
+    data, at, seen = (tmp_path / "frames.pcap").read_bytes(), 24, set()
+    while at < len(data):
+        frame = data[at + 16 :]
+        seen.add((frame[15] >> 5, 125 * frame[8], frame[9]))
+        at += 16 + int.from_bytes(data[at + 8 : at + 12], "little")
+    assert seen == {(2, 125, 10), (3, 500, 12)}  # LoRaWAN's types for up and down
+
+
+def test_coverage_says_when_it_counts_on_more_power_than_the_band_allows():
+    with pytest.warns(beltsim.InputWarning, match="may send 16 dBm, but this takes 22 dBm"):
+        beltsim.coverage(scenario())
+    assert beltsim.coverage(scenario(radio__region="EU868")).tx_power_dbm == 16
+
+
+def test_a_star_may_be_crowded_but_a_relay_chain_is_doubted():
+    crowd = scenario(120, radio__radius="1200 m")
+    with warnings.catch_warnings(action="error"):
+        build_campaign(crowd)
+    with pytest.warns(beltsim.InputWarning, match="hears 119 others"):
+        build_campaign(beltsim.load(crowd, {"protocol.name": "belt"}))
