@@ -11,6 +11,7 @@ from scenarios import compatibility
 from scenarios.settings.base import within
 from scenarios.settings.sections import Sections
 from scenarios.stacks import choose_stack, find_protocol
+from simulator.phy.registry import CHANNELS
 from simulator.protocol import Protocol
 from simulator.settings import Settings
 
@@ -57,13 +58,14 @@ class Scenario(Sections):
     def _a_stack_may_imply_its_radio(cls, table: Any) -> Any:
         if not isinstance(table, dict) or not isinstance(table.get("protocol"), dict):
             return table
-        profile, radio = (
-            traits_of(table["protocol"].get("name")).default_radio,
-            table.get("radio", {}),
-        )
-        if profile and isinstance(radio, dict):
-            return table | {"radio": {"profile": profile} | radio}
-        return table
+        stack, radio = traits_of(table["protocol"].get("name")), table.get("radio", {})
+        if not isinstance(radio, dict):
+            return table
+        implied = {"profile": stack.default_radio} if stack.default_radio else {}
+        channel = CHANNELS.get(str(radio.get("channel")).strip().lower())
+        if stack.default_margin_db is not None and channel and channel.uses_power:
+            implied["margin"] = f"{stack.default_margin_db:g} dB"
+        return table | {"radio": implied | radio} if implied else table
 
     @model_validator(mode="after")
     def _sections_agree(self, info: ValidationInfo) -> Self:

@@ -140,7 +140,7 @@ class ThreadSettings(OtaSettings):
     max_hops: int = parameter(15, _MAX_HOPS, least=1, most=255)
     max_routers: int = parameter(32, "Routers in one station's network, itself included", least=1)
     max_route_cost: int = parameter(
-        0, "On `sinr`, the dearest route to a router; 0 routes by ETX, at any cost", most=255
+        15, "On `sinr`, the dearest route to a router; 0 routes by ETX, at any cost", most=255
     )
     max_children: int = parameter(10, "Sleepy leaves of one parent; more draw a warning", least=1)
 

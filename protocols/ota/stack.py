@@ -34,3 +34,4 @@ class OtaStack(Stack):
 
 class ThreadStack(OtaStack):
     settings_type = ThreadSettings
+    default_margin_db = 25.0  # 20 for the cheapest link, and twice a tunnel's shadowing

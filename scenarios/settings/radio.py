@@ -127,7 +127,8 @@ class RadioSettings(Section):
     margin_db: Gain | None = Field(
         None,
         alias="margin",
-        description="Power to spare at the radius. Default: 0 on `disk`, 9 dB on `sinr`.",
+        description="Power to spare at the radius. Default: 0 on `disk`; on `sinr` 9 dB, or "
+        "25 dB for `thread`.",
     )
     capture_db: Gain = Field(
         3.0, alias="capture", description="On `sinr`, a frame this far above the rest takes over."

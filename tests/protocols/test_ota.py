@@ -174,3 +174,41 @@ def test_more_sleepy_leaves_than_a_thread_parent_takes_draw_a_warning():
         build_campaign(scenario("line", 12, "1 B", "thread", **star))
     with warnings.catch_warnings(action="error"):
         build_campaign(scenario("line", 11, "1 B", "thread", **star))
+
+
+def thread_line(margin_db, **keys):
+    """Each node hears only the next, with exactly that margin at the chip's top level of 8 dBm."""
+    loss = {"exponent": 1, "attenuation": "500 dB/km", "loss_at_1m": f"{38 - margin_db} dB"}
+    radio = {"profile": "nrf52840", "channel": "sinr", "margin": "60 dB"}
+    radio["propagation"] = loss | {"shadowing": "0 dB", "asymmetry": "0 dB"}
+    return scenario("line", 18, "1 B", "thread", layout__spacing="100 m", radio=radio, **keys)
+
+
+@pytest.mark.parametrize(("margin_db", "hops"), [(21, 15), (19, 8), (11, 8), (9, 4), (1.9, 0)])
+def test_thread_reaches_routers_up_to_a_cost_of_15_and_one_child_beyond(margin_db, hops):
+    """A link costs 1, 2 or 4 above 20, 10 or 2 dB."""
+    limit = "15 hops" if margin_db > 20 else "a route cost of 15"
+    with pytest.warns(beltsim.InputWarning, match=f"thread allows {limit}"):
+        result = beltsim.run(thread_line(margin_db))
+    assert result.missed == {"no_route": [str(node) for node in range(hops + 1, 18)]}
+
+
+def test_the_stations_that_the_cost_limit_asks_for_are_enough():
+    with pytest.warns(beltsim.InputWarning, match="needs 2 stations.*more margin"):
+        build_campaign(thread_line(9))
+    cured = {"placement.stations": 2, "placement.method": "optimal"}
+    assert beltsim.run(thread_line(9), cured).status == "complete"
+
+
+def test_thread_is_advised_a_spacing_at_which_it_reaches_its_hops():
+    keys = {"radio__profile": "nrf52840"}
+    advised = beltsim.coverage(scenario("line", 16, "1 B", "thread", **keys))
+    assert advised.margin_db == 25
+    keys |= {"layout__spacing": f"{advised.max_spacing_m:.0f} m", "radio__channel": "sinr"}
+    assert run("line", 16, "1 B", "thread", **keys).status == "complete"
+
+
+def test_on_the_disk_a_chip_too_weak_for_threads_hops_draws_a_warning():
+    keys = {"radio__profile": "nrf52840", "layout__spacing": "390 m"}
+    with pytest.warns(beltsim.InputWarning, match="thread reaches 4 hops, but .* up to 15"):
+        build_campaign(scenario("line", 16, "1 B", "thread", **keys))
