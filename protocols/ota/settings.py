@@ -138,6 +138,7 @@ class ThreadSettings(OtaSettings):
     poll_ns: int = parameter(15 * SECOND, _POLL, least=10 * MILLISECOND)
     fast_poll_ns: int = parameter(200 * MILLISECOND, _FAST_POLL, least=10 * MILLISECOND)
     max_hops: int = parameter(15, _MAX_HOPS, least=1, most=255)
+    resume: bool = parameter(False, _RESUME)  # the Matter SDK cannot
     max_routers: int = parameter(32, "Routers in one station's network, itself included", least=1)
     max_route_cost: int = parameter(
         15, "On `sinr`, the dearest route to a router; 0 routes by ETX, at any cost", most=255

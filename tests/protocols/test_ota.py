@@ -212,3 +212,13 @@ def test_on_the_disk_a_chip_too_weak_for_threads_hops_draws_a_warning():
     keys = {"radio__profile": "nrf52840", "layout__spacing": "390 m"}
     with pytest.warns(beltsim.InputWarning, match="thread reaches 4 hops, but .* up to 15"):
         build_campaign(scenario("line", 16, "1 B", "thread", **keys))
+
+
+@pytest.mark.parametrize("resume", [None, True])
+def test_matter_starts_a_broken_download_again_at_byte_0(resume):
+    faults = [{"kind": "crash", "nodes": ["1"], "at": "3.5 s", "duration": "1 s"}]
+    keys = {"protocol__pace": "1 s", "protocol__resume": resume}
+    done, log = watch("line", 2, "6 KiB", "thread", faults=faults, **keys)
+    asked_kib = [frame.message.offset // 1024 for frame in log.of("request", 1)]
+    assert asked_kib == [0, 1, 2, 3, 4, *([] if resume else [0, 1, 2, 3]), 4, 5]
+    assert done.ending == "complete"
