@@ -53,7 +53,7 @@ class OtaSettings(Settings):
     give_up_ns: int = parameter(150 * SECOND, _GIVE_UP, least=MILLISECOND)
     poll_ns: int = parameter(5 * SECOND, _POLL, least=10 * MILLISECOND)
     fast_poll_ns: int = parameter(250 * MILLISECOND, _FAST_POLL, least=10 * MILLISECOND)
-    max_hops: int = parameter(30, _MAX_HOPS, least=1, most=255)
+    max_hops: int = parameter(_SOURCE_ROUTE_RELAYS + 1, _MAX_HOPS, least=1, most=255)
     resume: bool = parameter(True, _RESUME)
 
     @classmethod
@@ -95,7 +95,7 @@ class ZigbeeSettings(OtaSettings):
     presets: ClassVar[tuple[str, ...]] = tuple(_ZIGBEE_PRESETS)
 
     aps_ack: bool = parameter(False, "Acknowledge each request and block from end to end too")
-    source_routes: bool = parameter(False, "A station's frames name their relays, up to 12")
+    source_routes: bool = parameter(True, "A station's frames name their relays, up to 12")
 
     @classmethod
     def suited_to(cls, phy: Phy, preset: str | None) -> dict[str, Any]:

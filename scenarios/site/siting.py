@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
 from math import copysign, isclose
 
 import numpy as np
@@ -114,9 +115,10 @@ def _anywhere(
     with stations.explained(network, graph, nodes):
         request = stations.request_for(scenario, coverage, seed, graph, nodes)
         if settings.only_beside_sensors:
-            found = choose_beside_sensors(graph, nodes, request, scenario.radio)
+            choose = partial(choose_beside_sensors, graph, nodes)
         else:
-            found = choose_points(coverage, graph, nodes, request, scenario.radio)
+            choose = partial(choose_points, coverage, graph, nodes)
+        found = stations.solved(lambda each: choose(each, scenario.radio), request, scenario)
     points = dict(named)
     for point in sorted(found.sites, key=lambda each: (each.start, each.end, each.along_m)):
         point = _between_sensors(point, sensors.network.layout, [*named.values()])

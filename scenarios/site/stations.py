@@ -1,8 +1,11 @@
 """Place a scenario's base stations on its network."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -19,6 +22,8 @@ from scenarios.settings.base import changed_keys
 from scenarios.settings.placement import PlacementSettings
 from scenarios.site.user_method import UserMethod
 
+Found = TypeVar("Found")
+
 _CHOOSING = ("candidates", "existing", "radius", "redundancy", "anywhere", "hop_limit")
 
 
@@ -32,9 +37,23 @@ def place_stations(
             _warn_of_unused(settings, "`at` fixes the stations", _CHOOSING)
             return placement.assess(graph, numbers("at", settings.at, layout), settings.metric)
         request = request_for(scenario, coverage, seed, graph, nodes)
-        placed = placement.place(graph if nodes is None else graph.only(nodes), request)
+        served = graph if nodes is None else graph.only(nodes)
+        placed = solved(partial(placement.place, served), request, scenario)
     warn_if_cut_short(placed)
     return placed if nodes is None else placement.widened(placed, nodes, graph.node_count)
+
+
+def solved(solve: Callable[[Request], Found], request: Request, scenario: Scenario) -> Found:
+    """A hop limit that the user never wrote gives way to the number of stations that they did."""
+    try:
+        return solve(request)
+    except PlacementError as error:
+        is_written = scenario.placement.hop_limit or "max_hops" in scenario.protocol.parameters
+        if request.hop_limit is None or is_written:
+            raise
+        found = solve(replace(request, hop_limit=None))
+        warn(f"{scenario.source}: [placement] {error}.")
+        return found
 
 
 @contextmanager

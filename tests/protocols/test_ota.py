@@ -101,7 +101,7 @@ def test_nothing_is_routed_through_a_leaf():
     assert run("line", 4, "50 B", "zigbee", routing__leaves=["2"]).missed == {"no_route": ["3"]}
 
 
-@pytest.mark.parametrize(("protocol", "limit", "needed"), [("zigbee", 30, 2), ("thread", 15, 3)])
+@pytest.mark.parametrize(("protocol", "limit", "needed"), [("zigbee", 13, 3), ("thread", 15, 3)])
 def test_a_site_beyond_the_hop_limit_is_told_how_many_stations_it_needs(protocol, limit, needed):
     """One station serves 2 × limit + 1 nodes of a line."""
     with pytest.warns(beltsim.InputWarning, match=f"{limit} hops.* needs {needed} stations"):
@@ -222,3 +222,20 @@ def test_matter_starts_a_broken_download_again_at_byte_0(resume):
     asked_kib = [frame.message.offset // 1024 for frame in log.of("request", 1)]
     assert asked_kib == [0, 1, 2, 3, 4, *([] if resume else [0, 1, 2, 3]), 4, 5]
     assert done.ending == "complete"
+
+
+def test_a_source_route_adds_2_bytes_and_2_for_each_relay_until_a_block_must_be_cut():
+    _, log = watch("line", 9, "50 B", "zigbee")
+    assert psdu_bytes(log, "data", 0) == [112, 116, 118, 120, 122, 124, 126]
+    assert {each.message.count for each in log.of("fragment", 0)} == {2}  # for the node behind 7 relays
+    assert set(psdu_bytes(log, "request", 8)) == {62}
+
+
+@pytest.mark.parametrize("anywhere", [False, True])
+def test_too_few_stations_for_the_stacks_own_hops_are_still_placed(anywhere):
+    placement = {"method": "balanced", "stations": 1, "anywhere": anywhere}
+    with pytest.warns(beltsim.InputWarning, match="hop limit is 13"):
+        assert (
+            len(beltsim.place(scenario("line", 41, "1 B", "zigbee", placement=placement)).stations)
+            == 1
+        )
