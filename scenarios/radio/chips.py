@@ -135,7 +135,7 @@ CHIPS = {
             [22, 20, 17, 14, 10, 5, 0, -5, -9],
             [117.9, 103.8, 95.4, 89.3, 70.5, 54.1, 40.6, 30.6, 24.0],
         ),
-        rx_a=4.6e-3,
+        rx_a=5.3e-3,  # with the boosted gain, which these sensitivities need
         sleep_a=1.2e-6,  # this and the waking are assumed
         wake_ns=400 * MICROSECOND,
         noise_dbm=lora.NOISE_DBM,

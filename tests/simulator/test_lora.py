@@ -102,3 +102,9 @@ def test_hours_between_frames_under_a_duty_cycle_are_no_stall():
 def test_what_lora_cannot_do_is_refused(keys, complaint):
     with pytest.raises(beltsim.InputError, match=complaint):
         scenario(radio__profile="sx1262", **keys)
+
+
+def test_the_receiving_current_is_that_of_the_gain_that_the_sensitivity_needs():
+    radio = {"profile": "sx1262", "spreading_factor": 12}
+    chip = chip_for(beltsim.load({"radio": radio}).radio)
+    assert (chip.sensitivity_dbm, chip.rx_a) == (-137, 5.3e-3)
