@@ -117,10 +117,11 @@ def etx() -> Rows:
 
 
 def load() -> Rows:
-    """The mine's five stations under `zigbee`."""
+    """The mine's five stations under `zigbee`, routed by table since they are so far apart."""
     yield ("Method", "Busiest station", "Hops", "Time")
     for method in ("optimal", "balanced"):
         changes = {"placement.method": method, "protocol.name": "zigbee", "image.size": "2 KiB"}
+        changes |= {"protocol.max_hops": "30", "protocol.source_routes": "false"}
         result = beltsim.run("mine", changes)
         assert result.status == "complete"
         busiest = beltsim.place("mine", overrides=changes).load

@@ -18,7 +18,7 @@ WHY_MISSED = {
     "crashed": "crashed",
     "unreachable": "no working path from a node with the image",
     "mule_left": "no mule stayed within reach for long enough",
-    "no_route": "beyond the stack's hops or routers, or behind a sleepy leaf",
+    "no_route": "beyond the stack's hops, cost or routers, or behind a sleepy leaf",
     "protocol_stopped": "the protocol stopped sending",
     "stalled": "nothing arrived within stall_limit",
     "time_limit": "time_limit was reached",

@@ -38,12 +38,12 @@ class _Requests(Observer):
 
 
 def block_period_ms(hops: int, blocks: int, block_bytes: int = 50, **keys: Any) -> float:
-    """Under `zigbee` with no pacing, for the last node of a line."""
+    """Under `zigbee` with no pacing and frames of one size, for the last node of a line."""
     table = {
         "layout": {"generator": "line", "nodes": hops + 1},
         "placement": {"at": ["0"]},
         "image": {"size": (blocks + 1) * block_bytes},
-        "protocol": {"name": "zigbee", "pace": 0, "block": block_bytes},
+        "protocol": {"name": "zigbee", "pace": 0, "block": block_bytes, "source_routes": False},
     }
     requests = _Requests(hops)
     build_campaign(beltsim.load(table | keys)).simulate(observer=requests)

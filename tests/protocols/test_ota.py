@@ -227,7 +227,9 @@ def test_matter_starts_a_broken_download_again_at_byte_0(resume):
 def test_a_source_route_adds_2_bytes_and_2_for_each_relay_until_a_block_must_be_cut():
     _, log = watch("line", 9, "50 B", "zigbee")
     assert psdu_bytes(log, "data", 0) == [112, 116, 118, 120, 122, 124, 126]
-    assert {each.message.count for each in log.of("fragment", 0)} == {2}  # for the node behind 7 relays
+    assert {each.message.count for each in log.of("fragment", 0)} == {
+        2
+    }  # for the node behind 7 relays
     assert set(psdu_bytes(log, "request", 8)) == {62}
 
 
