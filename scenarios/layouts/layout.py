@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any, Literal
 
 import numpy as np
@@ -101,13 +102,15 @@ class Layout:
         else:
             return self.ids
         uses = Counter(descriptions[: self.sensor_count])
-        taken = {*self.ids[: self.sensor_count], *(self.gazetteer.places if self.gazetteer else ())}
+        places = self.gazetteer.places if self.gazetteer else ()
+        taken = uses.keys() & chain(self.ids[: self.sensor_count], places)
+        if not taken and len(uses) == self.sensor_count:
+            return descriptions
         for node, words in enumerate(descriptions[: self.sensor_count]):
-            if words in taken:
-                is_clear = (self._by_name(words) or (-1,))[0] == node
-            else:
-                is_clear = uses[words] == 1
-            if not is_clear:
+            is_shared = uses[words] > 1
+            if words in taken:  # it may stay if it is the id or place of this very sensor
+                is_shared = (self._by_name(words) or (-1,))[0] != node
+            if is_shared:
                 descriptions[node] = f"{words} (node {self.ids[node]})"
         return descriptions
 
