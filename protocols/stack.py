@@ -76,6 +76,10 @@ class Stack:
         """How it sends this message on that radio, for a capture."""
         return phy
 
+    def uplink_gain_db(self, phy: Phy) -> float:
+        """How much weaker a frame to a station may be than one from it."""
+        return 0.0
+
     @staticmethod
     def wait_advice(parameters: Mapping[str, Any]) -> str:
         """A sentence on a long wait in a run that had these parameters, if it knows the cause."""

@@ -212,6 +212,10 @@ class Campaign:
             ends = self.site.network.link_ends
             return both_ways(ends, np.zeros(ends.shape), None, np.ones(ends.shape, bool))
         links, loss = self.site.coverage.links, self.scenario.radio.loss
+        gain_db = self.stack.uplink_gain_db(chip_for(self.scenario.radio).phy)
+        if gain_db and links.power_dbm is not None:
+            is_uplink = np.isin(links.receivers, self.site.sources)
+            links = replace(links, power_dbm=links.power_dbm + gain_db * is_uplink)
         return replace(links, loss=1 - (1 - links.loss) * (1 - loss))
 
 

@@ -18,6 +18,7 @@ from protocols.lorawan.settings import (
 from protocols.stack import Deployment, Refusal, Stack
 from simulator.kernel.clock import SECOND
 from simulator.kernel.message import Message
+from simulator.phy import lora
 from simulator.phy.framing import Phy
 from simulator.world import StackRunner, World
 
@@ -36,6 +37,12 @@ class LoRaWanStack(Stack):
 
     def phy_of(self, message: Message, phy: Phy) -> Phy:
         return uplinks(phy, self.settings.dwell).phy if isinstance(message, Uplink) else phy
+
+    def uplink_gain_db(self, phy: Phy) -> float:
+        """An uplink may be narrower than the downlinks, and have a lower spreading factor."""
+        factor = uplinks(phy, self.settings.dwell).phy.spreading_factor
+        lost_db = lora.SENSITIVITY_DBM[factor] - lora.SENSITIVITY_DBM[phy.spreading_factor]
+        return lora.extra_noise_db(phy.bandwidth_hz) - lost_db
 
     def with_readings(self, interval_ns: int, size_bytes: int) -> Self:
         settings = replace(self.settings, uplink_interval_ns=interval_ns, uplink_bytes=size_bytes)

@@ -10,6 +10,7 @@ from beltsim.campaigns.traces import open_traces
 from scenarios.campaign import build_campaign
 from scenarios.radio.chips import chip_for
 from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.kernel.streams import Streams
 from simulator.phy import lora
 from tests.protocols.test_lorawan import scenario, times_of, watch
 
@@ -140,3 +141,15 @@ def test_a_star_may_be_crowded_but_a_relay_chain_is_doubted():
         build_campaign(crowd)
     with pytest.warns(beltsim.InputWarning, match="hears 119 others"):
         build_campaign(beltsim.load(crowd, {"protocol.name": "belt"}))
+
+
+@pytest.mark.parametrize(
+    ("region", "factor", "gain_db"),
+    [("EU868", 12, 0), ("US915", 9, 6), ("US915", 12, 2), ("AS923", 12, -4)],
+)
+def test_an_uplink_has_the_sensitivity_of_its_own_bandwidth_and_factor(region, factor, gain_db):
+    keys = {"radio__region": region, "radio__spreading_factor": factor, "radio__channel": "sinr"}
+    campaign = build_campaign(scenario(radio__propagation__asymmetry="0 dB", **keys))
+    links = campaign.world_config(Streams(1)).links
+    down_dbm, up_dbm = links.power_dbm[links.senders.argsort()]
+    assert up_dbm - down_dbm == approx(gain_db, abs=0.03)
