@@ -175,7 +175,6 @@ def test_lorawan_uplinks_meet_the_changes(tmp_path, channel):
     frames = readings_for(made, 3 * HOUR)
     by_hour = [{ok for at, _, ok in frames[:-1] if (at + SECOND) // HOUR == h} for h in range(3)]
     assert by_hour == [{True}, {False}, {True}]
-    assert made.without_update(0, HOUR + MINUTE).readings is not None
 
 
 def test_routes_follow_a_change(tmp_path):

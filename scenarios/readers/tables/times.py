@@ -30,6 +30,12 @@ _MONDAY = datetime(2001, 1, 1)
 _NUMBER = re.compile(r"\d+([.,]\d*)?(e[+-]?\d+)?", re.IGNORECASE)
 _DATED = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})(?:[ T,]+(.*))?")
 _CLOCK = re.compile(r"(?i).*(:|\d ?[ap]\.?m|noon|midnight)|[a-z]")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMED_MONTH = re.compile(
+    rf"(?i)(?:(\d\d?)[-. ]+)?({'|'.join(_MONTHS)})[a-z]*[-., ]+(?:(\d\d?),? )?(\d{{4}})"
+)
+_SPREADSHEET_DAY = re.compile(r"[3-6]\d{4}([.,]\d+)?")  # from 1982 to 2091
+_SPREADSHEET_DAY_0 = datetime(1899, 12, 30)
 _UNIX_S = (1e9, 1e10)  # from 2001 on
 
 
@@ -76,9 +82,10 @@ def rows_of(links: Links, table: Table) -> LinkTrace:
 
 
 def timed(rows: LinkTrace, table: Table) -> LinkTrace:
-    cells = table.cells("time")
+    cells = _with_plain_dates(table, "time")
     if table.has("date") and not _DATED.fullmatch(cells[0]):
-        cells = [f"{d} {time}".strip() for d, time in zip(table.cells("date"), cells, strict=True)]
+        dates = _with_plain_dates(table, "date")
+        cells = [f"{date} {time}".strip() for date, time in zip(dates, cells, strict=True)]
     texts = [text for text in dict.fromkeys(cells) if not is_missing(text)]
     if not texts:
         raise table.fault(0, "time", "no row has a time. Fill them in")
@@ -97,6 +104,23 @@ def timed(rows: LinkTrace, table: Table) -> LinkTrace:
     if reader.is_dated or reader.is_daily:
         return replace(trace, clock_ns=(first_ns + reader.zone_ns) % WEEK_NS)
     return trace
+
+
+def _with_plain_dates(table: Table, role: str) -> list[str]:
+    """The cells, with ISO dates for months in words, and for a spreadsheet's numbered days."""
+    holds_dates = "date" in table.headings[table.roles[role].index].casefold()
+
+    def plain(cell: str) -> str:
+        if holds_dates and _SPREADSHEET_DAY.fullmatch(cell):
+            seconds = round(float(cell.replace(",", ".")) * DAY_NS / SECOND)
+            cell = str(_SPREADSHEET_DAY_0 + timedelta(seconds=seconds))
+        elif (date := _NAMED_MONTH.match(cell)) and (day := date[1] or date[3]):
+            cell = f"{date[4]}-{_MONTHS.index(date[2].lower()) + 1}-{day}{cell[date.end() :]}"
+        return cell.removesuffix(" 00:00:00") if role == "date" else cell
+
+    cells = table.cells(role)
+    plain_cells = {cell: plain(cell) for cell in set(cells)}
+    return [plain_cells[cell] for cell in cells]
 
 
 class _TimeReader:
