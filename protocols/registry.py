@@ -8,10 +8,11 @@ from protocols.stack import Stack
 from simulator.protocol import Protocol
 
 _REBUILT = "{name} is rebuilt from its published description."
-_HOPS_CHECKED = (
-    "Only the speed of its hops was compared with a maker's figures. Users report updates that "
-    "take 1.7 to 11 times as long as with no protocol.block_delay."
+_BEST_CASE = (
+    "With no protocol.block_delay, zigbee and thread give a best case: users report updates that "
+    "take 1.7 to 11 times as long."
 )
+_HOPS_CHECKED = f"Only the speed of its hops was compared with a maker's figures. {_BEST_CASE}"
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Entry:
     stack: str = "protocols.stack:Stack"
     evidence: str = _REBUILT  # how far its results can be trusted
     by_rules: Mapping[str, str] = field(default_factory=dict)  # other classes, by the key `rules`
+    caveat: str = ""  # for a study, in which the stack's notes differ from run to run
 
     def load(self, rules: str = "") -> type[Protocol] | None:
         path = self.by_rules.get(rules, self.protocol)
@@ -63,12 +65,14 @@ ENTRIES = {
         "protocols.ota:Zigbee",
         "protocols.ota.stack:OtaStack",
         _HOPS_CHECKED,
+        caveat=_BEST_CASE,
     ),
     "thread": Entry(
         "Each node pulls its own copy by Matter's BDX",
         "protocols.ota:Thread",
         "protocols.ota.stack:ThreadStack",
         _HOPS_CHECKED,
+        caveat=_BEST_CASE,
     ),
     "lorawan": Entry(
         "One multicast with parity, from gateways",

@@ -12,6 +12,7 @@ from beltsim.studies.optima import is_out_of_reach
 from beltsim.studies.ranking import Difference
 from beltsim.studies.record import COMPARE, GridRecord
 from beltsim.studies.variants import BATTERY_ENERGY, LAYOUT, LONG_FROM, TIME, WORST_ENERGY, Variant
+from protocols.registry import entry_for
 from scenarios.text.phrases import counted
 
 _ERRORS_SHOWN = 3
@@ -138,6 +139,14 @@ def _stations_cell(variant: Variant) -> str:
 
 
 def table_note(study: GridRecord) -> str:
+    """How to read the table, and what its protocols leave out."""
+    own = study.scenario.get("protocol", {}).get("name")
+    names = (v.settings.get(PROTOCOL, v.settings.get("protocol.name", own)) for v in study.variants)
+    caveats = {entry.caveat for entry in map(entry_for, set(names)) if entry and entry.caveat}
+    return " ".join([_how_to_read(study), *sorted(caveats)])
+
+
+def _how_to_read(study: GridRecord) -> str:
     long = f"A long run takes over {LONG_FROM} × its median, or does not finish."
     if study.kind == COMPARE and len(study.analysis.contenders) > 1:
         long += " Losses are against the first row."

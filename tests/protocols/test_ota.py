@@ -241,3 +241,9 @@ def test_too_few_stations_for_the_stacks_own_hops_are_still_placed(anywhere):
             len(beltsim.place(scenario("line", 41, "1 B", "zigbee", placement=placement)).stations)
             == 1
         )
+
+
+def test_a_study_gives_the_reported_range_only_if_it_holds_such_a_protocol():
+    line, few = scenario("line", 2, "1 B"), {"replications": 1, "jobs": 1}
+    assert "1.7 to 11" in str(beltsim.compare(line, protocol=["belt", "thread"], **few))
+    assert "1.7 to 11" not in str(beltsim.compare(line, protocol=["belt", "flood"], **few))
