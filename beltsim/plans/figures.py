@@ -8,8 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from beltsim.output.figures import style
-from beltsim.output.figures.maps import new_map
+from beltsim.output.figures import panels, style
 from beltsim.plans.goal import finished, unfinished, usual
 from beltsim.plans.record import PlanRecord, Trial
 from beltsim.plans.text import family_name
@@ -51,11 +50,11 @@ def trade_off(plan: PlanRecord, measure: str, look: Look = AS_IT_COMES) -> Figur
     return figure
 
 
-def station_map(plan: PlanRecord) -> Figure:
-    figure, chart = new_map(plan.details.drawing)
+def station_map(plan: PlanRecord, ax: Axes | None = None) -> Figure:
+    figure, chart = panels.map_panel(ax, plan.details.drawing)
     chart.nodes()
     chart.stations(plan.details.nodes, plan.stations)
-    style.add_legend(figure)
+    panels.add_legend(figure, ax)
     return figure
 
 

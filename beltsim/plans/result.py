@@ -11,6 +11,7 @@ from beltsim.studies.result import StudyResult
 from scenarios.errors import InputError
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from beltsim.studies.charts import Look
@@ -23,11 +24,11 @@ class Plan(PlanRecord, StudyResult):
     `beltsim.run` takes its `scenario`. `details` is inner, and may change.
     """
 
-    def plot_stations(self) -> "Figure":
+    def plot_stations(self, *, ax: "Axes | None" = None) -> "Figure":
         """A map of the stations."""
         from beltsim.plans.figures import station_map
 
-        return station_map(self)
+        return station_map(self, ax)
 
     def _plot(self, measure: str, look: "Look") -> "Figure":
         from beltsim.plans.figures import trade_off

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from beltsim.execution.runs import COLUMNS, Label
-from beltsim.output.figures import style
+from beltsim.output.figures import panels, style
 from beltsim.output.quantities import axis_unit
 from beltsim.studies.estimates import finite
 from beltsim.studies.text import label_text
@@ -53,21 +53,13 @@ class Look:
         height_in: float = 3.8,
         grid: Literal["x", "y", "both"] = "y",
     ) -> tuple[Figure, Axes]:
-        if self.ax is None:
-            return style.new_chart(x_label, y_label, title, height_in=height_in, grid=grid)
-        figure: Any = self.ax.figure
-        return figure.figure, style.dress(self.ax, x_label, y_label, title, grid=grid)
+        return panels.chart(self.ax, x_label, y_label, title, height_in=height_in, grid=grid)
 
     def add_legend(self, figure: Figure, title: str = "") -> None:
         """Under our own figure, or inside the user's panel."""
         names = {name for axes in figure.axes for name in axes.get_legend_handles_labels()[1]}
-        if self.ax is None:
-            columns = _LETTERS_IN_A_KEY // (6 + max(map(len, names), default=0))
-            legend = style.add_legend(figure, min(max(columns, 1), 4))
-        else:
-            handles, own = self.ax.get_legend_handles_labels()
-            once = dict(zip(own, handles, strict=True))
-            legend = self.ax.legend(once.values(), once, fontsize=style.SMALL_PT) if once else None
+        columns = _LETTERS_IN_A_KEY // (6 + max(map(len, names), default=0))
+        legend = panels.add_legend(figure, self.ax, min(max(columns, 1), 4))
         if legend is not None and title:
             legend.set_title(style.plain(title))
             legend.get_title().set_fontsize(style.SMALL_PT)

@@ -1,5 +1,7 @@
 """Every plot method draws in the Axes that it is given, and leaves the rest of the figure alone."""
 
+import inspect
+
 import pytest
 from matplotlib.figure import Figure
 
@@ -24,6 +26,13 @@ def draws_in_one_of_two(plot, *arguments):
     assert plot(*arguments, ax=ax) is figure
     assert ax.has_data() and not other.has_data() and not figure.legends
     assert all(each is other or each.get_position().x0 >= 0.5 for each in figure.axes)
+
+
+def test_every_plot_method_takes_ax():
+    public = [getattr(beltsim, name) for name in beltsim.__all__]
+    plots = [getattr(kind, name) for kind in public for name in plot_methods(kind)]
+    assert len(plots) > 15
+    assert [plot for plot in plots if "ax" not in inspect.signature(plot).parameters] == []
 
 
 @pytest.mark.parametrize("name", plot_methods(beltsim.Result))

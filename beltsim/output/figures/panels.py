@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.gridspec import GridSpec
+from matplotlib.legend import Legend
 
 from beltsim.output.figures import maps, style
 from scenarios.errors import InputError
@@ -60,12 +61,12 @@ def map_panel(ax: Axes | None, layout: Mappable, title: str = "") -> tuple[Figur
     return figure, maps.Map(axes, layout, title)
 
 
-def add_legend(figure: Figure, ax: Axes | None, columns: int = 3) -> None:
+def add_legend(figure: Figure, ax: Axes | None, columns: int = 3) -> Legend | None:
     """Under a figure of our own. In a user's figure it keeps to their panel."""
     if ax is None:
-        style.add_legend(figure, columns)
-        return
+        return style.add_legend(figure, columns)
     (axes,) = panels(ax)[1]
     handles, labels = axes.get_legend_handles_labels()
-    if once := dict(zip(labels, handles, strict=True)):
-        axes.legend(once.values(), once.keys(), fontsize=style.SMALL_PT, labelcolor=style.INK)
+    if not (once := dict(zip(labels, handles, strict=True))):
+        return None
+    return axes.legend(once.values(), once.keys(), fontsize=style.SMALL_PT, labelcolor=style.INK)
