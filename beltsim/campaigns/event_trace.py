@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import TextIO
 
-from beltsim.output.tables import csv_cell, exact_seconds
+from beltsim.output.tables import csv_cell, exact_seconds, joules_cell
 from simulator.hardware.device import Device
 from simulator.hardware.radio import OFF, RX, SLEEP, TX
 from simulator.kernel.clock import SECOND
@@ -76,7 +76,9 @@ class EventWriter(Observer):
             header += [f"to={self._ids[sender.destination]}", f"sequence={sender.sequence % 256}"]
         if sender.channel_number:
             header.append(f"channel={sender.channel_number}")
-        detail = csv_cell(" ".join([*header, _contents(message)]).strip())
+        detail = _contents(message)
+        if header:  # which names a node
+            detail = csv_cell(" ".join([*header, detail]).strip())
         self._frame_row(now_ns, node, "sent", frame, detail, None)
 
     def dropped(self, now_ns: int, node: int, message: Message) -> None:
@@ -110,7 +112,7 @@ class EventWriter(Observer):
         spent_ns = min(rx_ns - self._charged_rx_ns[node], now_ns - frame.start_ns)
         self._charged_rx_ns[node] = rx_ns
         self._hearing[node] = None
-        return f"{spent_ns * device.battery.power.rx_w / SECOND:.12g}"
+        return joules_cell(spent_ns * device.battery.power.rx_w / SECOND)
 
     def _leave_air(self, node: int) -> None:
         frame = self._last_sent.get(node)
@@ -118,7 +120,7 @@ class EventWriter(Observer):
             device = self._devices[node]
             airtime_ns = device.radio.clock.now_ns - frame.start_ns
             frame.airtime = exact_seconds(airtime_ns)
-            frame.energy = f"{airtime_ns * device.battery.power.tx_w / SECOND:.12g}"
+            frame.energy = joules_cell(airtime_ns * device.battery.power.tx_w / SECOND)
             self._flush()
 
     def _node_row(self, now_ns: int, node: int, change: str) -> None:
@@ -153,4 +155,4 @@ class EventWriter(Observer):
 
 
 def _contents(message: Message) -> str:
-    return " ".join(f"{name}={value}" for name, value in numbers_in(message).items())
+    return " ".join([f"{name}={value}" for name, value in numbers_in(message).items()])

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TextIO
 
-from beltsim.output.tables import csv_cell, exact_seconds
+from beltsim.output.tables import csv_cell, exact_seconds, joules_cell
 from simulator.hardware.device import Device
 from simulator.hardware.radio import LISTEN, SLEEP
 from simulator.kernel.clock import SECOND
@@ -98,7 +98,7 @@ class _Ledger:
 
     def _row(self, end: str, state: str, energy_j: float, checks: str = ",") -> None:
         self._spent_j += energy_j
-        row = f"{self._name},{self._since},{end},{state},{energy_j:.12g},{checks}\n"
+        row = f"{self._name},{self._since},{end},{state},{joules_cell(energy_j)},{checks}\n"
         self._writer.write_state(row)
 
     def _sample(self, left_j: float) -> None:

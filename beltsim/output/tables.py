@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -45,9 +46,16 @@ def csv_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
+@lru_cache(maxsize=256)  # the rows of a trace share their times and their airtimes
 def exact_seconds(time_ns: int) -> str:
     digits = str(time_ns).zfill(10)
     return f"{digits[:-9]}.{digits[-9:]}"
+
+
+@lru_cache(maxsize=256)
+def joules_cell(energy_j: float) -> str:
+    """Precise enough for millions of them to add up."""
+    return f"{energy_j:.12g}"
 
 
 def data_frame(table: Any) -> "DataFrame":
