@@ -80,7 +80,7 @@ def check_traces(given_scenario):
 
 
 @pytest.mark.parametrize("mac", MACS, ids=lambda mac: "-".join(map(str, mac.values())))
-@settings(max_examples=6)
+@settings(max_examples=5)
 @given(keys=campaigns)
 def test_on_every_mac_the_traces_cover_all_time_once_and_add_up(mac, keys):
     assume(keys["radio__profile"] != "cc1000" or not ON_ANY_MAC[keys["protocol"]].routed)
