@@ -73,7 +73,7 @@ def summarise(
             placed.lower_bound,
             bool(placed.optimal),
         ),
-        theory=predict(campaign),
+        theory=predict(campaign, outcome),
         seed=scenario.seed,
         replication=replication,
         scenario=scenario.to_dict(),
@@ -100,7 +100,7 @@ def with_locations(summary: record.Summary, layout: Layout) -> record.Summary:
     return replace(summary, where=where)
 
 
-def predict(campaign: Campaign) -> record.Theory:
+def predict(campaign: Campaign, outcome: Outcome) -> record.Theory:
     network, hop_ns = campaign.site.network, campaign.hop_delay_ns
     if campaign.stack.sends_frames:
         hop_ns += campaign.image_airtime_ns
@@ -111,12 +111,20 @@ def predict(campaign: Campaign) -> record.Theory:
     alphas = campaign.scenario.radio.eps_amp * network.send_radius_m**2 / covered  # Eq. 3
     pages, hops = math.ceil(len(campaign.image) / _PAGE_BYTES), campaign.max_hops
     page_turns = min(hops * pages, hops + _HOPS_BETWEEN_SENDERS * (pages - 1))  # Hui and Culler
+    first_hop_s = _first_hop_s(campaign, outcome)
     return record.Theory(
         hop_time_s=hop_ns / SECOND,
         time_s=campaign.max_hops * hop_ns / SECOND,
         tx_energy_j=8 * len(campaign.image) * float(alphas.sum()),
         pipeline_time_s=page_turns * campaign.image_airtime_ns / pages / SECOND,
+        first_hop_s=first_hop_s,
+        time_by_first_hop_s=None if first_hop_s is None else hops * first_hop_s,
     )
+
+
+def _first_hop_s(campaign: Campaign, outcome: Outcome) -> float | None:
+    neighbours = [node for node in np.flatnonzero(campaign.hops == 1) if node not in outcome.missed]
+    return float(np.median(outcome.milestones_ns[neighbours, -1])) / SECOND if neighbours else None
 
 
 def detail(campaign: Campaign, outcome: Outcome, baseline: Baseline) -> record.Details:

@@ -239,8 +239,9 @@ def _theory(result: CampaignRecord) -> Section:
         rows.append((each.name, predicted, simulated, ratio))
     caption = (
         "The equations are those of Duan et al. (IEEE Access, 2019). They leave out headers, "
-        "control frames, waiting and loss. Eq. 5 also counts the nodes behind a sender as served, "
-        "which halves the cost on a line."
+        "control frames, waiting and loss, unless Δt is measured on the first hop. Eq. 7 then "
+        "still leaves out that pages travel at once. Eq. 5 also counts the nodes behind a sender "
+        "as served, which halves the cost on a line."
     )
     if result.mules:
         caption += " They know only fixed stations, and so nothing of the time that a mule travels."

@@ -69,9 +69,11 @@ class IdleDraw:
 @dataclass(frozen=True)
 class Theory:
     hop_time_s: float  # Δt: in `ideal` as set, else the image's airtime plus `hop_delay`
-    time_s: float  # the paper's Eq. 7: hops × Δt
+    time_s: float  # the paper's Eq. 7: hops × that Δt
     tx_energy_j: float  # the paper's Eq. 5: bits × N × α
     pipeline_time_s: float  # airtime alone, with pages three hops apart
+    first_hop_s: float | None = None  # Δt as measured: the median time of the nodes one hop away
+    time_by_first_hop_s: float | None = None  # Eq. 7 with that Δt
 
 
 @dataclass(frozen=True)

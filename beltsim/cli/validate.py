@@ -11,22 +11,35 @@ def command(
     claims: Annotated[
         list[str] | None,
         typer.Option(
-            "--claims", metavar="A,B", help="Only these, by id or its first word: eq6,lemma1."
+            "--claims", metavar="A,B", help="Only these, by id or number: eq6,fig10,table2."
         ),
     ] = None,
     full: Annotated[
-        bool, typer.Option("--full", help="Redo the paper's tables and figures: about 5 minutes.")
+        bool, typer.Option("--full", help="Use the paper's own sizes, which takes far longer.")
     ] = False,
+    layouts: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--layouts",
+            metavar="PATH",
+            help="Judge OMSS on this layout too, or on those in this folder. May be repeated.",
+        ),
+    ] = None,
     seed: options.SeedOption = None,
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Test the paper's claims by simulation, in about a minute."""
+    """Test the paper's claims by simulation, in about two minutes."""
     from beltsim.paper_claims.validate import Stopped, validate
 
     try:
         validation = validate(
-            claims or None, full=full, seed=1 if seed is None else seed, out=out, progress=True
+            claims or None,
+            full=full,
+            layouts=layouts or (),
+            seed=1 if seed is None else seed,
+            out=out,
+            progress=True,
         )
     except Stopped as stopped:
         if as_json:

@@ -23,7 +23,7 @@ class Checkpoint:
             raise not_ours(folder, foreign)
 
     def findings_for(self, wanted: ValidationRecord) -> dict[str, Finding]:
-        """Those that the same version found, with the same seed and sizes."""
+        """Those that the same version found, with the same seed, sizes and layouts."""
         saved = self._read(self._name)
         if saved is None or _terms(saved) != _terms(wanted):
             return {}
@@ -43,5 +43,5 @@ class Checkpoint:
             return None
 
 
-def _terms(validation: ValidationRecord) -> tuple[str, int, bool]:
-    return validation.version, validation.seed, validation.full
+def _terms(validation: ValidationRecord) -> tuple[str, int, bool, list[str]]:
+    return validation.version, validation.seed, validation.full, validation.layouts

@@ -1,16 +1,37 @@
 """The plots behind the verdicts on the paper's claims."""
 
+from collections.abc import Sequence
+
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from beltsim.output.figures import style
+from beltsim.output.figures import panels, style
 from beltsim.output.quantities import figure as in_figures
 from beltsim.paper_claims.record import Curve, Plot
 
+_PANEL_IN = 5.0, 3.4
+_KEY_IN = 0.4
 
-def draw(plot: Plot, titled: bool = True) -> Figure:
-    figure, axes = style.new_chart(plot.x_label, plot.y_label, plot.title if titled else "")
+
+def draw(plots: Sequence[Plot], titled: bool = True, ax: panels.Given = None) -> Figure:
+    """A panel for each plot. They share one key, so their curves must come in the same order."""
+    rows = 2 if len(plots) in (4, 6) else 1
+    columns = len(plots) // rows
+    figure, axes = panels.panels(ax, [1] * rows, columns=columns)
+    for each, plot in zip(axes, plots, strict=True):
+        _draw_on(each, plot, titled)
+    if ax is None and len(plots) > 1:
+        figure.set_size_inches(_PANEL_IN[0] * columns, _PANEL_IN[1] * rows + _KEY_IN)
+    labels = {curve.label for plot in plots for curve in plot.curves}
+    if len(labels) > 1:
+        across = columns * (3 if max(map(len, labels)) > 12 else 4)
+        panels.add_legend(figure, None if ax is None else axes[0], across)
+    return figure
+
+
+def _draw_on(axes: Axes, plot: Plot, titled: bool) -> None:
+    style.dress(axes, plot.x_label, plot.y_label, plot.title if titled else "")
     measured = [curve for curve in plot.curves if curve.kind != "theory"]
     for number, curve in enumerate(measured):
         _draw_measured(axes, curve, number)
@@ -19,9 +40,6 @@ def draw(plot: Plot, titled: bool = True) -> Figure:
             axes.plot(curve.x, curve.y, "--", color=style.INK, label=style.plain(curve.label))
     _ring_limited(axes, measured)
     _set_scales(axes, plot)
-    if len(plot.curves) > 1:
-        style.add_legend(figure, 3 if max(len(each.label) for each in plot.curves) > 12 else 4)
-    return figure
 
 
 def _draw_measured(axes: Axes, curve: Curve, number: int) -> None:
@@ -35,6 +53,9 @@ def _draw_measured(axes: Axes, curve: Curve, number: int) -> None:
         color=style.colour_of(number),
         label=style.plain(curve.label),
     )
+    if curve.low:
+        colour = style.colour_of(number)
+        axes.vlines(curve.x, curve.low, curve.high, color=colour, linewidth=3, alpha=0.35)
 
 
 def _ring_limited(axes: Axes, curves: list[Curve]) -> None:

@@ -1,12 +1,13 @@
 """The layouts and station counts on which placements are judged."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
-from beltsim.paper_claims.experiments import MINE, Experiments, Shape, Siting
+from beltsim.paper_claims.experiments import BUNDLED, MINE, Experiments, Shape, Siting
 
 STATIONS = (3, 5, 10, 20)
 TUNNEL_DEGREE = 2.05  # a few loops, as in a mine
-FIGURE_10_STATIONS = 10
 
 
 @dataclass(frozen=True)
@@ -26,27 +27,31 @@ class Instance:
         return any(self.by(method).limited for method in ("optimal", *methods))
 
 
+def instances_on(
+    experiments: Experiments, shapes: Iterable[Shape], counts: Iterable[int] = STATIONS
+) -> list[Instance]:
+    """Less those with a station for every second node, which leave little to choose."""
+    return [
+        Instance(experiments, shape, count)
+        for shape in shapes
+        for count in counts
+        if 2 * count < (shape.nodes or experiments.graph(shape).node_count)
+    ]
+
+
 def belts(experiments: Experiments, nodes: int, mean_degree: float) -> list[Shape]:
     return [Shape("belt", nodes, mean_degree, draw) for draw in range(experiments.sizes.layouts)]
 
 
-def by_size(experiments: Experiments) -> list[Instance]:
-    """Figure 9's."""
-    return [
-        Instance(experiments, shape, count)
-        for nodes in experiments.sizes.accuracy_nodes
-        for shape in belts(experiments, nodes, TUNNEL_DEGREE)
-        for count in STATIONS
-    ]
+def sites(experiments: Experiments) -> dict[str, list[Shape]]:
+    """The families that are not drawn at random."""
+    bundled = [Shape(BUNDLED, source=name) for name in experiments.sizes.sites]
+    both = {"bundled sites": bundled, "your layouts": experiments.given}
+    return {name: shapes for name, shapes in both.items() if shapes}
 
 
-def by_degree(experiments: Experiments) -> list[Instance]:
-    """Figure 10's."""
-    return [
-        Instance(experiments, shape, FIGURE_10_STATIONS)
-        for mean_degree in experiments.sizes.mean_degrees
-        for shape in belts(experiments, experiments.sizes.accuracy_nodes[-1], mean_degree)
-    ]
+def name_of(site: Shape) -> str:
+    return Path(site.source).name
 
 
 def families(experiments: Experiments) -> dict[str, list[Shape]]:

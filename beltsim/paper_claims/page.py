@@ -1,6 +1,8 @@
-"""The report on the paper's claims."""
+"""The report on the paper's claims: a summary, which links to a folded card for each."""
 
+import shlex
 from collections import Counter
+from dataclasses import dataclass
 
 from beltsim.output.html.blocks import (
     Badge,
@@ -13,13 +15,25 @@ from beltsim.output.html.blocks import (
     Tile,
     provenance,
 )
-from beltsim.output.html.page import Page
+from beltsim.output.html.markup import Html, joined, tag
+from beltsim.output.html.page import Page, asset
+from beltsim.output.quantities import NOTHING, quantity
 from beltsim.paper_claims.claims import CLAIMS
 from beltsim.paper_claims.figures import draw
-from beltsim.paper_claims.record import Case, Finding, ValidationRecord
-from beltsim.paper_claims.text import by_origin, side_by_side, tally, unfinished_remark
+from beltsim.paper_claims.intervals import CONFIDENCE
+from beltsim.paper_claims.record import Case, Finding, Tally, ValidationRecord
+from beltsim.paper_claims.text import (
+    agreement,
+    by_origin,
+    side_by_side,
+    tally,
+    unfinished_remark,
+    verdict_of,
+)
 
-_TONES = {"holds": True, "holds with conditions": None, "fails": False}
+_PACKAGE = "beltsim.paper_claims"
+_TONES = {"holds": True, "fails": False}
+_MOST_OPEN_CASES = 12
 
 
 def validation_page(validation: ValidationRecord) -> Page:
@@ -31,71 +45,119 @@ def validation_page(validation: ValidationRecord) -> Page:
         answer=first,
         explanation=[
             "The claims are those of Duan et al., “Optimal Multi-Base-Station Selection for "
-            "Belt-Area Wireless Sensor Networks” (IEEE Access 7, 2019), and the rules that we "
-            "offer in place of some. Each was measured in several cases.",
+            "Belt-Area Wireless Sensor Networks” (IEEE Access 7, 2019). Each was measured in "
+            "several cases, and under each reading where the paper allows more than one.",
             *filter(None, more),
         ],
         tiles=_tiles(claims),
         sections=[
             *(_overview(heading, findings) for heading, findings in groups.items()),
-            *map(_section, claims),
+            Section(
+                "The evidence", [_Evidence(each) for group in groups.values() for each in group]
+            ),
             provenance(None, validation.seed, validation.version, _command(validation)),
         ],
+        styles=[asset(_PACKAGE, "claims.css")],
+        scripts=[asset(_PACKAGE, "claims.js")],
     )
 
 
 def _tiles(claims: list[Finding]) -> list[Tile]:
-    paper = Counter(each.verdict for each in claims if not each.ours)
+    paper = Counter(each.verdict if each.decided else "" for each in claims if not each.ours)
     ours = [each.verdict for each in claims if each.ours]
     of_the_paper = [
         Tile("The paper: hold", str(paper["holds"]), "every case agrees"),
         Tile("The paper: hold in part", str(paper["holds with conditions"]), "some cases agree"),
         Tile("The paper: fail", str(paper["fails"]), "no case agrees"),
     ]
-    own = Tile("Our own rules: hold", f"{ours.count('holds')} of {len(ours)}", "counted apart")
+    if paper[""]:
+        of_the_paper.append(Tile("The paper: undecided", str(paper[""]), "too close to call"))
+    own = Tile("Our own tests: hold", f"{ours.count('holds')} of {len(ours)}", "counted apart")
     return [*(of_the_paper if paper else []), *([own] if ours else [])]
 
 
+def _badge(found: Tally) -> Badge:
+    return Badge(verdict_of(found), _TONES.get(verdict_of(found)))
+
+
 def _overview(heading: str, claims: list[Finding]) -> Section:
+    def claim(finding: Finding) -> Html:
+        readings = (f"{name}: {agreement(each)}" for name, each in finding.readings.items())
+        link = tag("a", finding.source, href=f"#{finding.id}", id=f"summary-{finding.id}")
+        return joined(
+            link, f": {finding.statement}", tag("div", " · ".join(readings), class_="note")
+        )
+
+    rows: list[list[str | Badge]] = [
+        [claim(each), _badge(each.tally), agreement(each.tally)] for each in claims
+    ]
+    return Section(heading, [Table(["Claim", "Verdict", "Cases that agree"], rows)])
+
+
+@dataclass(frozen=True)
+class _Evidence:
+    finding: Finding
+
+    def html(self) -> Html:
+        each = self.finding
+        heading = tag("summary", each.source, " ", tag("span", each.id, class_="note"))
+        back = tag("p", tag("a", "Back to the summary", href=f"#summary-{each.id}"), class_="back")
+        blocks = (block.html() for block in _blocks(each))
+        return tag("details", heading, *blocks, back, id=each.id, class_="claim")
+
+
+def _blocks(finding: Finding) -> list[Block]:
+    notes = [finding.method, finding.rule]
+    if any(case.low is not None or case.high is not None for case in finding.cases):
+        notes.append(
+            f"Intervals and bars are for {100 * CONFIDENCE:g} % confidence. A case is undecided "
+            "if its interval allows both answers."
+        )
+    if finding.timed:
+        notes.append("These are times of our own code on this machine, and vary from run to run.")
+    tallies = finding.readings or {"All cases": finding.tally}
+    verdicts: list[list[str | Badge]] = [
+        [name, _badge(each), agreement(each)] for name, each in tallies.items()
+    ]
+    cases, count = _cases(finding.cases), len(finding.cases)
+    files = ", ".join(f"{each.name}.csv, .svg and .pdf" for each in finding.exhibits)
+    return [
+        Text(finding.statement),
+        Text(" ".join(notes), quiet=True),
+        Table(["Reading", "Verdict", "Cases that agree"], verdicts),
+        cases if count <= _MOST_OPEN_CASES else Folded(f"All {count} cases", [cases]),
+        *(Folded(each.title, [Table(each.header, each.rows)]) for each in finding.tables),
+        *(Chart(draw([plot], titled=False), plot.title) for plot in finding.plots),
+        *([Text(f"Saved beside this page as {files}.", quiet=True)] if files else []),
+    ]
+
+
+def _cases(cases: list[Case]) -> Table:
+    with_intervals = any(_interval(case) != NOTHING for case in cases)
     rows: list[list[str | Badge]] = [
         [
-            f"{each.source}: {each.statement}",
-            *side_by_side(each),
-            Badge(each.verdict, _TONES[each.verdict]),
-            each.agreement,
+            case.name + " (a time limit struck)" * case.limited,
+            *side_by_side(case),
+            *[_interval(case)] * with_intervals,
+            Badge("agrees" if case.agrees else "disagrees", case.agrees)
+            if case.decided
+            else Badge("undecided"),
         ]
-        for each in claims
+        for case in cases
     ]
-    header = ["Claim", "Predicted", "Measured", "Verdict", "Agree"]
-    caption = "The figures are those of the first case that disagrees, or else of the first case."
-    return Section(heading, [Table(header, rows, caption)])
+    return Table(["Case", "Predicted", "Measured", *["Interval"] * with_intervals, "Result"], rows)
 
 
-def _section(finding: Finding) -> Section:
-    cases = Table(["Case", "Predicted", "Measured", "Result"], list(map(_row, finding.cases)))
-    blocks: list[Block] = [
-        Text(finding.statement),
-        Text(f"{finding.method} {finding.rule}", quiet=True),
-        cases,
-        *(Chart(draw(plot, titled=False), plot.title) for plot in finding.plots),
-        *(Folded(each.title, [Table(each.header, each.rows)]) for each in finding.tables),
-    ]
-    if finding.timed:
-        note = "These are times of our own code on this machine, and vary from run to run."
-        blocks.append(Text(note, quiet=True))
-    return Section(f"{finding.source} ({finding.id}): {finding.verdict}", blocks)
-
-
-def _row(case: Case) -> list[str | Badge]:
-    return [
-        case.name + " (a time limit struck)" * case.limited,
-        *side_by_side(case),
-        Badge("agrees" if case.agrees else "disagrees", case.agrees),
-    ]
+def _interval(case: Case) -> str:
+    low, high = (None if end is None else quantity(end, "") for end in (case.low, case.high))
+    if low and high:
+        return f"{low} to {high}"
+    return f"> {low}" if low else f"< {high}" if high else NOTHING
 
 
 def _command(validation: ValidationRecord) -> str:
     asked = {*(each.id for each in validation.claims), *validation.untested}
     ids = [each for each in CLAIMS if each in asked]
     chosen = "" if ids == list(CLAIMS) else f" --claims {','.join(ids)}"
+    chosen += "".join(f" --layouts {shlex.quote(each)}" for each in validation.layouts)
     return f"beltsim validate --seed {validation.seed}{' --full' * validation.full}{chosen}"

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 KIB = 1024
+ONE_PAGE_BYTES = 512  # of Deluge and of MNP
 
 
 @dataclass(frozen=True)
@@ -14,16 +15,18 @@ class Sizes:
     ranked_replications: int
     mine_image_bytes: int
     mine_stations: tuple[int, ...]
-    layouts: int  # drawn for each point of Figures 9 and 10
+    layouts: int  # drawn for each kind of belt on which the lemmas are tested
+    accuracy_layouts: int  # drawn for each θ and N of Figures 9 and 10
     accuracy_nodes: tuple[int, ...]  # Figure 9; Figure 10 takes the last
+    sites: tuple[str, ...]  # the bundled scenarios on which OMSS is judged
     mean_degrees: tuple[float, ...]  # Figures 8 and 10
-    timed_layouts: int  # drawn for each cell of Table 1
+    looks: tuple[int, ...]  # a timed case stops at the first of these counts of turns that decides
     table_2_nodes: tuple[int, ...]
+    table_2_looped_nodes: tuple[int, ...]  # with many loops, where each run takes longer
     table_2_stations: tuple[int, ...]
-    table_2_layouts: int
-    table_2_limit_s: float
-    scale_nodes: tuple[int, ...]  # Figures 11 and 12
-    scale_limit_s: float
+    figure_11_nodes: tuple[int, ...]
+    figure_12_nodes: tuple[int, ...]
+    race_limit_s: float  # for each run of Table 2 and Figures 11 and 12
 
 
 QUICK = Sizes(
@@ -35,15 +38,17 @@ QUICK = Sizes(
     mine_image_bytes=4 * KIB,
     mine_stations=(1, 3, 8, 20),
     layouts=2,
+    accuracy_layouts=10,
     accuracy_nodes=(100, 250),
-    mean_degrees=(2.0, 2.5, 3.0),
-    timed_layouts=3,
+    sites=("mine", "metro", "tunnel"),
+    mean_degrees=(2.0, 2.25, 2.5, 2.75, 3.0),
+    looks=(4, 8, 16),
     table_2_nodes=(500, 2000, 8000),
+    table_2_looped_nodes=(500, 2000),
     table_2_stations=(5, 20),
-    table_2_layouts=1,
-    table_2_limit_s=2,
-    scale_nodes=(2000, 6000),
-    scale_limit_s=2,
+    figure_11_nodes=(2000, 6000),
+    figure_12_nodes=(10_000, 20_000),
+    race_limit_s=1,
 )
 
 FULL = Sizes(
@@ -55,27 +60,31 @@ FULL = Sizes(
     mine_image_bytes=24 * KIB,
     mine_stations=(1, 2, 3, 5, 10, 20),
     layouts=5,
+    accuracy_layouts=10,
     accuracy_nodes=(100, 200, 300, 400, 500),
+    sites=("mine", "metro", "tunnel"),
     mean_degrees=(2.0, 2.25, 2.5, 2.75, 3.0),
-    timed_layouts=10,
+    looks=(10, 20, 40),
     table_2_nodes=(500, 700, 1000, 2000, 5000, 8000),
+    table_2_looped_nodes=(500, 2000, 8000),
     table_2_stations=(5, 10, 20),
-    table_2_layouts=2,
-    table_2_limit_s=5,
-    scale_nodes=(2000, 4000, 6000, 10_000, 30_000, 100_000),
-    scale_limit_s=15,
+    figure_11_nodes=(2000, 4000, 6000),
+    figure_12_nodes=(10_000, 30_000, 100_000),
+    race_limit_s=4,
 )
 
 # The share of a quick validation's time that its longer claims take, in per cent, for the estimate
 # of the time left. Each of the others takes about 1 %.
 EFFORT = {
-    "eq5-total-energy": 3,
-    "eq6-electronics": 7,
-    "eq10-hop-radius": 7,
-    "lemma3-lower-bound": 4,
-    "fig9-beats-baselines": 19,
-    "table1-time-and-nodes": 5,
-    "table2-beats-exact": 30,
-    "fig11-large-layouts": 9,
-    "mine-more-stations": 3,
+    "eq5-total-energy": 2,
+    "eq6-electronics": 2,
+    "eq10-hop-radius": 4,
+    "eq27-near-optimum": 8,
+    "fig9-beats-baselines": 14,
+    "fig8-time-grows": 3,
+    "table1-time-and-nodes": 9,
+    "fig13-placing-time": 5,
+    "table2-beats-exact": 24,
+    "fig11-large-layouts": 17,
+    "mine-more-stations": 7,
 }

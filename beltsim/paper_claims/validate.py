@@ -8,16 +8,15 @@ from pathlib import Path
 from beltsim.output.progress import Progress
 from beltsim.paper_claims.checkpoint import Checkpoint
 from beltsim.paper_claims.claim import Claim
-from beltsim.paper_claims.claims import (
-    CLAIMS,
-)
 from beltsim.paper_claims.experiments import Experiments
 from beltsim.paper_claims.folder import FOLDER, unwritten, write_validation
+from beltsim.paper_claims.names import chosen_claims
+from beltsim.paper_claims.own_layouts import Location, own_layouts
 from beltsim.paper_claims.record import SCHEMA, Finding, Timing
 from beltsim.paper_claims.result import Validation
 from beltsim.paper_claims.sizes import EFFORT, FULL, QUICK
 from beltsim.version import __version__
-from scenarios.errors import InputError, gathered_warnings
+from scenarios.errors import gathered_warnings
 from scenarios.loading import load_scenario
 
 
@@ -33,28 +32,32 @@ def validate(
     claims: str | Iterable[str] | None = None,
     *,
     full: bool = False,
+    layouts: Location | Iterable[Location] = (),
     seed: int = 1,
     out: str | os.PathLike[str] | None = None,
     progress: bool = False,
 ) -> Validation:
-    """Test the paper's claims: all of them, or those named by id or by its first word, as "eq6".
+    """Test the paper's claims: all of them, or those named by id or by number, as "fig10".
 
-    `full` redoes the paper's tables and figures at their own sizes. Each claim is saved in `out`
+    `full` redoes the paper's tables and figures at their own sizes. OMSS is also judged on
+    `layouts`, which are layout files, scenarios or folders of them. Each claim is saved in `out`
     as it is finished, and a validation that was stopped goes on from there.
     """
     started_s = time.perf_counter()
-    chosen = _chosen(claims)
+    chosen = chosen_claims(claims)
     experiments = Experiments(
         load_scenario({"layout": {"generator": "line"}}, {"seed": seed}).seed,
         FULL if full else QUICK,
     )
+    experiments.given = own_layouts(experiments, layouts)
+    own = [shape.source for shape in experiments.given]
     findings: dict[str, Finding] = {}
 
     def so_far() -> Validation:
         done = [findings[claim.id] for claim in chosen if claim.id in findings]
         left = [claim.id for claim in chosen if claim.id not in findings]
         timing = Timing(time.perf_counter() - started_s)
-        return Validation(SCHEMA, __version__, experiments.seed, full, done, timing, left)
+        return Validation(SCHEMA, __version__, experiments.seed, full, done, timing, left, own)
 
     with (
         gathered_warnings(silent=True),  # the layouts are ours, and some are crowded on purpose
@@ -83,17 +86,3 @@ def validate(
 
 def _effort(claim: Claim) -> float:
     return EFFORT.get(claim.id, 1)
-
-
-def _chosen(claims: str | Iterable[str] | None) -> list[Claim]:
-    if claims is None:
-        return list(CLAIMS.values())
-    written = [claims] if isinstance(claims, str) else claims
-    names = [name.strip().lower() for each in written for name in str(each).split(",")]
-    wanted = set()
-    for name in [name for name in names if name] or [""]:
-        matches = {each for each in CLAIMS if name in (each, each.partition("-")[0])}
-        if not matches:
-            raise InputError(f'--claims: no claim is called "{name}". Use {", ".join(CLAIMS)}.')
-        wanted |= matches
-    return [claim for claim in CLAIMS.values() if claim.id in wanted]

@@ -60,3 +60,9 @@ def test_all_relays_send_one_copy_of_the_image():
 
     outcome(nodes=4, protocol="ideal", observer=Keeper())
     assert len(messages) == 3 and len(set(map(id, messages))) == 1
+
+
+def test_both_readings_of_eq_7_are_exact_in_the_papers_model():
+    theory = ideal().theory
+    assert (theory.first_hop_s, theory.time_by_first_hop_s) == approx((0.032, 3.2))
+    assert ideal(nodes=1).theory.first_hop_s is None

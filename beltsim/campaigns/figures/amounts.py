@@ -52,14 +52,18 @@ def losses_by_cause(result: Summary) -> Amounts:
 
 def predictions(result: Summary) -> list[Prediction]:
     theory, time_s = result.theory, result.completion_time_s
-    by_hops = f"hops × Δt = {result.max_hops:,} × {duration(theory.hop_time_s)} (Eq. 7)"
+
+    def by_eq_7(reading: str, hop_s: float, predicted_s: float) -> Prediction:
+        basis = f"hops × Δt = {result.max_hops:,} × {duration(hop_s)} (Eq. 7)"
+        return Prediction(f"Time, with Δt {reading}", basis, predicted_s, time_s, "s")
+
+    sends_frames = traits_of(result.protocol).sends_frames
+    found = [by_eq_7("the airtime" if sends_frames else "as set", theory.hop_time_s, theory.time_s)]
+    if sends_frames:
+        if theory.first_hop_s is not None and theory.time_by_first_hop_s is not None:
+            found.append(by_eq_7("the first hop", theory.first_hop_s, theory.time_by_first_hop_s))
+        by_airtime = "airtime alone, for pages that travel three hops apart (Hui and Culler)"
+        found.append(Prediction("Time, pipelined", by_airtime, theory.pipeline_time_s, time_s, "s"))
     by_bits = "bits × nodes × α, in the amplifier only (Eq. 5)"
-    by_airtime = "airtime alone, for pages that travel three hops apart (Hui and Culler)"
-    found = [
-        Prediction("Time, hop by hop", by_hops, theory.time_s, time_s, "s"),
-        Prediction("Energy for sending", by_bits, theory.tx_energy_j, result.energy_j.tx, "J"),
-    ]
-    if traits_of(result.protocol).sends_frames:
-        pipelined_s = theory.pipeline_time_s
-        found.insert(1, Prediction("Time, pipelined", by_airtime, pipelined_s, time_s, "s"))
-    return found
+    sending_j = theory.tx_energy_j, result.energy_j.tx
+    return [*found, Prediction("Energy for sending", by_bits, *sending_j, "J")]

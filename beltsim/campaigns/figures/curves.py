@@ -104,7 +104,9 @@ def draw_distance_time(axes: Axes, result: CampaignRecord, title: str = "") -> N
         label="A node is updated",
     )
     predicted = (0, result.theory.time_s / worth_s), (0, result.max_hops)
-    axes.plot(*predicted, color=style.RED, linestyle="--", linewidth=1.3, label="Theory: hops × Δt")
+    axes.plot(
+        *predicted, color=style.RED, linestyle="--", linewidth=1.3, label="Eq. 7: hops × airtime"
+    )
     _count_upwards(axes, 1.04 * max(result.max_hops, 1))
 
 

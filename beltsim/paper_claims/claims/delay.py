@@ -7,13 +7,14 @@ from statistics import fmean
 import numpy as np
 
 from beltsim.output.quantities import duration
-from beltsim.paper_claims.claim import Claim, Evidence, Reading, Relation, Rule
+from beltsim.paper_claims.claim import Claim, Evidence, Measurement, Relation, Rule
 from beltsim.paper_claims.claims.energy import PROTOCOLS
-from beltsim.paper_claims.experiments import Experiments, Shape, Trial
+from beltsim.paper_claims.experiments import Cost, Experiments, Shape, Trial
 from beltsim.paper_claims.record import Curve, Listing, Plot
-from beltsim.paper_claims.sizes import KIB
+from beltsim.paper_claims.sizes import KIB, ONE_PAGE_BYTES
 from protocols.deluge.settings import TINYOS_PAGE
 from protocols.mnp.settings import MnpSettings
+from scenarios.units import SIZE
 
 _HOPS = (1, 2, 4, 8, 16)
 _IMAGE_BYTES = 16 * KIB
@@ -28,36 +29,47 @@ _RANKED_IMAGE_BYTES = 6 * KIB
 _WIDE_GAP = 1.25
 
 
-def _line_s(experiments: Experiments, protocol: str, hops: int, image_bytes: int) -> float:
-    count = experiments.sizes.replications
+def _line(experiments: Experiments, protocol: str, hops: int, image_bytes: int) -> Cost:
+    is_short = hops == 1 or image_bytes == ONE_PAGE_BYTES  # and so cheap, and ruled by chance
+    count = experiments.sizes.replications * (10 if is_short else 1)
     return experiments.cost(
         Trial(Shape("line", hops + 1), protocol, image_bytes, replications=count)
-    ).time_s
+    )
 
 
 def hop_time(experiments: Experiments) -> Evidence:
-    readings, curves = [], [Curve("Eq. 7", list(_HOPS), list(_HOPS), "theory")]
+    cases, curves = [], [Curve("Eq. 7", list(_HOPS), list(_HOPS), "theory")]
     for protocol in (*PROTOCOLS, "moap"):
-        times_s = [_line_s(experiments, protocol, hops, _IMAGE_BYTES) for hops in _HOPS]
-        name = f"{protocol}, {_HOPS[-1]} hops"
-        readings.append(Reading(name, _HOPS[-1] * times_s[0], times_s[-1], "s"))
+        for size in (_IMAGE_BYTES, ONE_PAGE_BYTES):
+            alone, whole = (_line(experiments, protocol, hops, size) for hops in (1, _HOPS[-1]))
+            hop_s = {
+                "Δt a lone hop": alone.time_s,
+                "Δt the first hop": whole.first_hop_s,
+                "Δt the airtime": whole.airtime_s,
+            }
+            name = f"{protocol}, {SIZE.format(size)}, {_HOPS[-1]} hops"
+            cases += [
+                Measurement(name, _HOPS[-1] * each_s, whole.time_s, "s", reading=reading)
+                for reading, each_s in hop_s.items()
+            ]
+        times_s = [_line(experiments, protocol, hops, _IMAGE_BYTES).time_s for hops in _HOPS]
         curves.append(Curve(protocol, list(_HOPS), [each / times_s[0] for each in times_s]))
-    return Evidence(readings, [Plot("Time against hops", "Hops", "Time ÷ that of one hop", curves)])
+    return Evidence(cases, [Plot("Time against hops", "Hops", "Time ÷ that of a lone hop", curves)])
 
 
 def pipeline_time(experiments: Experiments) -> Evidence:
-    readings, rows = [], []
+    cases, rows = [], []
     for protocol, page_bytes in _PAGE_BYTES.items():
         *times_s, held_out_s = (
-            _line_s(experiments, protocol, hops, pages * page_bytes)
+            _line(experiments, protocol, hops, pages * page_bytes).time_s
             for hops, pages in (*_FITTED, _HELD_OUT)
         )
         fit_s = np.linalg.lstsq([(*point, 1) for point in _FITTED], times_s)[0]
         name = f"{protocol}, {_HELD_OUT[0]} hops, {_HELD_OUT[1]} pages"
-        readings.append(Reading(name, float(fit_s @ (*_HELD_OUT, 1)), held_out_s, "s"))
+        cases.append(Measurement(name, float(fit_s @ (*_HELD_OUT, 1)), held_out_s, "s"))
         rows.append([protocol, f"{page_bytes:,} B", *(f"{each:.2f} s" for each in fit_s)])
     table = Listing("The fitted terms", ["Protocol", "Page", "a", "b", "c"], rows)
-    return Evidence(readings, tables=[table])
+    return Evidence(cases, tables=[table])
 
 
 def hop_radius(experiments: Experiments) -> Evidence:
@@ -70,7 +82,7 @@ def hop_radius(experiments: Experiments) -> Evidence:
         for draw, method in enumerate(methods)
     ]
     radii: list[float] = [siting.radius for siting in sitings]
-    readings, curves, columns = [], [], []
+    cases, curves, columns = [], [], []
     for protocol in PROTOCOLS:
         count = sizes.ranked_replications
         trials = (
@@ -78,15 +90,15 @@ def hop_radius(experiments: Experiments) -> Evidence:
             for each in sitings
         )
         times_s = [experiments.cost(trial).time_s for trial in trials]
-        readings += _ranked_rightly(protocol, radii, times_s)
+        cases += _ranked_rightly(protocol, radii, times_s)
         curves.append(Curve(protocol, radii, [each / times_s[0] for each in times_s], "points"))
         columns.append(map(duration, times_s))
     plot = Plot("Time against radius", "Radius (hops)", "Time ÷ the optimal placement's", curves)
     rows = [list(row) for row in zip(methods, map(str, radii), *columns, strict=True)]
-    return Evidence(readings, [plot], [Listing("Times", ["Method", "Radius", *PROTOCOLS], rows)])
+    return Evidence(cases, [plot], [Listing("Times", ["Method", "Radius", *PROTOCOLS], rows)])
 
 
-def _ranked_rightly(protocol: str, radii: list[float], times_s: list[float]) -> list[Reading]:
+def _ranked_rightly(protocol: str, radii: list[float], times_s: list[float]) -> list[Measurement]:
     """Of the pairs of placements with different radii, the share whose smaller is the faster."""
     outcomes: dict[str, list[bool]] = {"a quarter or more": [], "under a quarter": []}
     for (near, near_s), (far, far_s) in combinations(sorted(zip(radii, times_s, strict=True)), 2):
@@ -94,7 +106,9 @@ def _ranked_rightly(protocol: str, radii: list[float], times_s: list[float]) -> 
             gap = "a quarter or more" if far >= _WIDE_GAP * near else "under a quarter"
             outcomes[gap].append(near_s < far_s)
     return [
-        Reading(f"{protocol}, radii {gap} apart ({len(right)} pairs)", 100, 100 * fmean(right), "%")
+        Measurement(
+            f"{protocol}, radii {gap} apart ({len(right)} pairs)", 100, 100 * fmean(right), "%"
+        )
         for gap, right in outcomes.items()
         if right
     ]
@@ -106,9 +120,13 @@ CLAIMS = (
         "Eq. 7",
         "A campaign takes the time of one hop, times the hops to the farthest node.",
         "A campaign takes hops × Δt. "
-        "A 16 KiB image on a line. Δt is the time that the same protocol takes over one hop.",
+        "On a line, with an image of many pages and with one of a single page. The paper does not "
+        "say what Δt includes. It is read as the protocol's time between two lone nodes, as the "
+        "time of the first hop in the campaign itself, and as the image's airtime. A run "
+        "shows the last two.",
         Rule(Relation.EQUAL, 0.1),
         hop_time,
+        also=("fig3",),
     ),
     Claim(
         "eq7-pipelined",
@@ -129,5 +147,6 @@ CLAIMS = (
         "image: the share of pairs in which the smaller radius has the shorter median time.",
         Rule(Relation.AT_LEAST, 0.1),
         hop_radius,
+        also=("eq8", "eq9"),
     ),
 )

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 
 from beltsim.output.quantities import joules
-from beltsim.paper_claims.claim import Claim, Evidence, Reading, Relation, Rule
+from beltsim.paper_claims.claim import Claim, Evidence, Measurement, Relation, Rule
 from beltsim.paper_claims.experiments import MINE, SPACING_M, Cost, Experiments, Shape, Trial
 from beltsim.paper_claims.record import Curve, Listing, Plot
 from scenarios.settings.radio import CUSTOM, FIRST_ORDER, PAPER, PROFILES, RadioSettings
@@ -69,31 +70,31 @@ def _sweeps(experiments: Experiments) -> Iterator[_Sweep]:
 
 
 def one_send(experiments: Experiments) -> Evidence:
-    readings = []
+    cases = []
     for profile in _PROFILES:
         for radius_m in (SPACING_M, _SHORT_SPACING_M):
             pair = Shape("line", 2, spacing_m=radius_m)
             spent_j = experiments.cost(Trial(pair, "ideal", _IMAGE_BYTES, profile=profile)).tx_j
             name = f"{profile}, {radius_m:g} m"
-            readings.append(Reading(name, send_j(_IMAGE_BYTES, radius_m), spent_j, "J"))
-    return Evidence(readings)
+            cases.append(Measurement(name, send_j(_IMAGE_BYTES, radius_m), spent_j, "J"))
+    return Evidence(cases)
 
 
 def nodes_covered(experiments: Experiments) -> Evidence:
-    readings = []
+    cases = []
     for shape in (Shape("line", 225), Shape("ring", 225), MINE):
         for radius_m in (100, 250, 500):
             network = experiments.network(shape, radius_m)
             mean = 2 * len(network.link_ends) / network.node_count
-            name = f"{shape.kind}, {radius_m} m"
-            readings.append(Reading(name, covered(radius_m, SPACING_M), mean, "nodes"))
-    return Evidence(readings)
+            name = f"{shape.source or shape.kind}, {radius_m} m"
+            cases.append(Measurement(name, covered(radius_m, SPACING_M), mean, "nodes"))
+    return Evidence(cases)
 
 
-def _ideal_line(experiments: Experiments, factor: int) -> list[Reading]:
+def _ideal_line(experiments: Experiments, factor: int) -> list[Measurement]:
     line = Shape("line", 101)
     return [
-        Reading(
+        Measurement(
             f"paper, ideal, 101 nodes, radius {radius_m} m",
             factor * total_j(_IMAGE_BYTES, line.nodes, radius_m, SPACING_M),
             experiments.cost(Trial(line, "ideal", _IMAGE_BYTES, radius_m=radius_m)).tx_j,
@@ -104,11 +105,19 @@ def _ideal_line(experiments: Experiments, factor: int) -> list[Reading]:
 
 
 def whole_network(experiments: Experiments) -> Evidence:
-    readings, size = _ideal_line(experiments, 1), experiments.sizes.line_image_bytes
+    cases, size = _ideal_line(experiments, 1), experiments.sizes.line_image_bytes
+    for shape, count in product((Shape("line", 101), MINE), (1, 20)):
+        stations = experiments.site(shape, "optimal", count).stations
+        nodes = experiments.network(shape).node_count
+        spent_j = experiments.cost(Trial(shape, "ideal", _IMAGE_BYTES, stations)).tx_j
+        name = f"paper, ideal, {shape.source or shape.kind}, the best sites for K = {count}"
+        cases.append(
+            Measurement(name, total_j(_IMAGE_BYTES, nodes, SPACING_M, SPACING_M), spent_j, "J")
+        )
     for sweep in _sweeps(experiments):
         predicted_j = total_j(size, _LINE_NODES, sweep.spacing_m, sweep.spacing_m)
-        readings.append(Reading(sweep.name, predicted_j, sweep.costs[0].total_j, "J"))
-    return Evidence(readings)
+        cases.append(Measurement(sweep.name, predicted_j, sweep.costs[0].total_j, "J"))
+    return Evidence(cases)
 
 
 def whole_network_doubled(experiments: Experiments) -> Evidence:
@@ -117,13 +126,13 @@ def whole_network_doubled(experiments: Experiments) -> Evidence:
 
 def least_radius(experiments: Experiments) -> Evidence:
     sweeps = list(_sweeps(experiments))
-    readings = [Reading(each.name, 1, each.costs[0].total_j / each.least_j) for each in sweeps]
+    cases = [Measurement(each.name, 1, each.costs[0].total_j / each.least_j) for each in sweeps]
     table = Listing(
         "Energy of the whole campaign, by the radius in spacings",
         ["Profile, protocol, spacing", *(f"{times} ×" for times in _MULTIPLES)],
         [[each.name, *(joules(cost.total_j) for cost in each.costs)] for each in sweeps],
     )
-    return Evidence(readings, [_energy_plot(sweeps, each) for each in PROTOCOLS], [table])
+    return Evidence(cases, [_energy_plot(sweeps, each) for each in PROTOCOLS], [table])
 
 
 def _energy_plot(sweeps: list[_Sweep], protocol: str) -> Plot:
@@ -155,18 +164,18 @@ def electronics_radius(experiments: Experiments) -> Evidence:
         Curve("√(E_elec / ε_amp)", [predicted_m] * 2, [min(spent_mj), max(spent_mj)], "theory"),
     ]
     return Evidence(
-        [Reading("first-order, ideal, 1 m apart", predicted_m, best_m, "m")],
+        [Measurement("first-order, ideal, 1 m apart", predicted_m, best_m, "m")],
         [Plot("Energy without listening", "Radius (m)", "Sending and receiving (mJ)", curves)],
     )
 
 
 def fastest_radius(experiments: Experiments) -> Evidence:
-    readings = []
+    cases = []
     for sweep in _sweeps(experiments):
         if all(cost.tx_j < cost.total_j / 2 for cost in sweep.costs):
             fastest = min(sweep.costs, key=lambda cost: cost.time_s)
-            readings.append(Reading(sweep.name, 1, fastest.total_j / sweep.least_j))
-    return Evidence(readings)
+            cases.append(Measurement(sweep.name, 1, fastest.total_j / sweep.least_j))
+    return Evidence(cases)
 
 
 _SWEEP = f"a line of {_LINE_NODES} nodes, at radii of 1 to {_MULTIPLES[-1]} spacings"
@@ -180,6 +189,7 @@ CLAIMS = (
         f"The sender's energy for {8 * _IMAGE_BYTES} bits, under each profile.",
         Rule(Relation.EQUAL, 0.1),
         one_send,
+        also=("eq1",),
     ),
     Claim(
         "eq4-nodes-covered",
@@ -189,6 +199,7 @@ CLAIMS = (
         "The mean number of neighbours, with nodes 100 m apart.",
         Rule(Relation.EQUAL, 0.1),
         nodes_covered,
+        also=("eq3", "fig2"),
     ),
     Claim(
         "eq5-total-energy",
@@ -196,7 +207,8 @@ CLAIMS = (
         "A campaign costs one send for each group of nodes that a send reaches.",
         "A campaign costs bits × N × α. "
         f"All the energy spent from a station at a line's end: {8 * _IMAGE_BYTES} bits over 101 "
-        f"nodes, and then each profile and protocol over {_LINE_NODES} nodes at the least radius.",
+        f"nodes, and each profile and protocol over {_LINE_NODES} nodes at the least radius. Also "
+        "from the best sites for 1 and 20 stations, on that line and in the mine.",
         Rule(Relation.EQUAL, 0.1),
         whole_network,
     ),

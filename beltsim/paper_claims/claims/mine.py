@@ -1,17 +1,15 @@
-"""The mine of Figure 13. The paper's drawing is not available, so ours is a stand-in."""
-
-from statistics import correlation
+"""The mine of Section V. The paper's drawing is not available, so ours is a stand-in."""
 
 import numpy as np
 
 from beltsim.output.quantities import duration
-from beltsim.paper_claims.claim import Claim, Evidence, Reading, Relation, Rule
+from beltsim.paper_claims.claim import Claim, Evidence, Measurement, Relation, Rule
 from beltsim.paper_claims.claims.energy import PROTOCOLS
-from beltsim.paper_claims.experiments import MINE, SPACING_M, Experiments, Trial
+from beltsim.paper_claims.experiments import MINE, SPACING_M, Experiments, Siting, Trial
+from beltsim.paper_claims.readings import STARTS
 from beltsim.paper_claims.record import Curve, Listing, Plot
+from beltsim.paper_claims.sizes import ONE_PAGE_BYTES
 from scenarios.units import SIZE
-
-_TIMED_STATIONS = range(2, 21, 2)
 
 
 def stand_in(experiments: Experiments) -> Evidence:
@@ -19,50 +17,42 @@ def stand_in(experiments: Experiments) -> Evidence:
     width_m, length_m = sorted(np.ptp(network.layout.map_positions(), axis=0))
     return Evidence(
         [
-            Reading("sensors", 225, network.node_count, "nodes"),
-            Reading("width", 3000, width_m, "m"),
-            Reading("length", 5000, length_m, "m"),
-            Reading("mean spacing", SPACING_M, network.link_length_m.mean(), "m"),
+            Measurement("sensors", 225, network.node_count, "nodes"),
+            Measurement("width", 3000, width_m, "m"),
+            Measurement("length", 5000, length_m, "m"),
+            Measurement("mean spacing", SPACING_M, network.link_length_m.mean(), "m"),
         ]
     )
 
 
 def more_stations(experiments: Experiments) -> Evidence:
-    counts: list[float] = list(experiments.sizes.mine_stations)
-    size = experiments.sizes.mine_image_bytes
-    sitings = [experiments.site(MINE, "omss", count) for count in experiments.sizes.mine_stations]
-    promised = [sitings[0].radius / siting.radius for siting in sitings]
-    readings, curves, columns = [], [Curve("Eq. 7", counts, promised, "theory")], []
-    for protocol in PROTOCOLS:
-        runs = experiments.sizes.ranked_replications
+    sizes, cases, plots, rows = experiments.sizes, [], [], []
+    counts: list[float] = list(sizes.mine_stations)
+
+    def times_s(protocol: str, size: int, sitings: list[Siting]) -> list[float]:
+        runs = sizes.ranked_replications
         trials = (Trial(MINE, protocol, size, each.stations, replications=runs) for each in sitings)
-        times_s = [experiments.cost(trial).time_s for trial in trials]
-        gains = [times_s[0] / each for each in times_s]
-        name = f"{protocol}, {SIZE.format(size)}, {counts[-1]} stations against {counts[0]}"
-        readings.append(Reading(name, promised[-1], gains[-1]))
-        curves.append(Curve(protocol, counts, gains))
-        columns.append(map(duration, times_s))
-    radii = (str(siting.radius) for siting in sitings)
-    rows = [list(row) for row in zip(map(str, counts), radii, *columns, strict=True)]
-    return Evidence(
-        readings,
-        [Plot("What stations buy in the mine", "Stations", "Speed-up over one station", curves)],
-        [Listing("Times", ["Stations", "Radius", *PROTOCOLS], rows)],
-    )
+        return [experiments.cost(trial).time_s for trial in trials]
 
-
-def placing_time(experiments: Experiments) -> Evidence:
-    counts: list[float] = list(_TIMED_STATIONS)
-    repeats = range(experiments.sizes.timed_layouts)
-    times_ms = [
-        1000 * min(experiments.site(MINE, "omss", count, draw=repeat).cpu_s for repeat in repeats)
-        for count in _TIMED_STATIONS
-    ]
-    linearity = correlation(counts, times_ms) if len(set(times_ms)) > 1 else 0
-    curves = [Curve("omss", counts, times_ms)]
+    for reading, method in STARTS.items():
+        sitings = [experiments.site(MINE, method, count) for count in sizes.mine_stations]
+        promised = [sitings[0].radius / siting.radius for siting in sitings]
+        curves, columns = [Curve("Eq. 7", counts, promised, "theory")], []
+        for protocol in PROTOCOLS:
+            for size in (sizes.mine_image_bytes, ONE_PAGE_BYTES):
+                few_s, many_s = times_s(protocol, size, [sitings[0], sitings[-1]])
+                name = f"{protocol}, {SIZE.format(size)}, {counts[-1]} stations against {counts[0]}"
+                cases.append(Measurement(name, promised[-1], few_s / many_s, reading=reading))
+            found_s = times_s(protocol, sizes.mine_image_bytes, sitings)
+            curves.append(Curve(protocol, counts, [found_s[0] / each for each in found_s]))
+            columns.append(map(duration, found_s))
+        radii = (str(siting.radius) for siting in sitings)
+        rows += [[reading, *row] for row in zip(map(str, counts), radii, *columns, strict=True)]
+        title = f"What stations buy in the mine, with {reading}"
+        plots.append(Plot(title, "Stations", "Speed-up over one station", curves))
+    title = f"Times for {SIZE.format(sizes.mine_image_bytes)}"
     return Evidence(
-        [Reading("correlation over K = 2 to 20", 1, linearity, "")],
-        [Plot("OMSS in the mine (Figure 13)", "Stations", "CPU time (ms)", curves)],
+        cases, plots, [Listing(title, ["OMSS", "Stations", "Radius", *PROTOCOLS], rows)]
     )
 
 
@@ -80,17 +70,9 @@ CLAIMS = (
         "mine-more-stations",
         "Eq. 7 and 10",
         "More stations speed the mine's campaign up by as much as they shrink its radius.",
-        "The speed-up from one station to many, placed by OMSS on our stand-in for the mine.",
+        "The speed-up from one station to many, placed by OMSS on our stand-in for the mine. "
+        "The smaller image is a single page, which cannot be pipelined.",
         Rule(Relation.AT_LEAST, 0.1),
         more_stations,
-    ),
-    Claim(
-        "fig13-placing-time",
-        "Figure 13",
-        "In the mine, OMSS's running time grows linearly with the number of stations.",
-        "The correlation of K with the least CPU time of several runs, on our stand-in.",
-        Rule(Relation.AT_LEAST, 0.1),
-        placing_time,
-        timed=True,
     ),
 )

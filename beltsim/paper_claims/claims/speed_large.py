@@ -1,119 +1,155 @@
 """OMSS's running time against the exact methods': Table 2, and Figures 11 and 12."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import product
-from statistics import fmean, geometric_mean
+from statistics import fmean
+from typing import Any
 
-from beltsim.output.quantities import figure
-from beltsim.paper_claims.claim import Claim, Evidence, Reading, Relation, Rule
-from beltsim.paper_claims.experiments import Experiments, Shape, Siting
-from beltsim.paper_claims.record import Curve, Listing, Plot
+from beltsim.output.quantities import NOTHING, figure
+from beltsim.paper_claims.claim import Claim, Evidence, Measurement, Relation, Rule
+from beltsim.paper_claims.exhibits import TABLE_2_METHODS, TABLE_2_S, columns, curves, grouped
+from beltsim.paper_claims.experiments import Experiments, Shape
+from beltsim.paper_claims.instances import Instance, instances_on, name_of
+from beltsim.paper_claims.intervals import around_ratio
+from beltsim.paper_claims.readings import STARTS
+from beltsim.paper_claims.record import Curve, Exhibit, Listing, Plot, Row
+from beltsim.paper_claims.timing import Runner, race
 
 _RIVALS = ("binary", "cik", "saa")
-_METHODS = ("omss", *_RIVALS, "optimal")
-_TABLE_2_DEGREE = 2.02  # a loop for every 100 nodes
+_METHODS = (*STARTS.values(), *_RIVALS)
+_FEW_LOOPS, _MANY_LOOPS = 2.02, 2.5  # the paper does not give Table 2's θ
 _SCALE_DEGREE = 2.002
 _SCALE_STATIONS = (2, 5)
+_FASTER = Rule(Relation.AT_MOST)
 
 
 @dataclass(frozen=True)
 class _Cell:
-    """One K and one N: every method on the same few layouts."""
+    """One problem, on which each reading of OMSS has raced each rival."""
 
-    count: int
-    nodes: int
-    runs: dict[str, list[Siting]]
+    cases: list[Measurement]
+    rows: list[Row]
 
-    def mean_s(self, method: str) -> float:
-        return fmean(run.cpu_s for run in self.runs[method])
-
-    def limited(self, method: str) -> bool:
-        return any(run.limited for run in self.runs[method])
-
-    def decided(self, rival: str) -> bool:
-        """Not so if the rival was stopped before it had used as much time as OMSS."""
-        return not self.limited(rival) or self.mean_s(rival) > self.mean_s("omss")
-
-    def text(self, method: str) -> str:
-        runs = self.runs[method]
-        least = f" ({figure(min(run.cpu_s for run in runs))})" if len(runs) > 1 else ""
-        return "> " * self.limited(method) + figure(self.mean_s(method)) + least
-
-
-def _time_methods(
-    experiments: Experiments, shapes: list[Shape], count: int, limit_s: float
-) -> _Cell:
-    runs = {
-        method: [experiments.site(shape, method, count, limit_s) for shape in shapes]
-        for method in _METHODS
-    }
-    return _Cell(count, shapes[0].nodes, runs)
-
-
-def _readings(cells: list[_Cell], small_nodes: int) -> list[Reading]:
-    bands = {
-        f"up to {small_nodes:,} nodes": [cell for cell in cells if cell.nodes <= small_nodes],
-        f"over {small_nodes:,} nodes": [cell for cell in cells if cell.nodes > small_nodes],
-    }
-    readings = []
-    for rival, band in product(_RIVALS, bands):
-        if group := [cell for cell in bands[band] if cell.decided(rival)]:
-            ratio = geometric_mean(cell.mean_s("omss") / cell.mean_s(rival) for cell in group)
-            limited = any(cell.limited(rival) for cell in bands[band])
-            readings.append(Reading(f"against {rival}, {band}", 1, ratio, limited=limited))
-    return readings
+    @classmethod
+    def of(cls, problem: Instance) -> "_Cell":
+        experiments, shape, count = problem.experiments, problem.shape, problem.count
+        runners = {method: Runner(experiments, shape, method, count, []) for method in _METHODS}
+        for runner in runners.values():
+            runner.warm_up()
+        layout = name_of(shape) or f"θ = {shape.mean_degree:g}"
+        nodes = shape.nodes or experiments.graph(shape).node_count
+        name = f"{layout}, N = {nodes:,}, K = {count}"
+        cases = [
+            race(
+                _FASTER,
+                Measurement(f"against {rival}, {name}", 1, 1, reading=reading),
+                runners[omss],
+                runners[rival],
+            )
+            for reading, omss in STARTS.items()
+            for rival in _RIVALS
+        ]
+        rows: list[Row] = [
+            {
+                "layout": layout,
+                "stations": count,
+                "nodes": nodes,
+                "method": method,
+                **columns("typical_s", around_ratio(each.times_s)),
+                "mean_s": fmean(each.times_s),
+                "least_s": min(each.times_s),
+                "runs": len(each.runs),
+                "limited": each.limited,
+            }
+            for method, each in runners.items()
+        ]
+        return cls(cases, rows)
 
 
-def _table(title: str, cells: list[_Cell]) -> Listing:
-    rows = [[str(cell.count), f"{cell.nodes:,}", *map(cell.text, _METHODS)] for cell in cells]
-    note = "CPU seconds, with the least of several in brackets; > marks a time limit"
-    return Listing(f"{title}: {note}", ["K", "N", *_METHODS], rows)
+def _raced(
+    experiments: Experiments, shapes: list[Shape], counts: Iterable[int]
+) -> tuple[list[Measurement], list[Row]]:
+    problems = [each for count in counts for each in instances_on(experiments, shapes, [count])]
+    cells = list(map(_Cell.of, problems))
+    cases = [case for cell in cells for case in cell.cases]
+    return cases, [row for cell in cells for row in cell.rows]
 
 
-def _plot(title: str, cells: list[_Cell], count: int) -> Plot:
-    group = [cell for cell in cells if cell.count == count]
-    curves = [
-        Curve(
-            method,
-            [cell.nodes for cell in group],
-            [cell.mean_s(method) for cell in group],
-            limited=[cell.nodes for cell in group if cell.limited(method)],
-        )
-        for method in _METHODS
+def _with_the_papers(row: Any) -> Row:
+    mean_s = least_s = None
+    printed = TABLE_2_S.get((row["stations"], row["nodes"]))
+    if printed and row["layout"].startswith("θ = "):
+        mean_s, least_s = printed[TABLE_2_METHODS.index(row["method"].partition(",")[0])]
+    return {**row, "paper_mean_s": mean_s, "paper_least_s": least_s}
+
+
+def _listing(title: str, rows: list[Any]) -> Listing:
+    def cell(row: Any) -> str:
+        ours = "> " * bool(row["limited"]) + figure(row["mean_s"])
+        if "paper_mean_s" not in row:
+            return ours
+        return f"{ours} ({row['paper_mean_s'] or NOTHING})"
+
+    problems = grouped(rows, lambda row: (row["layout"], row["stations"], row["nodes"]))
+    lines = [
+        [layout, str(count), f"{nodes:,}", *map(cell, methods)]
+        for (layout, count, nodes), methods in problems.items()
     ]
-    return Plot(f"Placing {count} stations ({title})", "Nodes", "CPU time (s)", curves, "xy")
+    return Listing(f"{title}; > marks a time limit", ["Layout", "K", "N", *_METHODS], lines)
+
+
+def _plots(exhibit: str, title: str, rows: list[Any]) -> list[Plot]:
+    plots = []
+    for count, group in grouped(rows, lambda row: row["stations"]).items():
+        lines = curves(group, "nodes", "typical_s", "{method}")
+        printed = [row for row in group if row["method"] == "omss" and row.get("paper_mean_s")]
+        if printed:
+            nodes, times_s = ([row[name] for row in printed] for name in ("nodes", "paper_mean_s"))
+            lines.append(Curve("omss, in the paper", nodes, times_s, "theory"))
+        heading = f"{title}: {count} stations, {group[0]['layout']}"
+        plots.append(Plot(heading, "Nodes", "CPU time (s)", lines, "xy", exhibit))
+    return plots
+
+
+def _belts(sizes: Iterable[int], mean_degree: float) -> list[Shape]:
+    return [Shape("belt", nodes, mean_degree) for nodes in sizes]
 
 
 def table_2(experiments: Experiments) -> Evidence:
-    sizes, cells = experiments.sizes, []
-    for count in sizes.table_2_stations:
-        for nodes in sizes.table_2_nodes:
-            draws = range(sizes.table_2_layouts)
-            shapes = [Shape("belt", nodes, _TABLE_2_DEGREE, draw) for draw in draws]
-            cells.append(_time_methods(experiments, shapes, count, sizes.table_2_limit_s))
-    plot = _plot("Table 2", cells, sizes.table_2_stations[-1])
-    return Evidence(_readings(cells, 2000), [plot], [_table("Table 2 again", cells)])
+    sizes, cases, rows, plots = experiments.sizes, [], [], []
+    families = (
+        _belts(sizes.table_2_nodes, _FEW_LOOPS),
+        _belts(sizes.table_2_looped_nodes, _MANY_LOOPS),
+        experiments.given,
+    )
+    for shapes in families:
+        raced, found = _raced(experiments, shapes, sizes.table_2_stations)
+        found = list(map(_with_the_papers, found))
+        cases += raced
+        rows += found
+        if shapes is not experiments.given:
+            plots += _plots("table2", "Table 2", found)
+    table = _listing("Table 2: our mean CPU seconds, with the paper's in brackets", rows)
+    return Evidence(cases, plots, [table], [Exhibit("table2", rows)])
 
 
 def at_scale(experiments: Experiments) -> Evidence:
-    cells = [
-        _time_methods(
-            experiments,
-            [Shape("belt", nodes, _SCALE_DEGREE)],
-            count,
-            experiments.sizes.scale_limit_s,
-        )
-        for count in _SCALE_STATIONS
-        for nodes in experiments.sizes.scale_nodes
-    ]
-    plots = [_plot("Figures 11–12", cells, count) for count in _SCALE_STATIONS]
-    return Evidence(_readings(cells, 6000), plots, [_table("Figures 11–12 again", cells)])
+    cases, plots, tables, exhibits = [], [], [], []
+    sizes = experiments.sizes
+    for number, nodes in ((11, sizes.figure_11_nodes), (12, sizes.figure_12_nodes)):
+        raced, rows = _raced(experiments, _belts(nodes, _SCALE_DEGREE), _SCALE_STATIONS)
+        cases += raced
+        plots += _plots(f"fig{number}", f"Figure {number}", rows)
+        tables.append(_listing(f"Figure {number}: mean CPU seconds", rows))
+        exhibits.append(Exhibit(f"fig{number}", rows))
+    return Evidence(cases, plots, tables, exhibits)
 
 
-_RATIO = "OMSS's CPU time over the other's, as a geometric mean over N and K"
-_CAVEAT = (
-    "A run that a time limit stopped counts with the time it had used, or is left out if that is "
-    "less than OMSS's. saa is a stand-in for SAA."
+_RACE = (
+    "OMSS's CPU time over the other's, on one layout of each size. Both run again until the "
+    "interval of that ratio decides, or their time is used up. Fewer than three runs are trusted "
+    "to a factor of 2, and a run that its time limit stopped only gives a bound. Our Binary and "
+    "CIK start from a strong lower bound, and saa is a stand-in for SAA."
 )
 
 CLAIMS = (
@@ -121,18 +157,21 @@ CLAIMS = (
         "table2-beats-exact",
         "Table 2",
         "OMSS is faster than Binary, CIK and SAA.",
-        f"{_RATIO}, on random belts with a loop for every 100 nodes. {_CAVEAT}",
-        Rule(Relation.AT_MOST),
+        f"{_RACE} The paper does not give θ, so the belts have a loop for every 100 nodes, or for "
+        "every 4. Its own times are those of MATLAB on another machine.",
+        _FASTER,
         table_2,
         timed=True,
+        exhibits=("table2",),
     ),
     Claim(
         "fig11-large-layouts",
         "Figures 11–12",
         "OMSS is faster than Binary, CIK and SAA for 2 and 5 stations on large layouts.",
-        f"{_RATIO}, on random belts with a loop for every 1,000 nodes. {_CAVEAT}",
-        Rule(Relation.AT_MOST),
+        f"{_RACE} The belts have a loop for every 1,000 nodes.",
+        _FASTER,
         at_scale,
         timed=True,
+        exhibits=("fig11", "fig12"),
     ),
 )

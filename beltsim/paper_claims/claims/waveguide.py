@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from beltsim.paper_claims.claim import Claim, Evidence, Reading, Relation, Rule
+from beltsim.paper_claims.claim import Claim, Evidence, Measurement, Relation, Rule
 from beltsim.paper_claims.claims.energy import send_j
 from beltsim.paper_claims.experiments import Experiments, Shape, Trial
 from beltsim.paper_claims.record import Curve, Listing, Plot
@@ -58,8 +58,8 @@ def _energies(experiments: Experiments, tunnel: _Tunnel) -> list[float]:
 
 
 def square_law(_: Experiments) -> Evidence:
-    readings = [
-        Reading(
+    cases = [
+        Measurement(
             f"{tunnel.name}, {radius_m:g} to {2 * radius_m:g} m",
             10 * math.log10(4),
             10 * math.log10(tunnel.power(2 * radius_m) / tunnel.power(radius_m)),
@@ -68,14 +68,14 @@ def square_law(_: Experiments) -> Evidence:
         for tunnel in _tunnels()
         for radius_m in _DOUBLED_M
     ]
-    return Evidence(readings)
+    return Evidence(cases)
 
 
 def least_radius(experiments: Experiments) -> Evidence:
-    readings, curves, rows = [], [], []
+    cases, curves, rows = [], [], []
     for tunnel in _tunnels():
         energies = _energies(experiments, tunnel)
-        readings.append(Reading(tunnel.name, 1, 1 / min(energies)))
+        cases.append(Measurement(tunnel.name, 1, 1 / min(energies)))
         shown = [each for each in zip(_RADII_M, energies, strict=True) if each[1] <= _MOST_SHOWN]
         curves.append(Curve(tunnel.name, [x for x, _ in shown], [y for _, y in shown]))
         free_m = max(radius_m for radius_m, each in shown if each <= _NEARLY_FREE)
@@ -84,7 +84,7 @@ def least_radius(experiments: Experiments) -> Evidence:
     curves.append(Curve("The d² law", paper, [each / paper[0] for each in paper], "theory"))
     title = "The amplifier's energy in a waveguide"
     return Evidence(
-        readings,
+        cases,
         [Plot(title, "Radius (m)", "Energy ÷ that at 10 m", curves, "xy")],
         [Listing("The longest radius that costs at most a tenth more", ["Tunnel", "Radius"], rows)],
     )
@@ -93,7 +93,10 @@ def least_radius(experiments: Experiments) -> Evidence:
 def radius_cost(experiments: Experiments) -> Evidence:
     longer = _RADII_M.index(_LONGER * _RADII_M[0])
     return Evidence(
-        [Reading(each.name, _LONGER, _energies(experiments, each)[longer]) for each in _tunnels()]
+        [
+            Measurement(each.name, _LONGER, _energies(experiments, each)[longer])
+            for each in _tunnels()
+        ]
     )
 
 
@@ -111,6 +114,7 @@ CLAIMS = (
         f"The rise in {_TUNNELS}. No underground measurement has checked that model.",
         Rule(Relation.EQUAL, 0.1),
         square_law,
+        ours=True,
     ),
     Claim(
         "waveguide-least-radius",
@@ -119,6 +123,7 @@ CLAIMS = (
         f"The energy at the least radius over the least at any. {_SWEEP}",
         Rule(Relation.AT_MOST, 0.05),
         least_radius,
+        ours=True,
     ),
     Claim(
         "waveguide-radius-cost",
@@ -127,5 +132,6 @@ CLAIMS = (
         f"The energy at {_LONGER} times the least radius, over that at the least. {_SWEEP}",
         Rule(Relation.EQUAL, 0.1),
         radius_cost,
+        ours=True,
     ),
 )

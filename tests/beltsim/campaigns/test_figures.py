@@ -90,7 +90,7 @@ def test_the_ideal_wave_is_drawn_at_one_hop_for_each_delay():
     expected = np.array([(2 * hops, hops) for hops in range(11)])
     wave = result.plot_distance_time()
     assert line_named(wave, "The whole image").get_xydata() == approx(expected)
-    assert line_named(wave, "Theory: hops × Δt").get_xydata() == approx(expected[[0, -1]])
+    assert line_named(wave, "Eq. 7: hops × airtime").get_xydata() == approx(expected[[0, -1]])
     progress = line_named(result.plot_progress(), "Hold the whole image").get_xydata()
     assert progress[:-1] == approx(expected + np.array([0, 1]))
     held = result.plot_map("progress", time_s=7).axes[0].collections[0].get_array()

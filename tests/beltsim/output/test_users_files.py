@@ -65,7 +65,7 @@ def quick(monkeypatch):
     monkeypatch.setattr("beltsim.link_budget.page.coverage_page", lambda *_: page)
     monkeypatch.setattr("beltsim.stations.figures.curve_chart", lambda *_: figure)
     monkeypatch.setattr("beltsim.paper_claims.page.validation_page", lambda *_: page)
-    monkeypatch.setattr("beltsim.paper_claims.validate._chosen", lambda *_: [])
+    monkeypatch.setattr("beltsim.paper_claims.validate.chosen_claims", lambda *_: [])
     monkeypatch.setattr("beltsim.saved._page", lambda *_: page)
 
 

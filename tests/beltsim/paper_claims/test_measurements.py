@@ -46,9 +46,11 @@ def test_an_ideal_campaign_gains_what_the_radius_loses(experiments):
 
 def test_one_station_needs_half_the_diameter_of_a_tree_and_all_of_a_rings(experiments):
     found = cases("lemma1-one-station", experiments)
-    assert (found["rings"].predicted, found["rings"].measured) == (15, 30)
-    assert found["lines"].measured == 30
-    assert found["trees"].agrees
+    by_diameter, by_path = found["rings; L the diameter"], found["rings; L the longest path"]
+    assert (by_diameter.predicted, by_diameter.measured) == (15, 30)
+    assert by_path.agrees
+    assert found["lines; L the diameter"].measured == 30
+    assert found["trees; L the diameter"].agrees
 
 
 @pytest.mark.parametrize("shape", [MINE, Shape("belt", 60, 2.5), Shape("belt", 60, 1)])
@@ -61,7 +63,10 @@ def test_diameters_and_single_stations_are_those_of_networkx(experiments, shape)
 
 def test_an_exact_baseline_has_a_ratio_of_one_and_nothing_is_below_it(experiments):
     found = finding("fig9-beats-baselines", experiments)
-    assert {case.name: case.predicted for case in found.cases}["against binary"] == 1
+    assert {case.predicted for case in found.cases if "binary" in case.name} == {1}
+    assert (
+        experiments.site(MINE, "binary", 10).radius == experiments.site(MINE, "optimal", 10).radius
+    )
     assert min(y for plot in found.plots for curve in plot.curves for y in curve.y) == 1
 
 

@@ -1,4 +1,4 @@
-"""A validation keeps what it has finished, and counts our rules apart."""
+"""A validation keeps what it has finished, and counts our own tests apart."""
 
 import json
 from dataclasses import replace
@@ -33,7 +33,7 @@ def test_it_goes_on_from_the_finished_claims(monkeypatch, capsys, tmp_path):
         beltsim.validate([FIRST, SECOND], seed=2, out=tmp_path)
     whole = beltsim.validate([FIRST, SECOND], out=tmp_path)
     assert [(each.id, each.ours) for each in whole.claims] == [(FIRST, False), (SECOND, True)]
-    assert "Of 1 claim of the paper" in repr(whole) and "Of 1 rule of our own" in repr(whole)
+    assert "Of 1 claim of the paper" in repr(whole) and "Of 1 test of our own" in repr(whole)
 
 
 def test_an_earlier_result_stays_until_the_new_one_is_whole(monkeypatch, capsys, tmp_path):

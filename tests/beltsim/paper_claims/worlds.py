@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from beltsim.paper_claims.claims import CLAIMS
-from beltsim.paper_claims.experiments import Cost, Experiments, Siting
+from beltsim.paper_claims.experiments import Cost, Experiments, Shape, Siting
 from beltsim.paper_claims.sizes import QUICK
 
 SMALL = replace(
@@ -18,11 +18,17 @@ SMALL = replace(
     layouts=1,
     accuracy_nodes=(60,),
     mean_degrees=(2.0, 3.0),
-    timed_layouts=1,
-    table_2_nodes=(100, 2100),
+    accuracy_layouts=2,
+    sites=(),
+    looks=(3,),
+    table_2_nodes=(100,),
+    table_2_looped_nodes=(100,),
     table_2_stations=(2,),
-    scale_nodes=(100,),
+    figure_11_nodes=(100,),
+    figure_12_nodes=(200,),
 )
+
+_LAYOUTS = Experiments(1, SMALL)  # built once for all the worlds
 
 
 def finding(claim_id, experiments):
@@ -41,9 +47,13 @@ class World(Experiments):
         self._cpu_s = cpu_s or (lambda shape, method, count: 1.0)
         self._limited = limited
 
+    def graph(self, shape):
+        return _LAYOUTS.graph(shape)
+
     def cost(self, trial):
         energy_j = self._energy_j(trial)
-        return Cost(self._time_s(trial), energy_j / 4, 0.0, energy_j)
+        hop_s = self._time_s(replace(trial, shape=Shape("line", 2)))
+        return Cost(self._time_s(trial), energy_j / 4, 0.0, energy_j, hop_s, hop_s)
 
     def site(self, shape, method, count, limit_s=0, draw=0):
         """Its one station's number is the radius, so that a campaign's law can depend on that."""
