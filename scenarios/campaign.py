@@ -37,6 +37,7 @@ from scenarios.site.routing import (
     warn_if_polls_crowd,
 )
 from scenarios.site.siting import graph_for, no_stations
+from simulator.campaign.faults import Fault
 from simulator.campaign.simulation import (
     Baseline,
     OnProgress,
@@ -149,13 +150,17 @@ class Campaign:
         except ProtocolError as error:
             raise InputError(self.stack.explain(error, self.site.layout.ids)) from error
 
-    def without_update(self, replication: int, span_ns: int) -> Baseline:
+    def without_update(
+        self, replication: int, span_ns: int, further_faults: Sequence[Fault] = ()
+    ) -> Baseline:
         """The same network, readings and faults for that long, with no update going on."""
         streams = Streams(self.scenario.seed, replication)
         with collector_paused(), interruptible():
             world = World(self.world_config(streams), streams)
             runner = self.stack.build(world, updating=False)
-            run_for(span_ns, world, runner, locate_faults(self.scenario, self.site))
+            run_for(
+                span_ns, world, runner, [*locate_faults(self.scenario, self.site), *further_faults]
+            )
             return Baseline.of(world)
 
     def world_config(self, streams: Streams) -> WorldConfig:

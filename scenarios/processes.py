@@ -125,7 +125,7 @@ class RunningCampaign:
             whole_ns = int(float(duration_ns))
         if not self._controls.stop_condition.ending:
             now_ns = self._controls.world.clock.now_ns
-            self._controls.injector.strike_scripted(Fault(harm, now_ns, whole_ns))
+            self._controls.injector.improvise(Fault(harm, now_ns, whole_ns))
 
     def _counting(self, on_updated: Callable[[int], None] | None) -> Callable[[int], None]:
         def count(index: int) -> None:

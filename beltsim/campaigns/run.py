@@ -67,7 +67,9 @@ def run(
         with _bar(progress) as on_progress:
             outcome = campaign.simulate(replication, None, True, on_progress, processes, traces)
         timing = Timing(prepared_s - started_s, time.perf_counter() - prepared_s)
-        baseline = campaign.without_update(replication, outcome.elapsed_ns)
+        baseline = campaign.without_update(
+            replication, outcome.elapsed_ns, outcome.improvised_faults
+        )
         summary = summarise(campaign, outcome, replication, timing, baseline)
         summary = with_locations(summary, campaign.site.layout)
         for remark in idle_fault_remarks(campaign.scenario, outcome):

@@ -61,8 +61,8 @@ def plan_page(plan: PlanRecord) -> Page:
             replace(_sites(plan), tall=bool(setbacks)),
             Section("What was assumed", limits, half=True),
             *setbacks,
-            *_relays(plan),
             *_trade_offs(plan),
+            *_relays(plan),
             _candidates(plan),
             provenance(plan.scenario, plan.seed, plan.version, f"beltsim run {PLAN_FILE}"),
         ],
@@ -144,7 +144,7 @@ def _relays(plan: PlanRecord) -> list[Section]:
     if left_out := len(relays) - len(rows):
         caption += f" {STUDY_FILE} lists {left_out:,} more relays."
     table = Table(["Relay", "Nodes cut off"], rows, caption)
-    return [Section("Relays whose loss cuts others off", [table], half=True)]
+    return [Section("Relays whose loss cuts others off", [table])]
 
 
 def _candidates(plan: PlanRecord) -> Section:

@@ -75,6 +75,7 @@ class FaultInjector:
         self._jams: dict[int, list[Jam]] = {}
         self.repairs_due_ns = 0  # when all the harm so far that ends will have ended
         self.scripted_repairs_due_ns = 0
+        self.improvised: list[Fault] = []
         self.idle = set(range(len(faults)))  # the faults that have yet to strike
         for number, fault in enumerate(faults):
             if isinstance(fault, Fault):
@@ -89,6 +90,11 @@ class FaultInjector:
         else:
             self._after(duration_ns, partial(self._apply, harm, False, False))
             self.repairs_due_ns = max(self.repairs_due_ns, self._world.clock.now_ns + duration_ns)
+
+    def improvise(self, fault: Fault) -> None:
+        """Strike for a user's process, and remember it for the run with no update."""
+        self.improvised.append(fault)
+        self.strike_scripted(fault)
 
     def strike_scripted(self, fault: Fault) -> None:
         """Strike now. Unlike a random outage, this one holds back the stall limit."""

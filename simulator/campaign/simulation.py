@@ -51,6 +51,7 @@ class Outcome:
     reports: dict[str, dict[str, Any]] = field(default_factory=dict)  # the runner's own
     readings: Readings | None = None
     without_route: dict[int, int] = field(default_factory=dict)  # at the end, and since when
+    improvised_faults: Sequence[Fault] = ()  # those that a user's processes struck
 
 
 @dataclass(frozen=True)
@@ -157,6 +158,7 @@ def _outcome(
         frames_dropped=channel.dropped,
         incidents=world.incidents,
         idle_faults=sorted(injector.idle),
+        improvised_faults=injector.improvised,
         history=None if recorder is None else recorder.close(energy_j),
         frames_overflowed=sum(each.flash.timing.overflows for each in devices if each.flash.timing),
         reports=world.runner.reports(),

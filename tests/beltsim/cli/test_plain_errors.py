@@ -87,9 +87,9 @@ def test_an_ascii_terminal_gets_an_aligned_table_without_question_marks(
     with monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", terminal)
         scenario = save(tmp_path, "a.toml", LINE_TOML)
-        command(capsys, "plan", scenario, "--deadline", "1min", "--confidence", "50%", "--jobs", 1)
+        ideal = "--protocol", "ideal", "--set", "radio.hop_delay=1s"
+        command(capsys, "plan", scenario, "--deadline", "1s", *ideal, "--jobs", 1)
     shown = terminal.buffer.getvalue().decode()
     header, row = shown.splitlines()[:2]
-    assert ("+/-" in row, "?" in shown) == (True, False)
-    assert row[header.index("Worst node") - 2 :].startswith("  ")
-    assert row[header.index("Worst node")].isdigit()
+    assert (">= 2 s" in row, "?" in shown) == (True, False)
+    assert row[header.index("Verdict") - 2 :] == "  ruled out"
