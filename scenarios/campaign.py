@@ -10,7 +10,7 @@ import numpy as np
 
 from placement import assess
 from protocols.stack import Deployment, Refusal, Stack
-from scenarios.compatibility import mac_in_use, paced_phy
+from scenarios.compatibility import is_formed, mac_in_use, mac_type, paced_phy
 from scenarios.errors import InputError, warn
 from scenarios.image.payload import load_image
 from scenarios.interrupts import interruptible
@@ -31,6 +31,7 @@ from scenarios.site.faults import locate_faults, scripted_deaths_ns
 from scenarios.site.journeys import journey_of
 from scenarios.site.mules import served_by_mules
 from scenarios.site.routing import (
+    network_profile,
     routing_for,
     warn_if_beyond_stack,
     warn_if_out_of_reach,
@@ -185,8 +186,8 @@ class Campaign:
             powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
             phy=phy,
             flash=scenario.flash.chosen_part(),
-            mac=mac.mac_type,
-            access=mac.access(phy, self.stack.network_profile.mac_retries),
+            mac=mac_type(scenario, type(self.stack)),
+            access=mac.access(phy, network_profile(scenario, self.stack).mac_retries),
             routing=routing_for(scenario, self.stack, self.site),
             capacity_j=self.supply.capacity_j,
             charge_shares=starting_shares(self.charge_shares, scenario.battery, streams, count),
@@ -251,7 +252,7 @@ def build_campaign(
     _ = campaign.replay  # so that its errors and warnings come now
     if not stack.relays:
         warn_if_out_of_reach(scenario, site)
-    if stack.routed and not on_trial:
+    if (stack.routed or is_formed(scenario, type(stack))) and not on_trial:
         config = campaign.world_config(Streams(scenario.seed))
         warn_if_beyond_stack(scenario, site.network, config)
         warn_if_polls_crowd(scenario, config)

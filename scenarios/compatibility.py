@@ -10,7 +10,9 @@ from scenarios.settings.faults import CUT, JAM
 from scenarios.settings.mac import MacSettings
 from scenarios.settings.radio import FIRST_ORDER, SX1262
 from scenarios.settings.sections import Sections
-from simulator.mac.registry import MACS
+from simulator.mac.base import Mac
+from simulator.mac.registry import JOINING, MACS
+from simulator.network.formed.messages import LARGEST_BYTES
 from simulator.phy.framing import Phy
 
 
@@ -30,9 +32,18 @@ def paced_phy(scenario: Sections, traits: type[Stack]) -> Phy:
     return replace(phy, least_period_ns=mac.mac_type.least_period_ns(phy, mac.settings_on(phy)))
 
 
+def is_formed(scenario: Sections, traits: type[Stack]) -> bool:
+    return scenario.routing.is_formed and traits.uses_mac
+
+
+def mac_type(scenario: Sections, traits: type[Stack]) -> type[Mac]:
+    chosen = mac_in_use(scenario, traits).mac_type
+    return JOINING.get(chosen, chosen) if is_formed(scenario, traits) else chosen
+
+
 def has_leaves(scenario: Sections, traits: type[Stack]) -> bool:
     """Whether nodes can sleep and poll, which they do only where the MAC does not sleep."""
-    return traits.routed and not scenario.mac.mac_type.sleeps
+    return traits.routed and not (scenario.mac.mac_type.sleeps or scenario.routing.is_formed)
 
 
 def require_compatible(scenario: Sections, traits: type[Stack]) -> None:
@@ -47,6 +58,13 @@ def require_compatible(scenario: Sections, traits: type[Stack]) -> None:
     if scenario.mules and (obstacle := mac_in_use(scenario, traits).mac_type.mule_obstacle):
         able = " or ".join(f'"{kind}"' for kind, mac in MACS.items() if not mac.mule_obstacle)
         raise KeyedError("mules", f"{obstacle}, which is not simulated. Set mac.kind to {able}")
+    room_bytes = chip_for(scenario.radio).phy.max_message_bytes
+    if is_formed(scenario, traits) and room_bytes < LARGEST_BYTES:
+        raise KeyedError(
+            "routing.kind",
+            f"the messages of RPL have up to {LARGEST_BYTES} B, but this radio's frames hold "
+            f'{room_bytes} B. Try radio.profile = "nrf52840"',
+        )
     for index, fault in enumerate(scenario.faults):
         if fault.noise_dbm is not None and not scenario.radio.uses_power:
             raise KeyedError(
@@ -119,7 +137,16 @@ def _idle_in_network(scenario: Sections, traits: type[Stack], name: str) -> Iter
     for key in traits.reading_keys:
         if has_readings and key in scenario.protocol.parameters:
             yield f"[protocol] {key} has no effect: [traffic] describes the readings."
-    if scenario.routing.leaves and not has_leaves(scenario, traits):
-        yield '[routing] leaves has no effect: it needs zigbee or thread, on the MAC "csma".'
-    if not (traits.routed or has_readings) and "mend_delay" in changed_keys(scenario.routing):
-        yield "[routing] mend_delay has no effect: it needs zigbee, thread or [traffic]."
+    formed, changed = is_formed(scenario, traits), changed_keys(scenario.routing)
+    needs = {
+        "kind": not traits.uses_mac and f"a stack that uses [mac], which {name} does not",
+        "cold_start": not formed and 'kind = "formed"',
+        "neighbours": not formed and 'kind = "formed"',
+        "leaves": not has_leaves(scenario, traits) and 'zigbee or thread, on the MAC "csma"',
+        "mend_delay": not (traits.routed or has_readings) and "zigbee, thread or [traffic]",
+    }
+    if formed:
+        needs["leaves"] = needs["mend_delay"] = 'kind = "ideal"'
+    for key, need in needs.items():
+        if need and key in changed:
+            yield f"[routing] {key} has no effect: it needs {need}."

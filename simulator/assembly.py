@@ -1,16 +1,21 @@
 """Gives each device of a world its layers: a MAC, perhaps a network layer, and the protocol."""
 
+from dataclasses import replace
 from random import Random
 
 from simulator.hardware.device import Device
 from simulator.hardware.flash_timing import FlashQueue
+from simulator.kernel.clock import any_running, cancel_all
 from simulator.kernel.layers import Port
 from simulator.kernel.message import PROTOCOL, Message, Sender
+from simulator.kernel.streams import Streams
 from simulator.mac.base import Mac
+from simulator.network.formed.formation import Formation, FormationRecord
 from simulator.network.forwarding import NetworkLayer
 from simulator.network.mesh import Mesh
 from simulator.network.readings import Readings
-from simulator.node import Node, cancel_timers, has_plans
+from simulator.network.settings import Routing
+from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings
 from simulator.world import StackRunner, World
@@ -39,6 +44,10 @@ class LayeredRunner(StackRunner):
             network = None if self._mesh is None else self._mesh.layers[device.radio.index]
             self._tops.append(top := ProtocolLayer(self, device, mac, network))
             device.layers = (mac, top) if network is None else (mac, network, top)
+        routing = config.routing
+        self._formation = None if self._mesh is None else self._mesh.formation
+        if self._formation is not None and routing is not None and not routing.cold_start:
+            self._formation.continue_from(*_settle(world, routing))
 
     def reconnect(self, device: Device) -> None:
         self.notice_change()
@@ -56,10 +65,27 @@ class LayeredRunner(StackRunner):
     def readings(self) -> Readings | None:
         return None if self._mesh is None else self._mesh.readings()
 
+    def formation(self) -> FormationRecord | None:
+        return None if self._formation is None else self._formation.record()
+
     def has_plans(self) -> bool:
         if self._mesh is not None and self._mesh.has_plans():
             return True
-        return any(top.node is not None and has_plans(top.node) for top in self._tops)
+        return any(top.has_plans() for top in self._tops)
+
+
+def _settle(world: World, routing: Routing) -> tuple[Formation, list[float]]:
+    """The network of a world like this one, left alone until it is steady, and its upkeep then.
+
+    That world is never started as a campaign is, so none of its batteries runs down.
+    """
+    from_cold = replace(routing, cold_start=True, reading_interval_ns=0)
+    config = replace(world.config, routing=from_cold, link_changes=None)
+    earlier = World(config, Streams(world.streams.integer("settling")))
+    runner = LayeredRunner(earlier, Protocol, Settings())
+    runner.start()
+    assert runner._formation is not None
+    return runner._formation, runner._formation.settle()
 
 
 class ProtocolLayer(Port):
@@ -73,12 +99,12 @@ class ProtocolLayer(Port):
         self._radio = device.radio
         self._mac = mac
         self._network = network
-        self.node: Node | None = None
+        self._node: Node | None = None
         mac.bind(PROTOCOL, self)
 
     def boot(self) -> None:
         runner, radio = self._runner, self._radio
-        self.node = node = Node(self._device, self._mac, runner.world.config, runner.random)
+        self._node = node = Node(self._device, self._mac, runner.world.config, runner.random)
         node.network = self._network
         radio.protocol = protocol = runner.protocol(node, runner.settings)
         if (timing := self._device.flash.timing) is not None:
@@ -88,14 +114,18 @@ class ProtocolLayer(Port):
         protocol.start()
 
     def halt(self) -> None:
-        if self.node is not None:
-            cancel_timers(self.node)
-        self.node = self._radio.protocol = None
+        if self._node is not None:
+            cancel_all(self._node)
+        self._node = self._radio.protocol = None
+
+    def has_plans(self) -> bool:
+        """Whether the protocol will ever act again without being spoken to."""
+        return self._node is not None and (self._node.sending or any_running(self._node))
 
     def on_received(self, sender: Sender, power_mw: float) -> None:
         if self._radio.protocol is not None:
             self._radio.protocol.on_message(sender.index, sender.message)
 
-    def on_done(self, message: Message, succeeded: bool, attempts: int, pending: bool) -> None:
+    def on_done(self, message: Message, succeeded: bool, pending: bool) -> None:
         if self._radio.protocol is not None:
             self._radio.protocol.on_sent(message, succeeded)

@@ -33,6 +33,7 @@ _PLAIN_MODULES: Final = (
     "simulator/kernel/errors.py",
     "simulator/kernel/streams.py",
     "simulator/kernel/timetable.py",
+    "simulator/network/formed/formation.py",
     "simulator/network/mesh.py",
     "simulator/network/readings.py",
     "simulator/network/route_log.py",

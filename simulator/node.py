@@ -1,12 +1,11 @@
 """All that a protocol can see and do."""
 
-from collections.abc import Callable
 from random import Random
 from typing import SupportsInt
 
 from simulator.config import WorldConfig
 from simulator.hardware.device import Device
-from simulator.kernel.clock import DriftingTimer, Timer, whole
+from simulator.kernel.clock import Timekeeper, whole
 from simulator.kernel.errors import ProtocolError
 from simulator.kernel.message import Message
 from simulator.mac.base import Mac
@@ -14,18 +13,13 @@ from simulator.network.forwarding import NetworkLayer
 from simulator.phy.framing import Phy
 
 
-class Node:
+class Node(Timekeeper):
     __slots__ = (
         "_battery",
-        "_clock",
-        "_draw",
         "_full_j",
         "_mac",
         "_node_count",
         "_on_mains",
-        "_stretch",
-        "_timers",
-        "address",
         "flash",
         "hop_delay_ns",
         "is_station",
@@ -35,22 +29,18 @@ class Node:
     )
 
     def __init__(self, device: Device, mac: Mac, config: WorldConfig, random: Random) -> None:
-        self._clock = device.radio.clock
+        super().__init__(device.radio.clock, device.radio.index, device.clock_stretch, random)
         self._battery = device.battery
         self._full_j = config.capacity_j
         self._on_mains = device.on_mains
         self._node_count = len(config.powers)
-        self._stretch = device.clock_stretch
         self._mac = mac
-        self._timers: list[Timer] = []
-        self.address = device.radio.index
         self.is_station = device.is_source
         self.flash = device.flash
         self.phy: Phy = config.phy
         self.hop_delay_ns = config.hop_delay_ns  # from finishing a page until it may be served
         self.random = random
         self.network: NetworkLayer | None = None  # for a routed stack
-        self._draw = random.random
 
     @property
     def now_ns(self) -> int:
@@ -67,21 +57,6 @@ class Node:
     def sending(self) -> bool:
         """Whether a frame is queued or on the air."""
         return self._mac.sending
-
-    def timer(self, callback: Callable[[], object]) -> Timer:
-        """A new timer. It lasts until the node goes down, so make few and reuse them."""
-        if self._stretch == 1.0:
-            timer = Timer(self._clock, callback)
-        else:
-            timer = DriftingTimer(self._clock, callback, self._stretch)
-        timer.node = self.address
-        self._timers.append(timer)
-        return timer
-
-    def uniform_ns(self, least_ns: SupportsInt, most_ns: SupportsInt) -> int:
-        """A random delay of at least `least_ns`, and less than `most_ns`."""
-        start_ns = whole(least_ns)
-        return start_ns + int(self._draw() * (whole(most_ns) - start_ns))
 
     def send(self, message: Message, to: SupportsInt | None = None) -> None:
         """Queue a broadcast, or an acknowledged frame to the neighbour whose address is `to`.
@@ -109,13 +84,3 @@ class Node:
     def wake(self) -> None:
         """Turn the radio on. It hears nothing for `phy.wake_ns`."""
         self._mac.wake()
-
-
-def has_plans(node: Node) -> bool:
-    """Whether the node will ever act again without being spoken to."""
-    return node.sending or any(timer.running for timer in node._timers)
-
-
-def cancel_timers(node: Node) -> None:
-    for timer in node._timers:
-        timer.cancel()

@@ -16,6 +16,7 @@ from simulator.hardware.radio import LISTEN, OFF, Radio
 from simulator.kernel.clock import Clock, Timer
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer
+from simulator.network.formed.formation import FormationRecord
 from simulator.network.readings import Readings
 from simulator.phy.replay import LinkReplay
 
@@ -65,6 +66,10 @@ class StackRunner:
     def without_route(self) -> dict[int, int]:
         """As its `RouteLog` has it. Empty where nothing is routed."""
         return {}
+
+    def formation(self) -> FormationRecord | None:
+        """None unless the network forms itself."""
+        return None
 
     def readings(self) -> Readings | None:
         """None unless the sensors send any."""

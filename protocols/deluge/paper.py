@@ -7,9 +7,9 @@ from mypy_extensions import mypyc_attr
 from protocols.deluge.messages import Advertisement, Data, Request
 from protocols.deluge.settings import PaperSettings
 from protocols.deluge.transfer import PageTransfer, State
-from protocols.trickle import Trickle
 from simulator.kernel.clock import LONG_AGO_NS
 from simulator.kernel.message import Message
+from simulator.kernel.trickle import Trickle
 from simulator.node import Node
 from simulator.settings import Settings
 

@@ -8,8 +8,8 @@ from protocols.moap.messages import Publish, Repair, Subscribe
 from protocols.moap.settings import PUBLISH_DOUBLINGS, MoapSettings
 from protocols.packets import Packet, Packets
 from protocols.pages import lowest
-from protocols.trickle import Trickle
 from simulator.kernel.message import Message
+from simulator.kernel.trickle import Trickle
 from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings

@@ -9,8 +9,8 @@ from protocols.mpl.messages import Control, Data
 from protocols.mpl.settings import MplSettings
 from protocols.packets import Packets
 from protocols.pages import lowest
-from protocols.trickle import Trickle
 from simulator.kernel.message import Message
+from simulator.kernel.trickle import Trickle
 from simulator.node import Node
 from simulator.protocol import Protocol
 from simulator.settings import Settings

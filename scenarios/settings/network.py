@@ -4,23 +4,39 @@ from typing import Annotated
 
 from pydantic import Field
 
-from scenarios.settings.base import Duration, NodeIds, Section, Size
+from scenarios.settings.base import Duration, NodeIds, Section, Size, one_of
 from simulator.kernel.clock import MILLISECOND, SECOND
+from simulator.network.settings import Routing
 
 AUTO = "auto"
 
 
 class RoutingSettings(Section):
+    kind: Annotated[str, one_of("ideal", "formed")] = Field(
+        "ideal",
+        description="`ideal`: the routes are simply known. `formed`: the nodes find, keep and mend "
+        "them on the air, by RPL.",
+    )
+    cold_start: bool = Field(
+        False, description="Under `formed`, all nodes power on at time 0. Default: it has settled."
+    )
+    neighbours: int = Field(
+        Routing.neighbours, ge=2, le=1000, description="Under `formed`, how many a node keeps."
+    )
     mend_ns: Duration = Field(
         10 * SECOND,
         alias="mend_delay",
-        description="From a failure, or a repair, until the routes have followed it.",
+        description="Under `ideal`, from a failure or a repair until the routes follow it.",
     )
     leaves: NodeIds = Field(
         (),
         description="Under `zigbee` and `thread`, the nodes that sleep and poll, and never relay. "
         "`auto` takes all that relay for nobody at the start.",
     )
+
+    @property
+    def is_formed(self) -> bool:
+        return self.kind == "formed"
 
     @property
     def finds_leaves(self) -> bool:

@@ -3,12 +3,13 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from placement import Graph, PlacementError, Request, assess, place
 from protocols.stack import Stack
-from scenarios.compatibility import has_leaves
+from scenarios.compatibility import has_leaves, is_formed, mac_type
 from scenarios.errors import InputError, warn
 from scenarios.layouts import Layout, Network
 from scenarios.radio.chips import chip_for
@@ -20,28 +21,53 @@ from scenarios.units import DURATION
 from simulator.config import WorldConfig
 from simulator.kernel.clock import MILLISECOND
 from simulator.kernel.streams import Streams
-from simulator.network.settings import NO_LIMIT, Routing, least_poll_ns
+from simulator.network.formed.rpl import HOP_LIMIT
+from simulator.network.settings import NO_LIMIT, NetworkProfile, Routing, least_poll_ns
 from simulator.network.tree import NOBODY, Tree, expected_transmissions, grow_tree, link_costs
 from simulator.world import World
 
 _SEARCH_S = 3.0  # for each number of stations that is tried
 _MOST_TRIES = 12
 _GROWTH = 1.15
+_CONTIKI_RETRIES = 7
+
+
+def network_profile(scenario: Scenario, stack: Stack) -> NetworkProfile:
+    """Under `formed`, RPL's routes, retries and limits take the place of the stack's own."""
+    own = stack.network_profile
+    if not is_formed(scenario, type(stack)):
+        return own
+    return replace(
+        own,
+        mesh_header_bytes=0,
+        source_route_relays=0,
+        mac_retries=own.mac_retries or _CONTIKI_RETRIES,
+        retries=0,
+        max_hops=mac_type(scenario, type(stack)).most_hops or HOP_LIMIT,
+        max_routers=NO_LIMIT,
+        max_children=NO_LIMIT,
+        link_costs=(),
+        max_route_cost=NO_LIMIT,
+    )
 
 
 def routing_for(scenario: Scenario, stack: Stack, site: Site) -> Routing | None:
     """None where nothing is routed."""
     traffic, radio = scenario.traffic, scenario.radio
-    if not stack.routed and traffic.interval_ns is None:
+    formed = is_formed(scenario, type(stack))
+    if not (stack.routed or formed) and traffic.interval_ns is None:
         return None
     return Routing(
-        profile=stack.network_profile,
+        profile=network_profile(scenario, stack),
         serves_protocol=stack.routed,
         mend_ns=scenario.routing.mend_ns,
         leaves=_leaves(scenario, site.layout) if has_leaves(scenario, type(stack)) else frozenset(),
         reading_interval_ns=traffic.interval_ns or 0,
         reading_bytes=traffic.size_bytes,
         sensitivity_dbm=chip_for(radio).sensitivity_dbm if radio.uses_power else None,
+        formed=formed,
+        cold_start=scenario.routing.cold_start,
+        neighbours=scenario.routing.neighbours,
     )
 
 
@@ -101,6 +127,8 @@ def warn_if_beyond_stack(scenario: Scenario, network: Network, config: WorldConf
     """Say which limit leaves nodes without a route, and how many stations would cure that."""
     routing, name = config.routing, scenario.protocol.name
     assert routing is not None
+    if routing.formed:
+        name = f'RPL on "{scenario.mac.kind}"'
     routes, profile = _Routes(config, routing, scenario.seed), routing.profile
     tree = routes.to(config.roots)
     _warn_of_children(name, tree, routing, network.layout)

@@ -16,9 +16,9 @@ from simulator.campaign.mules import Mule
 from simulator.campaign.stop_condition import StopCondition
 from simulator.config import WorldConfig
 from simulator.hardware.radio import TX
-from simulator.kernel.clock import Timer
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer
+from simulator.network.formed.formation import FormationRecord
 from simulator.network.readings import Readings
 from simulator.phy.links import Floats
 from simulator.world import Incident, StackRunner, World
@@ -52,6 +52,7 @@ class Outcome:
     readings: Readings | None = None
     without_route: dict[int, int] = field(default_factory=dict)  # at the end, and since when
     improvised_faults: Sequence[Fault] = ()  # those that a user's processes struck
+    formation: FormationRecord | None = None
 
 
 @dataclass(frozen=True)
@@ -123,9 +124,8 @@ def run_for(
     with collector_paused():
         watch_memory(world.clock)
         FaultInjector(world, faults)
-        Timer(world.clock, world.clock.stop).start(span_ns)
         world.start(runner)
-        world.clock.run()
+        world.clock.run_for(span_ns)
 
 
 def _outcome(
@@ -164,6 +164,7 @@ def _outcome(
         reports=world.runner.reports(),
         readings=world.runner.readings(),
         without_route=world.runner.without_route(),
+        formation=world.runner.formation(),
     )
 
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from random import Random
 from typing import Final, SupportsInt
 
 from mypy_extensions import i64
@@ -86,6 +87,12 @@ class Clock:
             if self._env_in_use:
                 self._env._now = time
             timer.come_up(time)
+
+    def run_for(self, span_ns: int) -> None:
+        """It may be called again, to go on."""
+        self._stopped = False
+        Timer(self, self.stop).arm(span_ns)
+        self.run()
 
     def finish_the_instant(self) -> None:
         """Let processes see the last event, which may reach them only through several others."""
@@ -167,6 +174,11 @@ class Timer:
     def running(self) -> bool:
         return self._due_ns != _NEVER
 
+    @property
+    def left_ns(self) -> int:
+        """Of one that is running."""
+        return self._due_ns - self._clock.now_ns
+
     def start(self, delay_ns: SupportsInt) -> None:
         """Run out `delay_ns` from now, in place of any earlier setting. Fractions are dropped."""
         self.arm(whole(delay_ns))
@@ -211,3 +223,50 @@ class DriftingTimer(Timer):
 
     def start(self, delay_ns: SupportsInt) -> None:
         self.arm(round(whole(delay_ns) * self._stretch))
+
+
+class Timekeeper:
+    """The timers of one layer of a node, which run on that node's crystal and end together."""
+
+    __slots__ = ("_clock", "_draw", "_stretch", "_timers", "address")
+
+    def __init__(self, clock: Clock, address: int, stretch: float, random: Random) -> None:
+        self._clock = clock
+        self._stretch = stretch
+        self._draw = random.random
+        self._timers: list[Timer] = []
+        self.address = address
+
+    def timer(self, callback: Callable[[], object]) -> Timer:
+        """A new timer. It lasts until the node goes down, so make few and reuse them."""
+        if self._stretch == 1.0:
+            timer = Timer(self._clock, callback)
+        else:
+            timer = DriftingTimer(self._clock, callback, self._stretch)
+        timer.node = self.address
+        self._timers.append(timer)
+        return timer
+
+    def uniform_ns(self, least_ns: SupportsInt, most_ns: SupportsInt) -> int:
+        """A random delay of at least `least_ns`, and less than `most_ns`."""
+        start_ns = whole(least_ns)
+        return start_ns + int(self._draw() * (whole(most_ns) - start_ns))
+
+
+# These are no methods, since users' protocols see the methods of a node.
+
+
+def any_running(keeper: Timekeeper) -> bool:
+    return any(timer.running for timer in keeper._timers)
+
+
+def cancel_all(keeper: Timekeeper) -> None:
+    for timer in keeper._timers:
+        timer.cancel()
+
+
+def continue_from(keeper: Timekeeper, earlier: Timekeeper) -> None:
+    """Give each timer the time that its twin in an earlier world had left."""
+    for timer, twin in zip(keeper._timers, earlier._timers, strict=True):
+        if twin.running:
+            timer.arm(twin.left_ns)

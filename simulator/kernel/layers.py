@@ -22,12 +22,30 @@ class Port(Layer):
     def on_received(self, sender: Sender, power_mw: float) -> None:
         """A frame for this node, or a broadcast. The power is 0 on a channel that knows none."""
 
-    def on_done(self, message: Message, succeeded: bool, attempts: int, pending: bool) -> None:
+    def on_done(self, message: Message, succeeded: bool, pending: bool) -> None:
         """The MAC has finished with `message`. `pending` is the bit of its acknowledgement."""
 
     def holds_for(self, neighbour: int, beside: Message) -> bool:
         """Whether more waits for `neighbour`, so that `beside` carries the pending bit."""
         return False
+
+
+class LinkUser(Port):
+    """A network layer that learns its routes, and so must know how the links fare."""
+
+    def on_link_tried(self, neighbour: int, acknowledged: bool, attempts: int) -> None:
+        """A frame of any port has been sent to `neighbour` that often."""
+
+    def on_sync_lost(self) -> None:
+        """The MAC has left the network's schedule, and scans again."""
+
+    def beacon_period_ns(self) -> int:
+        """How often others should be invited to join, at the least. 0 for never."""
+        return 0
+
+    def join_priority(self) -> int:
+        """How far from a station it is, as its beacons say."""
+        return 0
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

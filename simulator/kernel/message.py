@@ -11,6 +11,8 @@ BROADCAST: Final = -1  # in place of an address
 # The ports of a MAC. A frame goes to the same port from which it was sent.
 PROTOCOL: Final = 0
 NETWORK: Final = 1
+ROUTING: Final = 2  # this and the next carry only the upkeep of a formed network
+SYNC: Final = 3
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)

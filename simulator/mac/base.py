@@ -20,8 +20,8 @@ from simulator.hardware.radio import (
 )
 from simulator.kernel.clock import Timer
 from simulator.kernel.errors import ProtocolError
-from simulator.kernel.layers import Port
-from simulator.kernel.message import BROADCAST, PROTOCOL, Message
+from simulator.kernel.layers import LinkUser, Port
+from simulator.kernel.message import BROADCAST, NETWORK, PROTOCOL, Message
 from simulator.mac.settings import Access
 from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import Phy
@@ -37,7 +37,18 @@ class Ack(Message):
         pass
 
 
+class Upkeep:
+    """What a node has spent on the control frames of a formed network."""
+
+    def __init__(self) -> None:
+        self.frames = 0  # sent, with repeats but without acknowledgements
+        self.tx_ns = 0
+        self.rx_ns = 0
+        self.scan_ns = 0
+
+
 _ACK: Final = Ack()
+_NO_UPKEEP: Final = Upkeep()
 
 
 class Mac(FrameHandler):
@@ -53,10 +64,12 @@ class Mac(FrameHandler):
     sleeps: ClassVar[str] = ""  # how its radios sleep by themselves, if they do
     bursts: ClassVar[bool] = False  # whether the pending bit keeps a neighbour awake
     mule_obstacle: ClassVar[str] = ""  # why no mule can use it, if none can
+    most_hops: ClassVar[int] = 0  # from a station to a node that can still join, if it has a limit
 
     # Plain Python slows down on an object with 30 attributes or more, unless they are slots.
     __slots__ = (
         "_ack_delay_ns",
+        "_ack_port",
         "_ack_sequence",
         "_ack_to",
         "_acking",
@@ -69,6 +82,8 @@ class Mac(FrameHandler):
         "_failures",
         "_flash",
         "_last_heard",
+        "_link_user",
+        "_network",
         "_numbered",
         "_phy",
         "_port",
@@ -83,6 +98,8 @@ class Mac(FrameHandler):
         "_to",
         "_waiting",
         "current",
+        "joined",
+        "upkeep",
     )
 
     def __init__(
@@ -96,6 +113,10 @@ class Mac(FrameHandler):
         self._retries = access.retries
         self._ack_delay_ns = phy.turnaround_ns
         self._ports: list[Port] = []
+        self._network: Port | None = None
+        self._link_user: LinkUser | None = None
+        self.joined = True  # whether it can send at all
+        self.upkeep = _NO_UPKEEP
         self._flash: FlashTiming | None = (
             device.flash.timing
         )  # a frame is not ready while this is busy
@@ -113,6 +134,7 @@ class Mac(FrameHandler):
 
         self._acking = False
         self._ack_to = BROADCAST
+        self._ack_port = PROTOCOL
         self._ack_sequence = 0
         self._last_heard: dict[int, int] = {}  # the sequence number, by sender
 
@@ -147,13 +169,29 @@ class Mac(FrameHandler):
         while len(self._ports) <= number:
             self._ports.append(port)
         self._ports[number] = port
+        if number == NETWORK:
+            self._network = port
+
+    def report_to(self, user: LinkUser) -> None:
+        """Take part in a formed network."""
+        self._link_user = user
+        self.upkeep = Upkeep()
+
+    def spent_on_upkeep(self) -> Upkeep:
+        return self.upkeep
+
+    def follow(self, parent: int) -> None:
+        """The network layer has chosen this parent, or with `BROADCAST` has lost its last."""
+
+    def continue_from(self, earlier: Mac) -> None:
+        """Boot, for the first time, as its twin in an earlier world was left."""
 
     @property
     def sending(self) -> bool:
         """Whether a frame of the protocol's is queued or on the air."""
-        if self.current is None or self._port == PROTOCOL:
-            return self.current is not None
-        return any(port == PROTOCOL for _, _, port in self._waiting)
+        if self._port == PROTOCOL and self.current is not None:
+            return True
+        return bool(self._waiting) and any(each[2] == PROTOCOL for each in self._waiting)
 
     def is_asleep(self) -> bool:
         return self._asleep
@@ -212,6 +250,9 @@ class Mac(FrameHandler):
 
     def on_frame(self, link: Link) -> None:
         sender = link.sender
+        if sender.port > NETWORK:
+            size = sender.message_bytes
+            self.upkeep.rx_ns += self._phy.airtime_ns(size) if size else self._phy.ack_ns()
         if sender.destination == BROADCAST:
             if self._takes_from(sender):
                 self._ports[sender.port].on_received(sender, link.power_mw)
@@ -272,7 +313,7 @@ class Mac(FrameHandler):
         self._channel.end(self._radio, whole)
 
     def _pending_for(self, neighbour: int, beside: Message) -> bool:
-        return any(port.holds_for(neighbour, beside) for port in self._ports)
+        return self._network is not None and self._network.holds_for(neighbour, beside)
 
     # Sending
 
@@ -306,7 +347,9 @@ class Mac(FrameHandler):
         if self._radio.state == WAKING:
             self._radio.enter(LISTEN)
         elif self._acking:
-            self._transmit(_ACK, self._ack_to, self._ack_sequence, 0, self._phy.ack_ns())
+            self._transmit(
+                _ACK, self._ack_to, self._ack_port, self._ack_sequence, 0, self._phy.ack_ns()
+            )
         else:
             self._transmit_current()
 
@@ -325,15 +368,18 @@ class Mac(FrameHandler):
         airtime_ns = phy.airtime_ns(size)
         if phy.duty_cycle < 1.0:
             self._owe_silence(airtime_ns)
-        self._transmit(message, self._to, self._sequence, size, airtime_ns)
+        self._transmit(message, self._to, self._port, self._sequence, size, airtime_ns)
 
     def _transmit(
-        self, message: Message, to: int, sequence: int, size: int, airtime_ns: int
+        self, message: Message, to: int, port: int, sequence: int, size: int, airtime_ns: int
     ) -> None:
         radio = self._radio
         radio.message_bytes = size
         radio.destination = to
-        radio.port = self._port
+        radio.port = port
+        if port > NETWORK:
+            self.upkeep.frames += message is not _ACK
+            self.upkeep.tx_ns += airtime_ns
         radio.sequence = sequence
         radio.pending = to != BROADCAST and self._pending_for(to, message)
         radio.enter(TX)
@@ -373,19 +419,21 @@ class Mac(FrameHandler):
         """The channel was busy too often."""
         assert self.current is not None
         self._channel.note_dropped(self._radio, self.current)
-        self._finish(False)
+        self._finish(False, aired=False)
 
-    def _finish(self, succeeded: bool, pending: bool = False) -> None:
+    def _finish(self, succeeded: bool, pending: bool = False, aired: bool = True) -> None:
         message = self.current
         assert message is not None
         self.current = None
         self._committed = False
-        port, attempts = self._ports[self._port], self._failures + 1
-        if self._port == PROTOCOL:
+        port, number = self._ports[self._port], self._port
+        if self._link_user is not None and aired and self._to != BROADCAST:
+            self._link_user.on_link_tried(self._to, succeeded, self._failures + 1)
+        if number == PROTOCOL:
             self._carry_on()
-            port.on_done(message, succeeded, attempts, pending)
+            port.on_done(message, succeeded, pending)
         else:  # told first, so that a node which is to stay awake does not sleep in between
-            port.on_done(message, succeeded, attempts, pending)
+            port.on_done(message, succeeded, pending)
             self._carry_on()
 
     def _carry_on(self) -> None:
@@ -413,6 +461,7 @@ class Mac(FrameHandler):
         phy = self._phy
         self._acking = True
         self._ack_to = sender.index
+        self._ack_port = sender.port
         self._ack_sequence = sender.sequence
         self._radio.enter(TURNAROUND)
         self._switch.arm(self._ack_delay_ns)

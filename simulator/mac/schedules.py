@@ -50,6 +50,10 @@ class Schedule(IdleListening):
         """The next in which it may send to `address`."""
         raise NotImplementedError
 
+    def beacon_slot(self, from_slot: i64) -> int:
+        """The next in which it may send a beacon, which has channel offset 0."""
+        return self.send_slot(BROADCAST, from_slot)
+
     def listening_offset(self, slot: i64) -> int:
         """Or `ASLEEP`."""
         raise NotImplementedError
@@ -93,17 +97,22 @@ class Minimal(Schedule):
 class Orchestra(Schedule):
     """Cells for beacons, broadcasts and frames to this node. In a clash the earlier wins."""
 
-    def __init__(self, slot_length_ns: int, address: int, channels: int) -> None:
+    def __init__(self, slot_length_ns: int, address: int, channels: int, source: int) -> None:
         super().__init__(slot_length_ns)
         self._unicast_offsets = max(1, channels - 2)
         self._own_offset = self.offset_to(address)
-        self._beacon: i64 = address % _BEACONS
+        self._own_beacon: i64 = address % _BEACONS
+        self._beacon: i64 = source % _BEACONS  # it listens for those of its time source
         self._unicast: i64 = address % _UNICASTS
         # The first slot on which each set of its cells falls together.
-        self._beacon_and_broadcast: i64 = _first_broadcast_slot(address, _BEACONS)
-        self._beacon_and_unicast: i64 = address % (_BEACONS * _UNICASTS)
-        self._broadcast_and_unicast: i64 = _first_broadcast_slot(address, _UNICASTS)
-        self._all_three: i64 = _first_broadcast_slot(address, _BEACONS * _UNICASTS)
+        both = _first_slot(source, _BEACONS, address, _UNICASTS)
+        self._beacon_and_broadcast: i64 = _first_slot(source, _BEACONS, 0, _BROADCASTS)
+        self._beacon_and_unicast: i64 = both
+        self._broadcast_and_unicast: i64 = _first_slot(address, _UNICASTS, 0, _BROADCASTS)
+        self._all_three: i64 = _first_slot(both, _BEACONS * _UNICASTS, 0, _BROADCASTS)
+
+    def beacon_slot(self, from_slot: i64) -> int:
+        return self._own_beacon + _count(from_slot, self._own_beacon, _BEACONS) * _BEACONS
 
     def slotframe_to(self, address: int) -> int:
         return _BROADCASTS if address == BROADCAST else _UNICASTS
@@ -116,7 +125,7 @@ class Orchestra(Schedule):
         length: i64 = self.slotframe_to(address)
         first: i64 = address % _UNICASTS if unicast else 0
         slot = first + _count(from_slot, first, length) * length
-        while slot % _BEACONS == self._beacon or (unicast and slot % _BROADCASTS == 0):
+        while slot % _BEACONS == self._own_beacon or (unicast and slot % _BROADCASTS == 0):
             slot += length
         return slot
 
@@ -140,9 +149,14 @@ class Orchestra(Schedule):
         )
 
 
-def schedule_for(phy: Phy, settings: TschSettings, address: int) -> Schedule:
+def schedule_for(
+    phy: Phy, settings: TschSettings, address: int, source: int | None = None
+) -> Schedule:
+    """Without a time `source`, its own cell for beacons stands in for that of one."""
     if settings.schedule == "orchestra":
-        return Orchestra(slot_ns(phy), address, len(settings.hopping))
+        return Orchestra(
+            slot_ns(phy), address, len(settings.hopping), address if source is None else source
+        )
     return Minimal(slot_ns(phy), settings.slotframe)
 
 
@@ -151,9 +165,9 @@ def _count(before_slot: i64, first_slot: i64, length: i64) -> i64:
     return (before_slot - first_slot + length - 1) // length
 
 
-def _first_broadcast_slot(address: int, length: int) -> int:
-    """The first that is also the slot of `address` in a slotframe of that length."""
-    slot = address % length
-    while slot % _BROADCASTS:
+def _first_slot(cell: int, length: int, other_cell: int, other_length: int) -> int:
+    """The first in which two cells, each in a slotframe of its length, fall together."""
+    slot = cell % length
+    while (slot - other_cell) % other_length:
         slot += length
     return slot

@@ -1,4 +1,4 @@
-"""Time-slotted channel hopping, after Contiki-NG. The nodes are taken as synchronised."""
+"""Time-slotted channel hopping, after Contiki-NG. These nodes are in step from the start."""
 
 from __future__ import annotations
 
@@ -39,6 +39,7 @@ class Tsch(Mac):
         self._slot_ns = slot_ns(phy)
         settings = access.settings
         assert isinstance(settings, TschSettings)
+        self._settings = settings
         self._hopping = settings.hopping
         self._schedule = schedule_for(phy, settings, device.radio.index)
         self._offset = 0  # of the cell that it will send in
@@ -65,6 +66,7 @@ class Tsch(Mac):
         """Every cell is shared, so a failure is followed by a random number of cells let pass."""
         now_ns, schedule = self._clock.now_ns, self._schedule
         first_slot = (max(now_ns, self._ready_ns) + self._slot_ns - 1) // self._slot_ns
+        first_slot = max(first_slot, self._sending_slot + 1)  # which a beacon may have taken
         if self._failures:
             exponent = min(self._failures + 1, _MOST_BACKOFF_EXPONENT)
             first_slot += self._random_bits(exponent) * schedule.slotframe_to(self._to)
@@ -79,14 +81,18 @@ class Tsch(Mac):
         if self._awaiting_ack:
             self._end_slot()
             self._retry()
-        elif now_ns < self._ready_ns:
+        elif now_ns < self._ready_ns or now_ns // self._slot_ns == self._sending_slot:
             self._contend()
         else:
-            self._sending_slot = slot = now_ns // self._slot_ns
-            self._radio.channel_number = self._hop(slot, self._offset)
-            self._radio.follow(None)
             self._committed = True
-            self._switch.arm(TX_OFFSET_NS)
+            self._take_slot(self._offset)
+
+    def _take_slot(self, offset: int) -> None:
+        """The slot begins now, and its frame a little later."""
+        self._sending_slot = slot = self._clock.now_ns // self._slot_ns
+        self._radio.channel_number = self._hop(slot, offset)
+        self._radio.follow(None)
+        self._switch.arm(TX_OFFSET_NS)
 
     def _enter_air(self, airtime_ns: int) -> None:
         self._channel.begin_tuned(self._radio, wakes=not self._acking)

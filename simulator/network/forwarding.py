@@ -6,8 +6,8 @@ from typing import Final
 
 from simulator.hardware.device import Device
 from simulator.kernel.clock import Timer
-from simulator.kernel.layers import Port
-from simulator.kernel.message import NETWORK, Message, Sender
+from simulator.kernel.layers import LinkUser
+from simulator.kernel.message import NETWORK, Message
 from simulator.mac.base import Mac
 from simulator.network.packets import STATION, Fragment, Framing, Packet, Reading
 from simulator.network.readings import Sample
@@ -26,7 +26,7 @@ class Route:
         self.ends_at_leaf = ends_at_leaf  # whether the node sleeps, and must poll for its frames
 
 
-class NetworkLayer(Port):
+class NetworkLayer(LinkUser):
     def __init__(
         self, device: Device, mac: Mac, phy: Phy, profile: NetworkProfile, random: Random
     ) -> None:
@@ -50,7 +50,6 @@ class NetworkLayer(Port):
         self._failures = 0
         self._pausing = False
         self._timer = Timer(self._clock, self._waited)
-        self._last_heard: dict[int, Packet] = {}  # by neighbour
         self._assembling: dict[int, Fragment] = {}  # the latest, by origin
         mac.bind(NETWORK, self)
 
@@ -83,7 +82,6 @@ class NetworkLayer(Port):
         self._pausing = False
         self._timer.cancel()
         self._queue.clear()
-        self._last_heard.clear()
         self._assembling.clear()
 
     # For a subclass to fill in
@@ -97,16 +95,9 @@ class NetworkLayer(Port):
 
     # Receiving
 
-    def on_received(self, sender: Sender, power_mw: float) -> None:
-        packet = sender.message
-        # A repeat by the sender's network layer looks new to a MAC.
-        if isinstance(packet, Packet) and self._last_heard.get(sender.index) is not packet:
-            self._last_heard[sender.index] = packet
-            destination = packet.destination
-            if destination == self._address or (destination == STATION and self._is_root):
-                self._arrive(packet)
-            else:
-                self._forward(packet)
+    def _is_for_us(self, packet: Packet) -> bool:
+        destination = packet.destination
+        return destination == self._address or (destination == STATION and self._is_root)
 
     def _arrive(self, packet: Packet) -> None:
         if isinstance(packet, Fragment):
@@ -145,9 +136,12 @@ class NetworkLayer(Port):
         if self._hop == NOBODY:
             self._current = None
         else:
-            self._mac.send(packet, self._hop, NETWORK)
+            self._hand_down(packet, self._hop)
 
-    def on_done(self, message: Message, succeeded: bool, attempts: int, pending: bool) -> None:
+    def _hand_down(self, packet: Packet, hop: int) -> None:
+        self._mac.send(packet, hop, NETWORK)
+
+    def on_done(self, message: Message, succeeded: bool, pending: bool) -> None:
         packet = self._current
         assert packet is not None
         if succeeded:

@@ -57,6 +57,9 @@ class Routes:
             self._changed_ns = self._channel.clock.now_ns
             self._mending.arm(self._routing.mend_ns)
 
+    def reaches(self, node: int) -> bool:
+        return self.tree.station[node] != NOBODY
+
     def update_log(self) -> None:
         """A route is lost with the failure, even if the run ends before the routes follow it."""
         if self._mending.running:
@@ -121,6 +124,7 @@ class Router(NetworkLayer):
         self._hold_ns = max(_HOLD_NS, 2 * profile.poll_ns)
         self._held: dict[int, list[tuple[int, Packet]]] = {}  # by leaf, each with its expiry
         self._current_expiry_ns = 0
+        self._last_heard: dict[int, Packet] = {}  # by neighbour
         routes.layers.append(self)
 
     def route(self, node: int) -> Route:
@@ -133,6 +137,7 @@ class Router(NetworkLayer):
     def halt(self) -> None:
         super().halt()
         self._held.clear()
+        self._last_heard.clear()
 
     def _next_hop(self, packet: Packet) -> int:
         return self._routes.next_hop(self._address, packet.destination)
@@ -141,19 +146,23 @@ class Router(NetworkLayer):
         return hop == packet.destination or self._routes.tree.station[hop] == hop
 
     def on_received(self, sender: Sender, power_mw: float) -> None:
-        if isinstance(sender.message, Poll):
+        packet = sender.message
+        if isinstance(packet, Poll):
             self._release(sender.index)
-        else:
-            super().on_received(sender, power_mw)
+        elif isinstance(packet, Packet) and self._last_heard.get(sender.index) is not packet:
+            self._last_heard[sender.index] = packet  # a repeat by a router looks new to a MAC
+            if self._is_for_us(packet):
+                self._arrive(packet)
+            else:
+                self._forward(packet)
 
     def _forward(self, packet: Packet) -> None:
-        hop = self._next_hop(packet)
-        if hop in self._routes.leaves:
+        if self._routes.leaves and (hop := self._next_hop(packet)) in self._routes.leaves:
             self._held.setdefault(hop, []).append((self._clock.now_ns + self._hold_ns, packet))
         else:
             super()._forward(packet)
 
-    def on_done(self, message: Message, succeeded: bool, attempts: int, pending: bool) -> None:
+    def on_done(self, message: Message, succeeded: bool, pending: bool) -> None:
         if isinstance(message, Poll):
             self._go_to_next()
         elif not succeeded and self._hop in self._routes.leaves and isinstance(message, Packet):
@@ -161,12 +170,12 @@ class Router(NetworkLayer):
             self._held.setdefault(self._hop, []).insert(0, (self._current_expiry_ns, message))
             self._go_to_next()
         else:
-            super().on_done(message, succeeded, attempts, pending)
+            super().on_done(message, succeeded, pending)
 
     def holds_for(self, neighbour: int, beside: Message) -> bool:
-        if neighbour in self._routes.leaves:
+        if self._routes.leaves and neighbour in self._routes.leaves:
             return bool(self._held.get(neighbour)) or self._is_next(neighbour, beside)
-        return super().holds_for(neighbour, beside)
+        return self._bursts and self._is_next(neighbour, beside)
 
     def _release(self, leaf: int) -> None:
         """One frame for each poll."""
@@ -215,11 +224,11 @@ class Leaf(Router):
         self._polling.cancel()
         self._fetching.cancel()
 
-    def on_done(self, message: Message, succeeded: bool, attempts: int, pending: bool) -> None:
+    def on_done(self, message: Message, succeeded: bool, pending: bool) -> None:
         if message is self._poll and pending:
             self._mac.wake()
             self._fetching.arm(self._fetch_ns)
-        super().on_done(message, succeeded, attempts, pending)
+        super().on_done(message, succeeded, pending)
 
     def on_received(self, sender: Sender, power_mw: float) -> None:
         self._fetching.cancel()

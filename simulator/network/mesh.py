@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from simulator.hardware.device import Device
 from simulator.kernel.streams import Streams
 from simulator.mac.base import Mac
+from simulator.network.formed.formation import Formation
 from simulator.network.forwarding import NetworkLayer
 from simulator.network.ideal import Leaf, Router, Routes
 from simulator.network.packets import STATION, Fragment, Reading
 from simulator.network.readings import Readings, Sample, Sensing
 from simulator.network.route_log import RouteLog
 from simulator.network.settings import Routing
-from simulator.network.tree import NOBODY
 from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import Phy
 
@@ -28,14 +28,21 @@ class Mesh:
     ) -> None:
         self._routing = routing
         self._log = RouteLog(devices)
-        self._routes = routes = Routes(devices, channel, phy, routing, self._log)
         random = streams.scalars("routers")
-        self.layers: list[NetworkLayer] = [
-            (Leaf if device.radio.index in routes.leaves else Router)(
-                device, mac, phy, routing.profile, random, routes
-            )
-            for device, mac in zip(devices, macs, strict=True)
-        ]
+        self._routes: Routes | Formation
+        self.formation: Formation | None = None
+        self.layers: Sequence[NetworkLayer]
+        if routing.formed:
+            self.formation = Formation(devices, macs, channel, phy, routing, random, self._log)
+            self._routes, self.layers = self.formation, self.formation.layers
+        else:
+            self._routes = routes = Routes(devices, channel, phy, routing, self._log)
+            self.layers = [
+                (Leaf if device.radio.index in routes.leaves else Router)(
+                    device, mac, phy, routing.profile, random, routes
+                )
+                for device, mac in zip(devices, macs, strict=True)
+            ]
         self._sensing: Sensing | None = None
         if interval_ns := routing.reading_interval_ns:
             self._sensing = Sensing(devices, interval_ns, self._send, streams.scalars("traffic"))
@@ -51,7 +58,7 @@ class Mesh:
 
     def leaves_out(self, node: int) -> bool:
         """Whether the protocol has no route to the node."""
-        return self._routing.serves_protocol and self._routes.tree.station[node] == NOBODY
+        return self._routing.serves_protocol and not self._routes.reaches(node)
 
     def without_route(self) -> dict[int, int]:
         self._routes.update_log()

@@ -18,6 +18,11 @@ class Packet(Message):
     origin: int = 0
     destination: int = STATION
     frame_bytes: int = 0
+    # In a formed network each relay keeps these up to date.
+    path: list[int] | None = None  # the source route of one on its way down
+    hops: int = 0
+    sender_rank: int = 0
+    met_loop: bool = False
 
     def size_bytes(self) -> int:
         return self.frame_bytes

@@ -54,3 +54,6 @@ class Routing:
     reading_interval_ns: int = 0  # 0 for no readings
     reading_bytes: int = 0
     sensitivity_dbm: float | None = None  # None where the channel knows no signal strength
+    formed: bool = False  # by RPL, on the air; else the routes are simply known
+    cold_start: bool = False  # else a formed network has settled before time 0
+    neighbours: int = 16  # in the table of a node of a formed network

@@ -7,6 +7,7 @@ import hashlib
 import json
 import warnings
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import beltsim
@@ -132,6 +133,16 @@ def _cases():
             for mac, access in MACS.items():
                 keys = {"protocol.name": name} | own | access | trouble
                 yield f"{name} on {mac}, {condition}", partial(of_campaign, SITE, keys)
+    for name, (mac, access), cold_start in product(
+        ("deluge", "zigbee"), MACS.items(), (False, True)
+    ):
+        routing = {"kind": "formed", "cold_start": cold_start}
+        keys = {"protocol.name": name, "routing": routing, "time_limit": "10 min"} | access
+        how = "from cold" if cold_start else "settled"
+        yield (
+            f"{name} on {mac}, formed {how}",
+            partial(of_campaign, SITE, keys | CONDITIONS["harsh"]),
+        )
     for name, keys in EXTRAS.items():
         yield name, partial(of_campaign, SITE, keys)
     for name in beltsim.catalogue()["scenarios"]:

@@ -15,7 +15,7 @@ from tests.stack_names import branches
 STACKS = [*beltsim.catalogue()["protocols"], "native"]
 MACS = ("csma", "lpl", "tsch")
 RADIOS = [name for name in beltsim.catalogue()["radios"] if name != "custom"]
-ROUTINGS = ({},)
+ROUTINGS = ({}, {"kind": "formed"})
 MULES = ([], [{"route": ["0", "2"], "speed": "20 m/s"}])
 
 
@@ -26,6 +26,7 @@ def causes(stack, mac, radio, routing, mules):
         "needs a LoRa radio": stack == "lorawan" and radio != "sx1262",
         "frames of IEEE 802.15.4": stack in ("zigbee", "thread") and radio == "cc1000",
         "check_interval: must be at least": has_mac and mac == "lpl" and radio == "sx1262",
+        "messages of RPL": has_mac and routing and radio == "cc1000",
         "tied to a station": mules and stack in ("zigbee", "thread", "lorawan"),
         'join the "tsch" schedule': mules and has_mac and mac == "tsch",
     }

@@ -94,10 +94,10 @@ def test_a_checkout_runs_compiled_only_while_its_sources_are_unchanged(checkout)
     assert "(plain Python)" in version(BELTSIM_PLAIN="1")
     assert python("-m", "simulator.compiler", cwd=checkout, **NO_COMPILER).stderr == ""
 
-    with (checkout / "protocols" / "trickle.py").open("a") as source:
+    with (checkout / "simulator" / "kernel" / "trickle.py").open("a") as source:
         source.write("EDITED = True\n")
     assert "(plain Python)" in version()
-    python("-c", "from protocols.trickle import EDITED", cwd=checkout)
+    python("-c", "from simulator.kernel.trickle import EDITED", cwd=checkout)
 
 
 def test_without_a_compiler_it_says_so_in_one_line_and_goes_on(checkout):

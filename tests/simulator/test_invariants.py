@@ -23,6 +23,8 @@ outages = st.fixed_dictionaries(
         "duration": st.none() | st.integers(1, 3000).map("{} ms".format),
     }
 )
+FORMED = {"kind": "formed"}
+COLD = FORMED | {"cold_start": True}
 MACS = [
     {"kind": "csma"},
     {"kind": "csma", "processing_delay": "1 ms"},
@@ -46,7 +48,7 @@ campaigns = st.fixed_dictionaries(
         "radio__clock_drift": st.sampled_from([0, "100 ppm"]),
         "mac": st.sampled_from(MACS),
         "traffic": st.sampled_from([{}, {"interval": "2 s", "size": "120 B"}]),
-        "routing": st.sampled_from([{}, {"leaves": "auto", "mend_delay": "1 s"}]),
+        "routing": st.sampled_from([{}, {"leaves": "auto", "mend_delay": "1 s"}, FORMED, COLD]),
         "radio__duty_cycle": st.sampled_from([1, 1, 0.5]),
         "battery__capacity": st.sampled_from(["2500 mAh", "0.1 J", "0.02 J"]),
         "faults": st.lists(outages, max_size=2),
@@ -55,7 +57,8 @@ campaigns = st.fixed_dictionaries(
 
 
 def simulated(keys):
-    assume(keys["radio__profile"] != "cc1000" or not ON_ANY_MAC[keys["protocol"]].routed)
+    is_routed = ON_ANY_MAC[keys["protocol"]].routed or "kind" in keys["routing"]
+    assume(keys["radio__profile"] != "cc1000" or not is_routed)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         campaign = build_campaign(scenario(**keys))

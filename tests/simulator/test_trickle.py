@@ -2,8 +2,8 @@ from itertools import accumulate
 
 import pytest
 
-from protocols.trickle import Trickle
 from simulator.kernel.clock import SECOND
+from simulator.kernel.trickle import Trickle
 from tests.simulator.bench import Bench
 
 

@@ -1,8 +1,10 @@
 """The Trickle timer of RFC 6206."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 
-from simulator.node import Node
+from simulator.kernel.clock import Timekeeper
 
 
 class Trickle:
@@ -13,14 +15,14 @@ class Trickle:
 
     def __init__(
         self,
-        node: Node,
+        keeper: Timekeeper,
         speak: Callable[[], None],
         shortest_ns: int,
         longest_ns: int,
         redundancy: int,
         rounds: int | None = None,
     ) -> None:
-        self._node = node
+        self._keeper = keeper
         self._speak = speak
         self._shortest_ns = shortest_ns
         self._longest_ns = longest_ns
@@ -29,7 +31,7 @@ class Trickle:
         self._rounds_done = 0
         self._heard = 0
         self._rest_ns = 0  # from the instant of speaking to the round's end; 0 once it has passed
-        self._timer = node.timer(self._on_timer)
+        self._timer = keeper.timer(self._on_timer)
         self.interval_ns = 0  # 0 while stopped
 
     def heard_consistent(self) -> None:
@@ -45,10 +47,14 @@ class Trickle:
         self.interval_ns = 0
         self._timer.cancel()
 
+    def continue_from(self, earlier: Trickle) -> None:
+        """Go on with its round. The keeper carries the timer over."""
+        self.interval_ns, self._rest_ns = earlier.interval_ns, earlier._rest_ns
+
     def _begin_round(self, interval_ns: int) -> None:
         self.interval_ns = interval_ns
         self._heard = 0
-        instant_ns = self._node.uniform_ns(interval_ns // 2, interval_ns)
+        instant_ns = self._keeper.uniform_ns(interval_ns // 2, interval_ns)
         self._rest_ns = interval_ns - instant_ns
         self._timer.start(instant_ns)
 
