@@ -1,7 +1,7 @@
 """What the manual's comparison over 20 belts costs, against the CPU time of its simulations.
 
 Both are measured in one process, from Python's start to the written report and figure. The
-simulations' time is that inside `Campaign.simulate`. It takes about two minutes.
+simulations' time is that inside `Campaign.simulate`. It takes about two minutes of CPU time.
 """
 
 import tempfile
@@ -14,7 +14,7 @@ from scenarios.campaign import Campaign
 
 MOST = 1.2
 COMMAND = (
-    "compare --set layout.generator=belt --layout-seeds 20 --image 8KiB --replications 5 "
+    "compare --set layout.generator=belt --layout-seeds 20 --image 8KiB "
     "--placement omss,optimal,gonzalez,even,random --protocol deluge,mnp --jobs 1"
 )
 

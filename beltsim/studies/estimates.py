@@ -6,6 +6,7 @@ import statistics
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from scipy.special import bdtr, betaln, stdtrit
 
@@ -59,7 +60,7 @@ class Median:
         return reach / abs(self.value) if self.value else math.inf if reach else 0.0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class SignTest:
     """The two-sided sign test, which counts wins and so holds for any shape of distribution.
 
@@ -83,7 +84,7 @@ class SignTest:
     def decides(self, won: int, lost: int) -> bool:
         return self.p_value(won, lost) <= 1 - LEVEL
 
-    @property
+    @cached_property
     def least_count(self) -> int:
         """The fewest pairs that can decide anything."""
         return next(count for count in itertools.count(1) if self.decides(count, 0))

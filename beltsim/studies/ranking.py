@@ -80,13 +80,16 @@ class Difference:
     def estimate(self) -> Estimate:
         """The mean of the first less the second, over the units in which both have the figure."""
         if self.first.parts:
-            means = (part.estimate.mean for part in self._parts)
-            return estimate([mean for mean in means if mean is not None])
+            return estimate([statistics.fmean(part._gaps) for part in self._parts if part._gaps])
+        return estimate(self._gaps)
+
+    @cached_property
+    def _gaps(self) -> list[float]:
         others = {run.replication: getattr(run, self.measure) for run in self.second.runs}
         pairs = (
             (getattr(run, self.measure), others.get(run.replication)) for run in self.first.runs
         )
-        return estimate([a - b for a, b in pairs if a is not None and b is not None])
+        return [a - b for a, b in pairs if a is not None and b is not None]
 
     @property
     def left_out(self) -> int:
