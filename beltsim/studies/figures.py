@@ -37,6 +37,7 @@ class _Row:
     unfinished: Sequence[float]  # as far as they came
     median: Median
     mark: str = ""
+    without_ratio: int = 0  # pairs in which one of the two runs did not finish
 
     @classmethod
     def of(cls, variant: Variant, measure: str) -> "_Row":
@@ -52,7 +53,7 @@ class _Row:
     def against(cls, pair: Difference) -> "_Row":
         """As multiples of the other's run on the same layout and seed."""
         ratios = [each for each in pair.run_ratios if 0 < each < math.inf]
-        return cls(pair.first, ratios, [], pair.ratio)
+        return cls(pair.first, ratios, [], pair.ratio, without_ratio=len(pair.pairs) - len(ratios))
 
     @property
     def values(self) -> list[float]:
@@ -149,11 +150,14 @@ def _draw_row(axes: Axes, scale: Scale, row: _Row, place: float, colour: str) ->
         axes.plot(
             unfinished, heights(len(unfinished)), "x", color=style.INK, ms=5, label=_UNFINISHED
         )
+    pen = {"color": style.MUTED, "fontsize": style.SMALL_PT, "va": "center"}
     if not row.values:
-        pen = {"color": style.MUTED, "fontsize": style.SMALL_PT, "va": "center"}
         axes.text(
             0.015, place, _why_empty([row.variant]), pen, transform=axes.get_yaxis_transform()
         )
+    elif row.without_ratio:
+        note = f"+ {row.without_ratio:,} with an unfinished run"
+        axes.text(1, place, note, pen, ha="right", transform=axes.get_yaxis_transform())
     middle, low, high = _ends(row, scale)
     axes.plot([low, high], [place, place], color=style.INK, linewidth=1.4, zorder=3)
     if row.mark:

@@ -67,7 +67,8 @@ def run_grid(
     *_, first = [_first_that_works(grid, builder) for grid in tried]
     head = heading(kind, first)
     if len(grids) > 1:
-        head["name"] = listed(list(dict.fromkeys(grid.draft.name for grid in grids)), 3)
+        names = listed(list(dict.fromkeys(grid.draft.name for grid in grids)), 3)
+        head["name"] = names + f", on {len(grids):,} generated belts" * (len(tried) < len(grids))
     ends = (grids[0], next(grids[0].points())), (grids[-1], grids[-1].last_point)
     outline = [Variant(0, grid.settings(point), []) for grid, point in ends[:size]]
     with open_study(kind, builder, options, identity, most_runs, outline) as runner:

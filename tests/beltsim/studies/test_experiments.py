@@ -186,3 +186,8 @@ def test_twelve_curves_keep_their_names_and_their_own_colours():
     (legend,) = made_up.study(variants, "sweep").plot().legends
     assert [each.get_text() for each in legend.get_texts()] == names
     assert len({each.get_color() for each in legend.get_lines()}) == 12
+
+
+def test_a_pooled_figure_counts_the_pairs_that_have_no_ratio():
+    (axes,) = made_up.pooled([[[1, 1, 1], [2, 2, float("inf")]]] * 6).plot().axes
+    assert [each.get_text() for each in axes.texts] == ["+ 6 with an unfinished run"]
