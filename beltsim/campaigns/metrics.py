@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from beltsim.campaigns import batteries, record
+from beltsim.campaigns.network import network_details, network_figures
 from beltsim.campaigns.traffic import traffic_figures
 from beltsim.version import __version__
 from scenarios.campaign import Campaign
@@ -82,6 +83,7 @@ def summarise(
         longest_wait=record.Wait(*(each / SECOND for each in outcome.longest_wait_ns)),
         multicast=_multicast(outcome.reports.get("multicast"), ids),
         traffic=traffic_figures(campaign, outcome, baseline),
+        network=network_figures(campaign, outcome),
         supply=campaign.supply,
         notes=list(campaign.notes),
         goal_time_s=_goal_time_s(campaign, outcome),
@@ -161,6 +163,7 @@ def detail(campaign: Campaign, outcome: Outcome, baseline: Baseline) -> record.D
         tracks=campaign.site.tracks,
         extra_energy_j=batteries.extra_energy_j(outcome, baseline),
         **_reading_details(outcome),
+        **network_details(outcome.formation),
     )
 
 

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from beltsim.campaigns import batteries, player, text
-from beltsim.campaigns.figures import amounts, curves, moments, readings
+from beltsim.campaigns.figures import amounts, curves, moments, readings, upkeep
+from beltsim.campaigns.network import network_rows
 from beltsim.campaigns.record import CampaignRecord
 from beltsim.campaigns.text import WHY_MISSED
 from beltsim.output.html.blocks import (
@@ -39,7 +40,7 @@ def campaign_page(result: CampaignRecord) -> Page:
     sections: list[Block] = [player.Player(result), *_mishaps(result), *_places(result)]
     if result.worst_node is not None:  # or else all nodes are stations, and nothing happened
         sections += [_progress(result), _pipeline(result), *_totals(result)]
-        sections += [*_readings(result), _theory(result)]
+        sections += [*_network(result), *_readings(result), _theory(result)]
     repeat = provenance(result.scenario, result.seed, result.version, "beltsim run result.json")
     return Page(
         kind="Update campaign",
@@ -183,6 +184,22 @@ def _battery_notes(result: CampaignRecord) -> Iterator[str]:
         draw, life = batteries.current(idle.current_a), batteries.days(idle.battery_days)
         yield f"With no update the usual node draws {draw}, and its battery lasts {life}."
     yield batteries.converter_note(result.supply)
+
+
+def _network(result: CampaignRecord) -> list[Section]:
+    if result.network is None:
+        return []
+    caption = "Routes, above the map, shows each node's parent as the campaign goes on."
+    table = Table(("Part", "What happened"), network_rows(result), caption)
+    sections = [Section("Forming and mending", [table], half=True)]
+    if result.supply is not None and result.supply.capacity_j:
+        caption = (
+            "A dot for each sensor: its control frames, their acknowledgements, and its scanning. "
+            "nodes.csv has the figures."
+        )
+        chart = Chart(upkeep.upkeep_figure(result, result.supply.capacity_j), caption)
+        sections.append(Section("Upkeep", [chart], half=True))
+    return sections
 
 
 def _readings(result: CampaignRecord) -> list[Section]:

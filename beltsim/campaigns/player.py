@@ -123,6 +123,7 @@ def _recording(
         **_places(details, nodes),
         **_figures(result, nodes),
         **_energy_history(details, nodes),
+        **_parents(details, nodes),
     }
 
 
@@ -216,6 +217,17 @@ def _energy_history(details: Details, nodes: Integers) -> dict[str, Any]:
     }
 
 
+def _parents(details: Details, nodes: Integers) -> dict[str, Any]:
+    """Each change of parent in a formed network, unless the map leaves nodes out."""
+    shown = slice(None if len(nodes) == len(details.ids) else 0)
+    return {
+        "hasRoutes": bool(len(details.parent_changes[shown])),
+        "routeTimesS": _packed(details.route_times_s[shown]),
+        "routeNodes": _packed(details.route_nodes[shown], "uint16"),
+        "routeParents": _packed(details.route_parents[shown], "int16"),
+    }
+
+
 def _colours() -> dict[str, Any]:
     def shades(colours: Colormap) -> list[str]:
         return [to_hex(colour) for colour in colours(np.linspace(0, 1, _SHADES))]
@@ -228,6 +240,7 @@ def _colours() -> dict[str, Any]:
         "waiting": style.WAITING,
         "updated": style.UPDATED,
         "missed": style.RED,
+        "astray": style.ORANGE,
         "tunnel": style.FAINT,
         "route": maps.ROUTE_COLOUR,
         "mule": maps.MULE_COLOUR,

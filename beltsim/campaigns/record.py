@@ -15,6 +15,7 @@ from simulator.campaign.accounts import ENERGY_STATES, TIME_STATES
 
 SCHEMA = 1
 MOST_LOCATED = 40  # of the nodes in one list
+_OF_FORMED_NODES = ("parent_changes", "routeless_s", "upkeep_energy_j", "upkeep_power_w")
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,38 @@ class Traffic(ReadingFigures):
 
 
 @dataclass(frozen=True)
+class Upkeep:
+    """The battery-powered node that spends most on the control frames and on scanning."""
+
+    id: str
+    energy_j: float  # during the campaign
+    battery_share: float  # of a full battery
+    battery_share_per_year: float | None  # at its rate once settled; None after a cold start
+
+
+@dataclass(frozen=True)
+class Network:
+    """How a network that forms itself has fared. Counts are for the campaign alone."""
+
+    cold_start: bool
+    carries_update: bool  # else only the readings
+    formed_s: float | None  # from power-on until every node with a path had a route
+    control_frames: int  # with repeats, but without acknowledgements
+    parent_changes: int
+    most_changes: dict[str, int]  # by id, of the few nodes that changed parent most often
+    outages: int  # spells in which a node had lost its route, though it had a path
+    mend_s: float | None  # the longest of them, as far as the campaign went
+    mended: bool  # whether the last was over by the end
+    unrouted: list[str]  # the nodes that had a path at the end, but no route
+    in_loops: list[str]  # those whose parents then led in a circle
+    mean_hops: float | None  # of the routes at the end
+    least_mean_hops: float | None  # of the shortest paths to the same nodes
+    header_frames: int  # further fragments that RPL's headers caused, over all their hops
+    upkeep_energy_j: float  # of all batteries
+    worst_upkeep: Upkeep | None
+
+
+@dataclass(frozen=True)
 class Timing:
     prepare_s: float
     simulate_s: float
@@ -165,6 +198,7 @@ class Summary:
     traffic: Traffic | None = field(default=None, kw_only=True)
     longest_wait: Wait | None = field(default=None, kw_only=True)
     multicast: Multicast | None = field(default=None, kw_only=True)
+    network: Network | None = field(default=None, kw_only=True)
     worst_extra_node: WorstNode | None = field(default=None, kw_only=True)
     extra_energy_j: float | None = field(default=None, kw_only=True)  # of all batteries
     idle: IdleDraw | None = field(default=None, kw_only=True)
@@ -224,6 +258,14 @@ class Details:
     sample_silence_s: Floats = field(
         default_factory=_absent
     )  # the longest that any sensor had then been unheard
+    # Of a formed network:
+    parent_changes: Integers = field(default_factory=_absent)
+    routeless_s: Floats = field(default_factory=_absent)  # while it was up and had a path
+    upkeep_energy_j: Floats = field(default_factory=_absent)
+    upkeep_power_w: Floats = field(default_factory=_absent)  # once it had settled
+    route_times_s: Floats = field(default_factory=_absent)  # of each change of parent
+    route_nodes: Integers = field(default_factory=_absent)
+    route_parents: Integers = field(default_factory=_absent)  # or -1
 
     @property
     def is_fixed_station(self) -> NDArray[np.bool_]:
@@ -261,6 +303,7 @@ class CampaignRecord(Summary):
         """The columns of `nodes.csv`. `pandas.DataFrame` takes them as they are."""
         details = self.details
         ids = details.ids
+        formed = _OF_FORMED_NODES if self.network else ()
         reasons = {node: reason for reason, nodes in self.missed.items() for node in nodes}
         return {
             "id": list(ids),
@@ -283,6 +326,7 @@ class CampaignRecord(Summary):
             "readings_lost": _or_blank(details.readings_lost, len(ids), details.is_station),
             "longest_gap_s": _or_blank(details.longest_gap_s, len(ids), details.is_station),
             "no_route_from_s": np.array([self.without_route.get(node, np.nan) for node in ids]),
+            **{name: _or_blank(getattr(details, name), len(ids)) for name in formed},
         }
 
     def timeline_table(self) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from beltsim.campaigns.batteries import battery_share, converter_note, days
+from beltsim.campaigns.network import network_rows
 from beltsim.campaigns.record import Multicast, ReadingFigures, Summary, WorstNode
 from beltsim.output.quantities import duration, joules, percent, quantity
 from protocols.registry import traits_of
@@ -18,7 +19,7 @@ WHY_MISSED = {
     "crashed": "crashed",
     "unreachable": "no working path from a node with the image",
     "mule_left": "no mule stayed within reach for long enough",
-    "no_route": "beyond the stack's hops, cost or routers, or behind a sleepy leaf",
+    "no_route": "beyond the stack's limits, behind a sleepy leaf, or not joined",
     "protocol_stopped": "the protocol stopped sending",
     "stalled": "nothing arrived within stall_limit",
     "time_limit": "time_limit was reached",
@@ -59,6 +60,7 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
         rows.append(("Readings", readings(result.traffic, until)))
         if result.traffic.without_update is not None:
             rows.append(("Without update", readings(result.traffic.without_update)))
+    rows += network_rows(result)
     if result.failed_stations:
         rows.append(("Station down", _station_failures(result)))
     if result.without_route:

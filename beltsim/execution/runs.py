@@ -175,6 +175,18 @@ class Run:
     cure: str | None = column(_cure)
     tx_power_dbm: float | None = column(_tx_power_dbm, "Transmit power in dBm", mean=True)
     deterministic: bool | None = column(_is_deterministic)
+    formed_s: float | None = column(
+        lambda run: (net := run.summary.network) and net.formed_s, "Time to form", "s", mean=True
+    )
+    mend_s: float | None = column(
+        lambda run: (net := run.summary.network) and net.mend_s, "Longest time to mend", "s"
+    )
+    control_frames: int | None = column(
+        lambda run: (net := run.summary.network) and net.control_frames, "Control frames", mean=True
+    )
+    parent_changes: int | None = column(
+        lambda run: (net := run.summary.network) and net.parent_changes, "Changes of parent"
+    )
 
     @classmethod
     def of(cls, run: Simulated) -> Self:

@@ -72,4 +72,26 @@ const COLOURINGS = {
       valueOf: (node) => `station ${recording.homeIds[recording.homes[node]] ?? "none"}`,
     };
   },
+
+  routes(recording, nowS) {
+    const { updated, astray, waiting } = recording.colours;
+    const parents = recording.parentsAt(nowS);
+    const down = new Set(recording.spellsAt(nowS).filter(({ trouble }) => trouble.marker === "x").map(({ node }) => node));
+    const known = new Map();
+    const arrives = (node) => {
+      if (node < 0 || down.has(node)) return false;
+      if (recording.isStation(node)) return true;
+      if (!known.has(node)) known.set(node, false).set(node, arrives(parents[node])); // false ends a loop
+      return known.get(node);
+    };
+    const parentOf = (node) => `parent ${recording.ids[parents[node]]}${arrives(node) ? "" : ", which leads nowhere"}`;
+    return {
+      name: "Arrows point to parents",
+      ends: ["none", "leads to a station"],
+      shades: [waiting, astray, updated].flatMap((colour) => Array(8).fill(colour)),
+      parents,
+      colourOf: (node) => (arrives(node) ? updated : parents[node] < 0 ? waiting : astray),
+      valueOf: (node) => (recording.isStation(node) ? "a station" : parents[node] < 0 ? "no parent" : parentOf(node)),
+    };
+  },
 };

@@ -82,6 +82,7 @@ class MapView {
     const pen = freshPen(this.canvas, camera.width, camera.height);
     pen.drawImage(this.tunnels, 0, 0, camera.width, camera.height);
     this.drawNodes(pen, colouring);
+    if (colouring.parents) this.drawParents(pen, colouring.parents);
     if (nowS >= recording.endS) this.mark(pen, this.missedMark, recording.missed, radius);
     this.mark(pen, this.stationMark, recording.stations, this.stationPx);
     this.drawMules(pen, nowS);
@@ -167,6 +168,26 @@ class MapView {
         if (round) drawDot(pen, x, y, radius);
         else pen.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
       }
+    }
+  }
+
+  // Heads alone would crowd a map whose nodes touch, so they wait until it is zoomed in.
+  drawParents(pen, parents) {
+    Object.assign(pen, { strokeStyle: this.recording.colours.ink, lineWidth: 1 });
+    for (const node of this.visible.filter((each) => parents[each] >= 0)) {
+      const [[x, y], [toX, toY]] = [this.points[node], this.points[parents[node]]];
+      const length = Math.hypot(toX - x, toY - y);
+      const [east, south] = [(toX - x) / length, (toY - y) / length];
+      const [tipX, tipY] = [x + 0.62 * (toX - x), y + 0.62 * (toY - y)];
+      const head = Math.min(0.25 * length, 5);
+      pen.beginPath();
+      pen.moveTo(x, y);
+      pen.lineTo(toX, toY);
+      for (const side of head >= 2 ? [-0.6, 0.6] : []) {
+        pen.moveTo(tipX, tipY);
+        pen.lineTo(tipX - head * (east + side * south), tipY - head * (south - side * east));
+      }
+      pen.stroke();
     }
   }
 

@@ -24,6 +24,7 @@ class Player {
     const { recording, camera } = this;
     const view = byId("view");
     view.style.setProperty("--map-shape", clamp((0.85 * camera.extent.across) / camera.extent.up || 2, 0.8, 4));
+    if (!recording.hasRoutes) byId("routes-choice").remove();
     byId("key").append(...this.map.keyItems());
     const updated = (along) => recording.updatedAt(recording.timeAt(along)) / recording.nodeCount;
     byId("track-updated").setAttribute("d", areaUnder(pathOf(updated)));

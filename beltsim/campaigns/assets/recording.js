@@ -148,6 +148,14 @@ class Recording {
     return this.mules.filter(isUnderWay).map((mule) => mule.node);
   }
 
+  // Each node's parent in a formed network, or -1.
+  parentsAt(nowS) {
+    const parents = new Int32Array(this.ids.length).fill(-1);
+    const changes = passed(this.routeTimesS, nowS);
+    for (let at = 0; at < changes; at++) parents[this.routeNodes[at]] = this.routeParents[at];
+    return parents;
+  }
+
   spellsAt(nowS) {
     return this.spells.filter((spell) => spell.fromS <= nowS && nowS < spell.untilS);
   }
