@@ -10,12 +10,13 @@ import statistics
 import warnings
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar
+from typing import Any
 
 import networkx as nx
 
 import beltsim
 from benchmarks.builds import judged
+from protocols.ota.messages import Request
 from scenarios.campaign import build_campaign
 from simulator.assembly import LayeredRunner
 from simulator.campaign.accounts import EnergyAccounts
@@ -23,10 +24,11 @@ from simulator.kernel.clock import SECOND
 from simulator.kernel.message import Message, Sender
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer
-from simulator.network.packets import STATION, Packet
+from simulator.network.packets import STATION
 from simulator.world import World
 
 SEEDS = range(1, 10)
+SITES = {"The stand-in": (2.0, 0.0), "With a longer reach and 5 % loss": (2.3, 0.05)}
 AIM = 0.25
 ROOT_STARTS_S, LOOKS_EVERY_S = 5, 10
 STEADY_FROM_S, RUN_S = 1800, 2 * 3600
@@ -50,16 +52,9 @@ TESTBED = {
 }
 
 
-class Ping(Packet):
-    kind: ClassVar[str] = "ping"
-
-    def __init__(self, sent_ns: int, hops: int) -> None:
-        self.sent_ns, self.depth = sent_ns, hops
-
-
 @dataclass(frozen=True)
 class Tally(beltsim.Settings):
-    asked: list[int] = field(default_factory=list)
+    asked: list[tuple[int, int]] = field(default_factory=list)  # when, and over how many hops
     trips_s: dict[int, list[float]] = field(default_factory=lambda: defaultdict(list))  # by hops
 
 
@@ -77,16 +72,16 @@ class Pinger(beltsim.Protocol):
             self.timer.start(LOOKS_EVERY_S * SECOND)
             return
         self.timer.start(SECOND)
-        self.settings.asked.append(self.node.now_ns)
         to = self.node.random.choice(members)
-        network.send(Ping(self.node.now_ns, network.route(to).hops), to, PAYLOAD_BYTES)
+        network.send(Request(len(self.settings.asked)), to, PAYLOAD_BYTES)
+        self.settings.asked.append((self.node.now_ns, network.route(to).hops))
 
     def on_message(self, sender: int, message: Message) -> None:
         if self.node.is_station:
-            trip_s = (self.node.now_ns - message.sent_ns) / SECOND
-            self.settings.trips_s[message.depth].append(trip_s)
+            sent_ns, hops = self.settings.asked[message.offset]
+            self.settings.trips_s[hops].append((self.node.now_ns - sent_ns) / SECOND)
         else:
-            self.node.network.send(Ping(message.sent_ns, message.depth), STATION, PAYLOAD_BYTES)
+            self.node.network.send(Request(message.offset), STATION, PAYLOAD_BYTES)
 
 
 class Originals(Observer):
@@ -106,10 +101,10 @@ class Originals(Observer):
         self.counts[change] += 1
 
 
-def one_run(mac: dict[str, str], seed: int) -> list[float]:
+def one_run(mac: dict[str, str], seed: int, reach: float, loss: float) -> list[float]:
     grid = nx.grid_2d_graph(5, 5)
-    grid.add_edges_from((a, b) for a in grid for b in grid if 0 < math.dist(a, b) <= 2)
-    keys: dict[str, Any] = {"mac": mac, "placement.at": ["0"], "seed": seed}
+    grid.add_edges_from((a, b) for a in grid for b in grid if 0 < math.dist(a, b) <= reach)
+    keys: dict[str, Any] = {"mac": mac, "placement.at": ["0"], "seed": seed, "radio.loss": loss}
     keys["routing"] = {"kind": "formed", "cold_start": True, "neighbours": 8}
     campaign = build_campaign(beltsim.load(nx.convert_node_labels_to_integers(grid), keys))
     config = campaign.world_config(Streams(seed))
@@ -128,7 +123,7 @@ def one_run(mac: dict[str, str], seed: int) -> list[float]:
     steady_s, steady_h = run_until(RUN_S) - before_s, (RUN_S - STEADY_FROM_S) / 3600
     trips_s = {hops: statistics.fmean(each) for hops, each in sorted(tally.trips_s.items())}
     return [
-        ROOT_STARTS_S + tally.asked[0] / SECOND + 1,
+        ROOT_STARTS_S + tally.asked[0][0] / SECOND + 1,
         statistics.fmean(runner.formation().hops[1:]),
         100 * (early_s[:3].sum() + ROOT_STARTS_S) / 120,
         100 * steady_s[:3].sum() / steady_s.sum(),
@@ -141,10 +136,12 @@ def one_run(mac: dict[str, str], seed: int) -> list[float]:
     ]
 
 
-def main() -> None:
-    warnings.simplefilter("ignore", beltsim.InputWarning)
+def compare(reach: float, loss: float) -> None:
     ours = [
-        [statistics.median(row) for row in zip(*(one_run(mac, s) for s in SEEDS), strict=True)]
+        [
+            statistics.median(row)
+            for row in zip(*(one_run(mac, s, reach, loss) for s in SEEDS), strict=True)
+        ]
         for mac in MACS.values()
     ]
     for row, (name, measured) in enumerate(TESTBED.items()):
@@ -154,6 +151,14 @@ def main() -> None:
             if real is not None
         ]
         print(f"{name:48}", "  ".join(cells))
+
+
+def main() -> None:
+    """The second site shows which misses come from the stand-in's links."""
+    warnings.simplefilter("ignore", beltsim.InputWarning)
+    for name, site in SITES.items():
+        print(name)
+        compare(*site)
 
 
 if __name__ == "__main__":

@@ -5,13 +5,15 @@ from __future__ import annotations
 from random import Random
 from typing import ClassVar, Final
 
+from mypy_extensions import i64
+
 from simulator.hardware.device import Device
-from simulator.hardware.radio import LISTEN, Link
+from simulator.hardware.radio import LISTEN, SLEEP, TURNAROUND, Link
 from simulator.kernel.clock import SECOND, Timekeeper, Timer, cancel_all, continue_from
 from simulator.kernel.layers import Port
 from simulator.kernel.message import BROADCAST, SYNC, Message
 from simulator.mac.base import Mac, Upkeep
-from simulator.mac.schedules import schedule_for
+from simulator.mac.schedules import ASLEEP, TX_OFFSET_NS, schedule_for
 from simulator.mac.settings import Access
 from simulator.mac.tsch import Tsch
 from simulator.phy.channel import ChannelModel
@@ -25,6 +27,7 @@ _CALM_KEEP_ALIVE_NS: Final = 60 * SECOND  # once the drift from the time source 
 _DRIFT_SAMPLES: Final = 8
 _DRIFT_SAMPLE_NS: Final = 4 * SECOND
 _DESYNC_NS: Final = 120 * SECOND
+_BEACON_BYTES: Final = 24  # which make a frame of 37 B
 _NO_SOURCE: Final = BROADCAST
 
 
@@ -35,7 +38,7 @@ class Beacon(Message):
         self.priority = priority
 
     def size_bytes(self) -> int:
-        return 24  # which makes a frame of 37 B
+        return _BEACON_BYTES
 
 
 class KeepAlive(Message):
@@ -64,18 +67,19 @@ class JoiningTsch(Tsch):
         self._screens = self._radio.screened = True  # any frame of its time source counts
         self._random = random
         self._keeper = keeper = Timekeeper(self._clock, self._radio.index, 1.0, random)
-        self._beacon_due = keeper.timer(self._plan_beacon)
         self._keep_alive_due = keeper.timer(self._send_keep_alive)
         self._desync = keeper.timer(self._leave)
         self._beacon_cell = self.own_timer(self._clock)
         self._beacon = Beacon(0)
+        self._beacon_ns = phy.airtime_ns(_BEACON_BYTES)
+        self._beacon_due_ns = 0
         self._beaconing = False
         self._earlier: JoiningTsch | None = None
 
         self._source = _NO_SOURCE
         self._spare_source = _NO_SOURCE  # the last other neighbour whose beacon it heard
         self._drift_samples = 0
-        self._sampled_ns = 0
+        self._sampled_ns = self._synchronised_ns = 0
         self._keep_alive_ns = _KEEP_ALIVE_NS
         self._keep_alive_to = _NO_SOURCE  # of the one in the queue
         self._scan_second = -1
@@ -96,8 +100,12 @@ class JoiningTsch(Tsch):
                 earlier._keep_alive_ns,
             )
             continue_from(self._keeper, earlier._keeper)
-        if self.joined and not self._beacon_due.running:
-            self._beacon_due.arm(0)
+        if self.joined:
+            self._beacon_due_ns = self._clock.now_ns
+            if earlier is not None:
+                self._beacon_due_ns += earlier._beacon_due_ns - earlier._clock.now_ns
+                self._synchronised_ns = earlier._synchronised_ns - earlier._clock.now_ns
+            self._await_beacon_cell()
         super().boot()
 
     def halt(self) -> None:
@@ -175,7 +183,8 @@ class JoiningTsch(Tsch):
         self._trace("join")
         self._take_source(source)
         self._synchronise()
-        self._beacon_due.arm(self._keeper.uniform_ns(0, BEACON_PERIOD_NS))
+        self._beacon_due_ns = self._clock.now_ns + self._keeper.uniform_ns(0, BEACON_PERIOD_NS)
+        self._await_beacon_cell()
         self._turn_on()
         if self.current is not None:
             self._contend()
@@ -224,9 +233,12 @@ class JoiningTsch(Tsch):
             self._drift_samples, self._sampled_ns = self._drift_samples + 1, now_ns
             self._draw_keep_alive()
         self._keep_alive_due.arm(self._keep_alive_ns)
-        self._desync.arm(_DESYNC_NS)
+        self._synchronised_ns = now_ns
+        self._desync.cancel()
 
     def _send_keep_alive(self) -> None:
+        """Only a node that needs one is at risk of losing its sync."""
+        self._desync.arm(max(0, self._synchronised_ns + _DESYNC_NS - self._clock.now_ns))
         self._draw_keep_alive()
         self._keep_alive_due.arm(self._keep_alive_ns)
         if self._source != _NO_SOURCE and self._keep_alive_to == _NO_SOURCE:
@@ -244,16 +256,21 @@ class JoiningTsch(Tsch):
     # Beacons. They have a queue of their own, so that no frame waits for their cell.
 
     def _plan_beacon(self) -> None:
-        period_ns = 0 if self._link_user is None else self._link_user.beacon_period_ns()
-        if period_ns and not self._beacon_cell.running:
-            self._await_beacon_cell()
-        period_ns = min(period_ns or BEACON_PERIOD_NS, BEACON_PERIOD_NS)
-        self._beacon_due.arm(self._keeper.uniform_ns(period_ns * 3 // 4, period_ns))
+        """The next falls due some time after this one did, however long this one waited."""
+        period_ns = min(self._beacon_period_ns() or BEACON_PERIOD_NS, BEACON_PERIOD_NS)
+        self._beacon_due_ns += self._keeper.uniform_ns(period_ns * 3 // 4, period_ns)
+        self._await_beacon_cell()
+
+    def _beacon_period_ns(self) -> int:
+        return 0 if self._link_user is None else self._link_user.beacon_period_ns()
 
     def _await_beacon_cell(self) -> None:
-        now_ns = self._clock.now_ns
-        slot = self._schedule.beacon_slot(max(now_ns, self._ready_ns) // self._slot_ns + 1)
-        self._beacon_cell.arm(slot * self._slot_ns - now_ns)
+        """Only in a slot in which it would listen must it act before the frame begins."""
+        now_ns: i64 = self._clock.now_ns
+        from_ns: i64 = max(self._clock.now_ns, self._ready_ns, self._beacon_due_ns)
+        slot: i64 = self._schedule.beacon_slot(from_ns // self._slot_ns + 1)
+        idle = self._schedule.listening_offset(slot) == ASLEEP
+        self._beacon_cell.arm(slot * self._slot_ns + (TX_OFFSET_NS if idle else 0) - now_ns)
 
     def on_timer(self, timer: Timer) -> None:
         if timer is self._beacon_cell:
@@ -266,27 +283,34 @@ class JoiningTsch(Tsch):
             self._end_beacon()
 
     def _begin_beacon(self) -> None:
-        """A radio that its protocol has turned off lets the beacon go."""
+        """A node without a parent, or whose protocol has turned the radio off, lets it go."""
         if self._is_mid_slot():
             self._await_beacon_cell()
-        elif not self._asleep:
+            return
+        if self._beacon_period_ns() and not self._asleep:
             self._beaconing = True
-            self._take_slot(0)
+            if self._clock.now_ns % self._slot_ns:
+                self._tune_to(0)
+                self._send_beacon()
+            else:
+                self._take_slot(0)
+        self._plan_beacon()
 
     def _send_beacon(self) -> None:
-        beacon, phy = self._beacon, self._phy
         if self._link_user is not None:
-            beacon.priority = self._link_user.join_priority()
-        airtime_ns = phy.airtime_ns(beacon.size_bytes())
-        if phy.duty_cycle < 1.0:
-            self._owe_silence(airtime_ns)
-        self._transmit(beacon, BROADCAST, SYNC, 0, beacon.size_bytes(), airtime_ns)
+            self._beacon.priority = self._link_user.join_priority()
+        if self._phy.duty_cycle < 1.0:
+            self._owe_silence(self._beacon_ns)
+        if self._radio.locked is not None:  # it has changed its time source since it planned this
+            self._channel.deafen(self._radio, TURNAROUND)
+        self._transmit(self._beacon, BROADCAST, SYNC, 0, _BEACON_BYTES, self._beacon_ns)
 
     def _end_beacon(self) -> None:
         self._beaconing = False
-        self._radio.enter(LISTEN)
+        self._radio.enter(SLEEP)
         self._leave_air(True)
-        self._end_slot()
+        if self._radio.idle_listening is None:
+            self._radio.follow(self._schedule)
         self._settle()
 
     def _settle(self) -> None:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from random import Random
 from typing import Any, ClassVar, Final
 
+from mypy_extensions import i64
+
 from simulator.hardware.device import Device
 from simulator.hardware.radio import LISTEN, SLEEP, TURNAROUND, Radio
 from simulator.kernel.message import BROADCAST
@@ -71,7 +73,8 @@ class Tsch(Mac):
             exponent = min(self._failures + 1, _MOST_BACKOFF_EXPONENT)
             first_slot += self._random_bits(exponent) * schedule.slotframe_to(self._to)
         self._offset = schedule.offset_to(self._to)
-        self._timer.arm(schedule.send_slot(self._to, first_slot) * self._slot_ns - now_ns)
+        slot: i64 = schedule.send_slot(self._to, first_slot)  # Python's own product is slow
+        self._timer.arm(slot * self._slot_ns - now_ns)
 
     def _stop_contending(self) -> None:
         self._timer.cancel()
@@ -89,10 +92,13 @@ class Tsch(Mac):
 
     def _take_slot(self, offset: int) -> None:
         """The slot begins now, and its frame a little later."""
-        self._sending_slot = slot = self._clock.now_ns // self._slot_ns
-        self._radio.channel_number = self._hop(slot, offset)
+        self._tune_to(offset)
         self._radio.follow(None)
         self._switch.arm(TX_OFFSET_NS)
+
+    def _tune_to(self, offset: int) -> None:
+        self._sending_slot = slot = self._clock.now_ns // self._slot_ns
+        self._radio.channel_number = self._hop(slot, offset)
 
     def _enter_air(self, airtime_ns: int) -> None:
         self._channel.begin_tuned(self._radio, wakes=not self._acking)
