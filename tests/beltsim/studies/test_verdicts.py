@@ -14,7 +14,7 @@ from beltsim.execution.runs import Run
 from beltsim.studies.estimates import SignTest
 from beltsim.studies.ranking import Difference
 from beltsim.studies.variants import TIME, Variant
-from benchmarks import verdicts
+from benchmarks import error_rates
 from tests.beltsim.studies import made_up
 
 NEVER = math.inf
@@ -41,15 +41,15 @@ def test_the_interval_of_a_median_is_scipys(count):
 
 @pytest.mark.parametrize(("runs", "precision"), [(10, None), (40, None), (200, 0.15)])
 def test_intervals_cover_the_median_of_heavy_tailed_times(runs, precision):
-    assert verdicts.share(verdicts.median_is_covered(runs, precision), 400) >= 0.93
+    assert error_rates.share(error_rates.median_is_covered(runs, precision), 400) >= 0.93
 
 
 def test_eight_equal_variants_seldom_get_any_verdict():
-    assert verdicts.share(verdicts.equals_get_a_verdict(verdicts.ENOUGH_RUNS), 150) <= 0.06
+    assert error_rates.share(error_rates.equals_get_a_verdict(error_rates.ENOUGH_RUNS), 150) <= 0.06
 
 
 def test_one_of_eight_that_is_twice_as_fast_is_found():
-    assert verdicts.share(verdicts.the_fast_one_wins(verdicts.ENOUGH_RUNS), 100) >= 0.8
+    assert error_rates.share(error_rates.the_fast_one_wins(error_rates.ENOUGH_RUNS), 100) >= 0.8
 
 
 @pytest.mark.parametrize(("sequential", "least", "most"), [(True, 0.01, 0.05), (False, 0.2, 1)])
