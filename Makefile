@@ -54,6 +54,7 @@ bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.lifetime_cost
 	$(BIN)/python -m benchmarks.waveguide
+	$(BIN)/python -m benchmarks.verdicts
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -29,7 +29,7 @@ def command(
     out: options.OutOption = None,
     as_json: options.JsonOption = False,
 ) -> None:
-    """Test the paper's claims by simulation, in about two minutes."""
+    """Test the paper's claims by simulation, in two or three minutes."""
     from beltsim.paper_claims.validate import Stopped, validate
 
     try:

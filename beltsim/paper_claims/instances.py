@@ -55,7 +55,8 @@ def name_of(site: Shape) -> str:
 
 
 def families(experiments: Experiments) -> dict[str, list[Shape]]:
-    sizes = experiments.sizes.accuracy_nodes
+    """For the lemmas. On larger belts, the longest path would take too long to find."""
+    sizes = experiments.sizes.accuracy_nodes[:3]
     return {
         "lines": [Shape("line", nodes) for nodes in sizes],
         "trees": [shape for nodes in sizes for shape in belts(experiments, nodes, 1)],

@@ -14,9 +14,9 @@ unfold(location.hash)?.scrollIntoView();
 
 let folded = [];
 addEventListener("beforeprint", () => {
-  folded = claims.filter((each) => !each.open);
-  for (const claim of folded) claim.open = true;
+  folded = [...document.querySelectorAll("details:not([open])")];
+  for (const each of folded) each.open = true;
 });
 addEventListener("afterprint", () => {
-  for (const claim of folded) claim.open = false;
+  for (const each of folded) each.open = false;
 });

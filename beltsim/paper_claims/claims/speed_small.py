@@ -174,6 +174,8 @@ def with_stations_on_a_site(experiments: Experiments) -> Evidence:
         counts = [point.stations for point in series.points]
         return correlation(counts, times_ms) if len(set(times_ms)) > 1 else 0
 
+    last = experiments.sizes.looks[-1]
+    looks = (*experiments.sizes.looks, 2 * last, 4 * last)  # a turn is short here
     cases, rows = [], []
     for site in dict.fromkeys(chain([MINE], *sites(experiments).values())):
         nodes = experiments.graph(site).node_count
@@ -187,7 +189,7 @@ def with_stations_on_a_site(experiments: Experiments) -> Evidence:
                 _LINEAR,
                 Measurement(f"{name_of(site)}, correlation with K", 1, 1, "", reading=reading),
                 partial(linearity, series),
-                experiments.sizes.looks,
+                looks,
                 around_mean,
             )
             cases.append(case)
@@ -242,7 +244,7 @@ CLAIMS = (
         "In the mine, OMSS's running time grows linearly with the number of stations.",
         "The correlation of its CPU time with K = 2 to 20, on our stand-in for the mine and on "
         f"other sites of 41 to {_FIGURE_13_MOST_NODES} nodes. It is measured again until the "
-        "interval decides.",
+        "interval decides. The paper does not say how nearly linear, so the tolerance is ours.",
         _LINEAR,
         with_stations_on_a_site,
         timed=True,
