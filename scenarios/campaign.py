@@ -38,6 +38,7 @@ from scenarios.site.routing import (
     warn_if_polls_crowd,
 )
 from scenarios.site.siting import graph_for, no_stations
+from scenarios.site.stations import numbers
 from simulator.campaign.faults import Fault
 from simulator.campaign.simulation import (
     Baseline,
@@ -86,10 +87,21 @@ class Campaign:
 
     @property
     def is_sensor(self) -> Mask:
-        """Of each node: whether it runs on a battery, and needs the image."""
+        """Of each node: whether it needs the image."""
         is_sensor = np.ones(self.site.layout.node_count, bool)
         is_sensor[self.site.sources] = False
         return is_sensor
+
+    @cached_property
+    def mains(self) -> list[int]:
+        """The nodes that `battery.mains` names."""
+        return numbers("mains", self.scenario.battery.mains or (), self.site.layout, "battery")
+
+    @property
+    def has_battery(self) -> Mask:
+        has_battery = self.is_sensor
+        has_battery[self.mains] = False
+        return has_battery
 
     def is_spared(self, until_ns: int) -> Mask:
         """Of each node: whether no scripted fault has killed it by then."""
@@ -181,6 +193,7 @@ class Campaign:
         return WorldConfig(
             image=self.image,
             sources=self.site.sources,
+            mains=self.mains,
             links=links,
             link_changes=link_changes,
             powers=transmitters.powers(network.send_radius_m, self.site.coverage.send_loss_db),
@@ -245,11 +258,12 @@ def build_campaign(
         raise InputError(f"{scenario.source}: {refusal}") from None
     try:
         parameters, notes = written_settings(stack.settings), tuple(stack.notes(deployment))
+        notes += site.layout.notes[:1] if site.layout.live else ()  # what was read
         campaign = Campaign(scenario, site, image, stack.prepared(), parameters, notes)
     except Refusal as refusal:  # which names its own file
         raise InputError(str(refusal)) from None
     campaign = replace(campaign, charge_shares=stated_shares(scenario, site, campaign.supply))
-    _ = campaign.replay  # so that its errors and warnings come now
+    _ = campaign.replay, campaign.mains  # so that their errors and warnings come now
     if not stack.relays:
         warn_if_out_of_reach(scenario, site)
     if (stack.routed or is_formed(scenario, type(stack))) and not on_trial:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from protocols.stack import Stack
+from scenarios.layouts.live import SLEEPY
 from scenarios.radio.chips import chip_for
 from scenarios.settings.base import KeyedError, changed_keys
 from scenarios.settings.faults import CUT, JAM
@@ -147,6 +148,8 @@ def _idle_in_network(scenario: Sections, traits: type[Stack], name: str) -> Iter
     }
     if formed:
         needs["leaves"] = needs["mend_delay"] = 'kind = "ideal"'
+    if scenario.routing.leaves == (SLEEPY,):  # an export's, and not the user's
+        del needs["leaves"]
     for key, need in needs.items():
         if need and key in changed:
             yield f"[routing] {key} has no effect: it needs {need}."

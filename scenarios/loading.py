@@ -13,6 +13,7 @@ from pydantic_core import ErrorDetails
 
 from scenarios.blame import blaming_user
 from scenarios.errors import InputError, suggestion, warn
+from scenarios.implied import fill_in_from_export
 from scenarios.limits import MAX_NESTING
 from scenarios.overrides import LISTS_OF_TABLES, Table, TypedKey, apply_overrides
 from scenarios.readers import name_lists
@@ -144,6 +145,7 @@ def _validated(draft: Draft, overrides: Mapping[str, Any], may_run_code: bool) -
     _read_listed_charges(table, Path.cwd() if is_typed else folder, name)
     if changed.isdisjoint(("placement", "placement.method")):
         drop_outgrown_method(before.get("placement"), table.get("placement"))
+    fill_in_from_export(table, changed, folder)
     context = {"folder": folder, "source": name, "may_run_code": may_run_code}
     try:
         with blaming_user(caught=SystemExit):

@@ -26,7 +26,7 @@ def extra_energy_j(outcome: Outcome, baseline: Baseline) -> Floats:
 
 def dearest(campaign: Campaign, energy_j: Floats) -> record.WorstNode | None:
     """The battery-powered node with the most of this energy."""
-    sensors = np.flatnonzero(campaign.is_sensor)
+    sensors = np.flatnonzero(campaign.has_battery)
     if not len(sensors):
         return None
     node = int(sensors[energy_j[sensors].argmax()])
@@ -36,7 +36,7 @@ def dearest(campaign: Campaign, energy_j: Floats) -> record.WorstNode | None:
 
 def idle_draw(campaign: Campaign, baseline: Baseline) -> record.IdleDraw | None:
     """None where no battery was drawn on."""
-    lived = campaign.is_sensor & (baseline.up_ns > 0)
+    lived = campaign.has_battery & (baseline.up_ns > 0)
     if not lived.any():
         return None
     watts = float(np.median(baseline.energy_j[lived] / baseline.up_ns[lived])) * SECOND

@@ -50,7 +50,7 @@ def summarise(
         completion_time_s=None if missed else int(completion_ns[last]) / SECOND,
         elapsed_s=outcome.elapsed_ns / SECOND,
         energy_j=record.Energy(math.fsum(energy_j), *energy_j),
-        radio_on_share=_radio_on_share(outcome.time_ns[campaign.is_sensor]),
+        radio_on_share=_radio_on_share(outcome.time_ns[campaign.has_battery]),
         frames=record.Frames(
             sent=int(outcome.frames_sent.sum()),
             received=int(outcome.frames_received.sum()),
@@ -149,7 +149,7 @@ def detail(campaign: Campaign, outcome: Outcome, baseline: Baseline) -> record.D
         held_share=outcome.held_bytes / len(campaign.image),
         time_s=outcome.time_ns / SECOND,
         energy_j=outcome.energy_j,
-        battery_left_j=np.where(is_station, np.nan, outcome.battery_left_j),
+        battery_left_j=np.where(campaign.has_battery, outcome.battery_left_j, np.nan),
         frames_sent=outcome.frames_sent,
         frames_received=outcome.frames_received,
         sample_times_s=history.time_ns / SECOND,
@@ -210,7 +210,7 @@ def _against(baseline: Baseline, campaign: Campaign, outcome: Outcome) -> dict[s
     extra_j = batteries.extra_energy_j(outcome, baseline)
     return {
         "worst_extra_node": batteries.dearest(campaign, extra_j),
-        "extra_energy_j": float(extra_j[campaign.is_sensor].sum()),
+        "extra_energy_j": float(extra_j[campaign.has_battery].sum()),
         "idle": batteries.idle_draw(campaign, baseline),
     }
 

@@ -51,7 +51,7 @@ def network_figures(campaign: Campaign, outcome: Outcome) -> record.Network | No
 
 
 def _worst_upkeep(campaign: Campaign, formation: FormationRecord) -> record.Upkeep | None:
-    sensors, capacity_j = np.flatnonzero(campaign.is_sensor), campaign.supply.capacity_j
+    sensors, capacity_j = np.flatnonzero(campaign.has_battery), campaign.supply.capacity_j
     if not len(sensors) or not capacity_j:
         return None
     steady_w = formation.steady_upkeep_w

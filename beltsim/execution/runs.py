@@ -4,8 +4,6 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple, Self
 
-import numpy as np
-
 from beltsim.campaigns.record import Summary
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
@@ -47,8 +45,8 @@ def column(
 
 
 def _battery_energy_j(run: Simulated) -> float:
-    """The energy of all nodes but the stations and mules, which are on mains."""
-    return float(np.delete(run.outcome.energy_j, run.campaign.site.sources, axis=0).sum())
+    """The energy of all nodes but those on mains, such as the stations and mules."""
+    return float(run.outcome.energy_j[run.campaign.has_battery].sum())
 
 
 def _tx_power_dbm(run: Simulated) -> float | None:

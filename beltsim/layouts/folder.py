@@ -14,6 +14,7 @@ from scenarios.layouts import Network, link_sensors
 from scenarios.loading import RESULT_FILE
 from scenarios.settings.layout import LayoutSettings
 from scenarios.site.layout import build_layout
+from scenarios.site.live import with_roles
 from scenarios.text.cells import restore_cell
 
 GEOJSON_FILE = "nodes.geojson"
@@ -40,7 +41,7 @@ def read_layout(folder: Path) -> LayoutRecord:
     with reading_tables(folder), gathered_warnings(silent=True):
         nodes, links = (str((folder / name).absolute()) for name in _TABLES)
         settings = LayoutSettings.model_validate({"file": nodes, "links": links})
-        network = link_sensors(build_layout(settings, seed=0))
+        network = link_sensors(with_roles(build_layout(settings, seed=0), saved.get("roles")))
         if network.node_count != saved["nodes"]:
             raise ValueError("the nodes are those of another layout")
         known = {each.name: saved[each.name] for each in fields(LayoutRecord) if each.name in saved}

@@ -43,6 +43,7 @@ def layout(
         _network=network,
         warnings=warnings_so_far(),
         inputs=input_hashes(input_files({"layout": loaded.to_dict()["layout"]})),
+        roles=sensors.live.by_role(sensors.ids) if sensors.live else {},
     )
     if out is not None:
         without = () if sensors.to_scale else [GEOJSON_FILE]

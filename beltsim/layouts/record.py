@@ -28,6 +28,7 @@ class LayoutRecord:
     _network: Network = field(compare=False)
     warnings: list[str] = field(default_factory=list, kw_only=True)  # what is doubtful
     inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
+    roles: dict[str, list[str]] = field(default_factory=dict, kw_only=True)  # of a live network
     _where: Sequence[str] = field(default=(), compare=False, kw_only=True)  # as it was saved
 
     def to_dict(self) -> dict[str, Any]:
@@ -46,6 +47,8 @@ class LayoutRecord:
             **layout.position_columns(),
             **connections(self._network),
         }
+        if layout.live is not None:
+            columns["role"] = [layout.live.roles[name] for name in layout.ids]
         return columns | {"where": list(self._where or layout.where)}
 
     def link_table(self) -> dict[str, Any]:

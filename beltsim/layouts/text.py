@@ -16,7 +16,7 @@ _KINDS = {
 def layout_rows(result: LayoutRecord) -> list[tuple[str, str]]:
     within = "" if result.radius_m is None else f" within {quantity(result.radius_m, 'm')}"
     rows = [
-        ("Layout", f"{result.name}: {_KINDS[result.kind]}"),
+        ("Layout", f"{result.name}: {'a live network' if result.roles else _KINDS[result.kind]}"),
         ("Nodes", f"{result.nodes:,}"),
         ("Links", f"{result.links:,}{within}; mean degree {result.mean_degree:.2f}"),
     ]
@@ -29,6 +29,8 @@ def layout_rows(result: LayoutRecord) -> list[tuple[str, str]]:
 def _how_to_join(result: LayoutRecord) -> str:
     if result.pieces == 1:
         return ""
+    if result.roles:
+        return "; campaigns leave out the devices that no link joins to a station"
     needs = f", so a campaign needs {counted(result.pieces, 'station')}"
     if result.kind == "positions" or result.pieces > result._network.layout.pieces:
         return f"{needs} or a larger radio.radius"

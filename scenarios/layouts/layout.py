@@ -16,12 +16,15 @@ from scenarios.layouts.gazetteer import SAME_PLACE_M, Gazetteer
 from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels
 from scenarios.layouts.labels import Label, labels_of
 from scenarios.layouts.link_trace import LinkTrace
+from scenarios.layouts.live import LiveNetwork, plain_address
 from scenarios.layouts.locations import Locations, metres_in_words, position_in_words
 from scenarios.layouts.names import NodeNames
 from scenarios.layouts.projection import Projection
 from scenarios.layouts.reach import CornerLimit, Pairs, TooManyLinks, pairs_along, pairs_in_sight
 from scenarios.layouts.shapes import NO_BENDS, Bends, Shapes, Turning
 from scenarios.layouts.sketch import sketch
+
+_MOST_DEVICES_NAMED = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +57,8 @@ class Layout:
     charge_columns: tuple[str, ...] = ()  # of its file, which seem to hold the batteries' charges
     graph: Any = None  # the user's NetworkX graph, where its own nodes are to be given back
     trace: LinkTrace | None = None  # of the listed links, whose spans have the means
+    live: LiveNetwork | None = None  # where it was read from the export of one
+    assumed: tuple[str, ...] = ()  # what every result that rests on its links must say
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sensor_count", self.sensor_count or len(self.ids))
@@ -128,6 +133,8 @@ class Layout:
     def _by_name(self, name: str) -> tuple[int, float] | None:
         if (node := self._names.find(name)) is not None:
             return node, 0.0
+        if self.live and (device := self.live.addresses.get(plain_address(name))):
+            return None if (node := self._names.find(device)) is None else (node, 0.0)
         if self.gazetteer is None or name not in self.gazetteer.places:
             return None
         return self.locations.sensor_for(self.gazetteer.places[name])
@@ -140,6 +147,10 @@ class Layout:
             for roadway, _ in roadway_and_chainage(name)[:1] if "," in name else ():
                 hint = suggestion(roadway, self.gazetteer.chainages.roadways)
                 raise InputError(f'{self.source} has no chainages for "{roadway}". {hint}')
+        if found is None and self.live and name in self.live.roles:
+            raise InputError(
+                f'{self.source} shows no way to "{name}", so it is left out. See layout.unlinked.'
+            )
         if found is None and not places:
             return self._names.index_of(name)
         if found is None:
@@ -171,6 +182,9 @@ class Layout:
         return Shapes.of(self.map_positions(), self.span_ends, self.bends).lines(self.span_ends)
 
     def map_labels(self) -> list[Label]:
+        if self.live is not None and self.sensor_count <= _MOST_DEVICES_NAMED:
+            devices = enumerate(self.map_positions()[: self.sensor_count].tolist())
+            return [Label(self.ids[node], at, node=node) for node, at in devices]
         if not self.has_names:
             return []
         return labels_of(
@@ -246,8 +260,12 @@ class Layout:
         kept = piece == np.bincount(piece).argmax()
         if kept.all():
             return self
-        spans = kept[self.span_ends[:, 0]]
         note = f"Kept the largest of {piece.max() + 1:,} pieces; left out {(~kept).sum():,} nodes."
+        return replace(self.only(kept), notes=(*self.notes, note))
+
+    def only(self, kept: Mask) -> "Layout":
+        """Some of its pieces, each whole."""
+        spans = kept[self.span_ends[:, 0]]
         ids = dict.fromkeys(self.ids[node] for node in np.flatnonzero(kept).tolist())
         return replace(
             self,
@@ -260,7 +278,7 @@ class Layout:
             span_loss=None if self.span_loss is None else self.span_loss[spans],
             span_rssi_dbm=None if self.span_rssi_dbm is None else self.span_rssi_dbm[spans],
             span_sections=None if self.span_sections is None else self.span_sections[spans],
-            notes=(*self.notes, note),
+            diagram=None if self.diagram is None else self.diagram[kept],
         )
 
     def _turning(self, spans: Mask) -> Turning | None:

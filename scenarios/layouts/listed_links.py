@@ -153,6 +153,11 @@ def radio_links(listed: Layout, links: Links, notes: list[str]) -> Layout:
         other_way = unheard if directed else mean[:, ::-1]
         return np.where(np.isnan(mean) & ~is_listed, other_way, mean)
 
+    loss, rssi_dbm = each_way(links.loss, 1.0), each_way(links.rssi_dbm, np.nan)
+    if loss is not None and not links.trace and (unheard := (loss >= 1).all(axis=1)).any():
+        notes.append(f"Passed over {counted(unheard.sum(), 'pair')} that never heard each other.")
+        chosen, loss = chosen[~unheard], loss[~unheard]
+        rssi_dbm = None if rssi_dbm is None else rssi_dbm[~unheard]
     return Layout(
         "links",
         listed.source,
@@ -160,10 +165,11 @@ def radio_links(listed: Layout, links: Links, notes: list[str]) -> Layout:
         listed.positions_m,
         np.sort(ends[chosen], axis=1),
         listed.span_length_m[chosen],
-        span_loss=each_way(links.loss, 1.0),
-        span_rssi_dbm=each_way(links.rssi_dbm, np.nan),
+        span_loss=loss,
+        span_rssi_dbm=rssi_dbm,
         span_sections=None if links.sections is None else links.sections[chosen],
         trace=links.trace and (links.trace if directed else links.trace.with_return_ways()),
+        assumed=links.assumed,
     )
 
 

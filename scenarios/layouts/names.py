@@ -12,6 +12,7 @@ import numpy as np
 from scenarios.errors import InputError, squashed, suggestion, warn
 from scenarios.layouts.graphs import Indices, degrees, piece_labels
 from scenarios.layouts.raw_layout import Links
+from scenarios.text.cells import plain_name
 from scenarios.text.phrases import listed
 
 _WORD = re.compile(r"[^\W\d_]{4,30}")
@@ -30,7 +31,10 @@ class NodeNames:
         self._indices = {name: index for index, name in enumerate(names)}
 
     def find(self, name: Hashable) -> int | None:
-        return self._indices.get(name)
+        index = self._indices.get(name)
+        if index is None and isinstance(name, str):
+            return self._indices.get(plain_name(name))
+        return index
 
     def find_loosely(self, name: str) -> int | None:
         """The one node that differs from `name` only as `loosely` forgives."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from scenarios.layouts.graphs import Floats, Indices
 from scenarios.layouts.link_trace import LinkTrace
+from scenarios.layouts.live import LiveNetwork
 from scenarios.layouts.shapes import NO_BENDS, Bends
 
 
@@ -76,6 +77,7 @@ class Links:
     chainage_m: Floats | None = None  # (m, 2), at the first and second end; NaN where not stated
     chainage_unit: str = "m"  # in which to show them
     trace: LinkTrace | None = None  # their qualities over time, if these are to be played
+    assumed: tuple[str, ...] = ()  # what every result that rests on these links must say
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +118,7 @@ class Graph:
     is_pipework: bool = False  # its links are never radio links
     range_m: float | None = None
     register: Register | None = None  # of the `nodes`, where their table has chainages
+    live: LiveNetwork | None = None
 
 
 RawLayout = CentreLines | Graph

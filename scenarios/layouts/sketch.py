@@ -3,11 +3,14 @@
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from scenarios.layouts.graphs import Floats, Indices, piece_labels, weighted_graph
+from scenarios.layouts.graphs import Floats, Indices, Mask, degrees, piece_labels, weighted_graph
 
 _PIVOTS = 24
 _MOST_NODES_TO_RELAX = 1200
 _RELAXATIONS = 60
+_FEWEST_FANNED = 3
+_STRAYS_A_ROW = 4
+_GOLDEN_ANGLE = 2.39996  # radians: no two nodes are set off the same way
 
 
 def sketch(node_count: int, ends: Indices, length_m: Floats) -> Floats:
@@ -17,6 +20,54 @@ def sketch(node_count: int, ends: Indices, length_m: Floats) -> Floats:
     places = _pivot_mds(graph)
     if node_count <= _MOST_NODES_TO_RELAX:
         places = _relaxed(places, csgraph.dijkstra(graph, directed=False))
+    return places
+
+
+def sketch_of_mesh(is_joined: Mask, ends: Indices, loss: Floats) -> Floats:
+    """Weak links are drawn longer, and the nodes that are not joined stand in rows below."""
+    kept, count = is_joined[ends[:, 0]], int(is_joined.sum())
+    ends = (np.cumsum(is_joined) - 1)[ends[kept]]
+    joined = _fanned(sketch(count, ends, 1 + loss[kept]), ends)
+    low, width = joined.min(axis=0), max(np.ptp(joined, axis=0).max(), 1)
+    row, column = np.divmod(np.arange(len(is_joined) - count), _STRAYS_A_ROW)
+    places = np.empty((len(is_joined), 2))
+    places[is_joined] = joined
+    places[~is_joined] = low + width * np.c_[(column + 0.5) / _STRAYS_A_ROW, -0.12 - 0.07 * row]
+    return places
+
+
+def _fanned(places: Floats, ends: Indices) -> Floats:
+    """Dead ends at even angles round their one neighbour, so that none hides another's link."""
+    is_dead_end = degrees(len(places), ends) == 1
+    ways = np.concatenate([ends, ends[:, ::-1]])
+    points = places[:, 0] + 1j * places[:, 1]
+    for parent in np.unique(ways[is_dead_end[ways[:, 1]], 0]).tolist():
+        neighbours = ways[ways[:, 0] == parent, 1]
+        fan, others = neighbours[is_dead_end[neighbours]], neighbours[~is_dead_end[neighbours]]
+        if len(fan) < _FEWEST_FANNED:
+            continue
+        inward = (points[others] - points[parent]).sum() or 1
+        offsets = points[fan] - points[parent]
+        angles = np.angle(offsets / -inward)
+        order = np.argsort(angles)
+        even = np.linspace(angles.min(), angles.max(), len(fan)) + np.angle(-inward)
+        points[fan[order]] = points[parent] + np.maximum(abs(offsets[order]), 1) * np.exp(1j * even)
+    return np.column_stack([points.real, points.imag])
+
+
+def sketch_around(known: Floats, ends: Indices) -> Floats:
+    """The known places, and each node with NaN a little way off from its neighbours'."""
+    places, is_placed = known.copy(), ~np.isnan(known[:, 0])
+    step = 0.08 * (np.ptp(known[is_placed], axis=0).max() or 1)
+    links = weighted_graph(len(known), ends, np.ones(len(ends)))
+    links = links + links.T
+    aside = step * np.exp(1j * _GOLDEN_ANGLE * np.arange(len(known))).view(float).reshape(-1, 2)
+    while (is_next := ((neighbours := links @ is_placed) > 0) & ~is_placed).any():
+        around = (links @ np.nan_to_num(places))[is_next] / neighbours[is_next, None]
+        places[is_next] = around + aside[is_next]
+        is_placed |= is_next
+    row, column = np.divmod(np.arange((~is_placed).sum()), _STRAYS_A_ROW)
+    places[~is_placed] = places[is_placed].min(axis=0) + step * np.c_[3 * column, -1.5 - row]
     return places
 
 

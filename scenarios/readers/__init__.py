@@ -2,16 +2,18 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
 
 from scenarios.errors import InputError, warn
+from scenarios.layouts.live import LiveNetwork
 from scenarios.layouts.raw_layout import Graph, Links, RawLayout, Register
 from scenarios.readers.tables.headings import CHAINAGES, REGISTER_ROLES
-from scenarios.readers.unreadable import advice_for
+from scenarios.readers.unreadable import advice_for, is_backup
 from scenarios.settings.base import changed_keys
 from scenarios.settings.layout import Columns, LayoutSettings
-from scenarios.text.decoding import members, opened_zip, read_bytes
+from scenarios.text.decoding import check_file, members, opened_zip, read_bytes
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,17 @@ FORMATS = (
     Format("Cooja", ".csc", "cooja", "encoding"),
     Format("k7", ".k7", "k7", "where columns encoding"),
 )
+# An export is known by its content, since it may be saved under any name, or lie in a log.
+LIVE = Format("live network", ".json .txt .dot .gv .md .out .dat", "live", "encoding")
+_SIGNS_OF_LIVE = {  # a word that is quick to search for, and the pattern around it
+    b"eeeAddr": rb'eeeAddr\\*"\s*:',
+    b"linkquality": rb'"links\\*"\s*:\s*\[\s*\{[^{]{0,200}"linkquality',
+    b"nwk": rb'"nwk\\*"\s*:',
+    b"loc16": rb'loc16(\\*"\s*:|:0x)',
+    b"{": rb'"0x[0-9a-fA-F]{16}\\*"\s*\[[^\]]{0,300}label\s*=\s*\\*"\{',
+    b"card 0x": rb"card 0x[0-9a-fA-F]{16} \[",
+}
+_OF_A_DRAWING = re.compile(rb'"(coordinates|FeatureCollection|elements)"')
 
 
 def read_raw_layout(settings: LayoutSettings) -> RawLayout:
@@ -90,6 +103,12 @@ def read_raw_layout(settings: LayoutSettings) -> RawLayout:
         )
     if not isinstance(first, Graph) or (settings.file and first.nodes is None):
         raise InputError(f"{paths[0].name}: holds no nodes for layout.links to join. Remove one.")
+    if paths[0] == paths[-1] and last.live:
+        return last
+    if last.live and first.nodes:
+        join = import_module(f"{__name__}.live.positions").with_positions
+        placed: Graph = join(last, first.nodes, paths[0].name, first.notes)
+        return placed
     if paths[0] != paths[-1] and first.links:
         warn(f"{paths[0].name}: its own links give way to those of {paths[-1].name}.")
     return replace(first, links=last.links, notes=first.notes + last.notes, is_pipework=False)
@@ -128,9 +147,40 @@ def read_site(settings: LayoutSettings) -> tuple[RawLayout, Register | None, Lin
     return replace(raw, notes=notes), register, chainages
 
 
+def live_network_in(settings: LayoutSettings) -> LiveNetwork | None:
+    """That of `file`, if it is the export of one. Any other file is left unread."""
+    if settings.file is None or not _is_live(settings.file):
+        return None
+    export: Graph = import_module(f"{__name__}.live").read(settings.file, settings)
+    return export.live
+
+
+def _suffix(path: Path) -> str:
+    return Path(path.name.lower().removesuffix(".gz")).suffix
+
+
+def _is_live(path: Path) -> bool:
+    others = {suffix for kind in FORMATS for suffix in kind.suffixes.split()}
+    if _suffix(path) in others - set(LIVE.suffixes.split()):
+        return False
+    check_file(path)
+    status = path.stat()
+    return _has_signs_of_live(path, status.st_mtime_ns, status.st_size)
+
+
+@lru_cache(maxsize=8)  # a study loads its scenario once for each variant
+def _has_signs_of_live(path: Path, *version: int) -> bool:
+    data = read_bytes(path).replace(b"\0", b"")
+    if data.startswith(b"SQLite") or _OF_A_DRAWING.search(data, 0, _SAMPLE_BYTES):
+        return False
+    return any(word in data and re.search(sign, data) for word, sign in _SIGNS_OF_LIVE.items())
+
+
 def _checked_format(path: Path) -> Format:
-    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    suffix = _suffix(path)
     sample = _sample(path, suffix)
+    if _is_live(path) and not (suffix == ".db" or is_backup(sample)):
+        return LIVE
     if advice := advice_for(path.name, suffix, sample):
         raise InputError(f"{path.name}: {advice}.")
     for kind in FORMATS:

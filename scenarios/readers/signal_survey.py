@@ -90,7 +90,7 @@ def _read(path: Path, options: SignalOptions, notes: list[str]) -> SignalSurvey:
 
 def _table(path: Path, options: SignalOptions, notes: list[str]) -> Table | None:
     if path.suffix.lower() not in _WORKBOOKS:
-        text = read_noted(path, options.encoding, notes)
+        text = delimited.without_markup(read_noted(path, options.encoding, notes))
         return delimited.parse_table(text, path.name, SIGNALS, options, notes)
     sheets = [sheet for sheet in workbook.sheets_of(path, options) if sheet.rows]
     headed = [sheet for sheet in sheets if header_index(sheet.rows, SIGNALS, options) is not None]

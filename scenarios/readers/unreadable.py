@@ -21,10 +21,39 @@ _ADVICE = {
     ".bz2 .xz .7z .rar": "is packed. Unpack it first",
 }
 _COMPASS_DATA = re.compile(r"(?m)^\s*SURVEY NAME:")
+_ZHA = (
+    'Save the answer of Home Assistant\'s websocket to {"id": 1, "type": "zha/devices"}, and read '
+    "that file"
+)
+_ZIGBEE2MQTT = (
+    'Publish "raw" to zigbee2mqtt/bridge/request/networkmap, save the answer from '
+    "zigbee2mqtt/bridge/response/networkmap, and read that file"
+)
+_OF_EXPORTS = ("", ".db", ".sqlite", ".sqlite3", ".bak", ".backup", ".json", ".txt", ".log")
+_BACKUP = re.compile(r'open-coordinator-backup|"application_state"')
+_OF_LIVE_NETWORKS = {  # by a pattern in the start of the file
+    r"\ASQLite format 3": "is a database. If it is ZHA's zigbee.db, it holds your network's key, "
+    f"and beltsim does not read it. {_ZHA}",
+    "open-coordinator-backup": "is a coordinator's backup, with your network's key and no links. "
+    f"For Zigbee2MQTT: {_ZIGBEE2MQTT}. For ZHA: {_ZHA}",
+    '"application_state"': f"holds the diagnostics of ZHA itself, without links. {_ZHA}",
+    r'"ieee_address"|\A\W*id":\d+,"type":"\w+","ieeeAddr"': "is Zigbee2MQTT's list of devices, "
+    f"without links. {_ZIGBEE2MQTT}",
+    r"\| *RLOC16 *\|": "is a table of one Thread node, which shows only its own links. Save the "
+    'answer to "meshdiag topology children", and read that file',
+}
+
+
+def is_backup(sample: str) -> bool:
+    """Whether it lists devices as an export does, but is known to have no links."""
+    return bool(_BACKUP.search(sample))
 
 
 def advice_for(name: str, suffix: str, sample: str) -> str | None:
     if suffix == ".dat" and _COMPASS_DATA.search(sample):
         return _COMPASS
+    for sign, advice in _OF_LIVE_NETWORKS.items() if suffix in _OF_EXPORTS else ():
+        if re.search(sign, sample) and '"coordinates"' not in sample:
+            return advice
     suffix = ".thconfig" if name.lower().startswith("thconfig") else suffix
     return next((text for suffixes, text in _ADVICE.items() if suffix in suffixes.split()), None)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, PlainValidator
 
 from scenarios import units
 from scenarios.errors import InputError
-from scenarios.settings.base import Current, Section, Share
+from scenarios.settings.base import Current, NodeIds, Section, Share
 from scenarios.settings.radio import Voltage
 
 LOSSLESS, LINEAR = "lossless", "linear"
@@ -123,6 +123,11 @@ class BatterySettings(Section):
         None,
         description="Each node's charge at the start: an earlier result, a table, a column of the "
         'layout or an attribute of a graph, charges by id, or one for all, such as "80 %".',
+    )
+    mains: NodeIds | None = Field(
+        None,
+        description="The nodes that need no battery, beside the stations. Default: none, or the "
+        "routers of a live network's export.",
     )
     service_a: Annotated[Current, Field(gt=0)] = Field(
         1e-4,

@@ -13,6 +13,7 @@ from scenarios.settings.base import (
     KeyedError,
     Length,
     Section,
+    Share,
     changed_keys,
     one_of,
 )
@@ -23,6 +24,7 @@ from simulator.kernel.timetable import DAY_NS
 DEFAULT_NODES = 101
 DEFAULT_SPACING_M = 100.0
 DEFAULT_MEAN_DEGREE = 2.03
+UNMEASURED_LOSS = 0.1
 DEGREES = "degrees"
 METRES_PER_UNIT = {
     name: LENGTH.units[name] for name in ("m", "km", "cm", "mm", "ft", "in", "yd", "mi")
@@ -60,6 +62,7 @@ def known_encoding(name: str) -> str:
 
 
 Text = Annotated[str, BeforeValidator(_text)]
+_Lqi = Annotated[int, Field(ge=0, le=255)]
 _TraceTime = Annotated[Duration, Field(le=3650 * DAY_NS)]
 _Period = Annotated[_TraceTime, Field(ge=SECOND)]
 
@@ -83,6 +86,7 @@ class Columns(Section):
     length: Text | None = Field(default=None, description="Column of link lengths.")
     loss: Text | None = Field(default=None, description="Column of the share of frames lost.")
     pdr: Text | None = Field(default=None, description="Column of the share of frames delivered.")
+    lqi: Text | None = Field(default=None, description="Column of link quality indicators.")
     rssi: Text | None = Field(default=None, description="Column of received power in dBm.")
     time: Text | None = Field(default=None, description="Column of the time of each measurement.")
     channel: Text | None = Field(default=None, description="Column of its radio channel.")
@@ -115,7 +119,8 @@ class LayoutSettings(Section):
     """The tunnels and sensors. With no file and no generator: a line of 101 nodes."""
 
     file: InputPath | None = Field(
-        None, description="Centre lines, a pipe model, a graph file, or a table of nodes."
+        None,
+        description="Centre lines, a pipe model, a graph, a table, or a live network's export.",
     )
     links: InputPath | None = Field(
         None, description="A table of links (from, to, optionally length), with or without `file`."
@@ -205,6 +210,19 @@ class LayoutSettings(Section):
     )
     number_from: int | None = Field(
         None, ge=0, le=1, description="Number of the first node of a table without ids: 0 or 1."
+    )
+    lqi_loss: Annotated[dict[_Lqi, Share], Field(min_length=1)] | None = Field(
+        None,
+        description='The loss at some LQIs, as in { 50 = "40 %", 200 = "2 %" }, with straight '
+        "lines between. Default: an assumed curve, which each result states.",
+    )
+    unmeasured_loss: Annotated[Share, Field(lt=1)] | None = Field(
+        None, description=f"Of a link whose LQI is 0 or missing. Default {UNMEASURED_LOSS:g}."
+    )
+    unlinked: Annotated[str, one_of("skip", "attach")] | None = Field(
+        None,
+        description="Devices to which a live network's export shows no way: `skip` them, the "
+        "default, or `attach` them to its station.",
     )
     replay: bool = Field(
         False, description="Play a k7 trace or a table with times, instead of taking its means."

@@ -13,6 +13,7 @@ from scenarios.radio.links import Coverage, radio_coverage
 from scenarios.scenario import Scenario
 from scenarios.site.itineraries import Itinerary, plan_itineraries
 from scenarios.site.layout import build_layout
+from scenarios.site.live import without_unlinked
 from scenarios.site.sanity_checks import check_network, check_stations, require_links
 from scenarios.site.siting import place_sources
 from simulator.kernel.streams import Streams
@@ -65,7 +66,8 @@ class SiteCache:
 
     def layout(self, scenario: Scenario) -> Layout:
         return self._once(
-            _layout_key(scenario), lambda: build_layout(scenario.layout, scenario.seed)
+            _layout_key(scenario),
+            lambda: without_unlinked(build_layout(scenario.layout, scenario.seed)),
         )
 
     def coverage(self, scenario: Scenario) -> Coverage:

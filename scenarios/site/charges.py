@@ -10,6 +10,7 @@ from scenarios.layouts.names import NodeNames
 from scenarios.scenario import Scenario
 from scenarios.settings.battery import BatterySettings, Supply, is_charge, read_charge
 from scenarios.site.cache import Site
+from scenarios.site.stations import numbers
 from scenarios.text.phrases import counted, listed
 from simulator.kernel.streams import Streams
 
@@ -55,6 +56,7 @@ def _by_sensor(charges: dict[str, str], scenario: Scenario, site: Site, supply: 
     layout, battery = site.layout, scenario.battery
     shares = np.full(layout.node_count, np.nan)
     names, on_mains, strangers = NodeNames(layout.ids, layout.source), set(site.sources), []
+    on_mains.update(numbers("mains", battery.mains or (), layout, "battery"))
     for name, charge in charges.items():
         node, off_m = layout.find(name) or (names.find_loosely(name), 0.0)
         if node is None or off_m >= SAME_PLACE_M:
@@ -67,7 +69,7 @@ def _by_sensor(charges: dict[str, str], scenario: Scenario, site: Site, supply: 
     start = f"{scenario.source}: [battery] initial"
     if strangers:
         warn(f"{start} names {counted(len(strangers), 'unknown node')}: {listed(strangers)}.")
-    silent = np.setdiff1d(np.flatnonzero(np.isnan(shares)), site.sources).tolist()
+    silent = np.setdiff1d(np.flatnonzero(np.isnan(shares)), list(on_mains)).tolist()
     if silent:
         how = "full" if battery.least_charge == 1 else "as least_charge says"
         whom = listed([layout.ids[node] for node in silent])

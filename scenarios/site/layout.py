@@ -29,6 +29,7 @@ from scenarios.readers import read_site
 from scenarios.readers.networkx_graph import SOURCE as GRAPH_SOURCE
 from scenarios.settings.base import changed_keys
 from scenarios.settings.layout import DEFAULT_SPACING_M, LayoutSettings
+from scenarios.site.live import as_live, without_unlinked
 from scenarios.text.phrases import counted
 from simulator.campaign.simulation import collector_paused
 
@@ -55,6 +56,10 @@ def build_layout(settings: LayoutSettings, seed: int) -> Layout:
             "such columns in layout.columns, and leave layout.spacing out. For a stretch of "
             "tunnel, use [[faults]] with `during`."
         )
+    if layout.live is None:
+        _warn_of_idle(settings, source, "is not the export of a live network", "unlinked")
+    if layout.span_loss is None:
+        _warn_of_idle(settings, source, "has no LQI", "lqi_loss", "unmeasured_loss")
     if register is not None and layout.positions_m is None:
         layout = _on_a_map(layout, register, settings, notes)
     if listed and listed.naming.columns:
@@ -196,8 +201,14 @@ def _from_graph(
         raise InputError(f"{source}: holds no nodes. Check that it was saved whole.")
     if len(ids) > MAX_NODES:
         raise InputError(f"{source}: has {len(ids):,} nodes; the limit is {MAX_NODES:,}. Split it.")
-    projection, positions_m = Projection(), None
-    if graph.nodes and graph.nodes.coordinates:
+    projection, positions_m, some_m = Projection(), None, None
+    at = graph.nodes.coordinates if graph.nodes else None
+    if graph.live and at and not (is_placed := ~np.isnan(at.values[:, 0])).all():
+        some_m = np.full(at.values.shape, np.nan)
+        some_m[is_placed] = measure(replace(at, values=at.values[is_placed]), settings, source, [])[
+            1
+        ]
+    elif graph.nodes and graph.nodes.coordinates:
         projection, positions_m = measure(graph.nodes.coordinates, settings, source, notes)
     elif not (chainages.register and chainages.register.coordinates):
         _warn_of_idle(settings, source, "has no coordinates", "crs", "heights", "height_units")
@@ -220,8 +231,12 @@ def _from_graph(
             ends = [ids[node] for node in as_listed.span_ends[list(links)].ravel().tolist()]
             marked[column] = list(dict.fromkeys([*marked.get(column, ()), *ends]))
         layout = replace(layout, marked=marked)
-        notes.append("The links are radio links (layout.spacing makes them tunnels).")
-        if settings.keep == "largest":
+        if graph.live:
+            layout = as_live(layout, graph.live, settings, some_m)
+            layout = without_unlinked(layout) if settings.keep == "largest" else layout
+        else:
+            notes.append("The links are radio links (layout.spacing makes them tunnels).")
+        if settings.keep == "largest" and not graph.live:
             layout = layout.largest_piece(layout.span_ends)
     return replace(layout, projection=projection)
 

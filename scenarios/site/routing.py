@@ -10,12 +10,13 @@ import numpy as np
 from placement import Graph, PlacementError, Request, assess, place
 from protocols.stack import Stack
 from scenarios.compatibility import has_leaves, is_formed, mac_type
-from scenarios.errors import InputError, warn
+from scenarios.errors import warn
 from scenarios.layouts import Layout, Network
 from scenarios.radio.chips import chip_for
 from scenarios.radio.propagation import propagation_for
 from scenarios.scenario import Scenario
 from scenarios.site.cache import Site
+from scenarios.site.stations import numbers
 from scenarios.text.phrases import counted
 from scenarios.units import DURATION
 from simulator.config import WorldConfig
@@ -98,10 +99,7 @@ def warn_if_polls_crowd(scenario: Scenario, config: WorldConfig) -> None:
 def _leaves(scenario: Scenario, layout: Layout) -> frozenset[int] | None:
     if scenario.routing.finds_leaves:
         return None
-    try:
-        return frozenset(layout.index_of(name) for name in scenario.routing.leaves)
-    except InputError as error:
-        raise InputError(f"[routing] leaves: {error}") from None
+    return frozenset(numbers("leaves", scenario.routing.leaves, layout, "routing"))
 
 
 class _Routes:

@@ -14,6 +14,7 @@ from scenarios.radio.links import Coverage
 from scenarios.radio.reachability import within_radius
 from scenarios.scenario import Scenario, traits
 from scenarios.settings.layout import DEFAULT_SPACING_M
+from scenarios.site.live import say_what_was_taken
 from scenarios.text.phrases import counted, listed
 
 _CROWDED_DEGREE = 100
@@ -25,6 +26,9 @@ _LEAST_THROUGH_ROCK = 0.05  # of the links
 
 def check_network(network: Network, scenario: Scenario) -> None:
     source, links = network.layout.source, len(network.link_ends)
+    say_what_was_taken(network.layout, scenario)
+    for sentence in network.layout.assumed:
+        warn(f"{source}: {sentence}")
     if _are_roadways(network):
         warn(
             f"{source}: its links are up to {np.nanmax(network.link_length_m):,.0f} m long, but "
@@ -39,7 +43,8 @@ def check_network(network: Network, scenario: Scenario) -> None:
         )
     if network.layout.kind == "positions" and links > network.node_count > _FEWEST_IN_BORES:
         _warn_of_rock(network)
-    if network.pieces > 1 and (links or scenario.mules):
+    is_explained = network.layout.live is not None and not _is_split_by_radio(network)
+    if network.pieces > 1 and (links or scenario.mules) and not is_explained:
         is_island = ~_visited_pieces(network, scenario)
         is_island[np.bincount(network.piece_of).argmax()] = False
         if is_island.any():

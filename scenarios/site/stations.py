@@ -130,13 +130,13 @@ def _warn_of_unused(settings: PlacementSettings, reason: str, keys: Sequence[str
             warn(f"[placement] {key} has no effect: {reason}.")
 
 
-def numbers(key: str, ids: Sequence[str], layout: Layout) -> list[int]:
+def numbers(key: str, ids: Sequence[str], layout: Layout, section: str = "placement") -> list[int]:
     """The nodes for ids, named places and marked columns. Two places may share one sensor."""
     try:
         names = [each for name in ids for each in _spelt_out(name, layout)]
         found = [layout.index_of(name) for name in names]
     except InputError as error:
-        raise InputError(f"[placement] {key}: {error}") from None
+        raise InputError(f"[{section}] {key}: {error}") from None
     are_ids = all(layout.ids[node] == name for node, name in zip(found, ids, strict=False))
     return found if are_ids else list(dict.fromkeys(found))
 
@@ -145,7 +145,7 @@ def _spelt_out(name: str, layout: Layout) -> Sequence[str]:
     if layout.find(name) is not None:
         return [name]
     for column, marked in layout.marked.items():
-        if squashed(column) == squashed(name) and marked:
+        if squashed(column) == squashed(name) and (marked or layout.live):
             return marked
     if name.lower().endswith(LIST_SUFFIXES):
         raise InputError(f'there is no file "{name}", nor a node of that name.')

@@ -1,5 +1,6 @@
 """What the columns of a table without a header hold, judged from their cells."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from scenarios.readers.tables.table import Row, Table, is_number, plain_ids
 
 _ARROWS = ("-", "--", "->", "<->", "=>", "→")
 _OF_LINKS = ("from", "to", "length")
+_SHARE = re.compile(r"[01](\.\d*)?|\.\d+|\d(\.\d+)?[eE]-\d+")
 _SMALLEST_MATRIX = 4
 _TOO_MANY_FOR_CHANCE = 10  # rows
 
@@ -23,6 +25,12 @@ def guess_roles(table: Table, path_role: str) -> tuple[str, ...]:
         return {2: ("length", SIGNAL), 3: ("from", "to", SIGNAL)}.get(width, ())
     if path_role != "nodes" and width > 2 and all(row[1].strip() in _ARROWS for row in table.rows):
         return ("from", "", "to", *_third_role(table, 3))
+    if path_role != "nodes" and width == 3 and _lists_deliveries(table):
+        warn(
+            f"{table.source} has no header, and its third column is read as the share of frames "
+            "delivered, which is a guess. Add a header, such as from, to and pdr, or loss."
+        )
+        return ("from", "to", "pdr")
     if path_role == "links" or (path_role == "both" and _lists_links(table)):
         return ("from", "to", *_third_role(table, 2))
     return _roles_of_nodes(table)
@@ -45,6 +53,24 @@ def _third_role(table: Table, index: int) -> tuple[str, ...]:
         return ()
     negative = sum(row[index].strip().startswith(("-", "−")) for row in table.rows)
     return ("rssi",) if 2 * negative > len(table.rows) else ("length",)  # gains, as in TOSSIM
+
+
+def _lists_deliveries(table: Table) -> bool:
+    """Shares that differ between the two directions of a pair, as no length does.
+
+    Heights on a grid would too, but not be all 0 or all 1 where x equals y.
+    """
+    shares: dict[tuple[str, ...], float] = {}
+    for row in table.rows:
+        cell = row[2].strip().replace(",", ".")
+        if cell and not (_SHARE.fullmatch(cell) and float(cell) <= 1):
+            return False
+        if cell:
+            shares[row[0].strip(), row[1].strip()] = float(cell)
+    to_itself = {share for (one, other), share in shares.items() if one == other}
+    differ = any(shares.get(ends[::-1], share) != share for ends, share in shares.items())
+    are_ids = not any("." in end for ends in shares for end in ends)
+    return differ and are_ids and to_itself in (set(), {0}, {1}) and len({*shares.values()}) > 2
 
 
 def _lists_links(table: Table) -> bool:

@@ -97,6 +97,7 @@ _USUAL = {
     "loss": "loss lossrate packetloss per",
     "pdr": "pdr prr deliveryratio",
     "rssi": "rssi meanrssi rssimean avgrssi",
+    "lqi": "lqi linkquality meanlqi avglqi lqimean lq",
     "loss_back": "lossback",
     "rssi_back": "rssiback",
     "wkt": "wkt geometry geom thegeom wktgeom",

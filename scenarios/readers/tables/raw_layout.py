@@ -25,6 +25,7 @@ from scenarios.readers.features import Features, add_geometries, stated_units
 from scenarios.readers.naming import OF_LINES, best_heading
 from scenarios.readers.tables.chainages import chainages_of, with_chainage_ends, with_chainages
 from scenarios.readers.tables.headings import CHAINAGES, name_and_unit, tunnel_column
+from scenarios.readers.tables.lqi import with_lqi, without_empty_addresses
 from scenarios.readers.tables.sections import sections_of
 from scenarios.readers.tables.shapes import as_shapes, lines_in_sequence, without_unplaced_stops
 from scenarios.readers.tables.table import Table, check_named_columns, plain_ids
@@ -75,11 +76,11 @@ def raw_layout_of(
 
 def _roadways(table: Table, settings: LayoutSettings, notes: list[str]) -> Links:
     """The links of a table, with their sections and chainages."""
+    table = without_empty_addresses(table, notes)
     sections = sections_of(table, settings, notes)
     if not table.has(*CHAINAGES):
-        return with_trace(
-            replace(links_of(table, notes), sections=sections), table, settings, notes
-        )
+        links = with_lqi(replace(links_of(table, notes), sections=sections), table, settings, notes)
+        return with_trace(links, table, settings, notes)
     naming = naming_of_table(table, OF_LINES)
     if not naming.names and (column := tunnel_column(table.headings)):
         naming = replace(naming, names=[row[column.index].strip() for row in table.rows])

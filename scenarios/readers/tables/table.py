@@ -23,7 +23,7 @@ from scenarios.readers.tables.headings import (
     with_chainage_roles,
 )
 from scenarios.settings.layout import METRES_PER_UNIT, LayoutSettings
-from scenarios.text.cells import restore_cell
+from scenarios.text.cells import plain_name, restore_cell
 
 Row = Sequence[str]
 
@@ -217,16 +217,13 @@ def check_named_columns(tables: Sequence[Table], path_role: str, settings: Layou
 
 
 def plain_ids(cells: list[str]) -> list[str]:
-    """Ids without what saving did to them: escapes, split accents, or 7.0 for 7."""
+    """Ids without what saving did to them: escapes, odd letters and spaces, or 7.0 for 7."""
     if all(map(_WHOLE_AS_FLOAT.fullmatch, cells)):
         return [cell and f"{float(cell.replace(',', '.')):.15g}" for cell in cells]
     text = "".join(cells)
     if "'" not in text and text.isascii():
         return cells
-    return [
-        restore_cell(unicodedata.normalize("NFKC" if cell.isdecimal() else "NFC", cell))
-        for cell in cells
-    ]
+    return [restore_cell(plain_name(cell)) for cell in cells]
 
 
 def unit_in(cell: str) -> str:
