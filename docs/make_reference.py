@@ -17,6 +17,7 @@ from scenarios.settings.base import Section
 from scenarios.settings.faults import FaultSettings
 from scenarios.settings.mules import MuleSettings
 from scenarios.settings.parameters import parameters_of, written_settings
+from scenarios.settings.rollout import WaveSettings
 from scenarios.units import legible
 from simulator.builds import ROOT
 
@@ -158,6 +159,7 @@ def python_names() -> Iterator[str]:
 
 def reference() -> str:
     parts = [INTRODUCTION, *commands(), SCENARIO_FILE, *sections(beltsim.load({}), "At the top")]
+    parts += sections(WaveSettings.model_construct(), "`[[rollout.waves]]`")
     parts += sections(FaultSettings.model_construct(), "`[[faults]]`")
     parts += sections(MuleSettings.model_construct(), "`[[mules]]`")
     return "\n".join([*parts, *protocols(), *python_names()])

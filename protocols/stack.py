@@ -72,6 +72,10 @@ class Stack:
         silence_ns: int = self.settings.longest_silence_ns
         return max(silence_ns, frames_ns(phy, _FEW_FRAMES))
 
+    def rejoin_ns(self, down_ns: int) -> int | None:
+        """From the boot of a node that was down so long until it relays, if the stack says."""
+        return None
+
     def phy_of(self, message: Message, phy: Phy) -> Phy:
         """How it sends this message on that radio, for a capture."""
         return phy

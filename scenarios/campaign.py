@@ -30,6 +30,7 @@ from scenarios.site.charges import starting_shares, stated_shares
 from scenarios.site.faults import locate_faults, scripted_deaths_ns
 from scenarios.site.journeys import journey_of
 from scenarios.site.mules import served_by_mules
+from scenarios.site.rollout import rollout_for
 from scenarios.site.routing import (
     network_profile,
     routing_for,
@@ -40,6 +41,7 @@ from scenarios.site.routing import (
 from scenarios.site.siting import graph_for, no_stations
 from scenarios.site.stations import numbers
 from simulator.campaign.faults import Fault
+from simulator.campaign.rollout.settings import RolloutConfig
 from simulator.campaign.simulation import (
     Baseline,
     OnProgress,
@@ -68,6 +70,7 @@ class Campaign:
     parameters: Mapping[str, Any]  # the stack's, as a file would give them
     notes: Sequence[str] = ()  # the stack's, for a reader of the result
     charge_shares: Floats | None = None  # of the sensors' batteries; NaN where it is not stated
+    rollout: RolloutConfig | None = None
 
     @cached_property
     def hops(self) -> Floats:
@@ -151,6 +154,7 @@ class Campaign:
                     least_ns if with_history else None,
                     on_progress,
                     partial(start_processes, processes, self.site) if processes else None,
+                    self.rollout,
                 )
 
         try:
@@ -263,6 +267,9 @@ def build_campaign(
     except Refusal as refusal:  # which names its own file
         raise InputError(str(refusal)) from None
     campaign = replace(campaign, charge_shares=stated_shares(scenario, site, campaign.supply))
+    if scenario.rollout.is_used and stack.sends_frames:
+        rollout = rollout_for(scenario, stack, site, campaign.hops, len(image))
+        campaign = replace(campaign, rollout=rollout)
     _ = campaign.replay, campaign.mains  # so that their errors and warnings come now
     if not stack.relays:
         warn_if_out_of_reach(scenario, site)

@@ -10,7 +10,9 @@ from scenarios.settings.base import KeyedError, changed_keys
 from scenarios.settings.faults import CUT, JAM
 from scenarios.settings.mac import MacSettings
 from scenarios.settings.radio import FIRST_ORDER, SX1262
+from scenarios.settings.rollout import COPIES
 from scenarios.settings.sections import Sections
+from simulator.campaign.rollout.settings import FARTHEST_FIRST
 from simulator.mac.base import Mac
 from simulator.mac.registry import JOINING, MACS
 from simulator.network.formed.messages import LARGEST_BYTES
@@ -56,6 +58,12 @@ def require_compatible(scenario: Sections, traits: type[Stack]) -> None:
             f'in "{scenario.protocol.name}" a node is tied to a station that stays put, so none '
             'would turn to a mule. Choose a broadcast protocol, such as "belt"',
         )
+    if scenario.mules and scenario.rollout.restarts and traits.sends_frames:
+        raise KeyedError(
+            "rollout.install",
+            "a node confirms its new image over a route to a station, and a mule is none. Remove "
+            "`install` and `reboot`, or the [[mules]]",
+        )
     if scenario.mules and (obstacle := mac_in_use(scenario, traits).mac_type.mule_obstacle):
         able = " or ".join(f'"{kind}"' for kind, mac in MACS.items() if not mac.mule_obstacle)
         raise KeyedError("mules", f"{obstacle}, which is not simulated. Set mac.kind to {able}")
@@ -83,6 +91,7 @@ def idle_settings(scenario: Sections, traits: type[Stack]) -> Iterator[str]:
     if scenario.flash.chosen_part().instant and changed_keys(scenario.flash):
         yield "[flash] has no effect: the part takes no time. Name a `part`, or give times."
     yield from _idle_in_network(scenario, traits, name)
+    yield from _idle_in_rollout(scenario, traits, name)
     if "page" in changed_keys(image) and (image.previous is None or image.delta != "pages"):
         why = "without `previous`" if image.previous is None else "on a bsdiff patch"
         yield f"[image] page has no effect {why}. A protocol has its own page size."
@@ -95,6 +104,23 @@ def idle_settings(scenario: Sections, traits: type[Stack]) -> Iterator[str]:
         yield f"[layout] replay has no effect: {name} loses nothing."
     if scenario.mules and CUT in harms:
         yield "[[faults]] a roof fall has no effect on a mule: it passes, and is heard."
+
+
+def _idle_in_rollout(scenario: Sections, traits: type[Stack], name: str) -> Iterator[str]:
+    rollout, changed = scenario.rollout, changed_keys(scenario.rollout)
+    if rollout.is_used and not traits.sends_frames:
+        yield f"[rollout] has no effect: {name} sends no frames."
+        return
+    for key in ("activate", "confirm", "bad_share", "halt_above"):
+        if key in changed and not rollout.restarts:
+            yield f"[rollout] {key} has no effect without `install` or `reboot`."
+    if "pause" in changed and rollout.activate != FARTHEST_FIRST:
+        yield f'[rollout] pause has no effect: it needs activate = "{FARTHEST_FIRST}".'
+    if COPIES.get(rollout.install) and scenario.flash.chosen_part().instant:
+        yield (
+            f'[rollout] install = "{rollout.install}" takes no time, since the flash takes none. '
+            'Name a flash.part, or give a time such as "18 s".'
+        )
 
 
 def _idle_in_radio(scenario: Sections, traits: type[Stack], name: str) -> Iterator[str]:
@@ -144,7 +170,8 @@ def _idle_in_network(scenario: Sections, traits: type[Stack], name: str) -> Iter
         "cold_start": not formed and 'kind = "formed"',
         "neighbours": not formed and 'kind = "formed"',
         "leaves": not has_leaves(scenario, traits) and 'zigbee or thread, on the MAC "csma"',
-        "mend_delay": not (traits.routed or has_readings) and "zigbee, thread or [traffic]",
+        "mend_delay": not (traits.routed or has_readings or scenario.rollout.restarts)
+        and "zigbee, thread or [traffic]",
     }
     if formed:
         needs["leaves"] = needs["mend_delay"] = 'kind = "ideal"'

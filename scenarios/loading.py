@@ -140,7 +140,12 @@ def _validated(draft: Draft, overrides: Mapping[str, Any], may_run_code: bool) -
     name, folder = draft.name, draft.folder
     before, changed = _tidy(draft.table, name), {key.strip().lower() for key in overrides}
     table = _tidy(apply_overrides(before, overrides, folder, may_run_code), name)
-    _read_listed_candidates(table, Path.cwd() if "placement.candidates" in changed else folder)
+    is_typed = "placement.candidates" in changed
+    _read_listed_nodes(table.get("placement"), "candidates", Path.cwd() if is_typed else folder)
+    is_typed = any(key == "rollout" or key.startswith("rollout.waves") for key in changed)
+    if isinstance(waves := table_at(table, ["rollout"]).get("waves"), list):
+        for wave in waves:
+            _read_listed_nodes(wave, "nodes", Path.cwd() if is_typed else folder)
     is_typed = not changed.isdisjoint(("battery", "battery.initial"))
     _read_listed_charges(table, Path.cwd() if is_typed else folder, name)
     if changed.isdisjoint(("placement", "placement.method")):
@@ -154,12 +159,11 @@ def _validated(draft: Draft, overrides: Mapping[str, Any], may_run_code: bool) -
         raise InputError(f"{name}: {_explain(error.errors()[0])}") from None
 
 
-def _read_listed_candidates(table: Table, folder: Path) -> None:
+def _read_listed_nodes(section: object, key: str, folder: Path) -> None:
     """A file gives way to the names in it, so that a saved scenario does not need the file."""
-    placement = table.get("placement")
-    written = placement.get("candidates") if isinstance(placement, dict) else None
+    written = section.get(key) if isinstance(section, dict) else None
     items = [written] if isinstance(written, str | Path) else written
-    if not isinstance(placement, dict) or not isinstance(items, list):
+    if not isinstance(section, dict) or not isinstance(items, list):
         return
     names: list[object] = []
     for item in items:
@@ -167,7 +171,7 @@ def _read_listed_candidates(table: Table, folder: Path) -> None:
         is_list = path.suffix.lower() in name_lists.SUFFIXES and os.path.isfile(path)
         names += name_lists.read_names(path) if is_list else [item]
     if names != items:
-        placement["candidates"] = names
+        section[key] = names
 
 
 def _read_listed_charges(table: Table, folder: Path, name: str) -> None:
@@ -227,6 +231,8 @@ def read_draft(source: Source) -> Draft:
         table = source.to_dict()
         if "method" not in source.placement.model_fields_set:
             del table["placement"]["method"]
+        if "time_limit_ns" not in source.model_fields_set:  # whose default follows [rollout]
+            del table["time_limit"]
         for section in plugin_sections(source):  # whose name may hold the plug-in itself
             kind = section.plugin_kind
             table_at(table, kind.section)[kind.field] = section.plugin_name

@@ -156,7 +156,7 @@ def _assign(table: Table, key: str, value: Any) -> None:
         if isinstance(holder, list):
             holder = holder[_item(holder, step, key)]
         else:
-            holder = holder.setdefault(step, [] if step in LISTS_OF_TABLES else {})
+            holder = holder.setdefault(step, [] if step in (*LISTS_OF_TABLES, "waves") else {})
         if not isinstance(holder, dict | list):
             raise InputError(f"{key}: {step} is a value, with no keys inside it.")
     if isinstance(holder, list):

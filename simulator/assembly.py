@@ -6,12 +6,13 @@ from random import Random
 from simulator.hardware.device import Device
 from simulator.hardware.flash_timing import FlashQueue
 from simulator.kernel.clock import any_running, cancel_all
-from simulator.kernel.layers import Port
+from simulator.kernel.layers import Listener, Port
 from simulator.kernel.message import PROTOCOL, Message, Sender
 from simulator.kernel.streams import Streams
 from simulator.mac.base import Mac
 from simulator.network.formed.formation import Formation, FormationRecord
 from simulator.network.forwarding import NetworkLayer
+from simulator.network.management import Management, MeshManagement
 from simulator.network.mesh import Mesh
 from simulator.network.readings import Readings
 from simulator.network.settings import Routing
@@ -28,6 +29,7 @@ class LayeredRunner(StackRunner):
         super().__init__(world)
         self.protocol = protocol
         self.settings = settings
+        self.transferring = True  # else no protocol runs
         self.random: Random = world.streams.scalars("protocol")
         config, devices, backoffs = world.config, world.devices, world.streams.scalars("mac")
         macs = [
@@ -68,6 +70,17 @@ class LayeredRunner(StackRunner):
     def formation(self) -> FormationRecord | None:
         return None if self._formation is None else self._formation.record()
 
+    def management(self) -> Management:
+        devices, config = self.world.devices, self.world.config
+        return MeshManagement(
+            devices, config.phy, config.mac, config.access.retries, self._mesh, self._run_protocols
+        )
+
+    def _run_protocols(self, transferring: bool) -> None:
+        self.transferring = transferring
+        for top in self._tops:
+            top.restart()
+
     def has_plans(self) -> bool:
         if self._mesh is not None and self._mesh.has_plans():
             return True
@@ -104,6 +117,9 @@ class ProtocolLayer(Port):
 
     def boot(self) -> None:
         runner, radio = self._runner, self._radio
+        if not runner.transferring:
+            radio.protocol = Listener()
+            return
         self._node = node = Node(self._device, self._mac, runner.world.config, runner.random)
         node.network = self._network
         radio.protocol = protocol = runner.protocol(node, runner.settings)
@@ -117,6 +133,22 @@ class ProtocolLayer(Port):
         if self._node is not None:
             cancel_all(self._node)
         self._node = self._radio.protocol = None
+
+    def restart(self) -> None:
+        """A window opens or shuts. The protocol keeps only its flash; the layers below go on."""
+        if self._radio.protocol is None:  # it is down, or has yet to boot
+            return
+        was_running = self._node is not None
+        self.halt()
+        self._mac.withdraw()
+        network, routing = self._network, self._runner.world.config.routing
+        if network is not None and routing is not None and routing.serves_protocol:
+            network.on_members_changed = None
+            if was_running:
+                network.expect_reply(False)
+        elif self._mac.is_asleep():
+            self._mac.wake()
+        self.boot()
 
     def has_plans(self) -> bool:
         """Whether the protocol will ever act again without being spoken to."""

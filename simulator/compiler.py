@@ -18,6 +18,7 @@ FAILURE_LOG: Final = COPIES.with_suffix(".log")
 _PLAIN_NAMES: Final = ("__init__", "registry", "settings", "stack")
 # These run once for a campaign, not for each frame, and would only make the compiling slower.
 _PLAIN_MODULES: Final = (
+    "protocols/lorawan/management.py",
     "protocols/lorawan/network.py",
     "protocols/native/building.py",
     "protocols/native/child.py",
@@ -27,6 +28,11 @@ _PLAIN_MODULES: Final = (
     "simulator/campaign/faults.py",
     "simulator/campaign/memory.py",
     "simulator/campaign/mules.py",
+    "simulator/campaign/rollout/activation.py",
+    "simulator/campaign/rollout/coordinator.py",
+    "simulator/campaign/rollout/installer.py",
+    "simulator/campaign/rollout/silences.py",
+    "simulator/campaign/rollout/windows.py",
     "simulator/campaign/simulation.py",
     "simulator/compiler.py",
     "simulator/config.py",
@@ -34,6 +40,7 @@ _PLAIN_MODULES: Final = (
     "simulator/kernel/streams.py",
     "simulator/kernel/timetable.py",
     "simulator/network/formed/formation.py",
+    "simulator/network/management.py",
     "simulator/network/mesh.py",
     "simulator/network/readings.py",
     "simulator/network/route_log.py",

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,7 @@ from simulator.kernel.clock import Clock, Timer
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer
 from simulator.network.formed.formation import FormationRecord
+from simulator.network.management import Management
 from simulator.network.readings import Readings
 from simulator.phy.replay import LinkReplay
 
@@ -75,6 +77,10 @@ class StackRunner:
         """None unless the sensors send any."""
         return None
 
+    def management(self) -> Management:
+        """For a roll-out, which asks once, before the start."""
+        raise NotImplementedError
+
     def has_plans(self) -> bool:
         """Whether anything more will be sent."""
         return False
@@ -106,6 +112,8 @@ class World:
         self.clock = Clock(len(config.powers))
         self.runner = StackRunner(self)
         self.incidents: list[Incident] = []
+        self.on_change: Callable[[int, str], None] | None = None  # told of each incident
+        self.restarting: set[int] = set()  # the nodes that are down to install
         self.lasting_harm = 0  # counts what may have put a node beyond reach
         self.progress = Progress(self.clock, len(config.powers), len(config.image), observer)
         self.devices = self._build_devices()
@@ -139,12 +147,32 @@ class World:
             device.radio.enter(LISTEN)
             self.note(device.radio.index, change)
             self.runner.boot(device)
+        elif not self.is_faulty(device):  # a fault has ended, but its install has not
+            self.note(device.radio.index, change)
+
+    def is_faulty(self, device: Device) -> bool:
+        """Whether it is down for any other cause than an install."""
+        return device.outages > int(device.radio.index in self.restarting)
+
+    def shut_down(self, device: Device, change: str) -> None:
+        """For its bootloader to work."""
+        self.restarting.add(device.radio.index)
+        self.note(device.radio.index, change)
+        self.take_down(device, for_good=False)
+
+    def start_up(self, device: Device, change: str) -> None:
+        if self.is_faulty(device):
+            self.note(device.radio.index, change)
+        self.restarting.remove(device.radio.index)
+        self.bring_up(device, change)
 
     def note(self, node: int, change: str) -> None:
         self.incidents.append(Incident(self.clock.now_ns, node, change))
         self.runner.notice_change()
         if self.observer is not None:
             self.observer.changed(self.clock.now_ns, node, change)
+        if self.on_change is not None:
+            self.on_change(node, change)
 
     def _links_changed(self, for_good: bool) -> None:
         if for_good:

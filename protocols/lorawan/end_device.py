@@ -10,9 +10,11 @@ from protocols.lorawan.messages import (
     CLOCK,
     SESSION,
     Fragment,
+    NoticeDownlink,
     Reading,
     SetupDownlink,
     SetupUplink,
+    StatusUplink,
     airtime_ns,
 )
 from protocols.lorawan.settings import LoRaWanSettings, Session
@@ -22,6 +24,7 @@ from simulator.hardware.radio import LISTEN, SLEEP, TX
 from simulator.kernel.clock import SECOND, DriftingTimer, Timer
 from simulator.kernel.layers import Listener
 from simulator.kernel.message import Message
+from simulator.network.packets import Notice
 from simulator.network.readings import Sample
 from simulator.phy import lora
 from simulator.world import World
@@ -69,10 +72,15 @@ class EndDevice(Listener):
         self._windows_left = 0
         self.in_class_c = False
         self.decoder: Decoder | None = None  # from the start of its session
+        # For a roll-out:
+        self.on_notice: Callable[[int, Notice], None] | None = None
+        self.is_paused = False
+        self._is_held_up = False  # it would be in class C, but for the pause
+        self._status: StatusUplink | None = None  # waiting to be sent
 
     @property
     def awaits_fragments(self) -> bool:
-        return self._session_timer.running
+        return self._session_timer.running or self._is_held_up
 
     def samples_held(self) -> list[Sample]:
         on_air = self._radio.message if self._radio.state == TX else None
@@ -96,6 +104,19 @@ class EndDevice(Listener):
             self._on_fragment(message)
         elif isinstance(message, SetupDownlink):
             self._on_setup(message.step)
+        elif isinstance(message, NoticeDownlink) and self.on_notice is not None:
+            self._windows_left = min(1, self._windows_left)
+            self.on_notice(self._radio.index, message.notice)
+
+    def pause(self, paused: bool, goes_on: bool) -> None:
+        """It sleeps between two windows, and keeps the fragments that it has."""
+        self.is_paused = paused
+        if paused and self.in_class_c:
+            self._leave_session()
+            self._is_held_up = goes_on
+        elif self._is_held_up and not paused:
+            self._is_held_up = False
+            self._switch_class()
 
     # Class A: an uplink, and two short windows for an answer
 
@@ -106,17 +127,27 @@ class EndDevice(Listener):
 
     def send_reading(self, reading: Reading) -> None:
         self._reading = reading
+        self._send_soon()
+
+    def send_status(self, status: StatusUplink) -> None:
+        self._status = status
+        self._send_soon()
+
+    def _send_soon(self) -> None:
         if not (self._radio.state == TX or self._windows_left or self._pause.running):
             self._plan_uplink(0)
 
     def _plan_uplink(self, pause_ns: int) -> None:
-        if self._reading is not None or self._step_due != _NO_STEP:
+        if self._reading is not None or self._status is not None or self._step_due != _NO_STEP:
             self._pause.arm(max(0, self._mac.free_at_ns - self._clock.now_ns) + pause_ns)
 
     def _send_uplink(self) -> None:
         self._wake()
         channel = 1 + int(self._draw() * self._settings.channels)
-        if self._step_due != _NO_STEP:
+        if self._status is not None:
+            self._mac.send_up(self._status, channel)
+            self._status = None
+        elif self._step_due != _NO_STEP:
             self._mac.send_up(SetupUplink(self._step_due), channel)
             self._step_due = _NO_STEP
         elif self._reading is not None:
@@ -166,11 +197,13 @@ class EndDevice(Listener):
     def _switch_class(self) -> None:
         if self.in_class_c:
             self._leave_session()
+        elif self.is_paused:
+            self._is_held_up = True
         elif not self._flash.complete:
             self.in_class_c = True
-            self.decoder = Decoder(
-                self._flash, self._settings.fragment_bytes, self._settings.version
-            )
+            if self.decoder is None:
+                settings = self._settings
+                self.decoder = Decoder(self._flash, settings.fragment_bytes, settings.version)
             self._session_timer.start(self._session.timeout_ns)
             self._wake()
 

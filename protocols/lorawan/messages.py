@@ -4,6 +4,7 @@ import struct
 from typing import ClassVar, Final
 
 from simulator.kernel.message import BROADCAST, Message, Sender
+from simulator.network.packets import Notice, Status
 from simulator.network.readings import Sample
 from simulator.phy import lora
 from simulator.phy.framing import Phy
@@ -26,6 +27,7 @@ _UNCONFIRMED_DOWN: Final = 0x60
 _MULTICAST_ADDRESS: Final = 0x01FFFFFF
 _READINGS_PORT: Final = 1
 _FRAGMENTS_PORT: Final = 201
+_MANAGEMENT_PORT: Final = 203  # of TS006, whose commands these only stand for
 _DATA_FRAGMENT: Final = 0x08
 _PORT_AND_COMMAND_BY_STEP: Final = ((202, 0x01), (200, 0x02), (201, 0x02), (200, 0x04))
 
@@ -69,6 +71,24 @@ class SetupDownlink(Message):
         return _DOWN_BYTES[self.step] + (_VERSION_2_BYTES if longer else 0)
 
 
+class StatusUplink(Uplink):
+    kind: ClassVar[str] = "status"
+    header_bytes: ClassVar[int] = 8
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+class NoticeDownlink(Message):
+    kind: ClassVar[str] = "notice"
+
+    def __init__(self, notice: Notice) -> None:
+        self.notice = notice
+
+    def size_bytes(self) -> int:
+        return self.notice.header_bytes
+
+
 class Fragment(Message):
     kind: ClassVar[str] = "data"
     header_bytes: ClassVar[int] = 3  # command 1, number 2
@@ -108,4 +128,6 @@ def _application_payload(message: Message) -> tuple[int, bytes]:
     if isinstance(message, (SetupUplink, SetupDownlink)):
         port, command = _PORT_AND_COMMAND_BY_STEP[message.step]
         return port, bytes([command])
+    if isinstance(message, (StatusUplink, NoticeDownlink)):
+        return _MANAGEMENT_PORT, b""
     return _READINGS_PORT, b""

@@ -5,11 +5,13 @@ from typing import Any, ClassVar
 
 from protocols.lorawan.air import Demodulators, keep_star_links
 from protocols.lorawan.end_device import EndDevice
+from protocols.lorawan.management import StarManagement
 from protocols.lorawan.messages import Reading
 from protocols.lorawan.server import Server
 from protocols.lorawan.settings import LoRaWanSettings, Session
 from simulator.hardware.device import Device
 from simulator.kernel.clock import SECOND
+from simulator.network.management import Management
 from simulator.network.readings import Readings, Sample, Sensing
 from simulator.network.route_log import RouteLog
 from simulator.protocol import Protocol
@@ -39,7 +41,7 @@ class LoRaWanNetwork(StackRunner):
         config = world.config
         self._settings = settings
         self._updating = updating
-        self._counts_readings = config.routing is not None  # as `[traffic]` asks
+        self._counts_readings = bool(config.routing and config.routing.reading_interval_ns)
         self._random = world.streams.scalars("protocol")
         self._session = Session(settings, config.phy, len(config.image), len(config.sources))
         self._demodulators = Demodulators(world, settings.channels)
@@ -59,6 +61,7 @@ class LoRaWanNetwork(StackRunner):
         }
         self._nodes: dict[int, EndDevice] = {}
         self._incidents_seen = 0
+        self._management: Management | None = None
         self._route_log = RouteLog(world.devices)
         for device in world.devices:
             self._log_route(device)
@@ -76,6 +79,9 @@ class LoRaWanNetwork(StackRunner):
         self._nodes[index] = EndDevice(
             self.world, device, self._settings, self._session, self._demodulators, self._random
         )
+        if self._management is not None:
+            self._nodes[index].on_notice = self._management.on_notice
+            self._nodes[index].is_paused = self._server.is_paused
         self._nodes[index].start()
 
     def halt(self, device: Device) -> None:
@@ -98,6 +104,13 @@ class LoRaWanNetwork(StackRunner):
 
     def without_route(self) -> dict[int, int]:
         return self._route_log.without_route()
+
+    def management(self) -> Management:
+        self._management = management = StarManagement(
+            self.world, self._settings, self._server, self._nodes, self.without_route
+        )
+        self._route_log.on_change = lambda: management.on_routes_changed()
+        return management
 
     def has_plans(self) -> bool:
         """Readings go on for ever, but bring no image."""

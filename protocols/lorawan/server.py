@@ -1,6 +1,8 @@
 """The network server behind all gateways: it sets each node up, then multicasts the image once."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Final
 
 from protocols.lorawan.air import RX1_DELAY_NS, RX2_DELAY_NS, Demodulators
 from protocols.lorawan.fragmentation import Fragments, parity_row
@@ -9,16 +11,21 @@ from protocols.lorawan.messages import (
     CLOCK,
     SESSION,
     Fragment,
+    NoticeDownlink,
     Parity,
     Reading,
     SetupDownlink,
     SetupUplink,
+    StatusUplink,
 )
 from protocols.lorawan.settings import LEAD_NS, LoRaWanSettings, Session
 from simulator.kernel.clock import Timer
 from simulator.kernel.message import BROADCAST, Message
+from simulator.network.packets import Status
 from simulator.network.readings import Sensing
 from simulator.world import World
+
+_NOTICE: Final = -1  # in place of a step of the set-up
 
 
 class Server:
@@ -46,13 +53,24 @@ class Server:
         self._next_step: dict[int, int] = {}  # by node
         self._heard_by: dict[int, list[int]] = {}  # of each uplink that awaits its answer
         self._multicast = Timer(world.clock, self._take_turn)
+        # For a roll-out:
+        self.on_status: Callable[[int, Status], None] | None = None
+        self.notices: dict[int, NoticeDownlink] = {}  # each waits for an uplink of its node
+        self.is_paused = False
+        self._is_held_up = False  # by the pause
 
     @property
     def has_fragments_left(self) -> bool:
-        return self._multicast.running
+        return self._multicast.running or self._is_held_up
 
     def start(self) -> None:
         self._multicast.arm(self._session.start_ns + LEAD_NS)
+
+    def pause(self, paused: bool) -> None:
+        self.is_paused = paused
+        if self._is_held_up and not paused:
+            self._is_held_up = False
+            self._multicast.arm(LEAD_NS)
 
     # Set-up: a downlink can only follow an uplink of its node
 
@@ -62,9 +80,13 @@ class Server:
         if node in self._heard_by:
             self._heard_by[node].append(gateway)
             return
+        if isinstance(message, StatusUplink) and self.on_status is not None:
+            self.on_status(node, message.status)
         if isinstance(message, SetupUplink):
             self._next_step[node] = message.step + 1
-        if isinstance(message, SetupUplink) and message.step == CLOCK:
+        if node in self.notices:
+            step = _NOTICE
+        elif isinstance(message, SetupUplink) and message.step == CLOCK:
             step = CLOCK
         else:
             step = self._next_step.get(node, SESSION + 1)
@@ -81,7 +103,10 @@ class Server:
             gateway = self.gateways[link.receiver.index]
             free = gateway.device.up and gateway.free_at_ns <= self._clock.now_ns
             if free and link.receiver.index in heard_by:
-                gateway.send(SetupDownlink(step, self._settings.version), node)
+                if step == _NOTICE:
+                    gateway.send(self.notices.pop(node), node)
+                else:
+                    gateway.send(SetupDownlink(step, self._settings.version), node)
                 return
         if first_window:
             self._heard_by[node] = heard_by
@@ -95,6 +120,9 @@ class Server:
         session, now_ns = self._session, self._clock.now_ns
         sent, turn = divmod(self._turns_taken, len(self._turns))
         if sent == session.data_fragments + session.parity_fragments:
+            return
+        if self.is_paused:
+            self._is_held_up = True
             return
         gateways = [each for each in self._turns[turn] if each.device.up]
         wait_ns = max([0, *(each.free_at_ns - now_ns for each in gateways)])

@@ -2,10 +2,10 @@
 
 from typing import ClassVar
 
-from simulator.network.packets import Packet
+from simulator.network.packets import Transfer
 
 
-class Offer(Packet):
+class Offer(Transfer):
     """Zigbee's Image Notify, or Matter's AnnounceOTAProvider."""
 
     kind: ClassVar[str] = "offer"
@@ -14,14 +14,14 @@ class Offer(Packet):
         pass
 
 
-class Request(Packet):
+class Request(Transfer):
     kind: ClassVar[str] = "request"
 
     def __init__(self, offset: int) -> None:
         self.offset = offset
 
 
-class Block(Packet):
+class Block(Transfer):
     kind: ClassVar[str] = "data"
 
     def __init__(self, offset: int, data: bytes) -> None:
@@ -29,7 +29,7 @@ class Block(Packet):
         self.data = data
 
 
-class End(Packet):
+class End(Transfer):
     """The node has the image. The station answers in kind."""
 
     kind: ClassVar[str] = "end"
@@ -38,7 +38,7 @@ class End(Packet):
         pass
 
 
-class Receipt(Packet):
+class Receipt(Transfer):
     """Zigbee's APS acknowledgement, from one end to the other. It has no application header."""
 
     kind: ClassVar[str] = "receipt"

@@ -26,7 +26,7 @@ class Server(Endpoint):
 
     def follow_routes(self) -> None:
         """Its nodes are those whose routes lead to it. Any that waited keep their place."""
-        members = self.network.members()
+        members = self.network.clients()
         ours = set(members)
         for client in [each for each in self.sessions if each not in ours]:
             self.close(client)

@@ -1,8 +1,8 @@
 """The keys at the top of a scenario file, and its sections."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from scenarios.errors import InputError
 from scenarios.settings.base import Duration, Section, Share
@@ -49,7 +49,10 @@ class Sections(Section):
     )
     seed: int = Field(1, ge=0, lt=2**63, description="The root of every random stream.")
     time_limit_ns: Limit = Field(
-        24 * _HOUR_NS, alias="time_limit", description="The campaign ends here at the latest."
+        24 * _HOUR_NS,
+        alias="time_limit",
+        description="The campaign ends here at the latest. With `[rollout]` the default grows by "
+        "the soaks, and by the time of 60 windows.",
     )
     stall_limit_ns: Limit = Field(
         _HOUR_NS,
@@ -75,3 +78,10 @@ class Sections(Section):
     rollout: RolloutSettings = Field(default_factory=RolloutSettings)
     faults: tuple[FaultSettings, ...] = ()
     mules: tuple[MuleSettings, ...] = ()
+
+    @model_validator(mode="after")
+    def _time_limit_allows_for_waiting(self) -> Self:
+        if "time_limit_ns" not in self.model_fields_set:
+            limit_ns = min(24 * _HOUR_NS + self.rollout.waiting_ns(), _LONGEST_NS)
+            vars(self)["time_limit_ns"] = limit_ns  # so that it still counts as a default
+        return self

@@ -56,7 +56,7 @@ def routing_for(scenario: Scenario, stack: Stack, site: Site) -> Routing | None:
     """None where nothing is routed."""
     traffic, radio = scenario.traffic, scenario.radio
     formed = is_formed(scenario, type(stack))
-    if not (stack.routed or formed) and traffic.interval_ns is None:
+    if not (stack.routed or formed or scenario.rollout.restarts) and traffic.interval_ns is None:
         return None
     return Routing(
         profile=network_profile(scenario, stack),

@@ -130,7 +130,7 @@ class FaultInjector:
             if not begins:
                 world.bring_up(device)
                 continue
-            if device.up:
+            if not world.is_faulty(device):
                 world.note(node, "crash")
             world.take_down(device, for_good)
 

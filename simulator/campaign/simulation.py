@@ -3,7 +3,7 @@
 import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,8 @@ from simulator.campaign.accounts import TIME_STATES, EnergyAccounts, EnergyRecor
 from simulator.campaign.faults import Fault, FaultInjector, RandomFaults
 from simulator.campaign.memory import watch_memory
 from simulator.campaign.mules import Mule
+from simulator.campaign.rollout.coordinator import Rollout, RolloutRecord
+from simulator.campaign.rollout.settings import RolloutConfig
 from simulator.campaign.stop_condition import StopCondition
 from simulator.config import WorldConfig
 from simulator.hardware.radio import TX
@@ -52,6 +54,7 @@ class Outcome:
     readings: Readings | None = None
     without_route: dict[int, int] = field(default_factory=dict)  # at the end, and since when
     improvised_faults: Sequence[Fault] = ()  # those that a user's processes struck
+    rollout: RolloutRecord | None = None
     formation: FormationRecord | None = None
 
 
@@ -78,6 +81,7 @@ class Controls:
     world: World
     injector: FaultInjector
     stop_condition: StopCondition
+    rollout: Rollout | None = None
 
 
 def simulate(
@@ -89,6 +93,7 @@ def simulate(
     expected_ns: int | None = None,
     on_progress: OnProgress = None,
     start_processes: Callable[[Controls], None] | None = None,
+    rollout_config: RolloutConfig | None = None,
 ) -> Outcome:
     """`expected_ns`, a low guess at the campaign's length, asks for its history."""
     with collector_paused():
@@ -97,7 +102,10 @@ def simulate(
         accounts = EnergyAccounts(world.devices)
         recorder = None if expected_ns is None else EnergyRecorder(world, accounts, expected_ns)
         injector = FaultInjector(world, faults)
-        stop_condition = StopCondition(world, injector, on_progress)
+        stop_condition = StopCondition(world, injector, on_progress, rollout_config is None)
+        rollout = None
+        if rollout_config is not None:
+            rollout = Rollout(world, runner, rollout_config, stop_condition)
         if observer is not None:
             observer.began(world.devices)
         world.start(runner)
@@ -105,7 +113,7 @@ def simulate(
         for journey in config.journeys:
             Mule(world, journey)
         if start_processes is not None:
-            start_processes(Controls(world, injector, stop_condition))
+            start_processes(Controls(world, injector, stop_condition, rollout))
         world.clock.run()
         if start_processes is not None:
             world.clock.finish_the_instant()
@@ -114,7 +122,8 @@ def simulate(
                 world.channel.end(device.radio, False)
         if observer is not None:
             observer.ended()
-        return _outcome(world, injector, stop_condition, accounts, recorder)
+        outcome = _outcome(world, injector, stop_condition, accounts, recorder)
+        return outcome if rollout is None else replace(outcome, rollout=rollout.record())
 
 
 def run_for(

@@ -31,11 +31,18 @@ _HOPELESS_LOSS: Final = 0.99
 
 
 class StopCondition:
+    """Unless it `decides`, it ends a campaign only at the time limit, and advises a `Rollout`."""
+
     def __init__(
-        self, world: World, injector: FaultInjector, on_progress: Callable[[float], None] | None
+        self,
+        world: World,
+        injector: FaultInjector,
+        on_progress: Callable[[float], None] | None,
+        decides: bool = True,
     ) -> None:
         self._world = world
         self._injector = injector
+        self._decides = decides
         self._on_progress = on_progress
         self._updated = len(set(world.config.sources))
         self._harm_seen = 0
@@ -73,36 +80,71 @@ class StopCondition:
         return reasons
 
     def stop(self) -> None:
-        self._end(STOPPED)
+        self.end(STOPPED)
 
     def _node_updated(self, node: int) -> None:
         self._updated += 1
         self._awaited.discard(node)
-        if self._is_over():
-            self._end(BEYOND_REACH)
+        if self._decides and self._is_over():
+            self.end(BEYOND_REACH)
+
+    def awaits(self, node: int) -> bool:
+        """Whether it lacks the image, and could still get it."""
+        self._follow_harm()
+        return node in self._awaited
+
+    def awaits_any(self) -> bool:
+        self._follow_harm()
+        return bool(self._awaited) or self._world.runner.lingers()
+
+    def active_ns(self) -> int:
+        """Until when something gives hope: a gain, a repair, a mule or a link that recovers."""
+        replay, gained_ns = self._world.replay, self._gained_ns()
+        return gained_ns if replay is None else max(gained_ns, replay.recovers_until_ns(gained_ns))
+
+    def has_run_out(self) -> bool:
+        """Whether nothing more will be sent, even once the faults are repaired."""
+        world = self._world
+        if world.clock.now_ns < max(self._injector.repairs_due_ns, self._mules_ns()):
+            return False
+        replay = world.replay
+        links_ns = 0 if replay is None else replay.recovers_until_ns(self._gained_ns())
+        return not self._has_plans(links_ns)
+
+    def _mules_ns(self) -> int:
+        return max([each.end_ns for each in self._journeys()] or [0])
+
+    def _gained_ns(self) -> int:
+        repairs_ns = self._injector.scripted_repairs_due_ns
+        return max(self._world.progress.last_gain_ns, repairs_ns, self._mules_ns())
+
+    def _follow_harm(self) -> None:
+        if self._world.lasting_harm != self._harm_seen:
+            self._harm_seen = self._world.lasting_harm
+            self._awaited = self._within_reach()
 
     def _look_round(self) -> None:
         world = self._world
-        now_ns = world.clock.now_ns
-        if world.lasting_harm != self._harm_seen:
-            self._harm_seen = world.lasting_harm
-            self._awaited = self._within_reach()
-        injector, mules_ns = self._injector, max([each.end_ns for each in self._journeys()] or [0])
-        active_ns = max(world.progress.last_gain_ns, injector.scripted_repairs_due_ns, mules_ns)
-        if now_ns - active_ns > self.longest_wait_ns:
-            self.longest_wait_ns, self.longest_wait_from_ns = now_ns - active_ns, active_ns
-        links_ns = 0 if world.replay is None else world.replay.recovers_until_ns(active_ns)
-        if self._is_over():
-            self._end(BEYOND_REACH)
-        elif world.progress.writes_under_way:
-            pass  # a node is about to hold more
-        elif now_ns >= max(injector.repairs_due_ns, mules_ns) and not self._has_plans(links_ns):
-            self._end(PROTOCOL_STOPPED)
-        elif self._has_stalled(now_ns - max(active_ns, links_ns)) and world.runner.can_stall():
-            self._end(STALLED)
+        if self._decides:
+            self._decide()
         if self._on_progress is not None:
             self._on_progress(world.progress.share_done)
-        self._round.start(max(_SHORTEST_ROUND_NS, now_ns // _ROUNDS_PER_ELAPSED_TIME))
+        self._round.start(max(_SHORTEST_ROUND_NS, world.clock.now_ns // _ROUNDS_PER_ELAPSED_TIME))
+
+    def _decide(self) -> None:
+        world = self._world
+        now_ns, gained_ns = world.clock.now_ns, self._gained_ns()
+        self._follow_harm()
+        if now_ns - gained_ns > self.longest_wait_ns:
+            self.longest_wait_ns, self.longest_wait_from_ns = now_ns - gained_ns, gained_ns
+        if self._is_over():
+            self.end(BEYOND_REACH)
+        elif world.progress.writes_under_way:
+            pass  # a node is about to hold more
+        elif self.has_run_out():
+            self.end(PROTOCOL_STOPPED)
+        elif self.has_stalled(now_ns - self.active_ns()) and world.runner.can_stall():
+            self.end(STALLED)
 
     def _is_over(self) -> bool:
         return not self._awaited and not self._world.runner.lingers()
@@ -114,7 +156,7 @@ class StopCondition:
             return True
         return world.runner.has_plans()
 
-    def _has_stalled(self, waited_ns: int) -> bool:
+    def has_stalled(self, waited_ns: int) -> bool:
         """A protocol that may only be silent gets longer, unless it has no link worth trying."""
         config = self._world.config
         if waited_ns <= config.stall_limit_ns:
@@ -124,10 +166,10 @@ class StopCondition:
         return not self._within_reach(_HOPELESS_LOSS)
 
     def _time_is_up(self) -> None:
-        self._end(TIME_LIMIT)
+        self.end(TIME_LIMIT)
 
-    def _end(self, ending: str) -> None:
-        if self._updated == len(self._world.devices):
+    def end(self, ending: str) -> None:
+        if self._decides and self._updated == len(self._world.devices):
             self.ending = COMPLETE
         elif not self.ending:
             self.ending = ending

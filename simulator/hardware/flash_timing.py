@@ -26,6 +26,14 @@ class FlashPart:
     def instant(self) -> bool:
         return not (self.erase_ns or self.write_ns or self.access_ns)
 
+    def copy_ns(self, size_bytes: int) -> int:
+        """For a bootloader to read, erase and write all the sectors that so many bytes take."""
+        sectors, pages = (
+            -(-size_bytes // self.sector_bytes),
+            -(-self.sector_bytes // self.page_bytes),
+        )
+        return sectors * (self.erase_ns + pages * self.write_ns + 2 * self.access_ns)
+
 
 class FlashTiming:
     """Operations run one after another, in the order in which they were asked for."""

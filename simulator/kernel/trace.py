@@ -46,6 +46,9 @@ class Observer:
     def changed(self, now_ns: int, node: int, change: str) -> None:
         """One of: sleep, wake, updated, battery_empty, crash, reboot, cut, mend, jam, unjam.
 
+        In a roll-out: verified, install, installed, activated, bad_image, watchdog, swap_back,
+        swapped_back.
+
         Or overflow: the frame just received found the flash busy and no buffer free.
         """
 

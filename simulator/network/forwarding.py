@@ -9,13 +9,17 @@ from simulator.kernel.clock import Timer
 from simulator.kernel.layers import LinkUser
 from simulator.kernel.message import NETWORK, Message
 from simulator.mac.base import Mac
-from simulator.network.packets import STATION, Fragment, Framing, Packet, Reading
+from simulator.network.packets import STATION, Fragment, Framing, Notice, Packet, Reading, Transfer
 from simulator.network.readings import Sample
 from simulator.network.settings import NetworkProfile
 from simulator.network.tree import NOBODY
 from simulator.phy.framing import Phy
 
 _QUEUE_FRAMES: Final = 64  # assumed. A station's queue has no limit
+
+
+def _is_transfer(packet: Packet) -> bool:
+    return isinstance(packet.whole if isinstance(packet, Fragment) else packet, Transfer)
 
 
 class Route:
@@ -43,6 +47,10 @@ class NetworkLayer(LinkUser):
         self.framing = Framing(profile, phy.max_message_bytes)
         self.on_reading: Callable[[Sample], None] | None = None
         self.on_members_changed: Callable[[], None] | None = None
+        # For a roll-out:
+        self.on_notice: Callable[[Notice], None] | None = None
+        self.is_client: Callable[[int], bool] | None = None
+        self.bars_transfers = False
 
         self._queue: list[Packet] = []
         self._current: Packet | None = None
@@ -69,6 +77,11 @@ class NetworkLayer(LinkUser):
     def members(self) -> list[int]:
         """At a station: the nodes whose routes lead to it, nearest first."""
         raise NotImplementedError
+
+    def clients(self) -> list[int]:
+        """The members that may be sent the image now."""
+        is_client = self.is_client
+        return [node for node in self.members() if is_client is None or is_client(node)]
 
     def expect_reply(self, expected: bool) -> None:
         """A sleepy leaf polls faster while it does."""
@@ -104,6 +117,8 @@ class NetworkLayer(LinkUser):
             self._assemble(packet)
         elif isinstance(packet, Reading) and self.on_reading is not None:
             self.on_reading(packet.sample)
+        elif self.on_notice is not None and isinstance(packet, Notice):
+            self.on_notice(packet)
         elif self._radio.protocol is not None:
             self._radio.protocol.on_message(packet.origin, packet)
 
@@ -133,7 +148,7 @@ class NetworkLayer(LinkUser):
 
     def _attempt(self, packet: Packet) -> None:
         self._hop = self._next_hop(packet)
-        if self._hop == NOBODY:
+        if self._hop == NOBODY or (self.bars_transfers and _is_transfer(packet)):
             self._current = None
         else:
             self._hand_down(packet, self._hop)

@@ -1,6 +1,7 @@
 """Ideal routing: the routes are simply known, so finding them costs no frames."""
 
 from collections.abc import Sequence
+from functools import partial
 from random import Random
 from typing import Final
 
@@ -40,6 +41,7 @@ class Routes:
         self._paths: dict[int, list[int]] = {}  # from the station down to a node
         self._mending = Timer(channel.clock, self._mend)
         self._log = log
+        self._rejoining: dict[int, int] = {}  # until when each rebooted node has no route
         self._changed_ns = 0  # the first change that the routes have yet to follow
         self.layers: list[NetworkLayer] = []
         self.leaves = (routing.leaves or frozenset()) - frozenset(self._roots)
@@ -60,6 +62,24 @@ class Routes:
     def reaches(self, node: int) -> bool:
         return self.tree.station[node] != NOBODY
 
+    def rejoin(self, node: int, delay_ns: int) -> None:
+        """It has booted, but neither has a route nor relays until the delay is over."""
+        clock = self._channel.clock
+        self._rejoining[node] = clock.now_ns + delay_ns
+        Timer(clock, partial(self._rejoined, node), urgent=True).arm(delay_ns)
+
+    def connected(self) -> list[bool]:
+        """Of each node: whether every hop of its route works just now."""
+        connected = [False] * len(self._devices)
+        for node in self.tree.routed:
+            device, parent = self._devices[node], self.tree.parent[node]
+            if device.up and node not in self._rejoining:
+                links = device.radio.links
+                connected[node] = parent == NOBODY or (
+                    connected[parent] and any(link.receiver.index == parent for link in links)
+                )
+        return connected
+
     def update_log(self) -> None:
         """A route is lost with the failure, even if the run ends before the routes follow it."""
         if self._mending.running:
@@ -67,6 +87,8 @@ class Routes:
 
     def next_hop(self, node: int, destination: int) -> int:
         """Or `NOBODY`, if the node is not on the way."""
+        if self._rejoining and node in self._rejoining:
+            return NOBODY
         if destination == STATION:
             return self.tree.parent[node]
         path = self._paths.get(destination)
@@ -86,10 +108,19 @@ class Routes:
     def _grow(self) -> Tree:
         profile = self._routing.profile
         neighbours = expected_transmissions(self._devices, self._channel, self._airtime_ns)
+        if self._rejoining:
+            away = self._rejoining
+            neighbours = [[each for each in own if each[0] not in away] for own in neighbours]
         prices = link_costs(self._devices, self._routing)
         return grow_tree(
             neighbours, self._roots, self.leaves, profile.max_hops, profile.max_routers, prices
         )
+
+    def _rejoined(self, node: int) -> None:
+        if self._rejoining.get(node) == self._channel.clock.now_ns:
+            del self._rejoining[node]
+            self.note_change()
+            self._mending.arm(0)
 
     def _tell_log(self, tree: Tree) -> None:
         for node, station in enumerate(tree.station):

@@ -26,17 +26,18 @@ class Mesh:
         routing: Routing,
         streams: Streams,
     ) -> None:
-        self._routing = routing
-        self._log = RouteLog(devices)
+        self.routing = routing
+        self._devices = devices
+        self.log = RouteLog(devices)
         random = streams.scalars("routers")
         self._routes: Routes | Formation
         self.formation: Formation | None = None
         self.layers: Sequence[NetworkLayer]
         if routing.formed:
-            self.formation = Formation(devices, macs, channel, phy, routing, random, self._log)
+            self.formation = Formation(devices, macs, channel, phy, routing, random, self.log)
             self._routes, self.layers = self.formation, self.formation.layers
         else:
-            self._routes = routes = Routes(devices, channel, phy, routing, self._log)
+            self._routes = routes = Routes(devices, channel, phy, routing, self.log)
             self.layers = [
                 (Leaf if device.radio.index in routes.leaves else Router)(
                     device, mac, phy, routing.profile, random, routes
@@ -54,15 +55,37 @@ class Mesh:
 
     def has_plans(self) -> bool:
         """Mended routes may give the protocol more to do."""
-        return self._routing.serves_protocol and self._routes.mending
+        return self.routing.serves_protocol and self._routes.mending
 
     def leaves_out(self, node: int) -> bool:
         """Whether the protocol has no route to the node."""
-        return self._routing.serves_protocol and not self._routes.reaches(node)
+        return self.routing.serves_protocol and not self._routes.reaches(node)
 
     def without_route(self) -> dict[int, int]:
         self._routes.update_log()
-        return self._log.without_route()
+        return self.log.without_route()
+
+    def connected(self) -> list[bool]:
+        """Of each node: whether a reading of its could reach a station now."""
+        if isinstance(self._routes, Routes):
+            return self._routes.connected()
+        lost = self.without_route()
+        return [each.up and each.radio.index not in lost for each in self._devices]
+
+    def station_of(self, node: int) -> int | None:
+        """The one that has a route to it, if that station is up."""
+        if isinstance(self._routes, Routes):
+            stations = [self._routes.tree.station[node]] if self._routes.reaches(node) else []
+        else:
+            stations = self._routes.path_to(node)[:1]
+        return next((each for each in stations if self._devices[each].up), None)
+
+    def rejoin(self, node: int, delay_ns: int) -> int:
+        """How long a node that boots is kept from its route. A formed one must find its own."""
+        if not isinstance(self._routes, Routes):
+            return 0
+        self._routes.rejoin(node, delay_ns)
+        return delay_ns
 
     def readings(self) -> Readings | None:
         if self._sensing is None:
@@ -73,4 +96,4 @@ class Mesh:
 
     def _send(self, sample: Sample) -> None:
         reading = Reading(sample.number, sample)
-        self.layers[sample.node].send(reading, STATION, self._routing.reading_bytes)
+        self.layers[sample.node].send(reading, STATION, self.routing.reading_bytes)

@@ -45,6 +45,42 @@ class Reading(Packet):
         self.sample = sample
 
 
+class Transfer(Packet):
+    """One of a protocol's own, which may travel only in a roll-out's windows."""
+
+
+class Notice(Packet):
+    """Between a roll-out's server and a node. The sizes, `header_bytes`, are assumed."""
+
+
+class Status(Notice):
+    """How far the node has come with the image."""
+
+    kind: ClassVar[str] = "status"
+    header_bytes: ClassVar[int] = 8
+
+    def __init__(self, stage: int) -> None:
+        self.stage = stage
+
+
+class StatusAck(Notice):
+    kind: ClassVar[str] = "status-ack"
+    header_bytes: ClassVar[int] = 4
+
+    def __init__(self, stage: int) -> None:
+        self.stage = stage
+
+
+class Activate(Notice):
+    """Install at this time, or at once if it has passed."""
+
+    kind: ClassVar[str] = "activate"
+    header_bytes: ClassVar[int] = 8
+
+    def __init__(self, at_ns: int) -> None:
+        self.at_ns = at_ns
+
+
 class Fragment(Packet):
     kind: ClassVar[str] = "fragment"
 

@@ -118,6 +118,10 @@ class Formation:
         self.update_log()
         return self._hops[node] != _NO_PATH
 
+    def path_to(self, node: int) -> list[int]:
+        """From its station, as the stations know it."""
+        return self._routes.path(node)
+
     def update_log(self) -> None:
         if self._census.running:
             self._take_census()

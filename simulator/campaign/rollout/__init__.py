@@ -1,0 +1,1 @@
+"""All that surrounds the transfer: windows, waves, installs, confirmation and rollback."""
