@@ -13,6 +13,7 @@ from scenarios.site.cache import Site
 from scenarios.site.faults import locate_fault
 from simulator.campaign.accounts import EnergyAccounts
 from simulator.campaign.faults import Crash, Fault, Harm
+from simulator.campaign.rollout.installer import Installer, Stage
 from simulator.campaign.simulation import Controls
 from simulator.hardware.device import Device
 from simulator.hardware.radio import OFF, RX, SLEEP, TX
@@ -25,13 +26,22 @@ _STATE_NAMES = {TX: "tx", RX: "rx", SLEEP: "sleep", OFF: "off"}
 class RunningNode:
     """Reading it changes nothing."""
 
-    def __init__(self, name: str, device: Device, env: Environment, updated: bool) -> None:
+    def __init__(
+        self,
+        name: str,
+        device: Device,
+        env: Environment,
+        updated: bool,
+        installer: Installer | None,
+    ) -> None:
         self.id = name
         self.is_station = device.is_source
         self._device = device
         self._updated = env.event()
         if updated:
             self._updated.succeed(self)
+        self._installer = installer
+        self._next_stage = env.event()
 
     def __repr__(self) -> str:
         return f"<node {self.id}: {self.state}, {self.progress:.0%} of the image>"
@@ -56,6 +66,19 @@ class RunningNode:
     def when_updated(self) -> Event:
         return self._updated
 
+    @property
+    def stage(self) -> str | None:
+        """In a roll-out, such as "installing". None without one, and for a station."""
+        return None if self._installer is None else self._installer.stage.name.lower()
+
+    def when_stage_changes(self) -> Event:
+        """Its value is the new `stage`."""
+        return self._next_stage
+
+    def _announce(self, stage: Stage) -> None:
+        event, self._next_stage = self._next_stage, self._next_stage.env.event()
+        event.succeed(stage.name.lower())
+
 
 class _Nodes(Mapping[str, RunningNode]):
     """By id. Each is made when first asked for, since a layout may have a million."""
@@ -64,6 +87,9 @@ class _Nodes(Mapping[str, RunningNode]):
         self._layout = site.layout
         self._world = controls.world
         self._made: dict[int, RunningNode] = {}
+        self._installers = {} if controls.rollout is None else controls.rollout.installers
+        if controls.rollout is not None:
+            controls.rollout.on_step = self._announce_step
 
     def __getitem__(self, name: str | int) -> RunningNode:
         try:
@@ -73,7 +99,9 @@ class _Nodes(Mapping[str, RunningNode]):
         if index not in self._made:
             device, env = self._world.devices[index], self._world.clock.env
             updated = self._world.progress.is_updated(index)
-            self._made[index] = RunningNode(self._layout.ids[index], device, env, updated)
+            self._made[index] = RunningNode(
+                self._layout.ids[index], device, env, updated, self._installers.get(index)
+            )
         return self._made[index]
 
     def __iter__(self) -> Iterator[str]:
@@ -81,6 +109,10 @@ class _Nodes(Mapping[str, RunningNode]):
 
     def __len__(self) -> int:
         return self._layout.node_count
+
+    def _announce_step(self, installer: Installer) -> None:
+        if node := self._made.get(installer.node):
+            node._announce(installer.stage)
 
     def _announce_update(self, index: int) -> None:
         if (node := self._made.get(index)) and not node._updated.triggered:

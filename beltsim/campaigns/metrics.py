@@ -9,6 +9,7 @@ import numpy as np
 
 from beltsim.campaigns import batteries, record
 from beltsim.campaigns.network import network_details, network_figures
+from beltsim.campaigns.rollout import confirmed_ns, rollout_details, rollout_figures
 from beltsim.campaigns.traffic import traffic_figures
 from beltsim.version import __version__
 from scenarios.campaign import Campaign
@@ -37,11 +38,13 @@ def summarise(
     missed: dict[str, list[str]] = {}
     for node, reason in outcome.missed.items():
         missed.setdefault(reason, []).append(ids[node])
+    rollout = rollout_figures(campaign, outcome)
+    is_whole = not missed and (rollout is None or rollout.activated == rollout.sensors)
     return record.Summary(
         schema=record.SCHEMA,
         version=__version__,
         name=scenario.source,
-        status="incomplete" if missed else "complete",
+        status="complete" if is_whole else "incomplete",
         ending=outcome.ending,
         nodes=len(ids),
         updated=len(ids) - len(outcome.missed),
@@ -85,6 +88,7 @@ def summarise(
         traffic=traffic_figures(campaign, outcome, baseline),
         network=network_figures(campaign, outcome),
         supply=campaign.supply,
+        rollout=rollout,
         notes=list(campaign.notes),
         goal_time_s=_goal_time_s(campaign, outcome),
         **_outages(campaign, outcome),
@@ -98,6 +102,8 @@ def with_locations(summary: record.Summary, layout: Layout) -> record.Summary:
     lists = summary.emptied, *summary.missed.values(), [*summary.down], [*summary.without_route]
     named = [*summary.stations, *summary.singled_out]
     named += [node for each in lists for node in each[: record.MOST_LOCATED]]
+    if summary.rollout is not None:
+        named += [*summary.rollout.need_visit][: record.MOST_LOCATED]
     where = {node: layout.where[layout.index_of(node)] for node in named}
     return replace(summary, where=where)
 
@@ -163,6 +169,7 @@ def detail(campaign: Campaign, outcome: Outcome, baseline: Baseline) -> record.D
         tracks=campaign.site.tracks,
         extra_energy_j=batteries.extra_energy_j(outcome, baseline),
         **_reading_details(outcome),
+        **rollout_details(campaign, outcome.rollout),
         **network_details(outcome.formation),
     )
 
@@ -181,10 +188,15 @@ def _radio_on_share(time_ns: np.ndarray) -> float:
 
 
 def _goal_time_s(campaign: Campaign, outcome: Outcome) -> float | None:
-    """When the scenario's `goal` share of the nodes that no scripted fault killed had the image."""
+    """When the scenario's `goal` share of the nodes that no scripted fault killed had the image.
+
+    In a roll-out they must have confirmed it too.
+    """
     counts = campaign.is_spared(outcome.elapsed_ns)
     counts[[mule.node for mule in campaign.site.mules]] = False
     times_ns = outcome.milestones_ns[counts, -1]
+    if outcome.rollout is not None:
+        times_ns = confirmed_ns(campaign, outcome.rollout)[counts]
     needed = math.ceil(round(campaign.scenario.goal * len(times_ns), 9))
     reached_ns = np.sort(times_ns[times_ns != NOT_REACHED])[:needed]
     return None if len(reached_ns) < needed else int(reached_ns.max(initial=0)) / SECOND

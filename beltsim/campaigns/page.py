@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from beltsim.campaigns import batteries, player, text
-from beltsim.campaigns.figures import amounts, curves, moments, readings, upkeep
+from beltsim.campaigns import batteries, player, rollout_text, text
+from beltsim.campaigns.figures import amounts, curves, moments, readings, timeline, upkeep
 from beltsim.campaigns.network import network_rows
-from beltsim.campaigns.record import CampaignRecord
+from beltsim.campaigns.record import CampaignRecord, Rollout
 from beltsim.campaigns.text import WHY_MISSED
 from beltsim.output.html.blocks import (
     Badge,
@@ -37,7 +37,12 @@ _MOST_PLACES = 60
 
 
 def campaign_page(result: CampaignRecord) -> Page:
-    sections: list[Block] = [player.Player(result), *_mishaps(result), *_places(result)]
+    sections: list[Block] = [
+        *_timeline(result),
+        player.Player(result),
+        *_mishaps(result),
+        *_places(result),
+    ]
     if result.worst_node is not None:  # or else all nodes are stations, and nothing happened
         sections += [_progress(result), _pipeline(result), *_totals(result)]
         sections += [*_network(result), *_readings(result), _theory(result)]
@@ -45,11 +50,11 @@ def campaign_page(result: CampaignRecord) -> Page:
     return Page(
         kind="Update campaign",
         title=result.name,
-        verdict=Badge(result.status.capitalize(), not result.missed),
+        verdict=Badge(result.status.capitalize(), result.status == "complete"),
         answer=text.headline(result),
         explanation=[unbroken(each) for each in text.explanation(result)],
         warnings=result.warnings,
-        tiles=_tiles(result),
+        tiles=_rollout_tiles(result, result.rollout) if result.rollout else _tiles(result),
         sections=[*sections, _settings(result), repeat],
         styles=player.styles(),
         scripts=player.scripts(),
@@ -81,6 +86,42 @@ def _tiles(result: CampaignRecord) -> list[Tile]:
     return tiles
 
 
+def _rollout_tiles(result: CampaignRecord, rollout: Rollout) -> list[Tile]:
+    running = f"{rollout.activated:,} of {rollout.sensors:,}"
+    tiles = [Tile("On the new firmware", running, f"{rollout.rolled_back:,} rolled back")]
+    if rollout.windows:
+        noun, needed = rollout_text.window_noun(rollout), len(rollout.windows)
+        label = f"{noun.capitalize()}s {'needed' if result.status == 'complete' else 'passed'}"
+        tiles.append(Tile(label, f"{needed:,}", f"with work in {rollout.windows_used:,}"))
+    if (back_s := rollout.finished_s) is not None and rollout.windows:
+        after = f"{duration(back_s)} after the start"
+        tiles.append(Tile("Last node back", rollout_text.clock(rollout, back_s), after))
+    elif back_s is not None:
+        tiles.append(Tile("Last node back", duration(back_s), "after the start"))
+    whose = f"node {node}" if (node := rollout.longest_silence_node) else "no sensor lost its route"
+    tiles.append(Tile("Longest silence", duration(rollout.longest_silence_s), whose))
+    if traffic := result.traffic:
+        anyway = traffic.without_update.lost if traffic.without_update else 0
+        among = f"of {traffic.taken:,}; {anyway:,} with no update"
+        tiles.append(Tile("Readings lost", f"{traffic.lost:,}", among))
+    return tiles
+
+
+def _timeline(result: CampaignRecord) -> list[Section]:
+    if (rollout := result.rollout) is None or not rollout.sensors:
+        return []
+    caption = (
+        "A silent sensor has no working route to a station. Each grey band is a wait that is cut "
+        "out: the hours between two windows, or a soak."
+    )
+    blocks: list[Block] = [Chart(timeline.timeline_figure(result, rollout), caption)]
+    if len(rollout.waves) > 1:
+        waves = enumerate(rollout.waves, start=1)
+        rows = [(f"{n}", rollout_text.wave_outcome(rollout, wave)) for n, wave in waves]
+        blocks.append(Table(("Wave", "Outcome"), rows))
+    return [Section("Timeline", blocks)]
+
+
 def _mishaps(result: CampaignRecord) -> list[Section]:
     rows = [
         (f"{len(ids):,} missed: {WHY_MISSED[reason]}", text.nodes_named(ids, _MOST_NAMES))
@@ -88,7 +129,7 @@ def _mishaps(result: CampaignRecord) -> list[Section]:
     ]
     spells, ids = moments.spells(result.details), result.details.ids
     for change, trouble in moments.TROUBLES.items():
-        struck = [spell for spell in spells if spell.change == change]
+        struck = [spell for spell in spells if spell.change == change and trouble.is_fault]
         if names := list(dict.fromkeys(ids[spell.node] for spell in struck)):
             what = (
                 f"{trouble.name}: {counted(len(names), 'node')}, from {duration(struck[0].from_s)}"
@@ -105,6 +146,8 @@ def _places(result: CampaignRecord) -> list[Section]:
     details, roles = result.details, defaultdict(list)
     worst, extra, traffic = result.worst_node, result.worst_extra_node, result.traffic
     for role, nodes in {
+        "needs a visit": [*result.rollout.need_visit] if result.rollout else [],
+        "rolled back": result.rollout.rolled_back_nodes if result.rollout else [],
         "missed": [node for each in result.missed.values() for node in each],
         "battery ran out": result.emptied,
         "down": [node for node in result.down if node not in result.emptied],

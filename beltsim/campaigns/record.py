@@ -15,6 +15,7 @@ from simulator.campaign.accounts import ENERGY_STATES, TIME_STATES
 
 SCHEMA = 1
 MOST_LOCATED = 40  # of the nodes in one list
+_OF_A_ROLLOUT = ("wave", "activated_s", "unreachable_s", "confirmed_s")
 _OF_FORMED_NODES = ("parent_changes", "routeless_s", "upkeep_energy_j", "upkeep_power_w")
 
 
@@ -153,6 +154,51 @@ class Network:
 
 
 @dataclass(frozen=True)
+class Wave:
+    nodes: int
+    from_s: float | None  # None if it never started
+    until_s: float | None  # when the server stopped waiting for it
+    soak_s: float
+    activated: int
+    failed: int  # booted the new image, and did not confirm it
+
+
+@dataclass(frozen=True)
+class Window:
+    from_s: float
+    until_s: float
+    is_used: bool  # else the campaign only waited, for a soak or a straggler
+    waves: list[int]  # those under way, counted from 1
+    received: int  # nodes that got their last byte in it
+    installed: int
+    first_install_s: float | None
+    last_install_s: float | None
+
+
+@dataclass(frozen=True)
+class Rollout:
+    """What came after the transfer. Counts are of sensors."""
+
+    activated: int  # run the new firmware, and have confirmed it
+    rolled_back: int
+    halted: bool
+    finished_s: float | None  # when the last node was back; None if the run was cut short
+    windows_used: int
+    longest_silence_s: float  # without a working route, of a sensor that no scripted fault killed
+    longest_silence_node: str | None
+    sensors: int
+    activate: str
+    install_s: float | None  # with the reboot; None if nodes do not restart
+    rejoin_s: float  # from booting until a node has its ideal route again
+    starts_s: float  # the clock at time 0, since Monday 00:00
+    rolled_back_nodes: list[str]
+    good_rolled_back: list[str]  # those of them whose image was good
+    need_visit: dict[str, str]  # by id, with the reason
+    waves: list[Wave]
+    windows: list[Window]
+
+
+@dataclass(frozen=True)
 class Timing:
     prepare_s: float
     simulate_s: float
@@ -199,6 +245,7 @@ class Summary:
     longest_wait: Wait | None = field(default=None, kw_only=True)
     multicast: Multicast | None = field(default=None, kw_only=True)
     network: Network | None = field(default=None, kw_only=True)
+    rollout: Rollout | None = field(default=None, kw_only=True)
     worst_extra_node: WorstNode | None = field(default=None, kw_only=True)
     extra_energy_j: float | None = field(default=None, kw_only=True)  # of all batteries
     idle: IdleDraw | None = field(default=None, kw_only=True)
@@ -217,7 +264,8 @@ class Summary:
         """The nodes that were last, paid most, and went unheard for longest."""
         paid = [each.id for each in (self.worst_extra_node, self.worst_node) if each]
         unheard = self.traffic.longest_gap_node if self.traffic else None
-        return [node for node in (self.last_node, *paid, unheard) if node is not None]
+        silent = self.rollout.longest_silence_node if self.rollout else None
+        return [node for node in (self.last_node, *paid, unheard, silent) if node is not None]
 
 
 def _absent() -> Any:
@@ -266,6 +314,13 @@ class Details:
     route_times_s: Floats = field(default_factory=_absent)  # of each change of parent
     route_nodes: Integers = field(default_factory=_absent)
     route_parents: Integers = field(default_factory=_absent)  # or -1
+    # Of a roll-out:
+    wave: Integers = field(default_factory=_absent)  # from 1; 0 for a station
+    activated_s: Floats = field(default_factory=_absent)  # when it booted the image that it kept
+    unreachable_s: Floats = field(default_factory=_absent)  # all its silences together
+    confirmed_s: Floats = field(default_factory=_absent)
+    silence_nodes: Integers = field(default_factory=_absent)  # of each silence
+    silence_spells_s: Floats = field(default_factory=_absent)  # its start and end
 
     @property
     def is_fixed_station(self) -> NDArray[np.bool_]:
@@ -327,6 +382,10 @@ class CampaignRecord(Summary):
             "longest_gap_s": _or_blank(details.longest_gap_s, len(ids), details.is_station),
             "no_route_from_s": np.array([self.without_route.get(node, np.nan) for node in ids]),
             **{name: _or_blank(getattr(details, name), len(ids)) for name in formed},
+            **{
+                name: _or_blank(getattr(details, name), len(ids), details.is_station)
+                for name in (_OF_A_ROLLOUT if self.rollout else ())
+            },
         }
 
     def timeline_table(self) -> dict[str, Any]:
@@ -347,7 +406,10 @@ def _or_blank(column: Any, rows: int, blank: NDArray[np.bool_] | None = None) ->
         return np.full(rows, np.nan)
     if blank is None:
         return column
-    return [None if skip else value for value, skip in zip(column.tolist(), blank, strict=True)]
+    return [
+        None if skip or value != value else value
+        for value, skip in zip(column.tolist(), blank, strict=True)
+    ]
 
 
 def _by_state(pattern: str, states: tuple[str, ...], table: Any) -> dict[str, Any]:

@@ -64,6 +64,14 @@ class Result(CampaignRecord):
 
         return progress_figure(self, ax=ax)
 
+    def plot_timeline(self, *, ax: "Axes | None" = None) -> "Figure":
+        """A roll-out's windows, waves, transfers, installs and silences."""
+        from beltsim.campaigns.figures.timeline import timeline_figure
+
+        if self.rollout is None or not self.rollout.sensors:
+            raise InputError("a timeline needs a scenario with [rollout], and sensors to update.")
+        return timeline_figure(self, self.rollout, ax)
+
     def plot_distance_time(self, *, ax: "Axes | None" = None) -> "Figure":
         """Each part of the image as it moves away from the stations."""
         from beltsim.campaigns.figures.curves import distance_time_figure

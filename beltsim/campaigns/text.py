@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from beltsim.campaigns import rollout_text
 from beltsim.campaigns.batteries import battery_share, converter_note, days
 from beltsim.campaigns.network import network_rows
 from beltsim.campaigns.record import Multicast, ReadingFigures, Summary, WorstNode
@@ -26,6 +27,7 @@ WHY_MISSED = {
     "no_gateway": "no gateway in range",
     "not_set_up": "not set up for the multicast in time, or rebooted since",
     "too_few_fragments": "more fragments lost than the parity could replace",
+    "halted": "its wave never started",
     "stopped": "a process stopped the run",
 }
 
@@ -41,8 +43,12 @@ def result_rows(result: Summary) -> list[tuple[str, str]]:
         ("Campaign", f"{result.name}: {image} by {result.protocol}, seed {result.seed}"),
         *source_rows(result, "by"),
         ("Farthest node", counted(result.max_hops, "hop")),
-        ("Updated", f"{updated(result)}: {result.status}"),
+        (
+            "Updated",
+            f"{updated(result)}{' have the image' * bool(result.rollout)}: {result.status}",
+        ),
         ("Time", _time(result)),
+        *rollout_text.rollout_rows(result),
     ]
     if extra := result.worst_extra_node:
         rows.append(("Extra energy", _extra(extra, result.extra_energy_j or 0.0)))
@@ -121,6 +127,8 @@ def sources(result: Summary) -> str:
 
 
 def headline(result: Summary) -> str:
+    if result.rollout is not None and result.rollout.sensors:
+        return rollout_text.headline(result, result.rollout)
     nodes = result.nodes - dead_stations(result)
     if result.completion_time_s is None:
         missed = result.nodes - result.updated
@@ -159,6 +167,8 @@ def explanation(result: Summary) -> list[str]:
         sentences.append(wait)
     advice = [*([result.advice] if result.advice else []), *result.notes]
     mishaps = [f"Missed: {missed}."] if missed else []
+    if result.rollout and (words := rollout_text.explanation(result, result.rollout)):
+        mishaps.append(words)
     if result.failed_stations:
         mishaps.append(f"Station {_station_failures(result)}.")
     if result.without_route:
@@ -286,7 +296,9 @@ def _time(result: Summary) -> str:
     time = f"ended after {duration(result.elapsed_s)}"
     if result.completion_time_s is not None:
         last = "" if result.last_node is None else f"; node {result.last_node} was updated last"
-        time = duration(result.completion_time_s) + last
+        time = (
+            duration(result.completion_time_s) + " to the last byte" * bool(result.rollout) + last
+        )
     if (goal := result.scenario.get("goal", 1)) < 1 and result.goal_time_s is not None:
         time += f"; the goal of {percent(goal)} was met at {duration(result.goal_time_s)}"
     return time

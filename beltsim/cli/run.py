@@ -55,5 +55,5 @@ def command(
             "none; add --out DIR for tables and a report" if out is None else out / "report.html"
         )
         options.print_table([*result_rows(result), ("Files", str(saved))])
-    if result.missed:
+    if result.status != "complete":
         raise typer.Exit(options.UNSUCCESSFUL)

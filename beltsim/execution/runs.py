@@ -185,6 +185,32 @@ class Run:
     parent_changes: int | None = column(
         lambda run: (net := run.summary.network) and net.parent_changes, "Changes of parent"
     )
+    finished_s: float | None = column(
+        lambda run: (out := run.summary.rollout) and out.finished_s,
+        "Time until the last node is back",
+        "s",
+        mean=True,
+    )
+    windows_used: int | None = column(
+        lambda run: (out := run.summary.rollout) and out.windows_used, "Windows used", mean=True
+    )
+    longest_silence_s: float | None = column(
+        lambda run: (out := run.summary.rollout) and out.longest_silence_s,
+        "Longest silence",
+        "s",
+        mean=True,
+    )
+    activated: int | None = column(
+        lambda run: (out := run.summary.rollout) and out.activated,
+        "Sensors on the new firmware",
+        mean=True,
+    )
+    rolled_back: int | None = column(
+        lambda run: (out := run.summary.rollout) and out.rolled_back,
+        "Sensors rolled back",
+        mean=True,
+    )
+    halted: bool | None = column(lambda run: (out := run.summary.rollout) and out.halted)
 
     @classmethod
     def of(cls, run: Simulated) -> Self:

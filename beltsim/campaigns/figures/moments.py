@@ -17,6 +17,7 @@ class Trouble:
     marker: str
     colour: str
     ended_by: str | None = None
+    is_fault: bool = True
 
 
 # By the change that begins each.
@@ -25,7 +26,15 @@ TROUBLES = {
     "cut": Trouble("Roof fall", "D", style.RED, "mend"),
     "crash": Trouble("Crashed", "x", style.RED, "reboot"),
     "battery_empty": Trouble("Battery empty", "x", style.INK),
+    # In a roll-out:
+    "activated": Trouble("New firmware", "o", style.GREEN, is_fault=False),
+    "silent": Trouble("Silent", "o", style.ORANGE, is_fault=False),
+    "install": Trouble("Installing", "s", style.BLUE, "installed", is_fault=False),
+    "bad_image": Trouble("Bad image", "D", style.INK, "watchdog"),
+    "swap_back": Trouble("Swapping back", "s", style.RED, "swapped_back", is_fault=False),
+    "swapped_back": Trouble("Rolled back", "o", style.RED),
 }
+RESTARTS = ("install", "bad_image", "swap_back")
 _BEGUN_BY = {trouble.ended_by: change for change, trouble in TROUBLES.items()}
 _IDLE_SHARE = 0.5
 
@@ -41,17 +50,21 @@ class Spell:
 
 
 def spells(details: Details) -> list[Spell]:
-    """The spells of faults and mules, in order of their beginning."""
+    """The spells of faults and of a roll-out, in order of their beginning."""
     found = []
     begun: dict[tuple[str, int], list[float]] = defaultdict(list)
     times_s, nodes = details.incident_times_s.tolist(), details.incident_nodes.tolist()
     for time_s, node, change in zip(times_s, nodes, details.incident_changes, strict=True):
         if change in TROUBLES:
             begun[change, node].append(time_s)
-        elif change in _BEGUN_BY and (starts_s := begun[_BEGUN_BY[change], node]):
+        if change in _BEGUN_BY and (starts_s := begun[_BEGUN_BY[change], node]):
             found.append(Spell(_BEGUN_BY[change], node, starts_s.pop(0), time_s))
     for (change, node), starts_s in begun.items():
         found += [Spell(change, node, from_s, math.inf) for from_s in starts_s]
+    silences = zip(details.silence_nodes.tolist(), details.silence_spells_s.tolist(), strict=True)
+    found += [Spell("silent", node, *spell_s) for node, spell_s in silences]
+    for node in np.flatnonzero(np.isfinite(details.confirmed_s)).tolist():
+        found.append(Spell("activated", node, float(details.confirmed_s[node]), math.inf))
     return sorted(found, key=lambda spell: spell.from_s)
 
 
@@ -62,6 +75,8 @@ def end_s(details: Details) -> float:
 def horizon_s(details: Details) -> float:
     """Where a time axis should stop: at the end, unless nothing had arrived for long before it."""
     last_s = float(np.nanmax(details.milestones_s, initial=0.0))
+    if len(details.wave):  # the installs come later
+        return end_s(details)
     return 1.1 * last_s if 0 < last_s < _IDLE_SHARE * end_s(details) else end_s(details)
 
 

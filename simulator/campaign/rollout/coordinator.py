@@ -24,7 +24,6 @@ HALTED: Final = "halted"  # a way for a campaign to end
 
 _TICK_NS: Final = 30 * SECOND
 _GRACE_NS: Final = 600 * SECOND  # for a silent node, beyond all that an install can explain
-_FAILED: Final = (Stage.ON_TRIAL, Stage.HUNG, Stage.SWAPPING_BACK, Stage.ROLLED_BACK, Stage.BRICKED)
 _TRACED: Final = {Stage.READY: "verified", Stage.ACTIVE: "activated"}
 
 
@@ -257,7 +256,7 @@ class Rollout:
 
     def _has_failed(self) -> bool:
         nodes = self._config.waves[len(self._waves) - 1].nodes
-        failed = sum(self.installers[node].stage in _FAILED for node in nodes)
+        failed = sum(self.installers[node].stage.has_failed for node in nodes)
         return failed > round(self._config.halt_above * len(nodes), 9)
 
     def _is_installing(self) -> bool:

@@ -30,6 +30,11 @@ class Stage(IntEnum):
     ROLLED_BACK = 9
     BRICKED = 10  # a bad image has overwritten the old one
 
+    @property
+    def has_failed(self) -> bool:
+        """Whether it has booted the new image, and not confirmed it."""
+        return self >= Stage.ON_TRIAL and self != Stage.ACTIVE
+
 
 @dataclass(frozen=True)
 class Step:
