@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from simulator.kernel.message import Message as Message
     from simulator.settings import Settings as Settings
     from simulator.settings import parameter as parameter
+    from simulator.user_mac import Mac as Mac
     from simulator.user_protocol import ProcessProtocol as ProcessProtocol
     from simulator.user_protocol import Protocol as Protocol
 

@@ -51,7 +51,7 @@ from simulator.campaign.simulation import (
     simulate,
 )
 from simulator.config import WorldConfig
-from simulator.kernel.errors import ProcessesSpin, ProtocolError
+from simulator.kernel.errors import ProcessesSpin, ProtocolError, TimeStandsStill
 from simulator.kernel.streams import Streams
 from simulator.kernel.trace import Observer, Observers
 from simulator.phy.links import Floats, LinkChanges, Links
@@ -165,7 +165,10 @@ class Campaign:
                 "would never end. Delays are in nanoseconds: a second is env.timeout(10**9)."
             ) from None
         except ProtocolError as error:
-            raise InputError(self.stack.explain(error, self.site.layout.ids)) from error
+            explanation = self.stack.explain(error, self.site.layout.ids)
+            if isinstance(error, TimeStandsStill) and self.scenario.mac.has_plugin:
+                explanation += f" The timer may also belong to the MAC {self.scenario.mac.kind}."
+            raise InputError(explanation) from error
 
     def without_update(
         self, replication: int, span_ns: int, further_faults: Sequence[Fault] = ()

@@ -28,11 +28,11 @@ def paced_phy(scenario: Sections, traits: type[Stack]) -> Phy:
     mac, phy = mac_in_use(scenario, traits), chip_for(scenario.radio).phy
     phy = replace(
         phy,
-        mac=mac.kind,
+        mac=str(mac.kind),
         duty_cycle=min(scenario.radio.duty_cycle, phy.region.most_duty_cycle if phy.region else 1),
         processing_ns=mac.processing_ns,
     )
-    return replace(phy, least_period_ns=mac.mac_type.least_period_ns(phy, mac.settings_on(phy)))
+    return replace(phy, least_period_ns=mac.least_period_ns(phy))
 
 
 def is_formed(scenario: Sections, traits: type[Stack]) -> bool:

@@ -13,6 +13,7 @@ from scenarios.errors import InputError
 from scenarios.plugins import KINDS
 from scenarios.settings.base import BUNDLED_PREFIX
 from scenarios.settings.layout import GENERATOR_KEYS, SHARED_KEYS, LayoutSettings
+from scenarios.settings.mac import MacSettings, names_a_plugin
 from scenarios.settings.parameters import parameters_of
 from scenarios.settings.paths import path_keys, table_at
 from scenarios.settings.protocol import ProtocolSettings
@@ -107,6 +108,8 @@ def apply_overrides(
                 table_at(table, key.split(".")[:-1]).pop(rival, None)
     if changes.get("protocol.name") is not None and isinstance(table.get("protocol"), dict):
         _keep_shared_parameters(table["protocol"], changes["protocol.name"], folder, may_run_code)
+    if "mac.kind" in changes and not names_a_plugin(changes["mac.kind"]):
+        _drop_plugins_parameters(table_at(table, ["mac"]))
     for key, value in changes.items():
         is_path = tuple(key.split(".")) in path_keys(name) and isinstance(value, str | Path)
         if is_path and not str(value).startswith(BUNDLED_PREFIX):
@@ -136,6 +139,12 @@ def _keep_shared_parameters(section: Table, name: Any, folder: Path, may_run_cod
         kept.add("preset")
     for key in set(section) - kept:
         del section[key]
+
+
+def _drop_plugins_parameters(mac: Table) -> None:
+    if names_a_plugin(mac.get("kind")):
+        for key in set(mac) - set(MacSettings.keys()):
+            del mac[key]
 
 
 def _settings_of(

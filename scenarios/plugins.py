@@ -18,6 +18,7 @@ from typing import Any, Self
 from scenarios.blame import OUR_PACKAGES, PluginError, blaming_user, is_users
 from scenarios.errors import suggestion
 from simulator.protocol import Protocol
+from simulator.user_mac import Mac
 
 _PRIVATE = "beltsim_user_"  # begins the name of a user's module that cannot have its own
 
@@ -60,7 +61,8 @@ PROTOCOL = Kind(
 )
 PLACEMENT = Kind("placement.method", "method", "a function choose(graph, k, rng)", in_workers=False)
 PATH_LOSS = Kind("radio.propagation.model", "model", "a function loss(distance_m)")
-KINDS = (PROTOCOL, PLACEMENT, PATH_LOSS)
+MAC = Kind("mac.kind", "MAC", "a subclass of beltsim.Mac", Mac)
+KINDS = (PROTOCOL, PLACEMENT, PATH_LOSS, MAC)
 
 
 class Given(str):

@@ -71,15 +71,16 @@ class Scenario(Sections):
     def _sections_agree(self, info: ValidationInfo) -> Self:
         context = info.context or {}
         self._source = context.get("source", self._source)
-        if context.get("may_run_code", True) or not self.protocol.has_plugin:
+        may_run_code = context.get("may_run_code", True)
+        knows_stack = may_run_code or not self.protocol.has_plugin
+        if knows_stack:
             with within("protocol"):
                 protocol = find_protocol(self.protocol)
             self._traits = traits_of(self.protocol.name)
             if protocol and self.protocol.has_plugin:
                 self._traits = stack_for(protocol)
-            stack_of(self)
-        else:
-            compatibility.paced_phy(self, self._traits)
+        if may_run_code or not self.mac.has_plugin:
+            stack_of(self) if knows_stack else compatibility.paced_phy(self, self._traits)
         compatibility.require_compatible(self, self._traits)
         return self
 

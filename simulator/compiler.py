@@ -47,6 +47,7 @@ _PLAIN_MODULES: Final = (
     "simulator/phy/error_curves.py",
     "simulator/phy/links.py",
     "simulator/phy/replay.py",
+    "simulator/user_mac.py",
     "simulator/user_protocol.py",
 )
 

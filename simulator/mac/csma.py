@@ -54,8 +54,7 @@ class Csma(Mac):
         if self._to == BROADCAST:
             self._finish(True)
         else:
-            phy = self._phy  # macAckWaitDuration
-            self._timer.arm(phy.backoff_period_ns + phy.turnaround_ns + phy.ack_ns())
+            self._timer.arm(self._phy.ack_wait_ns())
 
     def _on_ack(self, sender: Radio) -> None:
         self._timer.cancel()

@@ -1,7 +1,7 @@
 """The parameters of the MACs. Those made with `parameter` are the keys of [mac]."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from simulator.kernel.clock import MILLISECOND, SECOND
 from simulator.phy.framing import Phy
@@ -17,6 +17,7 @@ class Access:
     settings: Settings = Settings()  # noqa: RUF009 (frozen)
     retries: int = 3  # macMaxFrameRetries
     persistent: bool = False  # csma, as in OpenThread: retry on a busy channel too, after a delay
+    plugin: Any = None  # a user's subclass of `beltsim.Mac`
 
 
 @dataclass(frozen=True)

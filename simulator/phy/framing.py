@@ -52,6 +52,10 @@ class Phy:
     def ack_ns(self) -> int:
         return self.airtime_ns(-self.ack_saving_bytes)
 
+    def ack_wait_ns(self) -> int:
+        """macAckWaitDuration."""
+        return self.backoff_period_ns + self.turnaround_ns + self.ack_ns()
+
     def silence_ns(self, airtime_ns: int) -> int:
         """What the duty-cycle limit asks for, after sending for that long."""
         return round(airtime_ns * (1 / self.duty_cycle - 1))

@@ -15,6 +15,10 @@ Path(__file__).with_name("ran").touch()  # {unique}
 class Mine(beltsim.Protocol):
     pass
 
+class Eager(beltsim.Mac):
+    def contend(self, attempt):
+        self.radio.transmit()
+
 def choose(graph, k, rng):
     return ["0"]
 
@@ -32,7 +36,11 @@ def ran(tmp_path, monkeypatch):
 
 
 def test_layout_and_place_import_no_protocol(ran):
-    for source, overrides in (("s.toml", {}), ("tunnel", {"protocol.name": "mine:Mine"})):
+    for source, overrides in (
+        ("s.toml", {}),
+        ("tunnel", {"protocol.name": "mine:Mine"}),
+        ("tunnel", {"mac.kind": "mine:Eager"}),
+    ):
         beltsim.layout(source, overrides)
         beltsim.place(source, 2, overrides=overrides)
     assert not ran.exists()
@@ -57,8 +65,9 @@ def test_reading_saved_results_imports_no_protocol(ran):
 
 @pytest.mark.usefixtures("no_pictures")
 @pytest.mark.filterwarnings("ignore:mine.py changed")
-def test_opening_a_result_runs_no_placement_method_or_path_loss(ran):
+def test_opening_a_result_runs_no_placement_method_path_loss_or_mac(ran):
     keys = {"placement.method": "mine:choose", "radio.propagation.model": "mine:loss"}
+    keys["mac.kind"] = "mine:Eager"
     small = beltsim.load(line(3, radio={"channel": "sinr"}), keys)
     folders = ["run", "place", "coverage"]
     for name in folders:

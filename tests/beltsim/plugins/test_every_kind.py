@@ -20,7 +20,7 @@ pytestmark = pytest.mark.usefixtures("no_pictures", "in_a_folder")
 
 SMALL = line(3, radio={"channel": "sinr"})
 # Each calls `act`, whose body is line 4.
-OWN = """import sys, time, pathlib
+OWN = """import sys, time, pathlib, beltsim
 from protocols.deluge import Deluge
 def act(node=None):
     {action}
@@ -37,8 +37,18 @@ def choose(graph, k, rng):
 def loss(distance_m):
     act()
     return 60
+
+class Eager(beltsim.Mac):
+    def contend(self, attempt):
+        act()
+        self.radio.transmit()
 """
-NAMES = {"protocol.name": "Own", "placement.method": "choose", "radio.propagation.model": "loss"}
+NAMES = {
+    "protocol.name": "Own",
+    "placement.method": "choose",
+    "radio.propagation.model": "loss",
+    "mac.kind": "Eager",
+}
 for_every_kind = pytest.mark.parametrize("key", [kind.key for kind in KINDS])
 
 
