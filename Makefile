@@ -48,7 +48,10 @@ bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.ns3_agreement
 	$(BIN)/python -m benchmarks.acknowledged
 	$(BIN)/python -m benchmarks.since_release
+	$(BIN)/python -m benchmarks.last_release
 	$(BIN)/python -m benchmarks.frame_cost
+	$(BIN)/python -m benchmarks.formed_cost
+	$(BIN)/python -m benchmarks.formed_testbed
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.own_code
 	$(BIN)/python -m benchmarks.scale

@@ -82,7 +82,7 @@ def network_rows(result: record.Summary) -> list[tuple[str, str]]:
         return []
     rows = [("Network", _forming(network)), ("Mending", _mending(network))]
     if network.parent_changes:
-        most = ", ".join(f"{node} ({count})" for node, count in network.most_changes.items())
+        most = ", ".join(f"node {node} ({count})" for node, count in network.most_changes.items())
         rows.append(("Parents", f"{counted(network.parent_changes, 'change')}; most often {most}"))
     rows.append(("Upkeep", _upkeep(network)))
     if network.carries_update:
@@ -109,7 +109,8 @@ def _mending(network: record.Network) -> str:
     if network.mend_s is None:
         return ""
     lasted = f"took {'up to ' * (network.outages > 1)}{duration(network.mend_s)} to mend"
-    said = f"routes broke {counted(network.outages, 'time')}, and {lasted}"
+    often = "once" if network.outages == 1 else counted(network.outages, "time")
+    said = f"routes broke {often}, and {lasted}"
     if not network.mended:
         said = f"routes broke, for {duration(network.mend_s)} at the longest, and at the end "
         said += (
@@ -127,9 +128,10 @@ def _upkeep(network: record.Network) -> str:
     if (worst := network.worst_upkeep) is None:
         return said
     if worst.battery_share_per_year is None:
-        return f"{said}; most by {worst.id}, {battery_share(worst.battery_share)} of its battery"
+        share = battery_share(worst.battery_share)
+        return f"{said}; most by node {worst.id}, {share} of its battery"
     yearly = percent(worst.battery_share_per_year)
-    return f"{said}; once settled, up to {yearly} of a battery a year ({worst.id})"
+    return f"{said}; once settled, up to {yearly} of a battery a year (node {worst.id})"
 
 
 def _costs_to_the_update(result: record.Summary, network: record.Network) -> Iterator[str]:

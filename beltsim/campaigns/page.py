@@ -232,7 +232,10 @@ def _battery_notes(result: CampaignRecord) -> Iterator[str]:
 def _network(result: CampaignRecord) -> list[Section]:
     if result.network is None:
         return []
-    caption = "Routes, above the map, shows each node's parent as the campaign goes on."
+    caption = (
+        "Routes, above the map, shows each node's parent as the campaign goes on. "
+        "An orange node has a parent, but its parents do not lead to a station."
+    )
     table = Table(("Part", "What happened"), network_rows(result), caption)
     sections = [Section("Forming and mending", [table], half=True)]
     if result.supply is not None and result.supply.capacity_j:

@@ -55,9 +55,10 @@ class _SharedKeys(PluginSection):
     @classmethod
     def _only_a_plugin_has_other_keys(cls, table: Any) -> Any:
         if isinstance(table, dict) and not names_a_plugin(table.get("kind")):
+            known = cls.keys()
             for key in table:
-                if key not in cls.keys():
-                    raise UnknownKey(key, cls.keys())
+                if key not in known:
+                    raise UnknownKey(key, known)
         return table
 
     @property
@@ -77,9 +78,9 @@ class _SharedKeys(PluginSection):
         return settings
 
     def _plugins_settings(self, phy: Phy) -> Settings:
-        settings_type = self.plugin().settings_type
+        settings_type, ours = self.plugin().settings_type, self.keys()
         for key in parameters_of(settings_type):
-            if key in self.keys():
+            if key in ours:
                 raise KeyedError("kind", f'[mac] has a key "{key}" already. Rename your parameter')
         return resolve_settings(settings_type, self, phy)
 

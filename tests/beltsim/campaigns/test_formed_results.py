@@ -58,6 +58,24 @@ def test_a_result_says_how_long_the_routes_took_to_mend(duration, mended):
     assert ("to mend" if mended else "still had none") in repr(result)
 
 
+@pytest.mark.parametrize("mac", ["csma", "tsch"])
+def test_a_node_turns_to_another_parent_when_a_replayed_link_fails(tmp_path, mac):
+    rows = "a,b,0 s,0\nb,c,0 s,0\nc,d,0 s,0\na,d,0 s,0\na,d,1 s,1\na,d,100 h,0"
+    (tmp_path / "links.csv").write_text("from,to,time,loss\n" + rows)
+    layout = {"file": str(tmp_path / "links.csv"), "replay": True}
+    keys = {"protocol.name": "zigbee", "image.size": "1 KiB", "placement.at": ["a"]}
+    result = beltsim.run({"layout": layout}, keys | {"routing.kind": "formed", "mac.kind": mac})
+    assert result.status == "complete"
+    assert result.network.most_changes["d"] >= 1 and result.network.mean_hops == 2
+
+
+def test_the_network_comes_back_when_the_days_jam_is_over():
+    jam = {"kind": "jam", "nodes": ["2"], "during": ["05:30-06:00"]}
+    keys = {"protocol": "zigbee", "faults": [jam], "rollout__starts": "Mon 05:30"}
+    result = run(nodes=4, routing__kind="formed", **keys)
+    assert result.status == "complete" and 1800 < result.completion_time_s < 3600
+
+
 def test_keys_of_the_other_kind_of_routing_are_said_to_do_nothing():
     with pytest.warns(
         beltsim.InputWarning, match='cold_start has no effect: it needs kind = "formed"'

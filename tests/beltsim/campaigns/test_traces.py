@@ -96,6 +96,7 @@ def test_on_every_mac_the_traces_cover_all_time_once_and_add_up(mac, keys):
         {"protocol": "lorawan", "image": "300 B"},
         {"protocol": "lorawan", "image": "300 B", "battery__capacity": "50 mJ"},
         {"protocol": "mnp", "faults": PASSING_FAULTS, "radio__profile": "cc2420"},
+        {"mac__kind": "tsch", "routing__kind": "formed", "routing__cold_start": True, "nodes": 3},
     ],
     ids=str,
 )
@@ -155,7 +156,7 @@ def test_traces_are_read_saved_and_cleared_with_their_result(tmp_path, monkeypat
 
 def test_memory_does_not_grow_with_the_trace(tmp_path):
     def peak_bytes(time_limit):
-        keys = {"nodes": 3, "image": "40 KiB", "time_limit": time_limit}
+        keys = {"nodes": 3, "image": "160 KiB", "time_limit": time_limit}
         campaign = build_campaign(scenario(**keys))
         tracemalloc.start()
         campaign.simulate(open_traces=partial(open_traces, campaign, tmp_path, True, False))
@@ -163,5 +164,5 @@ def test_memory_does_not_grow_with_the_trace(tmp_path):
         tracemalloc.stop()
         return peak, sum(path.stat().st_size for path in tmp_path.iterdir())
 
-    (short_peak, short_size), (long_peak, long_size) = map(peak_bytes, ("3 s", "12 s"))
+    (short_peak, short_size), (long_peak, long_size) = map(peak_bytes, ("3 s", "40 s"))
     assert long_peak - short_peak < 0.1 * (long_size - short_size)

@@ -203,5 +203,5 @@ def test_one_that_drops_everything_ends_and_one_that_spins_is_named():
 
     deluge = line(3)
     assert beltsim.run(deluge, {"mac.kind": Dropper}).status == "incomplete"
-    with pytest.raises(beltsim.InputError, match="the MAC .*:Spinner"):
+    with pytest.raises(beltsim.InputError, match=r"the MAC .*:Spinner"):
         beltsim.run(deluge, {"mac.kind": Spinner})
