@@ -16,6 +16,7 @@ from scenarios.errors import InputError, suggestion, warn
 from scenarios.implied import fill_in_from_export
 from scenarios.limits import MAX_NESTING
 from scenarios.overrides import LISTS_OF_TABLES, Table, TypedKey, apply_overrides
+from scenarios.ranges import with_checked_ranges
 from scenarios.readers import name_lists
 from scenarios.readers.networkx_graph import graph_as_tables, is_graph
 from scenarios.scenario import Scenario
@@ -152,11 +153,19 @@ def _validated(draft: Draft, overrides: Mapping[str, Any], may_run_code: bool) -
         drop_outgrown_method(before.get("placement"), table.get("placement"))
     fill_in_from_export(table, changed, folder)
     context = {"folder": folder, "source": name, "may_run_code": may_run_code}
+
+    def validate(changes: Table) -> Scenario:
+        changed = apply_overrides(table, changes, folder, may_run_code) if changes else table
+        try:
+            with blaming_user(caught=SystemExit):
+                return Scenario.model_validate(changed, context=context)
+        except ValidationError as error:
+            raise InputError(_explain(error.errors()[0])) from None
+
     try:
-        with blaming_user(caught=SystemExit):
-            return Scenario.model_validate(table, context=context)
-    except ValidationError as error:
-        raise InputError(f"{name}: {_explain(error.errors()[0])}") from None
+        return with_checked_ranges(validate, may_run_code)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
 
 
 def _read_listed_nodes(section: object, key: str, folder: Path) -> None:

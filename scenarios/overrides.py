@@ -3,6 +3,7 @@
 import copy
 import tomllib
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ from scenarios.settings.mac import MacSettings, names_a_plugin
 from scenarios.settings.parameters import parameters_of
 from scenarios.settings.paths import path_keys, table_at
 from scenarios.settings.protocol import ProtocolSettings
+from scenarios.settings.uncertain import SECTION as UNCERTAIN
+from scenarios.settings.uncertain import by_dotted_key
 from scenarios.stacks import find_protocol
 from scenarios.text.toml import refuse_deep_keys
 from simulator.settings import Settings
@@ -102,12 +105,17 @@ def apply_overrides(
     name = changes.get("protocol.name", protocol.get("name"))
     rivals = traits_of(name).rival_keys
     displaces = _DISPLACES | {f"protocol.{key}": rivals[key] for key in rivals}
+    if isinstance(table.get(UNCERTAIN), dict):
+        with suppress(InputError):  # validation will say that a key is there twice
+            table[UNCERTAIN] = by_dotted_key(table[UNCERTAIN])
     for key in changes:
+        _drop_ranges(table, key)
         if changes[key] is not None:
             for rival in displaces.get(key, ()):
                 table_at(table, key.split(".")[:-1]).pop(rival, None)
-    if changes.get("protocol.name") is not None and isinstance(table.get("protocol"), dict):
-        _keep_shared_parameters(table["protocol"], changes["protocol.name"], folder, may_run_code)
+                _drop_ranges(table, f"{key.rpartition('.')[0]}.{rival}")
+    if changes.get("protocol.name") is not None:
+        _keep_shared_parameters(table, changes["protocol.name"], folder, may_run_code)
     if "mac.kind" in changes and not names_a_plugin(changes["mac.kind"]):
         _drop_plugins_parameters(table_at(table, ["mac"]))
     for key, value in changes.items():
@@ -127,8 +135,20 @@ def protocol_keys(name: Any, folder: Path) -> set[str] | None:
     return {*parameters_of(settings_type), *own, *["file"] * chosen.has_plugin}
 
 
-def _keep_shared_parameters(section: Table, name: Any, folder: Path, may_run_code: bool) -> None:
+def _drop_ranges(table: Table, key: str) -> None:
+    """That of the key, or all those of a section."""
+    ranges = table_at(table, [UNCERTAIN])
+    for each in [each for each in ranges if f"{each}.".startswith(f"{key}.")]:
+        del ranges[each]
+
+
+def _keep_shared_parameters(table: Table, name: Any, folder: Path, may_run_code: bool) -> None:
     """Another protocol inherits the parameters that it has too, such as `payload`."""
+    section = table_at(table, ["protocol"])
+    ranged = [each.partition(".") for each in table_at(table, [UNCERTAIN])]
+    own = {*section, *(key for within, _, key in ranged if within == "protocol")}
+    if not own:
+        return
     if (found := _settings_of(name, folder, may_run_code)) is None:
         return
     chosen, settings_type = found
@@ -137,8 +157,9 @@ def _keep_shared_parameters(section: Table, name: Any, folder: Path, may_run_cod
     kept = set(parameters_of(settings_type))
     if section.get("preset") in settings_type.presets:
         kept.add("preset")
-    for key in set(section) - kept:
-        del section[key]
+    for key in own - kept:
+        section.pop(key, None)
+        _drop_ranges(table, f"protocol.{key}")
 
 
 def _drop_plugins_parameters(mac: Table) -> None:
@@ -159,7 +180,7 @@ def _settings_of(
 
 
 def _assign(table: Table, key: str, value: Any) -> None:
-    *path, last = key.split(".")
+    *path, last = key.split(".", 1 if key.startswith(f"{UNCERTAIN}.") else -1)
     holder: Any = table
     for step in path:
         if isinstance(holder, list):

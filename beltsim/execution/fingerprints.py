@@ -30,6 +30,7 @@ class Inputs:
     def fingerprint(self, scenario: Scenario) -> str:
         """The same wherever the files lie, and however the values were written."""
         table = scenario.to_dict()
+        table.pop("uncertain", None)  # no run depends on it
         contents = [self._content(path) for path in input_files(table)]
         for *section, key in path_keys(scenario.protocol.name):
             table_at(table, section).pop(key, None)

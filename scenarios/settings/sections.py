@@ -18,6 +18,7 @@ from scenarios.settings.placement import PlacementSettings
 from scenarios.settings.protocol import ProtocolSettings
 from scenarios.settings.radio import RadioSettings
 from scenarios.settings.rollout import RolloutSettings
+from scenarios.settings.uncertain import Intervals
 from simulator.kernel.clock import SECOND
 
 FORMAT = 1
@@ -64,6 +65,11 @@ class Sections(Section):
         1.0,
         description="The share of the nodes that must be updated for `goal_time_s`, and for a "
         "plan. Those that a scripted fault kills are left out.",
+    )
+    uncertain: Intervals = Field(
+        None,
+        description="A table of the ranges within which keys are known, such as "
+        '`"radio.loss" = [0.05, 0.2]`. Only `plan` uses it. Setting a key removes its range.',
     )
     layout: LayoutSettings = Field(default_factory=LayoutSettings)
     radio: RadioSettings = Field(default_factory=RadioSettings)
