@@ -27,7 +27,6 @@ SITE = {"placement.stations": 10, "placement.method": "optimal"}
 CASES = {
     "zigbee": {"protocol.name": "zigbee", "image.size": "2 KiB"},
     "thread": {"protocol.name": "thread", "image.size": "4 KiB"},
-    "deluge on lpl": {"mac.kind": "lpl", "image.size": "256 B"},
     "deluge on tsch": {"mac.kind": "tsch", "image.size": "8 KiB"},
     "deluge on orchestra": {"mac.kind": "tsch", "mac.schedule": "orchestra", "image.size": "8 KiB"},
 }

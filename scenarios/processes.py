@@ -48,6 +48,7 @@ class RunningNode:
 
     @property
     def state(self) -> str:
+        self._device.radio.catch_up()
         return _STATE_NAMES.get(self._device.radio.state, "listen")
 
     @property

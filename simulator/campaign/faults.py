@@ -160,6 +160,7 @@ class FaultInjector:
                 jams.append(jam)
             else:
                 jams.remove(jam)
+            device.radio.catch_up()
             device.radio.jam_loss = 1.0 - math.prod([1.0 - each.loss for each in jams])
             device.radio.jam_mw = math.fsum(each.noise_mw for each in jams)
             device.deafened = device.deafened or (for_good and jam.loss >= 1)

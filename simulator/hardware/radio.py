@@ -41,6 +41,9 @@ class FrameHandler(Layer):
         """When it checks the channel, as its acknowledgements tell. -1 if it always listens."""
         return -1
 
+    def catch_up(self) -> None:
+        """Book the frames that it has sent without events."""
+
 
 class IdleListening:
     """When a sleeping radio listens for a moment. That is booked afterwards, and needs no event."""
@@ -86,6 +89,7 @@ class Radio(Sender):
     __slots__ = (
         "air_mw",
         "all_links",
+        "behind",
         "booked_ns",
         "clock",
         "frames_received",
@@ -124,6 +128,8 @@ class Radio(Sender):
         self.idle_listening: IdleListening | None = None
         self.on_change: Callable[[], None] | None = None  # a low battery's, or else the tracer
         self.tracer: Callable[[], None] | None = None
+
+        self.behind: FrameHandler | None = None  # has yet to book frames from or to this radio
 
         self.state = LISTEN
         self.booked_ns = 0
@@ -167,6 +173,19 @@ class Radio(Sender):
         if self.on_change is not None:
             self.on_change()
 
+    def catch_up(self) -> None:
+        """Bring its state and its accounts up to now, before they are read or its air changes."""
+        if self.behind is not None:
+            self.behind.catch_up()
+
+    def rebook(self, state: int, time_ns: int) -> None:
+        """Of the time that counts as listening, this much was in `TX` or `RX`."""
+        self.listen_ns -= time_ns
+        if state == TX:
+            self.tx_ns += time_ns
+        else:
+            self.rx_ns += time_ns
+
     def trace(self, tracer: Callable[[], None]) -> None:
         """Have it called after each `enter`, and after each flash access that costs energy."""
         self.on_change = self.tracer = tracer
@@ -186,6 +205,7 @@ class Radio(Sender):
 
     def times_ns(self, ahead_ns: int = 0) -> list[int]:
         """In the states from TX to LISTEN: up to now, or further ahead if nothing changes."""
+        self.catch_up()
         until_ns = self.clock.now_ns + ahead_ns
         times_ns = [self.tx_ns, self.rx_ns, self.sleep_ns, self.off_ns, self.listen_ns]
         times_ns[min(self.state, LISTEN)] += until_ns - self.booked_ns

@@ -24,6 +24,7 @@ LONG_AGO_NS: Final = -(2**60)
 
 _NEVER: Final = -1
 _NO_NODE: Final = -1
+_MOST_TURNS: Final = 2**40
 
 # No radio acts within a microsecond, so timers that brief, and that many, are an endless loop.
 _BRIEF_WINDOW_NS: Final = 500 * MILLISECOND
@@ -52,6 +53,7 @@ class Clock:
         vars(self._env)["_eid"] = iter(self._ticket, None)
         self._newest: Entry | None = None  # goes into the queue as the next entry comes out
         self._stopped = False
+        self.on_stop: list[Callable[[], None]] = []  # called as `run` ends
         self._brief_since_ns = 0
         self._brief_count = 0
         self._brief_by_node: dict[int, int] = {}
@@ -87,6 +89,8 @@ class Clock:
             if self._env_in_use:
                 self._env._now = time
             timer.come_up(time)
+        for action in self.on_stop:
+            action()
 
     def run_for(self, span_ns: int) -> None:
         """It may be called again, to go on."""
@@ -178,6 +182,14 @@ class Timer:
     def left_ns(self) -> int:
         """Of one that is running."""
         return self._due_ns - self._clock.now_ns
+
+    def come_first(self, turn: int) -> None:
+        """Precede even the urgent timers of an instant, and those like it of a later turn."""
+        self._priority = turn - _MOST_TURNS
+
+    def come_last(self, turn: int) -> None:
+        """Follow the other events of an instant, and the timers like it of an earlier turn."""
+        self._priority = NORMAL + 1 + turn
 
     def start(self, delay_ns: SupportsInt) -> None:
         """Run out `delay_ns` from now, in place of any earlier setting. Fractions are dropped."""

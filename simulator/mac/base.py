@@ -387,9 +387,12 @@ class Mac(FrameHandler):
         self._enter_air(airtime_ns)
         self._airtime.arm(airtime_ns)
 
-    def _owe_silence(self, airtime_ns: int) -> None:
-        """Acknowledgements and repeats cannot wait, so their silence adds up for later."""
-        self._hold(0)
+    def _owe_silence(self, airtime_ns: int, in_ns: int = 0) -> None:
+        """For a frame that begins `in_ns` from now.
+
+        Acknowledgements and repeats cannot wait, so their silence adds up for later.
+        """
+        self._hold(in_ns)
         self._ready_ns += airtime_ns + self._phy.silence_ns(airtime_ns)
 
     def _sent(self) -> None:
@@ -466,8 +469,7 @@ class Mac(FrameHandler):
         self._radio.enter(TURNAROUND)
         self._switch.arm(self._ack_delay_ns)
         if phy.duty_cycle < 1.0:
-            self._hold(self._ack_delay_ns)
-            self._owe_silence(phy.ack_ns())
+            self._owe_silence(phy.ack_ns(), self._ack_delay_ns)
         self._hold(self._ack_delay_ns + phy.ack_ns() + phy.sifs_ns)
         if self.current is not None:
             self._interrupted()

@@ -13,8 +13,8 @@ from simulator.hardware.device import Device
 from simulator.hardware.radio import LISTEN, RX, SLEEP, IdleListening, Link, Radio
 from simulator.kernel.clock import MICROSECOND, MILLISECOND, Timer
 from simulator.kernel.message import BROADCAST, Message
-from simulator.mac.base import Mac
 from simulator.mac.settings import Access, LplSettings
+from simulator.mac.trains import NO_CHECK, TrainMac
 from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import MAC_MAX_CSMA_BACKOFFS, MAC_MIN_BE, Phy
 from simulator.settings import Settings
@@ -26,6 +26,9 @@ _BURST_COPIES: Final = 7  # the wait for the next frame of a burst: 31 ms at 250
 _GUARD_COPIES: Final = 2  # assumed: a sender that knows the check starts this early
 _MOST_BACKOFF_EXPONENT: Final = 3  # assumed
 _FRACTION_BITS: Final = 16
+_AFTER_ALL_COPIES: Final = (
+    2**32
+)  # a check's turn in an instant follows those of the copies that end
 
 
 def gap_ns(phy: Phy) -> int:
@@ -64,7 +67,7 @@ class Checks(IdleListening):
         return from_ns + (self.phase_ns - from_ns) % self._interval_ns
 
 
-class Lpl(Mac):
+class Lpl(TrainMac):
     settings_type: ClassVar[type[Settings]] = LplSettings
     sleeps: ClassVar[str] = "Radios sleep between checks (LPL)."
     bursts: ClassVar[bool] = True
@@ -85,14 +88,12 @@ class Lpl(Mac):
 
         self._backoffs = 0
         self._sensing = False
-        self._repeating = False
         self._hearing_reply = False
-        self._copy_began_ns = 0
-        self._last_copy_ns = 0  # the first copy to begin after this is the last
         self._phases_ns: dict[int, int] = {}  # of the neighbours whose checks it knows
         self._burst_to = BROADCAST  # a neighbour that stays awake for the next frame
 
         self._check = Timer(radio.clock, self._found_energy)
+        self._check.come_first(_AFTER_ALL_COPIES + radio.index)
         self._listening = Timer(radio.clock, self._listened)
         self._may_extend = False
 
@@ -112,6 +113,7 @@ class Lpl(Mac):
         return {"check_interval": need}
 
     def boot(self) -> None:
+        super().boot()
         self._phases_ns.clear()
         self._burst_to = BROADCAST
         self._turn_on()
@@ -153,15 +155,18 @@ class Lpl(Mac):
 
     def _stop_contending(self) -> None:
         self._timer.cancel()
+        self._next_copy.cancel()
         self._sensing = self._repeating = self._hearing_reply = False
         self._rest()
 
     def _waited(self) -> None:
-        if self._repeating:
-            self._listened_for_ack()
+        if self._hearing_reply:  # and it was no acknowledgement
+            self._hearing_reply = False
+            self._give_up()
         elif self._sensing:
             self._sensed()
         else:
+            self._notice_trains()
             self._sensing = True
             if self._radio.state == SLEEP:
                 self._radio.enter(LISTEN)
@@ -185,28 +190,16 @@ class Lpl(Mac):
             self._drop()
             self._rest()
 
-    def _enter_air(self, airtime_ns: int) -> None:
-        super()._enter_air(airtime_ns)
-        if self._acking:
-            return
-        self._copy_began_ns = now_ns = self._clock.now_ns
-        self._channel.announce(self._radio, now_ns + airtime_ns + self._gap_ns)
-
     def _aired(self) -> None:
-        if self._to != BROADCAST:
-            self._timer.arm(self._gap_ns)
-        elif self._copy_began_ns < self._last_copy_ns:
-            self._commit(self._gap_ns)
+        if self._to != BROADCAST or self._copy_began_ns < self._last_copy_ns:
+            self._leave_gap()
         else:
             self._repeating = False
             self._finish(True)
             self._rest()
 
-    def _listened_for_ack(self) -> None:
-        if self._hearing_reply:  # and it was no acknowledgement
-            self._hearing_reply = False
-            self._give_up()
-        elif self._radio.state == RX:
+    def _gap_ended(self) -> None:
+        if self._radio.state == RX:
             self._hearing_reply = True
             self._timer.arm(self._phy.ack_ns())
         elif self._copy_began_ns < self._last_copy_ns:
@@ -239,13 +232,32 @@ class Lpl(Mac):
         return -1 if self._on_mains else self._checks.phase_ns
 
     def on_carrier(self, until_ns: int) -> None:
-        if not self._on_mains and self._radio.idle_listening is not None:
-            now_ns = self._clock.now_ns
-            check_at_ns = self._checks.next_ns(now_ns)
-            if check_at_ns < until_ns:
-                self._check.arm(check_at_ns - now_ns)
+        now_ns = self._clock.now_ns
+        check_at_ns = self._next_check_ns(now_ns)
+        if check_at_ns != NO_CHECK and check_at_ns < until_ns:
+            self._check.arm(check_at_ns - now_ns)
+
+    def _next_check_ns(self, from_ns: int) -> int:
+        if self._on_mains or self._radio.idle_listening is None:
+            return NO_CHECK
+        return self._checks.next_ns(from_ns)
+
+    def _only_listens(self) -> bool:
+        busy = self._sensing or self._repeating or self._listening.running
+        return self._on_mains and self._radio.state == LISTEN and not busy
+
+    def _only_sleeps(self) -> bool:
+        idle = self._radio.state == SLEEP and not (self._check.running or self._listening.running)
+        return idle and self._interval_ns > 2 * self._copy_ns
+
+    def _listen_since(self, check_ns: int) -> None:
+        left_ns = check_ns + self._copy_ns - self._clock.now_ns
+        extended = left_ns + 1 < 0  # it ran out while the copy was coming in
+        self._listen(left_ns + self._copy_ns if extended else left_ns)
+        self._may_extend = not extended
 
     def _found_energy(self) -> None:
+        self._notice_trains()
         if self._radio.state == SLEEP:
             self._radio.enter(LISTEN)
         self._listen(self._copy_ns)
@@ -279,10 +291,12 @@ class Lpl(Mac):
             self._channel.deafen(self._radio, SLEEP)
 
     def _turn_on(self) -> None:
+        self._notice_trains()
         self._radio.follow(self._checks)
         self._radio.enter(LISTEN if self._on_mains else SLEEP)
 
     def _turn_off(self) -> None:
+        self._notice_trains()
         self._check.cancel()
         self._listening.cancel()
         super()._turn_off()

@@ -55,7 +55,10 @@ class ChannelModel:
         self._least_loss: dict[Link, float] = {}  # of the links that change
         self._sent: dict[str, Count] = {}
         self._lost = {cause: Count() for cause in trace.LOSS_CAUSES}
+        self._lost_by_state = [self._lost[cause] for cause in CAUSE_BY_STATE]
         self.dropped = 0
+        self.turn_ns = LONG_AGO_NS  # when a train last had its turn to repeat a frame
+        self.turn = 0  # and whose it was
 
     @property
     def sent_by_kind(self) -> dict[str, int]:
@@ -83,6 +86,7 @@ class ChannelModel:
 
     def relink(self, sender: Radio, links: tuple[Link, ...]) -> None:
         """Give the radio these links, of which some may be cut."""
+        sender.catch_up()
         sender.all_links = sender.links = links
         if any(link.cuts for link in links):
             sender.links = tuple([link for link in links if not link.cuts])
@@ -92,6 +96,7 @@ class ChannelModel:
 
     def change(self, link: Link, loss: float, power_dbm: float | None) -> None:
         """From now on the link is like this, even for a frame that is on its way."""
+        link.sender.catch_up()
         link.loss = loss
 
     def on_channel(self, link: Link, channel_number: int) -> Link:
@@ -142,6 +147,31 @@ class ChannelModel:
         for link in sender.links_on_air:
             if link.audible:
                 link.receiver.mac.on_carrier(until_ns)
+
+    def locks(self, link: Link) -> bool:
+        """Whether a listening radio locks on to an audible frame that is alone on the air."""
+        return True
+
+    def is_flawless(self, link: Link) -> bool:
+        """Whether a frame that is alone on the air arrives, with nothing left to chance."""
+        return not (link.loss or link.receiver.jam_loss)
+
+    def count_of(self, message: Message) -> Count:
+        """Of the frames of its kind, once one has been sent."""
+        return self._sent[message.kind]
+
+    def pass_unnoticed(self, sender: Radio, copies: int, airtime_ns: int) -> None:
+        """Count copies that are over. Each receiver was deaf to them all, or had them all."""
+        for link in sender.links_on_air:
+            receiver = link.receiver
+            if not link.audible:
+                continue
+            if receiver.state == LISTEN:
+                receiver.frames_received += copies
+                receiver.heard_bytes += copies * sender.message_bytes
+                receiver.rebook(RX, copies * airtime_ns)
+            else:
+                self._lost_by_state[receiver.state].frames += copies
 
     def begin_tuned(self, sender: Radio, wakes: bool) -> None:
         """`begin` for radios that hop: only those on the sender's channel hear or are disturbed."""
@@ -199,6 +229,13 @@ class ChannelModel:
                 self.clock.now_ns, link.receiver.index, sender.index, sender.message, cause
             )
 
+    def _miss(self, link: Link) -> None:
+        """Lose a frame because its receiver is in no state to begin it."""
+        if self.observer is None:
+            self._lost_by_state[link.receiver.state].frames += 1
+        else:
+            self.lose(link, CAUSE_BY_STATE[link.receiver.state])
+
     def deafen(self, radio: Radio, state: int) -> None:
         """Put `radio` to sleep or switch it off, losing any frame that it was receiving."""
         if radio.locked is not None:
@@ -238,7 +275,7 @@ class DiskChannel(ChannelModel):
                 receiver.enter(RX)
             else:
                 receiver.garbled = True
-                self.lose(link, CAUSE_BY_STATE[receiver.state])
+                self._miss(link)
 
     def end(self, sender: Radio, whole: bool) -> None:
         now_ns = self.clock.now_ns

@@ -8,7 +8,7 @@ from simulator.hardware.radio import LISTEN, RX, TX, Link, Radio
 from simulator.kernel import trace
 from simulator.kernel.clock import SECOND, Clock
 from simulator.kernel.trace import Observer
-from simulator.phy.channel import CAUSE_BY_STATE, ChannelModel
+from simulator.phy.channel import ChannelModel
 from simulator.phy.links import Receiver
 
 _STEPS_PER_DB: Final = 100
@@ -49,7 +49,7 @@ class SinrChannel(ChannelModel):
             link.hazard_per_ns = self._hazard_per_ns(link.power_mw / self._noise_mw)
 
     def change(self, link: Link, loss: float, power_dbm: float | None) -> None:
-        link.loss = loss
+        super().change(link, loss, power_dbm)
         if power_dbm is None:
             return
         receiver = link.receiver
@@ -100,6 +100,13 @@ class SinrChannel(ChannelModel):
         per_ns = self._hazard_per_ns(link.power_mw / (link.receiver.jam_mw + self._noise_mw))
         return super().delivery(link, airtime_ns) * math.exp(-per_ns * airtime_ns)
 
+    def locks(self, link: Link) -> bool:
+        return link.power_mw / (link.receiver.jam_mw + self._noise_mw) >= self._lock
+
+    def is_flawless(self, link: Link) -> bool:
+        error_free = not (link.hazard_per_ns or link.receiver.jam_mw)
+        return error_free and self.locks(link) and super().is_flawless(link)
+
     def _offer(self, link: Link, receiver: Radio) -> None:
         sinr = link.power_mw / (receiver.air_mw * self._weight + receiver.jam_mw + self._noise_mw)
         if receiver.state == LISTEN:
@@ -110,7 +117,7 @@ class SinrChannel(ChannelModel):
         elif receiver.locked is not None and sinr >= self._capture:
             self.lose(receiver.locked, trace.COLLISION)
         else:
-            self.lose(link, CAUSE_BY_STATE[receiver.state])
+            self._miss(link)
             return
         receiver.locked = link
         receiver.garbled = receiver.signals > 0
