@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from beltsim.campaigns.figures import amounts, moments
 from beltsim.campaigns.figures.campaign_maps import FAR_OUT, OUTLYING_SHARE
+from beltsim.campaigns.figures.timeline import TimeAxis
 from beltsim.campaigns.record import CampaignRecord, Details
 from beltsim.campaigns.text import WHY_MISSED
 from beltsim.output.figures import cartography, maps, style
@@ -120,10 +121,22 @@ def _recording(
         "spellUntilS": _packed([each.until_s for each in spells]),
         "colours": _colours(),
         "outliers": {"share": OUTLYING_SHARE, "farOut": FAR_OUT},
+        **_pace(result),
         **_places(details, nodes),
         **_figures(result, nodes),
         **_energy_history(details, nodes),
         **_parents(details, nodes),
+    }
+
+
+def _pace(result: CampaignRecord) -> dict[str, Any]:
+    """A roll-out's slider hurries through the waits, as its timeline does, and has a clock."""
+    if result.rollout is None or not result.rollout.sensors:
+        return {"pace": None, "clockStartsS": None}
+    axis = TimeAxis(result, result.rollout)
+    return {
+        "pace": {"timesS": axis.edges_s.tolist(), "shares": (axis.edges / axis.edges[-1]).tolist()},
+        "clockStartsS": result.rollout.starts_s if result.rollout.windows else None,
     }
 
 

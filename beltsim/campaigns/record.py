@@ -161,6 +161,7 @@ class Wave:
     soak_s: float
     activated: int
     failed: int  # booted the new image, and did not confirm it
+    first_install_s: float | None
 
 
 @dataclass(frozen=True)
@@ -171,8 +172,6 @@ class Window:
     waves: list[int]  # those under way, counted from 1
     received: int  # nodes that got their last byte in it
     installed: int
-    first_install_s: float | None
-    last_install_s: float | None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """A roll-out's figures: who runs the new firmware since when, and who was silent meanwhile."""
 
-from collections import defaultdict
+from bisect import bisect_right
+from collections import Counter
 from itertools import takewhile
 from typing import Any
 
@@ -97,9 +98,11 @@ def rollout_details(campaign: Campaign, done: RolloutRecord | None) -> dict[str,
 
 def _waves(campaign: Campaign, done: RolloutRecord) -> list[record.Wave]:
     assert campaign.rollout is not None
+    installs_ns = {each.node: each.time_ns for each in done.steps if each.stage == Stage.INSTALLING}
     waves = []
     for number, wave in enumerate(campaign.rollout.waves):
         stages = [done.stages[node] for node in wave.nodes]
+        own_ns = [installs_ns[node] for node in wave.nodes if node in installs_ns]
         times = done.waves[number] if number < len(done.waves) else None
         waves.append(
             record.Wave(
@@ -109,6 +112,7 @@ def _waves(campaign: Campaign, done: RolloutRecord) -> list[record.Wave]:
                 soak_s=wave.soak_ns / SECOND,
                 activated=stages.count(Stage.ACTIVE),
                 failed=sum(stage.has_failed for stage in stages),
+                first_install_s=_seconds(min(own_ns, default=None)),
             )
         )
     return waves
@@ -123,10 +127,7 @@ def _windows(campaign: Campaign, outcome: Outcome, done: RolloutRecord) -> list[
     spans = list(takewhile(lambda each: each[0] <= end_ns, timetable.openings()))
     starts_ns = [start_ns for start_ns, _ in spans]
     beginning = Stage.INSTALLING if campaign.rollout.install.restarts else Stage.ACTIVE
-    moved: dict[tuple[int, Stage], list[int]] = defaultdict(list)
-    for step in done.steps:
-        number = int(np.searchsorted(starts_ns, step.time_ns, "right")) - 1
-        moved[number, step.stage].append(step.time_ns)
+    moved = Counter((bisect_right(starts_ns, step.time_ns) - 1, step.stage) for step in done.steps)
     gains_ns = outcome.milestones_ns[campaign.is_sensor].ravel()
     windows = []
     for number, (start_ns, until_ns) in enumerate(spans):
@@ -136,18 +137,15 @@ def _windows(campaign: Campaign, outcome: Outcome, done: RolloutRecord) -> list[
             for count, wave in enumerate(done.waves, start=1)
             if wave.from_ns < until_ns and start_ns < (wave.until_ns or end_ns)
         ]
-        installs_ns = moved[number, beginning]
         has_gained = ((start_ns <= gains_ns) & (gains_ns <= until_ns)).any()
         windows.append(
             record.Window(
                 from_s=start_ns / SECOND,
                 until_s=until_ns / SECOND,
-                is_used=bool(waves or installs_ns or has_gained),
+                is_used=bool(waves or moved[number, beginning] or has_gained),
                 waves=waves,
-                received=len(moved[number, Stage.VERIFYING]),
-                installed=len(installs_ns),
-                first_install_s=_seconds(min(installs_ns, default=None)),
-                last_install_s=_seconds(max(installs_ns, default=None)),
+                received=moved[number, Stage.VERIFYING],
+                installed=moved[number, beginning],
             )
         )
     return windows

@@ -11,7 +11,10 @@ def command(
     scenario: options.ScenarioArgument = "mine",
     *,
     deadline: Annotated[
-        str, typer.Option(metavar="TIME", help='When every node must be updated, such as "10 min".')
+        str,
+        typer.Option(
+            metavar="TIME", help='When every node must be updated, such as "10 min" or "3 nights".'
+        ),
     ],
     max_node_energy: Annotated[
         str | None,
@@ -31,6 +34,10 @@ def command(
     max_gap: Annotated[
         str | None,
         typer.Option(metavar="TIME", help="The longest that any sensor may go unheard."),
+    ] = None,
+    max_silence: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help="The longest that an install may cut any sensor off."),
     ] = None,
     confidence: Annotated[
         str, typer.Option(metavar="SHARE", help="How many of all campaigns must succeed.")
@@ -79,6 +86,7 @@ def command(
                 goal=goal,
                 max_readings_lost=max_readings_lost,
                 max_gap=max_gap,
+                max_silence=max_silence,
                 confidence=confidence,
                 protocol=study_options.joined(protocol),
                 radius=study_options.joined(radius),

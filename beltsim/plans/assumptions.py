@@ -29,7 +29,9 @@ def unchecked(plan: PlanRecord) -> list[str]:
         f"All of this is simulated, and no real update was timed. {_evidence(plan)}".strip(),
         "Radio range and losses are as assumed. Survey the links before you install.",
         energy,
-        "Verifying the image and restarting the sensors take further time.",
+        "Verifying the image and restarting the sensors take further time."
+        if plan.activate is None
+        else "Installs, reboots and the time to rejoin are as assumed. Time one node first.",
     ]
 
 

@@ -10,7 +10,16 @@ import numpy as np
 from beltsim.output.documents import write_scenario
 from beltsim.output.manifest import is_document
 from beltsim.plans.goal import Goal
-from beltsim.plans.record import SETTINGS, Cure, PlanDetails, PlanRecord, StationLoss, Trial
+from beltsim.plans.record import (
+    ORDER,
+    SETTINGS,
+    Cure,
+    PlanDetails,
+    PlanRecord,
+    SheetLine,
+    StationLoss,
+    Trial,
+)
 from beltsim.plans.text import plan_answer
 from beltsim.studies.folder import (
     MAP_FILE,
@@ -37,9 +46,10 @@ def write_plan(plan: PlanRecord, folder: Path) -> None:
 
 def read_plan(folder: Path, saved: Mapping[str, Any]) -> PlanRecord:
     summary = saved["summary"]
+    keys = (*SETTINGS, ORDER) if saved.get(ORDER) else SETTINGS
     trials = [
         Trial(variant, *(row[field.name] for field in fields(Trial)[1:]))
-        for variant, row in zip(read_variants(folder, summary, SETTINGS), summary, strict=True)
+        for variant, row in zip(read_variants(folder, summary, keys), summary, strict=True)
     ]
     goal = Goal(**{field.name: saved[field.name] for field in fields(Goal) if field.name in saved})
     with np.load(folder / MAP_FILE, allow_pickle=False) as arrays:
@@ -64,6 +74,7 @@ def read_plan(folder: Path, saved: Mapping[str, Any]) -> PlanRecord:
         critical_relays={each["id"]: each["cut_off"] for each in saved.get("critical_relays", ())},
         radio=RadioInUse(**saved["radio"]) if saved.get("radio") else None,
         supply=Supply(**saved["supply"]) if saved.get("supply") else None,
+        run_sheet=[SheetLine(**line) for line in saved.get("run_sheet", ())],
         worst_extra_j=(saved.get("worst_battery") or {}).get("extra_energy_j"),
     )
     return PlanRecord(**common_fields(saved), details=details)

@@ -68,6 +68,8 @@ class Goal:
     goal_share: float = 1.0  # of the nodes that no scripted fault kills
     max_readings_lost: float | None = None  # a share
     max_gap_s: float | None = None
+    max_silence_s: float | None = None
+    deadline_in_windows: str | None = None  # as it was given, such as "3 nights"
 
     def met_by(self, run: Run) -> bool:
         time_s = goal_time_s(run)
@@ -76,13 +78,13 @@ class Goal:
         return self.allows(time_s, run.worst_node_energy_j) and self.readings_overshoot(run) <= 1
 
     def readings_overshoot(self, run: Run) -> float:
-        """Above 1 where the run breaks a limit on the readings, and the more, the worse."""
+        """Above 1 where the run breaks a limit on readings or silence, and the more, the worse."""
         lost = gap = 0.0
         if self.max_readings_lost is not None:
             lost = 1 + (lost_share(run) - self.max_readings_lost)
         if self.max_gap_s is not None:
             gap = math.inf if run.without_route else (run.longest_gap_s or 0) / self.max_gap_s
-        return max(lost, gap)
+        return max(lost, gap, (run.longest_silence_s or 0) / (self.max_silence_s or math.inf))
 
     def allows(self, time_s: float, node_energy_j: float) -> bool:
         return time_s <= self.deadline_s and node_energy_j <= (self.max_node_energy_j or math.inf)

@@ -23,7 +23,15 @@ from beltsim.plans.record import (
     RULED_OUT,
     PlanRecord,
 )
-from beltsim.plans.text import battery_loss, plan_answer, plan_remarks, plan_table, setbacks_table
+from beltsim.plans.text import (
+    SHEET_NOTE,
+    battery_loss,
+    deadline_text,
+    plan_answer,
+    plan_remarks,
+    plan_table,
+    setbacks_table,
+)
 from beltsim.studies.folder import PLAN_FILE, STUDY_FILE
 from beltsim.studies.variants import TIME, WORST_ENERGY
 from scenarios.text.phrases import with_where
@@ -61,12 +69,22 @@ def plan_page(plan: PlanRecord) -> Page:
             replace(_sites(plan), tall=bool(setbacks)),
             Section("What was assumed", limits, half=True),
             *setbacks,
+            *_run_sheet(plan),
             *_trade_offs(plan),
             *_relays(plan),
             _candidates(plan),
             provenance(plan.scenario, plan.seed, plan.version, f"beltsim run {PLAN_FILE}"),
         ],
     )
+
+
+def _run_sheet(plan: PlanRecord) -> list[Section]:
+    rows = [
+        (f"{line.window} {line.at}".strip(), line.action, line.check)
+        for line in plan.details.run_sheet
+    ]
+    table = Table(("When", "What", "Check"), rows, SHEET_NOTE)
+    return [Section("Run sheet", [table])] if rows else []
 
 
 def _trade_offs(plan: PlanRecord) -> list[Section]:
@@ -84,7 +102,7 @@ def _tiles(plan: PlanRecord) -> list[Tile]:
     kept = f"{len(details.existing):,} already there" if details.existing else "on mains power"
     tiles = [Tile("Base stations", f"{len(plan.stations):,}", kept)]
     if details.usual_time_s is not None:
-        deadline = f"of {duration(details.goal.deadline_s)} allowed"
+        deadline = f"of {deadline_text(details.goal)} allowed"
         tiles.append(Tile("The usual update", duration(details.usual_time_s), deadline))
     met = f"{details.met(variant):,} of {len(variant.runs):,}"
     tiles.append(Tile("Met the goal", met, "simulated updates"))

@@ -1,9 +1,11 @@
 """`plan`: from the user's question to the search, and from its answer to a `Plan`."""
 
+import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -16,11 +18,12 @@ from beltsim.output.folder import Folder
 from beltsim.plans.candidates import Candidate, Family
 from beltsim.plans.cures import tried_cure
 from beltsim.plans.folder import holds_tested_plan, write_plan
-from beltsim.plans.goal import Goal
+from beltsim.plans.goal import Goal, took_s
 from beltsim.plans.losses import critical_relays, losses_by_links, simulated, worth_a_run
 from beltsim.plans.objective import with_suited_objective
 from beltsim.plans.record import CONFIRMED, PlanDetails, StationLoss, Trial
 from beltsim.plans.result import Plan, PlanInterrupted
+from beltsim.plans.run_sheet import run_sheet
 from beltsim.plans.search import Search
 from beltsim.plans.trials import TrialRunner
 from beltsim.studies.arguments import (
@@ -47,6 +50,8 @@ from scenarios.limits import MAX_RUNS
 from scenarios.loading import Source, read_draft
 from scenarios.scenario import Scenario, traits
 from scenarios.settings.placement import PlacementSettings
+from scenarios.text.phrases import counted
+from simulator.campaign.rollout.settings import AT_ONCE, ORDERS
 from simulator.kernel.clock import SECOND
 
 _MOST_FAMILIES = 1000
@@ -54,6 +59,8 @@ _RELAYS_LOCATED = 40
 _PLACING_TIME = "10 s"  # for each number of stations
 # Past the deadline a run only shows by how much it misses, which the trade-off wants to know.
 _DEADLINES_SIMULATED = 2
+_IN_WINDOWS = re.compile(r"\s*([-\d.,]{1,20})\s*(night|window)s?\s*", re.IGNORECASE)
+_MOST_WINDOWS = 500
 
 
 @gathered_warnings()
@@ -66,6 +73,7 @@ def plan(
     goal: float | str | None = None,
     max_readings_lost: float | str | None = None,
     max_gap: str | None = None,
+    max_silence: str | None = None,
     confidence: float | str = 0.9,
     protocol: Protocols | None = None,
     radius: str | Iterable[str] | None = None,
@@ -86,10 +94,13 @@ def plan(
     `max_node_energy`, no more than the share `max_readings_lost` of the readings lost, and no
     sensor unheard for longer than `max_gap`. The chance of returning a feasible plan that falls
     short is at most 5 %.
+    With `[rollout]` the deadline may be "3 nights", `max_silence` limits the time for which any
+    sensor has no route, and the plan chooses the order of activation and has a `run_sheet`.
     Where four tests confirm none, the result says what deadline can be promised instead.
     `quick` stops at the search's answer, which is not confirmed and carries no such promise.
     """
-    deadline_ns = int(read_quantity("--deadline", deadline, units.DURATION))
+    fixed = fixed_changes(overrides, seed)
+    deadline_ns, in_windows = _read_deadline(deadline, scenario, fixed)
     wanted = Goal(
         deadline_ns / SECOND,
         None
@@ -100,10 +111,13 @@ def plan(
         max_gap_s=None
         if max_gap is None
         else read_quantity("--max-gap", max_gap, units.DURATION) / SECOND,
+        max_silence_s=None
+        if max_silence is None
+        else read_quantity("--max-silence", max_silence, units.DURATION) / SECOND,
+        deadline_in_windows=in_windows,
     )
     most = None if max_stations is None else read_count("--max-stations", max_stations)
     options = read_run_options(jobs, scheduler, out, progress)
-    fixed = fixed_changes(overrides, seed)
     if candidates is not None:
         refuse_clash("--candidates", "placement.candidates", fixed)
         fixed["placement.candidates"] = candidates if isinstance(candidates, str) else [*candidates]
@@ -131,12 +145,38 @@ def plan(
     return result
 
 
+def _read_deadline(given: str, source: Source, fixed: dict[str, Any]) -> tuple[int, str | None]:
+    """So many nights end when the last of their windows shuts. Those come with their words."""
+    if not (match := _IN_WINDOWS.fullmatch(str(given))):
+        return int(read_quantity("--deadline", given, units.DURATION)), None
+    if not match[1].isdecimal() or not 1 <= (count := int(match[1])) <= _MOST_WINDOWS:
+        raise InputError(f"--deadline: give a whole number of nights from 1 to {_MOST_WINDOWS}.")
+    rollout = Grid(read_draft(source), fixed, []).scenario(()).rollout
+    windows = rollout.timetable(rollout.windows or ()).openings()
+    _, end_ns = next(islice(windows, count - 1, None), (0, None))
+    if end_ns is None:
+        raise InputError(
+            f'--deadline: "{given}" needs windows that open and shut, such as rollout.windows = '
+            '["01:00-04:30"]. Or give a time, such as "8 h".'
+        )
+    return end_ns, counted(count, match[2].lower())
+
+
 def _read_lost(given: float | str) -> float:
     """Unlike the other limits, this one may be nothing."""
     with suppress(InputError):
         if units.SHARE.parse(given) == 0:
             return 0.0
     return read_share("--max-readings-lost", given, 0, 1)
+
+
+def _require_rollout(scenario: Scenario, goal: Goal) -> None:
+    restarts = scenario.rollout.restarts and traits(scenario).sends_frames
+    if goal.max_silence_s is not None and not restarts:
+        raise InputError(
+            f"{scenario.source}: --max-silence limits the silence that installs cause, and no node "
+            "installs. Set rollout.install, under a protocol that sends frames."
+        )
 
 
 def _require_readings(scenario: Scenario, goal: Goal) -> None:
@@ -185,6 +225,8 @@ def _grid(
         axes.append(Axis("placement.method", "placement.method", [method], as_it_is))
         if not is_chosen and own.placement.time_limit_ns == PlacementSettings().time_limit_ns:
             changes["placement.time_limit"] = _PLACING_TIME
+    if own.rollout.restarts and own.rollout.activate == AT_ONCE and "rollout.activate" not in fixed:
+        axes.append(Axis("rollout.activate", "rollout.activate", ORDERS))
     if own.time_limit_ns < deadline_ns:
         changes["time_limit"] = units.DURATION.format(deadline_ns)
     return Grid(draft, changes, axes), not is_chosen
@@ -219,6 +261,7 @@ def _families(
             scenario = grid.scenario(point)
             scenario = with_suited_objective(scenario, builder.sites) if picks_method else scenario
             _require_readings(scenario, goal)
+            _require_rollout(scenario, goal)
             family = Family(scenario, builder, max_stations, round(goal.deadline_s * SECOND))
             family.candidate(family.least)
             families.append(family)
@@ -276,6 +319,14 @@ def _search(
     )
     if not stopped:
         details = replace(details, worst_extra_j=_extra_j(campaign, details.worst_run))
+        promise = replace(goal, deadline_s=details.promised_s or goal.deadline_s)
+        slowest = max(filter(promise.met_by, details.evidence.runs), key=took_s, default=None)
+        if (
+            campaign.rollout is not None
+            and slowest is not None
+            and (search.best or details.promised_s)
+        ):
+            details = replace(details, run_sheet=run_sheet(campaign, slowest))
     return Plan(
         **heading(PLAN, chosen.scenario),
         details=details,

@@ -15,6 +15,7 @@ from scenarios.radio.in_use import RadioInUse
 from scenarios.settings.battery import BatterySettings, Supply
 
 SETTINGS = ("protocol", "radius_m", "placement", "station_count", "time_limit_s")
+ORDER = "activate"  # a further setting, where nodes restart
 
 # What became of a candidate.
 RULED_OUT = "ruled out"  # by a bound
@@ -46,8 +47,8 @@ class Trial:
 
     @property
     def family(self) -> list[Label]:
-        """Its protocol, radius and placement method."""
-        return [self.variant.settings[key] for key in SETTINGS[:3]]
+        """Its protocol, radius, placement method and order of activation."""
+        return [self.variant.settings.get(key) for key in (*SETTINGS[:3], ORDER)]
 
     @property
     def confirmation(self) -> Variant:
@@ -95,6 +96,17 @@ class Cure:
     works: bool
 
 
+@dataclass(frozen=True)
+class SheetLine:
+    """A step of a roll-out's run sheet."""
+
+    window: str  # such as "Night 2"; empty without windows
+    at: str  # by the clock, or since the start
+    time_s: float
+    action: str
+    check: str
+
+
 @dataclass(frozen=True, eq=False)
 class PlanDetails:
     goal: Goal
@@ -115,6 +127,7 @@ class PlanDetails:
     radio: RadioInUse | None = None
     supply: Supply | None = None
     worst_extra_j: float | None = None  # of the worst battery, in `worst_run`
+    run_sheet: Sequence[SheetLine] = ()
 
     @property
     def evidence(self) -> Variant:
@@ -215,6 +228,22 @@ class PlanRecord(StudyRecord):
         }
 
     @property
+    def activate(self) -> str | None:
+        """The order of activation. None where nodes do not restart."""
+        order = self.details.chosen.variant.settings.get(ORDER)
+        return None if order is None else str(order)
+
+    @property
+    def longest_silence_s(self) -> float | None:
+        """The worst of the runs behind the answer. None without a roll-out."""
+        return max(self.details.evidence.values("longest_silence_s"), default=None)
+
+    @property
+    def run_sheet(self) -> list[Row]:
+        """A roll-out step by step, with the times of the slowest run that met the goal."""
+        return [dict(vars(line)) for line in self.details.run_sheet]
+
+    @property
     def critical_relays(self) -> list[Row]:
         """Those whose loss would cut others off from every station, the gravest first."""
         return [
@@ -285,6 +314,9 @@ class PlanRecord(StudyRecord):
             "killed": list(self.details.killed),
             "critical_relays": self.critical_relays,
             "readings": self.readings,
+            "activate": self.activate,
+            "longest_silence_s": self.longest_silence_s,
+            "run_sheet": self.run_sheet,
             "radio": self.details.radio and asdict(self.details.radio),
             "supply": self.details.supply and asdict(self.details.supply),
         }

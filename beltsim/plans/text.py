@@ -11,6 +11,7 @@ from beltsim.plans.goal import FALSE_PLAN_CHANCE, Goal, finished, took_s, unfini
 from beltsim.plans.record import (
     MISSED,
     NOT_CONFIRMED,
+    ORDER,
     RULED_OUT,
     PlanRecord,
     StationLoss,
@@ -20,6 +21,8 @@ from beltsim.studies.text import amount, failures, spared
 from beltsim.studies.variants import ENERGY, TIME, WORST_ENERGY
 from scenarios.text.phrases import counted, listed, with_where
 from simulator.campaign.stop_condition import TIME_LIMIT
+
+SHEET_NOTE = "Its times are those of the slowest simulated update that met the goal."
 
 _FAILED = (RULED_OUT, MISSED, NOT_CONFIRMED)
 _SITES_IN_A_SENTENCE = 4
@@ -39,6 +42,8 @@ def family_name(plan: PlanRecord, trial: Trial) -> str:
         parts.append(radius_text(trial))
     if _differs(plan, "placement"):
         parts.append(str(settings["placement"]))
+    if ORDER in settings:
+        parts.append(str(settings[ORDER]))
     return ", ".join(parts)
 
 
@@ -60,7 +65,7 @@ def plan_answer(plan: PlanRecord) -> list[str]:
     promised_s = plan.promised_deadline_s
     if promised_s is not None:
         headline = (
-            f"No plan was found for {duration(plan.details.goal.deadline_s)}, but "
+            f"No plan was found for {deadline_text(plan.details.goal)}, but "
             f"{duration(promised_s)} can be promised with {_installed(plan) or 'no new station'}."
         )
     elif plan.feasible is False:
@@ -70,17 +75,31 @@ def plan_answer(plan: PlanRecord) -> list[str]:
             f"No plan of up to {most} was found to update {_whom(plan)} {within}.",
             f"The nearest is {_means(plan)}: {_shortfall(plan)}.",
             *_monitoring(plan),
+            *_activation(plan),
         ]
     else:
         enough = "what you have is enough" if plan.stations else "the mules are enough"
         verb = "Install" if plan.confirmed else "Not confirmed: install"
         headline = f"{verb} {_installed(plan) or f'no base station: {enough}'}."
-    return [headline, _time_taken(plan), _sureness(plan), *_battery_cost(plan), *_monitoring(plan)]
+    return [
+        headline,
+        _time_taken(plan),
+        _sureness(plan),
+        *_activation(plan),
+        *_battery_cost(plan),
+        *_monitoring(plan),
+    ]
 
 
 def plan_sentences(plan: PlanRecord) -> list[str]:
     stations = f"Stations: {listed([located(plan, name) for name in plan.stations], 30) or 'none'}"
-    return [*plan_answer(plan), stations, *_losses_in_short(plan), *plan_remarks(plan)]
+    return [
+        *plan_answer(plan),
+        stations,
+        *_losses_in_short(plan),
+        *plan_remarks(plan),
+        *_sheet(plan),
+    ]
 
 
 def located(plan: PlanRecord, name: str) -> str:
@@ -162,7 +181,9 @@ def _time_taken(plan: PlanRecord) -> str:
 
 def _sureness(plan: PlanRecord) -> str:
     details = plan.details
-    goal = replace(details.goal, deadline_s=details.promised_s or details.goal.deadline_s)
+    goal = details.goal
+    if details.promised_s:
+        goal = replace(goal, deadline_s=details.promised_s, deadline_in_windows=None)
     runs, within = details.evidence.runs, _goal_text(goal)
     met = f"{sum(map(goal.met_by, runs)):,} of {counted(len(runs), 'simulated update')}"
     if plan.feasible is None:
@@ -197,6 +218,21 @@ def _battery_cost(plan: PlanRecord) -> list[str]:
     return sentences
 
 
+def _activation(plan: PlanRecord) -> list[str]:
+    if plan.activate is None or plan.longest_silence_s is None:
+        return []
+    order, silence = plan.activate.replace("-", " "), duration(plan.longest_silence_s)
+    return [f"With the nodes activated {order}, the longest silence of a sensor was {silence}."]
+
+
+def _sheet(plan: PlanRecord) -> list[str]:
+    lines = [
+        f"{line.window}{', ' * bool(line.window)}{line.at}: {line.action} Check: {line.check}"
+        for line in plan.details.run_sheet
+    ]
+    return [f"Run sheet. {SHEET_NOTE}", *lines] if lines else []
+
+
 def _monitoring(plan: PlanRecord) -> list[str]:
     if (worst := plan.readings) is None:
         return []
@@ -228,7 +264,8 @@ def _with_fewer(plan: PlanRecord, fewer: Trial) -> str:
 
 def _after(loss: StationLoss) -> str:
     if loss.completion_time_s is not None:
-        return f"The others updated every node in {duration(loss.completion_time_s)}."
+        time_s = max(loss.completion_time_s, loss.goal_time_s or 0)  # with a roll-out's installs
+        return f"The others updated every node in {duration(time_s)}."
     if loss.goal_time_s is not None:
         return f"The others updated enough nodes in {duration(loss.goal_time_s)}."
     if loss.missed is not None and loss.missed > loss.cut_off:
@@ -254,6 +291,10 @@ def _differs(plan: PlanRecord, key: str) -> bool:
     return len({trial.variant.settings[key] for trial in plan.details.trials}) > 1
 
 
+def deadline_text(goal: Goal) -> str:
+    return goal.deadline_in_windows or duration(goal.deadline_s)
+
+
 def _goal_text(goal: Goal) -> str:
     limits = []
     if goal.max_node_energy_j is not None:
@@ -262,7 +303,9 @@ def _goal_text(goal: Goal) -> str:
         limits.append(f"at most {percent(goal.max_readings_lost)} of the readings lost")
     if goal.max_gap_s is not None:
         limits.append(f"no sensor unheard for over {duration(goal.max_gap_s)}")
-    return f"within {duration(goal.deadline_s)}" + f", with {' and '.join(limits)}" * bool(limits)
+    if goal.max_silence_s is not None:
+        limits.append(f"no sensor silent for over {duration(goal.max_silence_s)}")
+    return f"within {deadline_text(goal)}" + f", with {' and '.join(limits)}" * bool(limits)
 
 
 def _figures(trial: Trial, goal: Goal) -> list[str]:
@@ -286,6 +329,8 @@ def _shortfall(plan: PlanRecord) -> str:
     variant = plan.details.chosen.variant
     if variant.updated_share is None:
         return "its runs failed"
+    if not finished(variant) and (activated := variant.values("activated")):
+        return f"at most {counted(int(max(activated)), 'sensor')} kept the new firmware"
     if not finished(variant):
         nodes, updated = variant.values("nodes")[0], max(variant.values("updated"))
         return f"it updated at most {updated:,} of {counted(int(nodes), 'node')}"

@@ -9,7 +9,7 @@ from beltsim.execution.fingerprints import digest
 from beltsim.execution.runner import Batch, Runner
 from beltsim.execution.runs import Label, Run
 from beltsim.plans.candidates import Candidate
-from beltsim.plans.record import SETTINGS, Trial, phase_of
+from beltsim.plans.record import ORDER, SETTINGS, Trial, phase_of
 from beltsim.studies.axes import too_many_runs
 from beltsim.studies.variants import Variant
 from scenarios.limits import MAX_RUNS
@@ -94,7 +94,9 @@ class TrialRunner:
         protocol = "".join(candidate.scenario.protocol.name)
         limit_s = self._record(candidate).time_limit_ns / SECOND
         values = protocol, candidate.radius_m, candidate.placement, len(candidate.nodes), limit_s
-        return dict(zip(SETTINGS, values, strict=True))
+        rollout = candidate.scenario.rollout
+        order: dict[str, Label] = {ORDER: rollout.activate} if rollout.restarts else {}
+        return dict(zip(SETTINGS, values, strict=True)) | order
 
     def _count(self, runs: int) -> None:
         self._simulated += runs

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from beltsim.execution.runs import COLUMNS, COMPLETE, FAILED, OUT_OF_REACH, Label
-from beltsim.output.quantities import NOTHING, figure, percent, quantity, with_margin
+from beltsim.output.quantities import NOTHING, duration, figure, percent, quantity, with_margin
 from beltsim.studies.analysis import NAME, PLACEMENT, PROTOCOL, STATIONS
 from beltsim.studies.estimates import Estimate, Median
 from beltsim.studies.optima import is_out_of_reach
@@ -104,6 +104,12 @@ def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
         amount(WORST_ENERGY, each.median(WORST_ENERGY).value) for each in shown
     ]
     columns |= _if_any("Readings arrived", shown, "readings_arrived_share", percent)
+    columns |= _if_any("All back", shown, "finished_s", duration)
+    if any(each.mean("windows_used") for each in shown):
+        columns |= _if_any("Windows", shown, "windows_used", figure)
+    columns |= _if_any("Longest silence", shown, "longest_silence_s", duration)
+    if any(each.mean("rolled_back") for each in shown):
+        columns |= _if_any("Rolled back", shown, "rolled_back", figure)
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 

@@ -76,8 +76,8 @@ class Inspector {
     if (reasons[node] >= 0) sentences.push(`Missed: ${reasonTexts[reasons[node]]}.`);
     const own = spells.filter((spell) => spell.node === node);
     for (const { trouble, fromS, untilS } of own.slice(0, 3)) {
-      const until = Number.isFinite(untilS) ? ` to ${duration(untilS)}` : "";
-      sentences.push(`${trouble.name} from ${duration(fromS)}${until}.`);
+      const until = Number.isFinite(untilS) ? ` to ${this.recording.timeText(untilS)}` : "";
+      sentences.push(`${trouble.name} from ${this.recording.timeText(fromS)}${until}.`);
     }
     if (own.length > 3) sentences.push(`${counted(own.length - 3, "more fault")} followed.`);
     return sentences;

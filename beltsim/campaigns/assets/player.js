@@ -171,7 +171,7 @@ class Player {
     this.inspector.follow(nowS);
     this.showScale(this.colouring);
     byId("time").value = Math.round(this.along * byId("time").max);
-    byId("time").ariaValueText = byId("clock").textContent = duration(nowS);
+    byId("time").ariaValueText = byId("clock").textContent = recording.timeText(nowS);
     const count = `${figure(recording.updatedAt(nowS))} of ${figure(recording.nodeCount)} updated`;
     byId("count").textContent = nowS < recording.sessionS ? "setting up" : count;
   }

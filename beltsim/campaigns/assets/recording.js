@@ -23,6 +23,12 @@ function passed(timesS, nowS, first = 0, last = timesS.length) {
   return low - first;
 }
 
+function interpolated(at, rising, values) {
+  const next = clamp(passed(rising, at), 1, rising.length - 1);
+  const along = clamp((at - rising[next - 1]) / (rising[next] - rising[next - 1]), 0, 1);
+  return values[next - 1] + along * (values[next] - values[next - 1]);
+}
+
 class Recording {
   constructor(json) {
     Object.assign(this, JSON.parse(json, unpack));
@@ -49,14 +55,23 @@ class Recording {
   timeAt(share) {
     const [waitS, waiting] = this.wait();
     if (share >= 1) return this.endS;
+    if (this.pace) return interpolated(share, this.pace.shares, this.pace.timesS);
     if (share < waiting) return (waitS * share) / waiting;
     return waitS + ((share - waiting) / (1 - waiting)) * (this.horizonS - waitS);
   }
 
   shareAt(timeS) {
+    if (this.pace) return interpolated(timeS, this.pace.timesS, this.pace.shares);
     const [waitS, waiting] = this.wait();
     if (timeS < waitS) return (waiting * timeS) / waitS;
     return waiting + ((1 - waiting) * (timeS - waitS)) / (this.horizonS - waitS) || 0;
+  }
+
+  // By the clock, such as "Wed 02:41:07", where there are windows. Else the time since the start.
+  timeText(timeS) {
+    if (this.clockStartsS === null) return duration(timeS);
+    const since = new Date(Date.UTC(2024, 0, 1) + 1000 * (this.clockStartsS + timeS)).toUTCString(); // a Monday
+    return `${since.slice(0, 3)} ${since.slice(17, 25)}`;
   }
 
   wait() {

@@ -24,19 +24,19 @@ _HEIGHT_IN = 4.6
 Span = tuple[float, float]
 
 
-class _Axis:
+class TimeAxis:
     """From a time to its place, where a wait has a fixed, small width."""
 
-    def __init__(self, busy: list[Span]) -> None:
-        self.busy = busy
-        self._edges_s = np.ravel(busy)
-        widths = np.diff(self._edges_s)
+    def __init__(self, result: CampaignRecord, rollout: Rollout) -> None:
+        self.busy = busy = _busy(result, rollout)
+        self.edges_s = np.ravel(busy)
+        widths = np.diff(self.edges_s)
         self.busy_s = float(widths[::2].sum())
         widths[1::2] = self.busy_s * min(_CUT_SHARE, 0.3 / len(busy))
         self.edges = np.append(0, widths.cumsum())
 
     def place(self, times_s: object) -> Floats:
-        return np.asarray(np.interp(np.asarray(times_s, float), self._edges_s, self.edges))
+        return np.asarray(np.interp(np.asarray(times_s, float), self.edges_s, self.edges))
 
 
 def timeline_figure(result: CampaignRecord, rollout: Rollout, ax: Axes | None = None) -> Figure:
@@ -46,8 +46,7 @@ def timeline_figure(result: CampaignRecord, rollout: Rollout, ax: Axes | None = 
     sensors = sensors[:: -(-len(sensors) // _MOST_ROWS)]
     row_of = {node: row for row, node in enumerate(sensors.tolist())}
     spells = [each for each in moments.spells(details) if each.node in row_of]
-    restarts = [(each.from_s, each.until_s) for each in spells if each.change in moments.RESTARTS]
-    axis = _Axis(_busy(result, rollout, restarts))
+    axis = TimeAxis(result, rollout)
     figure, axes = panels.chart(ax, "", "Sensors, by wave and hops", height_in=_HEIGHT_IN, grid="x")
     thickness_pt = min(9.0, 0.7 * 55 * _HEIGHT_IN / len(sensors))
 
@@ -82,9 +81,11 @@ def timeline_figure(result: CampaignRecord, rollout: Rollout, ax: Axes | None = 
     return figure
 
 
-def _busy(result: CampaignRecord, rollout: Rollout, restarts: list[Span]) -> list[Span]:
+def _busy(result: CampaignRecord, rollout: Rollout) -> list[Span]:
     """While a wave was under way in a window, or a node was restarting."""
     end_s = max(result.elapsed_s, 1e-3)
+    spells = moments.spells(result.details)
+    restarts = [(each.from_s, each.until_s) for each in spells if each.change in moments.RESTARTS]
     waves = [(w.from_s, w.until_s or end_s) for w in rollout.waves if w.from_s is not None]
     if not rollout.halted:
         waves[-1] = (waves[-1][0], end_s)  # with the stragglers
@@ -102,7 +103,7 @@ def _busy(result: CampaignRecord, rollout: Rollout, restarts: list[Span]) -> lis
     return merged
 
 
-def _label_time(axes: Axes, axis: _Axis, rollout: Rollout) -> None:
+def _label_time(axes: Axes, axis: TimeAxis, rollout: Rollout) -> None:
     steps_s = [each for each in _TICK_STEPS_S if each >= 60 or not rollout.windows]
     step_s = next((each for each in steps_s if axis.busy_s / each < _MOST_TICKS), steps_s[-1])
     starts_s = [from_s for from_s, _ in axis.busy]
