@@ -57,6 +57,7 @@ bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.own_code
 	$(BIN)/python -m benchmarks.scale
 	$(BIN)/python -m benchmarks.lifetime_cost
+	$(BIN)/python -m benchmarks.rollout_cost
 	$(BIN)/python -m benchmarks.waveguide
 	$(BIN)/python -m benchmarks.verdicts
 

@@ -91,8 +91,11 @@ def _rollout_tiles(result: CampaignRecord, rollout: Rollout) -> list[Tile]:
     tiles = [Tile("On the new firmware", running, f"{rollout.rolled_back:,} rolled back")]
     if rollout.windows:
         noun, needed = rollout_text.window_noun(rollout), len(rollout.windows)
-        label = f"{noun.capitalize()}s {'needed' if result.status == 'complete' else 'passed'}"
-        tiles.append(Tile(label, f"{needed:,}", f"with work in {rollout.windows_used:,}"))
+        label = f"{noun.capitalize()}s passed"
+        if rollout.finished_s is not None and not rollout.halted:
+            label = f"{noun.capitalize()}s needed"
+            needed = rollout_text.window_number(rollout, rollout.finished_s)
+        tiles.append(Tile(label, f"{needed:,}", f"{rollout.windows_used:,} with work"))
     if (back_s := rollout.finished_s) is not None and rollout.windows:
         after = f"{duration(back_s)} after the start"
         tiles.append(Tile("Last node back", rollout_text.clock(rollout, back_s), after))

@@ -17,11 +17,7 @@ from simulator.campaign.stop_condition import STOPPED, TIME_LIMIT
 from simulator.hardware.progress import NOT_REACHED
 from simulator.kernel.clock import SECOND
 
-_WHY_VISIT = {
-    Stage.WAITING: "no_image",
-    Stage.ON_TRIAL: "unconfirmed",
-    Stage.BRICKED: "bricked",
-}
+_WHY_VISIT = {Stage.WAITING: "no_image", Stage.ON_TRIAL: "unconfirmed"}
 
 
 def rollout_figures(campaign: Campaign, outcome: Outcome) -> record.Rollout | None:
@@ -52,7 +48,7 @@ def rollout_figures(campaign: Campaign, outcome: Outcome) -> record.Rollout | No
         rolled_back_nodes=[ids[node] for node in rolled_back],
         good_rolled_back=[ids[node] for node in rolled_back if node not in bad],
         need_visit={
-            ids[node]: _WHY_VISIT.get(stages[node], "not_installed")
+            ids[node]: _why_visit(done, node)
             for wave in begun
             for node in wave.nodes
             if stages[node] not in (Stage.ACTIVE, Stage.ROLLED_BACK)
@@ -96,6 +92,12 @@ def rollout_details(campaign: Campaign, done: RolloutRecord | None) -> dict[str,
     }
 
 
+def _why_visit(done: RolloutRecord, node: int) -> str:
+    if done.stages[node] == Stage.BRICKED:
+        return "bricked"
+    return "down" if node in done.down else _WHY_VISIT.get(done.stages[node], "not_installed")
+
+
 def _waves(campaign: Campaign, done: RolloutRecord) -> list[record.Wave]:
     assert campaign.rollout is not None
     installs_ns = {each.node: each.time_ns for each in done.steps if each.stage == Stage.INSTALLING}
@@ -131,7 +133,7 @@ def _windows(campaign: Campaign, outcome: Outcome, done: RolloutRecord) -> list[
     gains_ns = outcome.milestones_ns[campaign.is_sensor].ravel()
     windows = []
     for number, (start_ns, until_ns) in enumerate(spans):
-        until_ns = end_ns if until_ns is None else until_ns
+        assert until_ns is not None, "hours that never end are no windows"
         waves = [
             count
             for count, wave in enumerate(done.waves, start=1)

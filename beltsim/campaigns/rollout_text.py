@@ -7,10 +7,11 @@ from beltsim.output.quantities import duration
 from scenarios.text.phrases import counted, listed, with_where
 
 WHY_VISIT = {
+    "down": "crashed, or the battery ran out",
     "no_image": "never got the image",
-    "not_installed": "has the image, but did not install it",
-    "unconfirmed": "runs the new image, but has not reported",
-    "bricked": "a bad image has overwritten its old one",
+    "not_installed": "got the image, but did not install it",
+    "unconfirmed": "booted the new image, but never reported",
+    "bricked": "a bad image has overwritten the old one",
 }
 
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -67,7 +68,7 @@ def headline(result: Summary, rollout: Rollout) -> str:
 
 
 def rollout_rows(result: Summary) -> list[tuple[str, str]]:
-    if (rollout := result.rollout) is None:
+    if (rollout := result.rollout) is None or not rollout.sensors:
         return []
     rows = [("Roll-out", headline(result, rollout))]
     if rollout.install_s is not None:
@@ -125,7 +126,7 @@ def visits(result: Summary, rollout: Rollout) -> list[str]:
     by_reason: dict[str, list[str]] = {}
     for node, reason in rollout.need_visit.items():
         by_reason.setdefault(reason, []).append(_located(result, node))
-    return [f"{listed(ids, 4, '; ')} ({WHY_VISIT[why]})" for why, ids in by_reason.items()]
+    return [f"{listed(ids, 4, '; ')}: {WHY_VISIT[why]}" for why, ids in by_reason.items()]
 
 
 def _located(result: Summary, node: str) -> str:

@@ -80,7 +80,7 @@ def plan_page(plan: PlanRecord) -> Page:
 
 def _run_sheet(plan: PlanRecord) -> list[Section]:
     rows = [
-        (f"{line.window} {line.at}".strip(), line.action, line.check)
+        (f"{line.window}, {line.at}".strip(", "), line.action, line.check)
         for line in plan.details.run_sheet
     ]
     table = Table(("When", "What", "Check"), rows, SHEET_NOTE)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 from beltsim.campaigns.record import Rollout
 from beltsim.campaigns.rollout import rollout_figures
 from beltsim.campaigns.rollout_text import clock, window_noun, window_number
+from beltsim.campaigns.text import nodes_named
 from beltsim.execution.runs import Run
 from beltsim.output.quantities import duration, percent
 from beltsim.plans.record import SheetLine
 from scenarios.campaign import Campaign
-from scenarios.text.phrases import counted, listed
 
 _NAMES = 6
 
@@ -42,7 +42,7 @@ def _waves(campaign: Campaign, rollout: Rollout) -> Iterator[_Entry]:
         if wave.from_s is None:
             return
         name = f"wave {number}" if len(rollout.waves) > 1 else "the update"
-        who = f"{counted(wave.nodes, 'sensor')} ({listed([ids[n] for n in planned.nodes], _NAMES)})"
+        who = nodes_named([ids[node] for node in planned.nodes], _NAMES)
         openings_s = (w.from_s for w in rollout.windows if w.until_s > wave.from_s)
         check = "The earlier waves still report." if number > 1 else "Every sensor reports."
         yield _Entry(max(wave.from_s, next(openings_s, 0.0)), f"Start {name}: {who}.", check)

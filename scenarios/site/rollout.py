@@ -28,9 +28,8 @@ def rollout_for(
 ) -> RolloutConfig:
     settings = scenario.rollout
     install = _install(scenario, stack, image_bytes)
-    windows = settings.timetable(settings.windows) if settings.windows else None
-    if windows is not None:
-        _require_room(windows, install, scenario.source)
+    windows = settings.timetable(settings.windows or ())
+    _require_room(windows, install, scenario.source)
     if install.confirm_ns is not None and install.confirm_ns <= install.rejoin_ns:
         warn(
             f"{scenario.source}: rollout.confirm is {DURATION.format(install.confirm_ns)}, but a "
@@ -40,7 +39,7 @@ def rollout_for(
     return RolloutConfig(
         _waves(scenario, site, hops),
         install,
-        windows,
+        None if windows.next_change_ns(0) is None else windows,
         settings.activate if install.restarts else AT_ONCE,
         settings.pause_ns,
         settings.bad_share if install.restarts else 0.0,

@@ -17,7 +17,7 @@ def plot_methods(kind):
 
 @pytest.fixture(scope="module")
 def result():
-    return run(nodes=4, image="200 B")
+    return run(nodes=4, image="200 B", rollout__reboot="1 s")
 
 
 def draws_in_one_of_two(plot, *arguments):

@@ -89,8 +89,8 @@ def test_the_two_swaps_that_mcuboot_measured_are_met_within_a_fifth():
 def test_an_install_costs_its_passes_over_the_flash_and_the_processors_time():
     keys = {
         "radio__profile": "nrf52840",
-        "radio__chip__flash_read": "1 uJ",
-        "radio__chip__flash_write": "2 uJ",
+        "radio__chip__flash_read": "1 uJ/B",
+        "radio__chip__flash_write": "2 uJ/B",
     }
     plain = run("line", 2, "2 KiB", "zigbee", **keys)
     installed = run("line", 2, "2 KiB", "zigbee", rollout=INSTALL | {"current": "2 mA"}, **keys)
@@ -175,7 +175,7 @@ def test_a_node_that_was_down_joins_a_later_window_and_holds_nobody_up(protocol)
     faults = [{"nodes": ["3"], "duration": "30 h"}, {"nodes": ["4"]}]
     result = run("line", 5, protocol=protocol, rollout=rollout, faults=faults)
     assert [time_s // DAY_S for time_s in column(result, "activated_s")[:3]] == [0, 0, 2]
-    assert result.rollout.need_visit == {"4": "no_image"}
+    assert result.rollout.need_visit == {"4": "down"}
 
 
 def test_a_node_that_hears_nothing_holds_up_the_others_only_until_the_stall_limit():
@@ -183,6 +183,14 @@ def test_a_node_that_hears_nothing_holds_up_the_others_only_until_the_stall_limi
     rollout = INSTALL | {"activate": "farthest-first"}
     result = run("line", 4, protocol="flood", rollout=rollout, faults=faults)
     assert (result.rollout.activated, [*result.rollout.need_visit]) == (2, ["3"])
+
+
+def test_nodes_that_a_roof_fall_cuts_off_with_the_image_cost_no_further_night():
+    rollout = INSTALL | {"windows": "1:00-4:30", "activate": "farthest-first"}
+    faults = [{"kind": "cut", "nodes": ["2", "3"], "at": "55 s"}]
+    result = run(protocol="zigbee", rollout=rollout, faults=faults)
+    assert result.rollout.need_visit == dict.fromkeys("345", "not_installed")
+    assert (result.rollout.activated, len(result.rollout.windows)) == (2, 1)
 
 
 def test_a_process_follows_a_nodes_stages():

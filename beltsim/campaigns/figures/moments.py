@@ -32,7 +32,7 @@ TROUBLES = {
     "install": Trouble("Installing", "s", style.BLUE, "installed", is_fault=False),
     "bad_image": Trouble("Bad image", "D", style.INK, "watchdog"),
     "swap_back": Trouble("Swapping back", "s", style.RED, "swapped_back", is_fault=False),
-    "swapped_back": Trouble("Rolled back", "o", style.RED),
+    "swapped_back": Trouble("Rolled back", "x", style.ORANGE),
 }
 RESTARTS = ("install", "bad_image", "swap_back")
 _BEGUN_BY = {trouble.ended_by: change for change, trouble in TROUBLES.items()}

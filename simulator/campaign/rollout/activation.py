@@ -70,7 +70,8 @@ class Activation:
             ]
 
     def _send(self, nodes: list[int]) -> None:
-        for node in nodes:
+        """To the farthest first, or their relays might be gone before the command has passed."""
+        for node in sorted(nodes, key=self._management.hops, reverse=True):
             self._management.send_down(node, Activate(self._at_ns))
         if nodes and not self._repeating.running:
             self._repeating.arm(self._management.command_wait_ns(nodes))

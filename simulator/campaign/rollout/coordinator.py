@@ -38,6 +38,7 @@ class RolloutRecord:
     stages: dict[int, Stage]  # of each sensor, at the end
     booted_ns: dict[int, int]  # into the new image
     bad: Sequence[int]
+    down: frozenset[int]  # at the end
     steps: Sequence[Step]
     silences: Sequence[Silence]
     waves: Sequence[WaveRecord]  # those that began
@@ -107,6 +108,7 @@ class Rollout:
             {node: each.stage for node, each in installers},
             {node: each.booted_ns for node, each in installers if each.booted_ns is not None},
             [node for node, each in installers if each.is_bad],
+            frozenset(node for node, each in installers if not each.device.up),
             self._steps,
             self._silences.spells(),
             self._waves,
@@ -185,7 +187,7 @@ class Rollout:
         """Nothing moves. Whether nodes that are ready have only been waiting for others."""
         self._activation.batch = []
         holding_up = self._unsettled - self._ready - self._late
-        if holding_up and not self._ready.isdisjoint(self._unsettled):
+        if holding_up and self._ready_and_heard():
             self._late |= holding_up
             self._moved_ns = self._clock.now_ns
             return True
@@ -202,8 +204,7 @@ class Rollout:
         """A batch waits until the wave has all that it will get."""
         if self._config.order != AT_ONCE and self._activation.batch:
             return
-        silent = self._silences.since_ns
-        ready = sorted(node for node in self._ready & self._unsettled if node not in silent)
+        ready = self._ready_and_heard()
         if self._config.order == AT_ONCE:
             self._activation.command_at_once(ready if self._windows.is_open else [])
         elif ready and all(map(self._is_missing, self._unsettled.difference(ready))):
@@ -251,6 +252,10 @@ class Rollout:
 
     # What it knows
 
+    def _ready_and_heard(self) -> list[int]:
+        silent = self._silences.since_ns
+        return sorted(node for node in self._ready & self._unsettled if node not in silent)
+
     def _is_to_be_served(self, node: int) -> bool:
         return node in self._unsettled and self.installers[node].stage == Stage.WAITING
 
@@ -293,14 +298,19 @@ class Rollout:
             return ""
         # The next window starts a protocol afresh, unless it runs to a fixed schedule.
         is_final = self._config.windows is None or not world.runner.can_stall()
-        is_ready = not self._ready.isdisjoint(self._unsettled)
-        if is_final and windows.is_open and not is_ready and self._stop.has_run_out():
+        if (
+            is_final
+            and windows.is_open
+            and not self._ready_and_heard()
+            and self._stop.has_run_out()
+        ):
             return PROTOCOL_STOPPED if self._stop.awaits_any() else self._stalled(waited_ns)
         # A download that began again at byte 0 may gain nothing new for most of a window.
-        if routing is not None and routing.serves_protocol and waited_ns < windows.longest_ns:
+        is_served = routing is not None and routing.serves_protocol and self._stop.awaits_any()
+        if is_served and waited_ns < windows.longest_ns:
             return ""
-        can_stall = world.runner.can_stall() or self._stop.has_run_out()
-        return self._stalled(waited_ns) if can_stall else ""
+        is_on_schedule = not world.runner.can_stall() and not self._stop.has_run_out()
+        return "" if is_on_schedule and self._stop.awaits_any() else self._stalled(waited_ns)
 
     def _stalled(self, waited_ns: int) -> str:
         return STALLED if self._stop.has_stalled(waited_ns) else ""
