@@ -189,7 +189,8 @@ def test_nodes_that_a_roof_fall_cuts_off_with_the_image_cost_no_further_night():
     rollout = INSTALL | {"windows": "1:00-4:30", "activate": "farthest-first"}
     faults = [{"kind": "cut", "nodes": ["2", "3"], "at": "55 s"}]
     result = run(protocol="zigbee", rollout=rollout, faults=faults)
-    assert result.rollout.need_visit == dict.fromkeys("345", "not_installed")
+    assert result.rollout.need_visit == dict.fromkeys("34", "not_installed")
+    assert result.rollout.good_rolled_back == ["5"]  # which had its command already
     assert (result.rollout.activated, len(result.rollout.windows)) == (2, 1)
 
 

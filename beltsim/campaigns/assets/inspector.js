@@ -79,7 +79,7 @@ class Inspector {
       const until = Number.isFinite(untilS) ? ` to ${this.recording.timeText(untilS)}` : "";
       sentences.push(`${trouble.name} from ${this.recording.timeText(fromS)}${until}.`);
     }
-    if (own.length > 3) sentences.push(`${counted(own.length - 3, "more fault")} followed.`);
+    if (own.length > 3) sentences.push(`${counted(own.length - 3, "more event")} followed.`);
     return sentences;
   }
 
