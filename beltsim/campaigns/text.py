@@ -116,6 +116,8 @@ def source_rows(
     result: Summary, by: str, most_names: int = _NAMES_IN_A_ROW
 ) -> list[tuple[str, str]]:
     chosen = "fixed" if result.placement.method == "at" else f"{by} {result.placement.method}"
+    if set(result.stations) <= set(result.scenario.get("placement", {}).get("existing", ())):
+        chosen = "already there"
     fixed = f"{listed(result.stations, most_names)} ({chosen})" if result.stations else "none"
     mules = [("Mules", listed(result.mules, most_names))] if result.mules else []
     return [("Stations", fixed), *mules]

@@ -57,6 +57,8 @@ def _radio(plan: PlanRecord) -> str:
     reach = f" {words}, and" if (words := reach_and_power(in_use, plan.radius_m)) else ""
     loss = f"lose {percent(radio['loss'])} of frames" if radio["loss"] else "lose no frame"
     causes = "collisions" if radio["channel"] == "disk" else "interference and weak signals"
+    if plan.radius_m is None:
+        causes = f"any loss that the layout gives a link, and {causes}"
     mac = MACS.get(plan.scenario.get("mac", {}).get("kind"), Mac).sleeps
     return f"Radios ({radio['profile']}){reach} {loss}, apart from {causes}. {mac}".strip()
 

@@ -23,6 +23,7 @@ from scenarios.layouts.projection import Projection
 from scenarios.layouts.reach import CornerLimit, Pairs, TooManyLinks, pairs_along, pairs_in_sight
 from scenarios.layouts.shapes import NO_BENDS, Bends, Shapes, Turning
 from scenarios.layouts.sketch import sketch
+from scenarios.text.cells import plain_name
 
 _MOST_DEVICES_NAMED = 80
 
@@ -135,9 +136,9 @@ class Layout:
             return node, 0.0
         if self.live and (device := self.live.addresses.get(plain_address(name))):
             return None if (node := self._names.find(device)) is None else (node, 0.0)
-        if self.gazetteer is None or name not in self.gazetteer.places:
-            return None
-        return self.locations.sensor_for(self.gazetteer.places[name])
+        places = self.gazetteer.places if self.gazetteer else {}
+        corner = places.get(name, places.get(plain_name(name)))
+        return None if corner is None else self.locations.sensor_for(corner)
 
     def index_of(self, name: str) -> int:
         """As `find`. Where no sensor stands at the place, it says which one serves."""
@@ -183,8 +184,9 @@ class Layout:
 
     def map_labels(self) -> list[Label]:
         if self.live is not None and self.sensor_count <= _MOST_DEVICES_NAMED:
-            devices = enumerate(self.map_positions()[: self.sensor_count].tolist())
-            return [Label(self.ids[node], at, node=node) for node, at in devices]
+            names = self.live.map_names(self.ids[: self.sensor_count])
+            at = self.map_positions().tolist()
+            return [Label(name, at[node], node=node) for node, name in enumerate(names)]
         if not self.has_names:
             return []
         return labels_of(

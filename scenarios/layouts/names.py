@@ -33,7 +33,7 @@ class NodeNames:
     def find(self, name: Hashable) -> int | None:
         index = self._indices.get(name)
         if index is None and isinstance(name, str):
-            return self._indices.get(plain_name(name))
+            return self._indices.get(plain := plain_name(name), self._odd_indices.get(plain))
         return index
 
     def find_loosely(self, name: str) -> int | None:
@@ -50,6 +50,12 @@ class NodeNames:
     def hint(self, name: str) -> str:
         texts = [each for each in self._names if isinstance(each, str)]
         return suggestion(name, texts) if texts else ""
+
+    @cached_property
+    def _odd_indices(self) -> dict[str, int]:
+        """A table's names are made plain, and must still find those of a drawing."""
+        odd = (each for each in self._names if isinstance(each, str) and not each.isascii())
+        return {plain_name(name): self._indices[name] for name in odd}
 
     @cached_property
     def _loose_indices(self) -> dict[str, int | None]:

@@ -39,8 +39,8 @@ _OF_LIVE_NETWORKS = {  # by a pattern in the start of the file
     '"application_state"': f"holds the diagnostics of ZHA itself, without links. {_ZHA}",
     r'"ieee_address"|\A\W*id":\d+,"type":"\w+","ieeeAddr"': "is Zigbee2MQTT's list of devices, "
     f"without links. {_ZIGBEE2MQTT}",
-    r"\| *RLOC16 *\|": "is a table of one Thread node, which shows only its own links. Save the "
-    'answer to "meshdiag topology children", and read that file',
+    r"\| *RLOC16 *\| *(Next Hop|Age|Timeout)": "is a table of one Thread node, which shows only "
+    'its own links. Save the answer to "meshdiag topology children", and read that file',
 }
 
 

@@ -61,8 +61,14 @@ def known_encoding(name: str) -> str:
     return codecs.lookup(name).name
 
 
+def _an_lqi(lqi: int) -> int:
+    if not 0 <= lqi <= 255:
+        raise InputError("an LQI lies from 0 to 255")
+    return lqi
+
+
 Text = Annotated[str, BeforeValidator(_text)]
-_Lqi = Annotated[int, Field(ge=0, le=255)]
+_Lqi = Annotated[int, AfterValidator(_an_lqi)]
 _TraceTime = Annotated[Duration, Field(le=3650 * DAY_NS)]
 _Period = Annotated[_TraceTime, Field(ge=SECOND)]
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from placement import Request
 from scenarios.compatibility import has_leaves
 from scenarios.errors import warn
 from scenarios.layouts.graphs import Floats, Mask, degrees, pair_keys, piece_labels
@@ -13,6 +14,7 @@ from scenarios.layouts.live import BORDER_ROUTER, COORDINATOR, ROUTERS, SLEEPY, 
 from scenarios.layouts.sketch import sketch_around, sketch_of_mesh
 from scenarios.scenario import Scenario, traits
 from scenarios.settings.layout import UNMEASURED_LOSS, LayoutSettings
+from scenarios.settings.placement import PlacementSettings
 from scenarios.text.phrases import counted, listed
 
 _MOST_NAMED = 20
@@ -107,6 +109,14 @@ def say_what_was_taken(layout: Layout, scenario: Scenario) -> None:
         warn(f"{layout.source}: from the export, unless you set the key: {'; '.join(taken)}.")
 
 
+def warn_if_stations_may_move(layout: Layout, placement: PlacementSettings) -> None:
+    if layout.live and placement.at is None and placement.traits.lacks(Request(existing=[0])):
+        warn(
+            f"{layout.source}: {placement.method} need not keep {listed(layout.live.stations)} as "
+            'a station, and may choose an end device. The method "optimal" keeps to the export.'
+        )
+
+
 def _taken(layout: Layout, live: LiveNetwork, scenario: Scenario) -> Iterator[str]:
     protocol, existing = scenario.protocol, scenario.placement.existing
     if protocol.name == live.protocol:
@@ -115,8 +125,6 @@ def _taken(layout: Layout, live: LiveNetwork, scenario: Scenario) -> Iterator[st
     if existing and set(existing) <= set(live.stations):
         are = "is a station" if len(existing) == 1 else "are stations"
         yield f"{listed(existing)} {are} (placement.existing)"
-    elif not existing and scenario.placement.at is None and scenario.placement.stations != 0:
-        yield f"but {scenario.placement.method} need not keep {listed(live.stations)} as a station"
     is_in_use = is_joined(layout) & ~np.isin(layout.ids, live.stations)
     routers, sleepy = (
         int((is_in_use & np.isin(layout.ids, live.groups[group])).sum())

@@ -14,7 +14,7 @@ from scenarios.radio.links import Coverage
 from scenarios.radio.reachability import within_radius
 from scenarios.scenario import Scenario, traits
 from scenarios.settings.layout import DEFAULT_SPACING_M
-from scenarios.site.live import say_what_was_taken
+from scenarios.site.live import say_what_was_taken, warn_if_stations_may_move
 from scenarios.text.phrases import counted, listed
 
 _CROWDED_DEGREE = 100
@@ -70,6 +70,7 @@ def warn_if_unlinked(network: Network, scenario: Scenario) -> None:
 
 def check_stations(placed: Placement, network: Network, scenario: Scenario) -> None:
     settings = scenario.placement
+    warn_if_stations_may_move(network.layout, settings)
     if settings.at is not None or settings.anywhere or scenario.mules or network.pieces == 1:
         return
     layout, sizes = network.layout, np.bincount(network.piece_of)

@@ -134,7 +134,7 @@ class Map:
         for number, (node, name) in enumerate(zip(nodes, ids, strict=False), start=1):
             place = self._place_at.get(node)
             shown, where = name, self._layout.where[node] if rank == lettering.STATION else ""
-            if place and place.text in (name, where):
+            if place and place.text in (name, where, f"…{name[-5:]}"):
                 self._lettering.remove_place(shown := place.text)
             stand_in = name if name.isascii() else f"#{number}" * (rank == lettering.STATION)
             self._lettering.add(shown, self.positions[node].tolist(), rank, stand_in=stand_in)

@@ -22,6 +22,7 @@ _JSON_START = re.compile(r'(?:\[\s*){0,3}\{\s*"|\A\s*(?:\[\s*)?"')
 _OF_AN_EXPORT = re.compile(
     r'(?i)(links|nodes|relationship|nwk(Addr)?|rloc16)\\*"|digraph|@startuml|rloc16:'
 )
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _GOES_ON = re.compile(r"\s*(,\s*[{\"]|[\]}])")
 
 
@@ -29,7 +30,10 @@ def read(path: Path, settings: LayoutSettings) -> Graph:
     notes: list[str] = []
     found = _Found(path.name)
     try:
-        found.in_text(read_noted(path, settings.encoding, notes))
+        text = read_noted(path, settings.encoding, notes)
+        found.in_text(
+            _COLOUR.sub("", text).replace("\u00a0", " ")
+        )  # as terminals and pages give it
         scan = found.scan()
     except InputError:
         raise
@@ -46,6 +50,7 @@ class _Found:
     maps: list[Scan] = field(default_factory=list)  # each of a whole network
     devices: list[dict[str, Any]] = field(default_factory=list)  # ZHA's
     reports: list[dict[str, Any]] = field(default_factory=list)  # a border router's
+    damage: InputError | None = None  # in a text inside a message
 
     def scan(self) -> Scan:
         if self.maps:
@@ -56,7 +61,7 @@ class _Found:
             return zha.from_json(self.devices)
         if self.reports:
             return openthread.from_diagnostics(self.reports)
-        raise InputError(
+        raise self.damage or InputError(
             f"{self.source}: names Zigbee or Thread devices, but holds no whole map of their "
             "links. It may be cut off. Export Zigbee2MQTT's network map, ZHA's answer to "
             'zha/devices, or OpenThread\'s "meshdiag topology children".'
@@ -78,7 +83,10 @@ class _Found:
             raise self._too_deep()
         if isinstance(value, str):
             if _OF_AN_EXPORT.search(value):
-                self.in_text(value, depth + 1)
+                try:
+                    self.in_text(value, depth + 1)
+                except InputError as error:  # a log message may quote the start of the map
+                    self.damage = error
         elif isinstance(value, list) and zigbee2mqtt.is_early_map(value):
             self.maps.append(zigbee2mqtt.from_early_json(value))
         elif isinstance(value, dict) and zigbee2mqtt.is_map(value):

@@ -6,7 +6,7 @@ from typing import Any
 from scenarios.layouts.link_quality import ZIGBEE_LOSS
 from scenarios.layouts.live import COORDINATOR, UNKNOWN, is_no_address, plain_address
 from scenarios.readers.live.scan import Device, Heard, Scan, number, whole
-from scenarios.readers.live.zigbee2mqtt import ZIGBEE_ROLES, with_habits
+from scenarios.readers.live.zigbee2mqtt import role_named, with_habits
 
 Entry = Mapping[str, Any]  # a device, or a row of its table of neighbours
 
@@ -17,7 +17,8 @@ def is_device(value: Entry) -> bool:
 
 
 def from_json(entries: Sequence[Entry]) -> Scan:
-    is_redacted = not all(map(_long_address, entries))  # as downloaded diagnostics are
+    rows = [row for entry in entries for row in _neighbours(entry)]
+    is_redacted = not all(map(_long_address, [*entries, *rows]))  # as downloaded diagnostics are
 
     def address(entry: Entry) -> str:
         long = "" if is_redacted else _long_address(entry)
@@ -34,9 +35,9 @@ def from_json(entries: Sequence[Entry]) -> Scan:
     is_whole = len(latest) > 1 and has_coordinator and not is_redacted
     awake = set()
     for key, entry in latest.items():
-        for row in entry.get("neighbors") or entry.get("neighbours") or ():
+        for row in _neighbours(entry):
             neighbour = plain_address(address(row))
-            if not is_whole and not is_no_address(neighbour):
+            if not is_whole and not is_no_address(neighbour) and neighbour not in ("fffe", "ffff"):
                 scan.devices.setdefault(neighbour, _device(row, address(row)))
             scan.heard.append(Heard(neighbour, key, number(row.get("lqi"))))
             if str(row.get("rx_on_when_idle")).lower() in ("on", "1", "true"):
@@ -50,6 +51,10 @@ def from_json(entries: Sequence[Entry]) -> Scan:
     return with_habits(scan, awake)
 
 
+def _neighbours(entry: Entry) -> Sequence[Entry]:
+    return entry.get("neighbors") or entry.get("neighbours") or ()
+
+
 def _long_address(entry: Entry) -> str:
     written = str(entry.get("ieee") or "")
     return written if len(plain_address(written)) == 16 else ""
@@ -57,7 +62,9 @@ def _long_address(entry: Entry) -> str:
 
 def _device(entry: Entry, address: str) -> Device:
     short = whole(entry.get("nwk"))
-    role = ZIGBEE_ROLES.get(str(entry.get("device_type")).lower().replace("_", ""), UNKNOWN)
+    role = role_named(entry.get("device_type"))
+    if role == COORDINATOR and short:  # a slip in a table of neighbours: its address is 0
+        role = UNKNOWN
     if entry.get("active_coordinator") or (short == 0 and role == UNKNOWN):
         role = COORDINATOR
     name = str(entry.get("user_given_name") or entry.get("name") or "")

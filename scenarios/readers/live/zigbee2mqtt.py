@@ -7,12 +7,13 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from scenarios.errors import InputError
+from scenarios.errors import InputError, squashed
 from scenarios.layouts.link_quality import ZIGBEE_LOSS
 from scenarios.layouts.live import COORDINATOR, END_DEVICE, ROUTER, UNKNOWN, plain_address
 from scenarios.readers.live.scan import Device, Heard, Scan, number, whole
+from scenarios.text.cells import plain_name
 
-ZIGBEE_ROLES = {"coordinator": COORDINATOR, "router": ROUTER, "enddevice": END_DEVICE}
+_ROLES = {"coordinator": COORDINATOR, "router": ROUTER, "enddevice": END_DEVICE}
 
 _ADDRESS = r"(0x[0-9a-fA-F]{16})"
 # Names are written unescaped, so the text need not be valid DOT.
@@ -24,6 +25,10 @@ _EDGE_LABEL = re.compile(r'label\s*=\s*"?(\d+)')
 PLANTUML_CARD = re.compile(rf"card {_ADDRESS} \[[ \t]*\n(.{{0,1000}}?)\n[ \t]*\]", re.S)
 _PLANTUML_ARROW = re.compile(rf"{_ADDRESS} +--> +{_ADDRESS} *: *(\w*)")
 _SHORT = re.compile(r"\((0x[0-9a-fA-F]{1,4}|\d{1,5})\)")
+
+
+def role_named(written: object) -> str:
+    return _ROLES.get(squashed(plain_name(str(written))), UNKNOWN)
 
 
 def is_map(value: Mapping[str, Any]) -> bool:
@@ -41,7 +46,7 @@ def from_json(value: Mapping[str, Any]) -> Scan:
         failed = node.get("failed") or node.get("scanfailed") or ()
         scan.devices[plain_address(node["ieeeAddr"])] = Device(
             node["ieeeAddr"],
-            ZIGBEE_ROLES.get(str(node.get("type")).lower(), UNKNOWN),
+            role_named(node.get("type")),
             str(node.get("friendlyName") or ""),
             whole(node.get("networkAddress", node.get("nwkAddr"))),
             is_silent="lqi" in failed,
@@ -131,7 +136,7 @@ def _scan() -> Scan:
 def _labelled(address: str, fields: Sequence[str]) -> Device:
     """The name, which may hold the separator, is followed by the address, or once by the role."""
     for at, field in enumerate(map(str.strip, fields[1:]), 1):
-        role = ZIGBEE_ROLES.get(re.split(r"\W", field)[0].lower(), UNKNOWN)
+        role = role_named(re.split(r"\W", field)[0])
         if role != UNKNOWN or field.lower().startswith(address.lower()):
             short, is_silent = _SHORT.search(field), bool(re.search("failed:.*lqi", field))
             name = "|".join(fields[:at])

@@ -103,7 +103,7 @@ def logged(payload):
     return f"{other}info  MQTT publish: topic 'z/bridge/response/networkmap', payload '{payload}'\n"
 
 
-CHAT = {"payload": {"message": "Network scan finished"}, "topic": "bridge/logging"}
+CHAT = {"payload": {"message": 'Publish {"links":[{"de...'}, "topic": "bridge/logging"}
 ZIGBEE = {
     "bare.json": json.dumps(raw(), indent=1),
     "2019.json": json.dumps(raw_of_2019()),
@@ -118,6 +118,7 @@ ZIGBEE = {
     "graphviz.log": logged(graphviz()).replace("\n", "\nMar 18 19:10:43 pi npm[27]: "),
     "map.puml": plantuml(),
     "plantuml.log": logged(json.dumps(response(plantuml()))),
+    "coloured.log": logged(json.dumps(raw())).replace(" ", "\u00a0").replace("info", "\x1b[32mi"),
     "zha.json": json.dumps({"id": 1, "type": "result", "result": zha()}),
 }
 MESHDIAG = """> meshdiag topology children
@@ -313,6 +314,12 @@ def test_an_export_settles_the_stack_the_station_and_who_sleeps(export):
         assert words in said
 
 
+def test_a_network_may_have_no_battery(write):
+    result = beltsim.run(write("device.json", json.dumps(zha()[1])), TINY)
+    assert (result.status, result.worst_node) == ("complete", None)
+    assert "(already there)" in repr(result)
+
+
 def test_zha_brings_its_own_blocks(write):
     result = beltsim.run(write("zha.json", ZIGBEE["zha.json"]), TINY)
     assert result.scenario["protocol"]["preset"] == "zha"
@@ -375,6 +382,27 @@ def test_positions_are_joined_by_name_or_address(export, write):
     assert all(math.isfinite(x) for _, (x, _) in part.to_networkx().nodes(data="pos"))
     with pytest.raises(InputError, match="names no device"):
         beltsim.layout(write("other.csv", "id,x,y\na,0,0\nb,1,1\n"), {"layout.links": export})
+
+
+def test_a_drawings_points_are_joined_too(export, write):
+    points = [
+        {
+            "type": "Feature",
+            "properties": {"name": name.replace(" ", "\u00a0"), "ieeeAddr": address(k)},
+            "geometry": {"type": "Point", "coordinates": [10 * k, 0]},
+        }
+        for k, name in enumerate(NAMES)
+    ]
+    path = write("plan.json", json.dumps({"type": "FeatureCollection", "features": points}))
+    for links, length_m in (export, 30), (write("links.csv", "from,to\nSüd plug,gas\n"), 20):
+        layout = beltsim.layout(path, {"layout.links": links, "layout.units": "m"})
+        assert layout.tunnel_length_m == approx(length_m)
+
+
+def test_every_border_router_is_a_station(write):
+    path = write("thread.txt", MESHDIAG.replace("leader", "leader - br"))
+    assert beltsim.run(path, TINY).stations == [A0, A1]
+    assert list(beltsim.place(path, 1).stations) == [A0]
 
 
 def test_the_map_names_each_device(export):
