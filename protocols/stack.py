@@ -69,7 +69,7 @@ class Stack:
         return NetworkProfile()
 
     def longest_silence_ns(self, phy: Phy) -> int:
-        silence_ns: int = self.settings.longest_silence_ns
+        silence_ns: int = max(self.settings.longest_silence_ns, phy.duty_window_ns)
         return max(silence_ns, frames_ns(phy, _FEW_FRAMES))
 
     def rejoin_ns(self, down_ns: int) -> int | None:
@@ -99,10 +99,11 @@ class Stack:
 
     def notes(self, deployment: Deployment) -> Iterator[str]:
         """What a reader of its result must know: a limit of the model, or a value to enter."""
-        if self.uses_mac and deployment.phy.duty_cycle < 1:
+        if self.uses_mac and deployment.phy.duty_cycle < 1 and not deployment.phy.duty_window_ns:
             yield (
                 "The duty cycle is kept by a pause after each frame. European law counts it over "
-                "an hour, so a radio that saves up its airtime can be much quicker."
+                "an hour, which lets a small update be much quicker: "
+                'set radio.duty_window = "1 h".'
             )
 
     def prepared(self) -> Self:

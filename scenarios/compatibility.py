@@ -13,6 +13,8 @@ from scenarios.settings.radio import FIRST_ORDER, SX1262
 from scenarios.settings.rollout import COPIES
 from scenarios.settings.sections import Sections
 from simulator.campaign.rollout.settings import FARTHEST_FIRST
+from simulator.kernel.clock import SECOND
+from simulator.mac.airtime_budget import least_window_ns
 from simulator.mac.base import Mac
 from simulator.mac.registry import JOINING, MACS
 from simulator.network.formed.messages import LARGEST_BYTES
@@ -30,6 +32,7 @@ def paced_phy(scenario: Sections, traits: type[Stack]) -> Phy:
         phy,
         mac=str(mac.kind),
         duty_cycle=min(scenario.radio.duty_cycle, phy.region.most_duty_cycle if phy.region else 1),
+        duty_window_ns=scenario.radio.duty_window_ns if _has_duty_limit(scenario, traits) else 0,
         processing_ns=mac.processing_ns,
     )
     return replace(phy, least_period_ns=mac.least_period_ns(phy))
@@ -37,6 +40,26 @@ def paced_phy(scenario: Sections, traits: type[Stack]) -> Phy:
 
 def is_formed(scenario: Sections, traits: type[Stack]) -> bool:
     return scenario.routing.is_formed and traits.uses_mac
+
+
+def _has_duty_limit(scenario: Sections, traits: type[Stack]) -> bool:
+    """Whether a MAC has one to keep."""
+    region = chip_for(scenario.radio).region
+    most = min(scenario.radio.duty_cycle, region.most_duty_cycle if region else 1)
+    return traits.uses_mac and most < 1
+
+
+def _require_room_in_window(scenario: Sections, traits: type[Stack]) -> None:
+    if not scenario.radio.duty_window_ns or not _has_duty_limit(scenario, traits):
+        return
+    phy, mac = paced_phy(scenario, traits), scenario.mac
+    least_ns = least_window_ns(phy, mac.mac_type.longest_attempt_ns(phy, mac.settings_on(phy)))
+    if phy.duty_window_ns < least_ns:
+        raise KeyedError(
+            "radio.duty_window",
+            f"must be at least {-(-least_ns // SECOND):,} s at this duty cycle, to hold the "
+            'airtime of one attempt at a frame. European law has "1 h"',
+        )
 
 
 def mac_type(scenario: Sections, traits: type[Stack]) -> type[Mac]:
@@ -74,6 +97,7 @@ def require_compatible(scenario: Sections, traits: type[Stack]) -> None:
             f"the messages of RPL have up to {LARGEST_BYTES} B, but this radio's frames hold "
             f'{room_bytes} B. Try radio.profile = "nrf52840"',
         )
+    _require_room_in_window(scenario, traits)
     for index, fault in enumerate(scenario.faults):
         if fault.noise_dbm is not None and not scenario.radio.uses_power:
             raise KeyedError(
@@ -134,6 +158,8 @@ def _idle_in_radio(scenario: Sections, traits: type[Stack], name: str) -> Iterat
         "loss": frameless and f"{name} loses nothing",
         "burst": frameless and f"{name} loses nothing",
         "duty_cycle": frameless and f"{name} sends no frames",
+        "duty_window": not _has_duty_limit(scenario, traits)
+        and ("there is no duty_cycle" if traits.uses_mac else f"{name} does not use [mac]"),
         "hop_delay": not traits.relays and f"{name} does not relay",
         "clock_drift": frameless and f"{name} has no timers",
     }

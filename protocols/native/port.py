@@ -13,6 +13,7 @@ HEADER_VERSION: Final = 1
 BROADCAST: Final = -1
 TIMERS: Final = 32
 METADATA_BYTES: Final = 256
+MOST_FRAME_BYTES: Final = 256
 
 HANDLERS: Final = ("bs_on_boot", "bs_on_frame", "bs_on_sent", "bs_on_timer")
 ON_BOOT: Final = 0
@@ -58,7 +59,7 @@ LOADING: Final = -1
 NOBODY: Final = -1
 
 _FRAME_AT: Final = 17 * 8
-_BYTES_AT: Final = _FRAME_AT + 256
+_BYTES_AT: Final = _FRAME_AT + MOST_FRAME_BYTES
 _MOST_BYTES: Final = 4096
 
 # By size. Making a slice costs more than the copy.

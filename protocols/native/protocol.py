@@ -144,7 +144,7 @@ class Native(Protocol):
         if service == port.NOW:
             return node.now_ns
         if service == port.MAX_FRAME_SIZE:
-            return node.phy.max_message_bytes
+            return min(node.phy.max_message_bytes, port.MOST_FRAME_BYTES)
         if service == port.FRAME_PERIOD:
             return node.phy.frame_period_ns(port.movable(first))
         if service == port.METADATA_READ:
@@ -179,7 +179,7 @@ class Native(Protocol):
         return size == 0 or offset >= self.node.flash.image_bytes
 
     def _send(self, size: int, to: int, kind: int) -> None:
-        most_bytes = self.node.phy.max_message_bytes
+        most_bytes = min(self.node.phy.max_message_bytes, port.MOST_FRAME_BYTES)
         if not 0 <= size <= most_bytes:
             raise ProtocolError(f"sent a frame of {size} B, but this radio's hold {most_bytes} B")
         self._sends += 1

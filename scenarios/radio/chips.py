@@ -1,15 +1,24 @@
 """Radio chips and energy models. Figures marked "assumed" were not checked against a datasheet."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from scenarios.settings.radio import CUSTOM, FIRST_ORDER, PAPER, SX1262, RadioSettings
+from scenarios.settings.radio import (
+    CC1312,
+    CUSTOM,
+    FIRST_ORDER,
+    PAPER,
+    SUN_FSK,
+    SX1262,
+    RadioSettings,
+)
 from simulator.kernel.clock import MICROSECOND
 from simulator.phy import lora
 from simulator.phy.error_curves import ERROR_CURVES
-from simulator.phy.framing import Phy, ieee_802_15_4, lora_link, mica2
+from simulator.phy.framing import SUN_FSK_FRAME_BYTES, Phy, ieee_802_15_4, lora_link, mica2, sun_fsk
 from simulator.phy.links import Receiver
 from simulator.phy.regions import REGIONS, Region
 
@@ -34,6 +43,7 @@ class Chip:
     frequency_hz: float = 2.44e9
     bit_rate: float = 250_000.0
     framing: str = "802.15.4"
+    frame_bytes: int = SUN_FSK_FRAME_BYTES  # of 802.15.4g
     modulation: str = "o-qpsk"
     spreading_factor: int = 0  # 0 unless it is LoRa
     rejection_db: float = lora.CAPTURE_DB
@@ -44,6 +54,8 @@ class Chip:
     def phy(self) -> Phy:
         if self.spreading_factor:
             phy = lora_link(self.spreading_factor, self.wake_ns, self.bandwidth_hz)
+        elif self.framing == SUN_FSK:
+            phy = sun_fsk(self.bit_rate, self.wake_ns, self.frame_bytes)
         else:
             phy = (mica2 if self.framing == "mica2" else ieee_802_15_4)(self.bit_rate, self.wake_ns)
         return replace(phy, region=self.region)
@@ -128,6 +140,24 @@ CHIPS = {
         sensitivity_dbm=-100.0,
         noise_dbm=-105.0,
     ),
+    # From transcripts of TI's data sheets for the CC1312R and CC1312R7, at 868 MHz.
+    CC1312: Chip(
+        "TI CC1312R: 802.15.4g FSK at 50 kbit/s, on 868 or 915 MHz",
+        tx_levels=_levels([14, 10, 0], [24.9, 14.3, 8.0]),
+        rx_a=5.8e-3,
+        sleep_a=0.85e-6,
+        voltage_v=3.6,
+        wake_ns=1000 * MICROSECOND,  # this and the reading of flash are assumed
+        flash_read_j=0.001e-6,
+        flash_write_j=0.14e-6,
+        sensitivity_dbm=-107.0,  # where a tenth of the frames of 250 B are lost
+        noise_dbm=-117.7,  # which makes the error curve lose as many there
+        cca_threshold_dbm=-90.0,  # Contiki-NG's
+        frequency_hz=868e6,
+        bit_rate=50_000.0,
+        framing=SUN_FSK,
+        modulation="fsk",
+    ),
     # Currents from Semtech's driver, for the high-power amplifier with DC/DC.
     SX1262: Chip(
         "Semtech SX1262: LoRa, at spreading factors 7 to 12",
@@ -153,12 +183,25 @@ def chip_for(radio: RadioSettings) -> Chip:
         chip = replace(chip, region=region, frequency_hz=region.frequency_hz)
     if radio.profile == SX1262:
         chip = _as_lora(chip, radio.spreading_factor)
+    elif radio.profile == CC1312 and radio.bit_rate is not None:
+        chip = _with_bandwidth_for(chip, radio.bit_rate)
     elif radio.bit_rate is not None:
         chip = replace(chip, bit_rate=radio.bit_rate)
     chip = replace(chip, **{name: value for name, value in radio.chip if value is not None})
     if region is not None:
         chip = replace(chip, tx_levels=_up_to(chip.tx_levels, region.most_dbm))
     return chip
+
+
+def _with_bandwidth_for(chip: Chip, bit_rate: float) -> Chip:
+    """Assumed: the receiver's bandwidth, and so its noise, grows in step with the rate."""
+    extra_db = 10 * math.log10(bit_rate / chip.bit_rate)
+    return replace(
+        chip,
+        bit_rate=bit_rate,
+        sensitivity_dbm=chip.sensitivity_dbm + extra_db,
+        noise_dbm=chip.noise_dbm + extra_db,
+    )
 
 
 def _as_lora(chip: Chip, factor: int) -> Chip:

@@ -14,12 +14,14 @@ from scenarios.settings.base import (
     Level,
     Section,
     Share,
+    Size,
     choose,
     one_of,
     reads,
     writes,
 )
 from scenarios.settings.propagation import PropagationSettings
+from simulator.phy.framing import SUN_FSK_FRAME_BYTES, SUN_FSK_MOST_FRAME_BYTES
 from simulator.phy.regions import REGIONS
 from simulator.phy.registry import CHANNELS
 
@@ -27,8 +29,11 @@ PAPER = "paper"
 FIRST_ORDER = "first-order"
 CUSTOM = "custom"
 SX1262 = "sx1262"
-PROFILES = (PAPER, FIRST_ORDER, "cc2420", "cc1000", "nrf52840", SX1262, CUSTOM)
+CC1312 = "cc1312"
+PROFILES = (PAPER, FIRST_ORDER, "cc2420", "cc1000", "nrf52840", CC1312, SX1262, CUSTOM)
+SUN_FSK = "802.15.4g"
 
+_LEAST_FRAME_BYTES = 64
 _AT_2_4_GHZ = ("cc2420", "nrf52840")
 _CURRENT_KEYS = ("tx_levels", "rx_current", "listen_current", "voltage")
 
@@ -78,8 +83,16 @@ class ChipSettings(Section):
         description="A LoRa frame survives others that are this much weaker. Default: 6 dB.",
     )
     frequency_hz: Frequency | None = Field(None, alias="frequency", description="The carrier.")
-    framing: Annotated[str, one_of("802.15.4", "mica2")] | None = Field(
-        None, description="Frame format and backoff timing: `802.15.4` or `mica2`."
+    framing: Annotated[str, one_of("802.15.4", SUN_FSK, "mica2")] | None = Field(
+        None, description=f"Frame format and timing: `802.15.4`, `{SUN_FSK}` or `mica2`."
+    )
+    frame_bytes: (
+        Annotated[Size, Field(ge=_LEAST_FRAME_BYTES, le=SUN_FSK_MOST_FRAME_BYTES)] | None
+    ) = Field(
+        None,
+        alias="max_frame",
+        description=f"The longest frame of `{SUN_FSK}`, from its MAC header to its checksum. "
+        f"Default: {SUN_FSK_FRAME_BYTES} B.",
     )
     modulation: Annotated[str, one_of("o-qpsk", "fsk")] | None = Field(
         None, description="The bit error curve: `o-qpsk` or `fsk`."
@@ -121,7 +134,13 @@ class RadioSettings(Section):
     eps_amp: Amplifier = Field(1e-10, description="ε_amp, in `paper` and `first-order`.")
     e_elec: PerBit = Field(5e-8, description="E_elec, in `first-order`.")
     duty_cycle: Annotated[Share, Field(ge=1e-5)] = Field(
-        1.0, description="After sending for T, a node is silent for T × (1 / `duty_cycle` − 1)."
+        1.0, description="The share of the time for which a node may send."
+    )
+    duty_window_ns: Duration = Field(
+        0,
+        alias="duty_window",
+        description='`duty_cycle` is counted over this time: "1 h" in Europe. With 0, a node that '
+        "has sent for T is silent for T × (1 / `duty_cycle` − 1).",
     )
     clock_drift: Drift = Field(0.0, description="Each node's crystal is off by up to this much.")
     margin_db: Gain | None = Field(
@@ -164,6 +183,11 @@ class RadioSettings(Section):
         for key in ("framing", "modulation"):
             if key in given and self.profile == SX1262:
                 raise KeyedError(f"chip.{key}", f'"{SX1262}" is LoRa. Set profile = "{CUSTOM}"')
+        framing = given.get("framing", SUN_FSK if self.profile == CC1312 else None)
+        if "max_frame" in given and framing != SUN_FSK:
+            raise KeyedError(
+                "chip.max_frame", f'needs the frames of {SUN_FSK}. Set profile = "{CC1312}"'
+            )
         if "co_channel_rejection" in given and self.profile != SX1262:
             raise KeyedError("chip.co_channel_rejection", f'needs LoRa. Set profile = "{SX1262}"')
         return self

@@ -28,6 +28,7 @@ _RADIO_KEYS_OF_A_RUN = {
     "e_elec",
     "clock_drift",
     "duty_cycle",
+    "duty_window_ns",
 }
 _REMEMBERED = 32
 

@@ -22,6 +22,7 @@ from simulator.kernel.clock import Timer
 from simulator.kernel.errors import ProtocolError
 from simulator.kernel.layers import LinkUser, Port
 from simulator.kernel.message import BROADCAST, NETWORK, PROTOCOL, Message
+from simulator.mac.airtime_budget import AirtimeBudget
 from simulator.mac.settings import Access
 from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import Phy
@@ -76,6 +77,7 @@ class Mac(FrameHandler):
         "_airtime",
         "_asleep",
         "_awaiting_ack",
+        "_budget",
         "_channel",
         "_clock",
         "_committed",
@@ -131,6 +133,9 @@ class Mac(FrameHandler):
         self._sequence = -1
         self._awaiting_ack = False
         self._ready_ns = 0  # no attempt begins earlier
+        self._budget: AirtimeBudget | None = None
+        if phy.duty_window_ns:
+            self._budget = AirtimeBudget(phy, self.longest_attempt_ns(phy, access.settings))
 
         self._acking = False
         self._ack_to = BROADCAST
@@ -152,6 +157,11 @@ class Mac(FrameHandler):
     def least_period_ns(phy: Phy, settings: Any) -> int:
         """The least time from one broadcast to the next, where that is more than CSMA-CA's."""
         return 0
+
+    @staticmethod
+    def longest_attempt_ns(phy: Phy, settings: Any) -> int:
+        """The most airtime that one attempt at a frame can take."""
+        return phy.airtime_ns(phy.max_message_bytes)
 
     @staticmethod
     def faults(phy: Phy, settings: Any) -> dict[str, str]:
@@ -384,6 +394,9 @@ class Mac(FrameHandler):
         radio.pending = to != BROADCAST and self._pending_for(to, message)
         radio.enter(TX)
         self._channel.note_sent(radio, message)
+        self._stay_on_air(airtime_ns)
+
+    def _stay_on_air(self, airtime_ns: int) -> None:
         self._enter_air(airtime_ns)
         self._airtime.arm(airtime_ns)
 
@@ -392,8 +405,12 @@ class Mac(FrameHandler):
 
         Acknowledgements and repeats cannot wait, so their silence adds up for later.
         """
-        self._hold(in_ns)
-        self._ready_ns += airtime_ns + self._phy.silence_ns(airtime_ns)
+        if self._budget is None:
+            self._hold(in_ns)
+            self._ready_ns += airtime_ns + self._phy.silence_ns(airtime_ns)
+        else:
+            now_ns = self._clock.now_ns
+            self._hold(self._budget.spend(now_ns + in_ns, airtime_ns) - now_ns)
 
     def _sent(self) -> None:
         radio = self._radio
@@ -456,7 +473,9 @@ class Mac(FrameHandler):
     def _on_addressed(self, link: Link) -> None:
         sender = link.sender
         if not self._awaiting_ack and self._takes_from(sender):
-            self._acknowledge(sender)
+            budget = self._budget
+            if budget is None or budget.allows_ack(self._clock.now_ns, self._phy.ack_ns()):
+                self._acknowledge(sender)
             if not self._is_repeat(sender):
                 self._ports[sender.port].on_received(sender, link.power_mw)
 

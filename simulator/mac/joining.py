@@ -13,7 +13,7 @@ from simulator.kernel.clock import SECOND, Timekeeper, Timer, cancel_all, contin
 from simulator.kernel.layers import Port
 from simulator.kernel.message import BROADCAST, SYNC, Message
 from simulator.mac.base import Mac, Upkeep
-from simulator.mac.schedules import ASLEEP, TX_OFFSET_NS, schedule_for
+from simulator.mac.schedules import ASLEEP, schedule_for
 from simulator.mac.settings import Access
 from simulator.mac.tsch import Tsch
 from simulator.phy.channel import ChannelModel
@@ -270,7 +270,7 @@ class JoiningTsch(Tsch):
         from_ns: i64 = max(self._clock.now_ns, self._ready_ns, self._beacon_due_ns)
         slot: i64 = self._schedule.beacon_slot(from_ns // self._slot_ns + 1)
         idle = self._schedule.listening_offset(slot) == ASLEEP
-        self._beacon_cell.arm(slot * self._slot_ns + (TX_OFFSET_NS if idle else 0) - now_ns)
+        self._beacon_cell.arm(slot * self._slot_ns + (self._tx_offset_ns if idle else 0) - now_ns)
 
     def on_timer(self, timer: Timer) -> None:
         if timer is self._beacon_cell:

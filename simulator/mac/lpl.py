@@ -103,6 +103,11 @@ class Lpl(TrainMac):
         return sense_ns(phy) + copies_ns + phy.silence_ns(copies_ns) + phy.processing_ns
 
     @staticmethod
+    def longest_attempt_ns(phy: Phy, settings: Any) -> int:
+        interval_ns: int = settings.check_interval_ns
+        return interval_ns + 2 * longest_copy_ns(phy)
+
+    @staticmethod
     def faults(phy: Phy, settings: Any) -> dict[str, str]:
         least_ms = -(-(check_ns(phy) + longest_copy_ns(phy)) // MILLISECOND)
         if settings.check_interval_ns >= least_ms * MILLISECOND:
@@ -177,12 +182,10 @@ class Lpl(TrainMac):
         self._sensing = False
         quiet = radio.state == LISTEN and self._channel.clear(radio, now_ns - self._sense_ns)
         if quiet and now_ns >= self._ready_ns:
-            self._repeating = True
             span_ns = self._interval_ns
             if self._knows_check():
                 span_ns = min(span_ns, (_GUARD_COPIES + 1) * self._copy_ns)
-            self._last_copy_ns = now_ns + self._phy.turnaround_ns + span_ns
-            self._commit(self._phy.turnaround_ns)
+            self._repeat(span_ns)
         elif self._backoffs < MAC_MAX_CSMA_BACKOFFS:
             self._backoffs += 1
             self._back_off(self._backoffs)

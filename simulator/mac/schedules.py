@@ -10,12 +10,8 @@ from simulator.kernel.message import BROADCAST
 from simulator.mac.settings import TschSettings
 from simulator.phy.framing import Phy
 
-# The default timeslot template of IEEE 802.15.4.
+# From the default timeslot template of IEEE 802.15.4.
 SLOT_NS: Final = 10 * MILLISECOND
-TX_OFFSET_NS: Final = 2120 * MICROSECOND
-RX_OFFSET_NS: Final = 1020 * MICROSECOND
-RX_WAIT_NS: Final = 2200 * MICROSECOND
-ACK_DELAY_NS: Final = 1000 * MICROSECOND
 ACK_GRACE_NS: Final = 200 * MICROSECOND
 
 # The slotframes of Contiki-NG's Orchestra. They are primes, so that no two cells clash every time.
@@ -28,16 +24,19 @@ ASLEEP: Final = -1  # in place of a channel offset
 
 def slot_ns(phy: Phy) -> int:
     """10 ms, or as many more as a slower radio needs for its longest frame."""
-    frames_ns = phy.airtime_ns(phy.max_message_bytes) + phy.ack_ns()
-    needed_ns = TX_OFFSET_NS + frames_ns + ACK_DELAY_NS + ACK_GRACE_NS
-    return max(SLOT_NS, (needed_ns // MILLISECOND + 1) * MILLISECOND)
+    times = phy.timeslot
+    frames_ns = phy.airtime_ns(phy.max_message_bytes) + max(phy.ack_ns(), times.ack_room_ns)
+    needed_ns = times.tx_offset_ns + frames_ns + times.ack_delay_ns + ACK_GRACE_NS
+    return max(SLOT_NS, (needed_ns // times.step_ns + 1) * times.step_ns)
 
 
 class Schedule(IdleListening):
     """Slots are numbered from time 0. A cell is one slot in each slotframe, on a channel offset."""
 
-    def __init__(self, slot_length_ns: int) -> None:
-        self._slot_ns: i64 = slot_length_ns
+    def __init__(self, phy: Phy) -> None:
+        self._slot_ns: i64 = slot_ns(phy)
+        self._rx_offset_ns: i64 = phy.timeslot.rx_offset_ns
+        self._rx_wait_ns: i64 = phy.timeslot.rx_wait_ns
 
     def slotframe_to(self, address: int) -> int:
         """The slots from one cell for frames to `address` until the next."""
@@ -64,18 +63,18 @@ class Schedule(IdleListening):
     def listened_ns(self, until_ns: int) -> int:
         time_ns: i64 = until_ns
         slot = time_ns // self._slot_ns
-        total_ns = self.listening_slots(slot) * RX_WAIT_NS
-        into_ns = time_ns - slot * self._slot_ns - RX_OFFSET_NS
+        total_ns = self.listening_slots(slot) * self._rx_wait_ns
+        into_ns = time_ns - slot * self._slot_ns - self._rx_offset_ns
         if into_ns > 0 and self.listening_offset(slot) != ASLEEP:
-            total_ns += into_ns if into_ns < RX_WAIT_NS else RX_WAIT_NS
+            total_ns += into_ns if into_ns < self._rx_wait_ns else self._rx_wait_ns
         return total_ns
 
 
 class Minimal(Schedule):
     """RFC 8180: one cell, which all share."""
 
-    def __init__(self, slot_length_ns: int, slotframe: int) -> None:
-        super().__init__(slot_length_ns)
+    def __init__(self, phy: Phy, slotframe: int) -> None:
+        super().__init__(phy)
         self._slotframe: i64 = slotframe
 
     def slotframe_to(self, address: int) -> int:
@@ -97,8 +96,8 @@ class Minimal(Schedule):
 class Orchestra(Schedule):
     """Cells for beacons, broadcasts and frames to this node. In a clash the earlier wins."""
 
-    def __init__(self, slot_length_ns: int, address: int, channels: int, source: int) -> None:
-        super().__init__(slot_length_ns)
+    def __init__(self, phy: Phy, address: int, channels: int, source: int) -> None:
+        super().__init__(phy)
         self._unicast_offsets = max(1, channels - 2)
         self._own_offset = self.offset_to(address)
         self._own_beacon: i64 = address % _BEACONS
@@ -154,10 +153,8 @@ def schedule_for(
 ) -> Schedule:
     """Without a time `source`, its own cell for beacons stands in for that of one."""
     if settings.schedule == "orchestra":
-        return Orchestra(
-            slot_ns(phy), address, len(settings.hopping), address if source is None else source
-        )
-    return Minimal(slot_ns(phy), settings.slotframe)
+        return Orchestra(phy, address, len(settings.hopping), address if source is None else source)
+    return Minimal(phy, settings.slotframe)
 
 
 def _count(before_slot: i64, first_slot: i64, length: i64) -> i64:

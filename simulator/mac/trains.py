@@ -36,6 +36,7 @@ class TrainMac(Mac):
         self._repeating = False
         self._copy_began_ns = 0
         self._copy_airtime_ns = 0
+        self._first_copy_ns = 0
         self._last_copy_ns = 0
         self._count = Count()  # the channel's, of the frames of this kind
 
@@ -78,6 +79,13 @@ class TrainMac(Mac):
 
     # Copy by copy
 
+    def _repeat(self, span_ns: int) -> None:
+        """Turn round, and send copies until one begins this long after the first, or later."""
+        self._repeating = True
+        self._first_copy_ns = self._clock.now_ns + self._phy.turnaround_ns
+        self._last_copy_ns = self._first_copy_ns + span_ns
+        self._commit(self._phy.turnaround_ns)
+
     def boot(self) -> None:
         if self._is_skipped_over():
             self._radio.enter(OFF)  # as the copies so far have found it
@@ -99,16 +107,22 @@ class TrainMac(Mac):
         else:
             super().on_timer(timer)
 
-    def _enter_air(self, airtime_ns: int) -> None:
+    def _stay_on_air(self, airtime_ns: int) -> None:
         radio, now_ns = self._radio, self._clock.now_ns
         for link in radio.links:
             if link.receiver.state != TURNAROUND:  # a broadcast's gap is as deaf as its copy
                 link.receiver.catch_up()
-        super()._enter_air(airtime_ns)
-        if not self._acking:
-            self._copy_began_ns, self._copy_airtime_ns = now_ns, airtime_ns
+        if self._acking:
+            super()._stay_on_air(airtime_ns)
+            return
+        if now_ns == self._first_copy_ns:
+            self._copy_airtime_ns = airtime_ns
             self._count = self._channel.count_of(radio.message)
-            self._channel.announce(radio, now_ns + airtime_ns + self._gap_ns)
+            if self._skips_first_copy():
+                return
+        self._copy_began_ns = now_ns
+        super()._stay_on_air(airtime_ns)
+        self._channel.announce(radio, now_ns + airtime_ns + self._gap_ns)
 
     def _end_copy(self) -> None:
         woken, woken_ns = self._woken, self._woken_ns
@@ -126,15 +140,29 @@ class TrainMac(Mac):
         radio = self._radio
         if self._to == BROADCAST:
             radio.enter(TURNAROUND)
-        watched = self._channel.observer is not None or radio.on_change is not None
-        if watched or not self._skip():
+        if not self._skip():
             self._next_copy.arm(self._gap_ns)
 
     # Skipping
 
+    def _skips_first_copy(self) -> bool:
+        """It has been counted, so that is taken back, as if a gap before it were ending now."""
+        radio = self._radio
+        if self._to != BROADCAST or self._port > NETWORK or self._phy.duty_cycle < 1.0:
+            return False
+        self._copy_began_ns = self._first_copy_ns - self._copy_airtime_ns - self._gap_ns
+        if not self._skip():
+            return False
+        radio.frames_sent -= 1
+        self._count.frames -= 1
+        radio.enter(TURNAROUND)
+        return True
+
     def _skip(self) -> bool:
         """Go on to the next copy that a neighbour notices, or to the last, if nothing is awake."""
         radio, last_ns = self._radio, self._last_copy_ns
+        if self._channel.observer is not None or radio.on_change is not None:
+            return False
         if self._copy_began_ns >= last_ns or (self._to != BROADCAST and radio.signals):
             return False
         if radio.links is not self._links:
@@ -155,20 +183,21 @@ class TrainMac(Mac):
                 elif check_ns < second_ns:
                     second_ns = check_ns
 
+        ended_in_ns = next_ns - self._gap_ns - self._clock.now_ns
         unchecked = (first_ns - next_ns) // period_ns
         checked_ns = next_ns + unchecked * period_ns  # when the copy that it finds begins
         alone = checked_ns < first_ns and second_ns >= checked_ns + 2 * period_ns
         if checked_ns - period_ns >= last_ns:
             self._skipped = (last_ns - self._copy_began_ns + period_ns - 1) // period_ns
-            self._airtime.arm(self._skipped * period_ns)
+            self._airtime.arm(ended_in_ns + self._skipped * period_ns)
         elif checked_ns < last_ns and alone and self._may_wake(first):
             self._skipped, self._woken_ns = unchecked + 2, first_ns
             self._woken = woken = self._reached[first]
             woken._radio.behind = self
-            self._airtime.arm(self._skipped * period_ns)
+            self._airtime.arm(ended_in_ns + self._skipped * period_ns)
         elif unchecked:
             self._skipped = unchecked
-            self._next_copy.arm(self._gap_ns + unchecked * period_ns)
+            self._next_copy.arm(checked_ns - self._clock.now_ns)
         else:
             return False
         radio.behind = self
@@ -235,7 +264,8 @@ class TrainMac(Mac):
         period_ns = airtime_ns + self._gap_ns
         begun = (now_ns - self._copy_began_ns) // period_ns
         into_ns = (now_ns - self._copy_began_ns) % period_ns
-        if not into_ns and not (channel.turn_ns == now_ns and channel.turn > self._radio.index):
+        had_turn = channel.turn_ns == now_ns and channel.turn > self._radio.index
+        if not (into_ns or had_turn or now_ns == self._first_copy_ns):
             begun, into_ns = begun - 1, period_ns  # its turn in this instant is yet to come
         woken, woken_ns = self._woken, self._woken_ns
         if into_ns < airtime_ns or (begun == self._skipped and self._airtime.running):

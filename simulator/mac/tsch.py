@@ -11,14 +11,7 @@ from simulator.hardware.device import Device
 from simulator.hardware.radio import LISTEN, SLEEP, TURNAROUND, Radio
 from simulator.kernel.message import BROADCAST
 from simulator.mac.base import Mac
-from simulator.mac.schedules import (
-    ACK_DELAY_NS,
-    ACK_GRACE_NS,
-    ASLEEP,
-    TX_OFFSET_NS,
-    schedule_for,
-    slot_ns,
-)
+from simulator.mac.schedules import ACK_GRACE_NS, ASLEEP, schedule_for, slot_ns
 from simulator.mac.settings import Access, TschSettings
 from simulator.phy.channel import ChannelModel
 from simulator.phy.framing import Phy
@@ -37,7 +30,8 @@ class Tsch(Mac):
         self, device: Device, channel: ChannelModel, phy: Phy, access: Access, random: Random
     ) -> None:
         super().__init__(device, channel, phy, access, random)
-        self._ack_delay_ns = ACK_DELAY_NS
+        self._ack_delay_ns = phy.timeslot.ack_delay_ns
+        self._tx_offset_ns = phy.timeslot.tx_offset_ns
         self._slot_ns = slot_ns(phy)
         settings = access.settings
         assert isinstance(settings, TschSettings)
@@ -51,7 +45,8 @@ class Tsch(Mac):
     def least_period_ns(phy: Phy, settings: Any) -> int:
         cycle_ns = schedule_for(phy, settings, 0).slotframe_to(BROADCAST) * slot_ns(phy)
         airtime_ns = phy.airtime_ns(phy.max_message_bytes)
-        busy_ns = TX_OFFSET_NS + airtime_ns + max(phy.silence_ns(airtime_ns), phy.processing_ns)
+        pause_ns = max(phy.silence_ns(airtime_ns), phy.processing_ns)
+        busy_ns = phy.timeslot.tx_offset_ns + airtime_ns + pause_ns
         return -(-busy_ns // cycle_ns) * cycle_ns
 
     @staticmethod
@@ -94,7 +89,7 @@ class Tsch(Mac):
         """The slot begins now, and its frame a little later."""
         self._tune_to(offset)
         self._radio.follow(None)
-        self._switch.arm(TX_OFFSET_NS)
+        self._switch.arm(self._tx_offset_ns)
 
     def _tune_to(self, offset: int) -> None:
         self._sending_slot = slot = self._clock.now_ns // self._slot_ns
@@ -111,7 +106,7 @@ class Tsch(Mac):
             self._end_slot()
             self._finish(True)
         else:
-            self._timer.arm(ACK_DELAY_NS + self._phy.ack_ns() + ACK_GRACE_NS)
+            self._timer.arm(self._ack_delay_ns + self._phy.ack_ns() + ACK_GRACE_NS)
 
     def _on_ack(self, sender: Radio) -> None:
         self._timer.cancel()

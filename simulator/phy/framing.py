@@ -1,9 +1,9 @@
 """Frame sizes and channel-access timing of a radio."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Final
 
-from simulator.kernel.clock import SECOND
+from simulator.kernel.clock import MICROSECOND, MILLISECOND, SECOND
 from simulator.phy import lora
 from simulator.phy.regions import Region
 
@@ -15,6 +15,22 @@ MAC_MIN_BE: Final = 3
 MAC_MAX_BE: Final = 5
 MAC_MAX_CSMA_BACKOFFS: Final = 4
 _MAX_SIFS_MESSAGE_BYTES: Final = 18 - 11 - DISPATCH_BYTES  # aMaxSIFSFrameSize less the MAC's part
+
+SUN_FSK_FRAME_BYTES: Final = 255  # assumed, as the default
+SUN_FSK_MOST_FRAME_BYTES: Final = 2047  # the PHY header has 11 bits for the length
+_SUN_FSK_ACK_ROOM_BYTES: Final = 62  # in a slot: Contiki-NG's 10 ms at 50 kbit/s
+
+
+@dataclass(frozen=True, slots=True)
+class Timeslot:
+    """The times within a slot of TSCH. The defaults are the template of IEEE 802.15.4."""
+
+    tx_offset_ns: int = 2120 * MICROSECOND
+    rx_offset_ns: int = 1020 * MICROSECOND
+    rx_wait_ns: int = 2200 * MICROSECOND
+    ack_delay_ns: int = 1000 * MICROSECOND
+    ack_room_ns: int = 0  # if more than the acknowledgement's airtime
+    step_ns: int = MILLISECOND  # a slot's length is a multiple of this
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +54,8 @@ class Phy:
     processing_ns: int = 0
     bandwidth_hz: int = lora.BANDWIDTH_HZ  # of LoRa
     region: Region | None = None
+    duty_window_ns: int = 0  # over which the duty cycle is counted; 0 for a pause after each frame
+    timeslot: Timeslot = field(default_factory=Timeslot)
 
     def airtime_ns(self, message_bytes: int) -> int:
         if self.spreading_factor:
@@ -57,8 +75,8 @@ class Phy:
         return self.backoff_period_ns + self.turnaround_ns + self.ack_ns()
 
     def silence_ns(self, airtime_ns: int) -> int:
-        """What the duty-cycle limit asks for, after sending for that long."""
-        return round(airtime_ns * (1 / self.duty_cycle - 1))
+        """What the duty-cycle limit asks for at once, after sending for that long."""
+        return 0 if self.duty_window_ns else round(airtime_ns * (1 / self.duty_cycle - 1))
 
     def frame_period_ns(self, message_bytes: int) -> int:
         """Mean time from one broadcast to the next, sent back to back on a clear channel."""
@@ -90,6 +108,38 @@ def ieee_802_15_4(bit_rate: float = 250_000, wake_ns: int = 0) -> Phy:
         lifs_ns=40 * symbol_ns,
         wake_ns=wake_ns,
         ack_saving_bytes=6 + DISPATCH_BYTES,  # it has no PAN and no addresses
+    )
+
+
+def sun_fsk(
+    bit_rate: float = 50_000, wake_ns: int = 0, frame_bytes: int = SUN_FSK_FRAME_BYTES
+) -> Phy:
+    """IEEE 802.15.4g with one bit a symbol, framed and slotted as by Contiki-NG on a CC13xx.
+
+    `frame_bytes` is the most that follows the PHY header.
+    """
+    symbol_ns, byte_ns = round(SECOND / bit_rate), round(8 * SECOND / bit_rate)
+    mac_bytes = 9 + 4 + DISPATCH_BYTES  # MAC header, FCS
+    return Phy(
+        bit_rate=bit_rate,
+        byte_ns=byte_ns,
+        overhead_bytes=4 + 2 + 2 + mac_bytes,  # preamble, delimiter, PHY header
+        max_message_bytes=frame_bytes - mac_bytes,
+        backoff_period_ns=MILLISECOND + 8 * symbol_ns,
+        cca_ns=8 * symbol_ns,
+        turnaround_ns=MILLISECOND,
+        sifs_ns=12 * symbol_ns,  # this and the next are assumed: the symbols of 2.4 GHz
+        lifs_ns=40 * symbol_ns,
+        wake_ns=wake_ns,
+        ack_saving_bytes=6 + DISPATCH_BYTES,
+        timeslot=Timeslot(
+            tx_offset_ns=3800 * MICROSECOND,
+            rx_offset_ns=2300 * MICROSECOND,
+            rx_wait_ns=3 * MILLISECOND,
+            ack_delay_ns=3 * MILLISECOND,
+            ack_room_ns=_SUN_FSK_ACK_ROOM_BYTES * byte_ns,
+            step_ns=5 * MILLISECOND,
+        ),
     )
 
 

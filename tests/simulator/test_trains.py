@@ -28,6 +28,7 @@ CASES = {
     "long frames": {"protocol.payload": "100 B", "radio.loss": 0.3, "image.size": "1 KiB"},
     "a protocol that sleeps": {"protocol.name": "mnp"},
     "duty cycle": {"radio.duty_cycle": 0.3, "traffic.interval": "5 s"},
+    "duty window": {"radio.duty_cycle": 0.1, "radio.duty_window": "2 s", "traffic.interval": "5 s"},
     "flat batteries": {"battery.capacity": "0.03 J"},
     "mule": {"protocol.tau_high": "2 s", **MULE},
     "formed": {"routing.kind": "formed", "traffic.interval": "5 s"},
