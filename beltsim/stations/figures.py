@@ -11,7 +11,7 @@ from beltsim.output.figures.maps import draw_routes, mark_mules, new_map
 from beltsim.output.quantities import quantity
 from beltsim.stations.record import PlacementRecord
 from beltsim.stations.text import distance_unit
-from placement import BALANCED, Placement
+from placement import Placement
 from scenarios.layouts import Network
 from scenarios.layouts.graphs import Integers
 from scenarios.site.cache import Site
@@ -25,7 +25,7 @@ def territory_map(result: PlacementRecord, site: Site) -> Figure:
     bound = quantity(result.lower_bound, distance_unit(result))
     quality = "the least" if result.lower_bound >= result.radius else f"bound {bound}"
     title = f"{counted(len(result.stations), 'station')}, {how}: radius {radius} ({quality})"
-    if result.method == BALANCED:
+    if placed.by_load:
         title = (
             f"{title.split(':')[0]}: at most {counted(result.load, 'node')} each, radius {radius}"
         )

@@ -56,9 +56,13 @@ campaigns = st.fixed_dictionaries(
 )
 
 
-def simulated(keys):
+def assume_the_frames_fit(keys):
     is_routed = ON_ANY_MAC[keys["protocol"]].routed or "kind" in keys["routing"]
     assume(keys["radio__profile"] != "cc1000" or not is_routed)
+
+
+def simulated(keys):
+    assume_the_frames_fit(keys)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", InputWarning)
         campaign = build_campaign(scenario(**keys))

@@ -9,7 +9,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from pytest import approx
 
 import beltsim
@@ -17,8 +17,8 @@ from beltsim.campaigns.traces import TRACE_FILES, Traces, open_traces
 from scenarios.campaign import build_campaign
 from simulator.campaign.accounts import ENERGY_STATES, TIME_STATES
 from simulator.kernel.clock import SECOND
-from tests.campaigns import ON_ANY_MAC, PASSING_FAULTS, scenario
-from tests.simulator.test_invariants import MACS, campaigns
+from tests.campaigns import PASSING_FAULTS, scenario
+from tests.simulator.test_invariants import MACS, assume_the_frames_fit, campaigns
 
 pytestmark = pytest.mark.filterwarnings("ignore::beltsim.InputWarning")
 
@@ -83,7 +83,7 @@ def check_traces(given_scenario):
 @settings(max_examples=5)
 @given(keys=campaigns)
 def test_on_every_mac_the_traces_cover_all_time_once_and_add_up(mac, keys):
-    assume(keys["radio__profile"] != "cc1000" or not ON_ANY_MAC[keys["protocol"]].routed)
+    assume_the_frames_fit(keys)
     check_traces(scenario(**keys | {"mac": mac, "time_limit": "8 s"}))
 
 

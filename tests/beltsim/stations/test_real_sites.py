@@ -241,5 +241,5 @@ def test_run_says_when_other_sites_would_do_much_better():
 def test_compare_shows_hops_beside_time():
     source = scenario(nodes=9, protocol="ideal")
     study = beltsim.compare(source, placement="at,optimal", replications=1, jobs=1)
-    header, fixed, best = (row.split() for row in repr(study).splitlines() if "  " in row)
-    assert header.index("Hops") + 1 == header.index("Time") and (fixed[5], best[5]) == ("8", "4")
+    header, best, fixed = (row.split() for row in repr(study).splitlines() if "  " in row)
+    assert header.index("Hops") + 1 == header.index("Median") and (fixed[5], best[5]) == ("8", "4")
