@@ -11,7 +11,7 @@ from simulator.phy.framing import Phy
 
 _LEAST_WAIT_NS = 2 * SECOND
 _FRAMES_A_HOP = 4  # there and back, and as many again for retries
-_BACKOFF_FRAMES = 16  # that a sleeping MAC may wait before a retry
+_BACKOFF_FRAMES = 32  # that a sleeping MAC may wait before a retry
 
 
 class Management:

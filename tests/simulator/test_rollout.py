@@ -228,6 +228,14 @@ def test_what_holds_under_loss_and_faults(protocol, order, effect, loss, bad_sha
     check_invariants(protocol, order, effect, loss, bad_share, seed)
 
 
+@pytest.mark.parametrize("mac", ["lpl", "tsch"])
+def test_a_sleeping_macs_last_retries_end_within_the_window(mac):
+    keys = {"rollout__windows": ["0:00-0:02", "0:04-0:06"], "time_limit": "8 min"}
+    frames = ImageFrames()
+    outcome("line", 3, "64 KiB", "thread", observer=frames, mac__kind=mac, radio__loss=0.4, **keys)
+    assert {time_ns // (120 * SECOND) for time_ns in frames.times_ns} == {0, 2}
+
+
 def check_invariants(protocol, order, effect, loss, bad_share, seed, **keys):
     rollout = {"install": "4 s", "verify": "1 s", "confirm": "40 s", "activate": order}
     rollout |= {"bad_share": bad_share, "waves": [{"count": 2, "soak": "1 min"}]}

@@ -8,7 +8,7 @@ from simulator.kernel.clock import Clock, Timer
 from simulator.kernel.timetable import Timetable
 
 _WINDOWS_LOOKED_AT: Final = 50  # to find the longest
-_MOST_DRAIN_SHARE: Final = 0.1  # of a window
+_MOST_DRAIN_SHARE: Final = 0.5  # of a window
 
 
 class Windows:
