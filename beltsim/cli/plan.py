@@ -42,6 +42,13 @@ def command(
     confidence: Annotated[
         str, typer.Option(metavar="SHARE", help="How many of all campaigns must succeed.")
     ] = "90%",
+    uncertain: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=LOW..HIGH",
+            help="A range that the plan must hold over, such as radio.loss=0..0.2. Repeatable.",
+        ),
+    ] = None,
     protocol: study_options.ProtocolOption = None,
     radius: Annotated[
         list[str] | None,
@@ -88,6 +95,7 @@ def command(
                 max_gap=max_gap,
                 max_silence=max_silence,
                 confidence=confidence,
+                uncertain=uncertain,
                 protocol=study_options.joined(protocol),
                 radius=study_options.joined(radius),
                 placement=study_options.joined(placement),

@@ -56,6 +56,8 @@ def _radio(plan: PlanRecord) -> str:
     in_use = plan.details.radio or RadioInUse(plan.radius_m, None, None)
     reach = f" {words}, and" if (words := reach_and_power(in_use, plan.radius_m)) else ""
     loss = f"lose {percent(radio['loss'])} of frames" if radio["loss"] else "lose no frame"
+    if ends := plan.uncertain.get("radio.loss"):
+        loss = f"lose from {percent(ends[0])} to {percent(ends[1])} of frames"
     causes = "collisions" if radio["channel"] == "disk" else "interference and weak signals"
     if plan.radius_m is None:
         causes = f"any loss that the layout gives a link, and {causes}"

@@ -8,6 +8,7 @@ import numpy as np
 
 from beltsim.execution.runner import CampaignBuilder
 from beltsim.execution.runs import is_exact
+from beltsim.plans.ranges import expected, with_fewest_links
 from beltsim.plans.unserved import misses_allowed, unserved
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
@@ -37,6 +38,7 @@ class Candidate:
     is_exact: bool  # whether all its runs are the same
     existing: tuple[str, ...] = ()  # the stations that need no installing
     what_if: str | None = None  # how it differs from one of the search: a dead station or a setting
+    case: str | None = None  # the point of its ranges at which it is simulated
 
     @property
     def stations(self) -> list[str]:
@@ -66,7 +68,8 @@ class Family:
         max_stations: int | None,
         deadline_ns: int,
     ) -> None:
-        self._scenario = scenario
+        self.expected = expected(scenario)  # what its plan gives the keys that have a range
+        self._scenario = scenario = with_fewest_links(scenario, builder.sites)
         self._builder = builder
         self._made: dict[int, Candidate] = {}
         # A relay that dies later may have done its work, so fewer stations get their chance too.

@@ -1,6 +1,7 @@
 """What more stations buy, and where a plan puts them."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
@@ -55,6 +56,28 @@ def station_map(plan: PlanRecord, ax: Axes | None = None) -> Figure:
     chart.nodes()
     chart.stations(plan.details.nodes, plan.stations)
     panels.add_legend(figure, ax)
+    return figure
+
+
+def tornado(plan: PlanRecord) -> Figure:
+    """The median time at both ends of each range, with the key that matters most on top."""
+    effects, deadline_s = plan.details.sensitivity, plan.details.goal.deadline_s
+    times_s = np.array([(each.low_time_s, each.high_time_s) for each in effects], float)
+    unfinished_s = 1.2 * np.nanmax([deadline_s, *times_s.ravel()])
+    scale = replace(Scale.fitting(TIME, [unfinished_s], AS_IT_COMES), title="Median time")
+    figure, axes = AS_IT_COMES.chart(scale.label, "", height_in=1.5 + 0.35 * len(effects), grid="x")
+    x, y = np.nan_to_num(times_s, nan=unfinished_s) / scale.worth, np.arange(len(effects))
+    axes.hlines(y, *x.T, color=style.MUTED, linewidth=2)
+    for end, name in enumerate(("Low end", "High end")):
+        axes.plot(x[:, end], y, style.marker_of(end), color=style.colour_of(end), label=name)
+    for row in np.flatnonzero(np.isnan(times_s).any(axis=1)).tolist():
+        place = unfinished_s / scale.worth, row
+        axes.annotate("unfinished", place, (4, 6), textcoords="offset points", ha="right")
+    axes.axvline(deadline_s / scale.worth, color=style.INK, ls="--", lw=1, label="Deadline")
+    axes.set_yticks(y, [style.plain(each.key, 40) for each in effects])
+    axes.set_ylim(len(effects) - 0.4, -0.6)
+    scale.apply(axes, "x")
+    AS_IT_COMES.add_legend(figure)
     return figure
 
 

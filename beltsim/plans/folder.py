@@ -14,6 +14,8 @@ from beltsim.plans.record import (
     ORDER,
     SETTINGS,
     Cure,
+    DefaultRadio,
+    KeyEffect,
     PlanDetails,
     PlanRecord,
     SheetLine,
@@ -75,6 +77,9 @@ def read_plan(folder: Path, saved: Mapping[str, Any]) -> PlanRecord:
         radio=RadioInUse(**saved["radio"]) if saved.get("radio") else None,
         supply=Supply(**saved["supply"]) if saved.get("supply") else None,
         run_sheet=[SheetLine(**line) for line in saved.get("run_sheet", ())],
+        sensitivity=[KeyEffect(**each) for each in saved.get("sensitivity", ())],
+        worst_cases=saved.get("worst_cases", ()),
+        default_radio=DefaultRadio(**radio) if (radio := saved.get("default_radio")) else None,
         worst_extra_j=(saved.get("worst_battery") or {}).get("extra_energy_j"),
     )
     return PlanRecord(**common_fields(saved), details=details)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from beltsim.output.html.blocks import (
     Badge,
+    Block,
     Bullets,
     Chart,
     Section,
@@ -15,7 +16,8 @@ from beltsim.output.html.blocks import (
 from beltsim.output.html.page import Page
 from beltsim.output.quantities import duration, joules, percent, quantity
 from beltsim.plans.assumptions import assumed, unchecked
-from beltsim.plans.figures import station_map, trade_off
+from beltsim.plans.doubt_text import EFFECTS_NOTE, effects_table
+from beltsim.plans.figures import station_map, tornado, trade_off
 from beltsim.plans.record import (
     CONFIRMED,
     MISSED,
@@ -69,6 +71,7 @@ def plan_page(plan: PlanRecord) -> Page:
             replace(_sites(plan), tall=bool(setbacks)),
             Section("What was assumed", limits, half=True),
             *setbacks,
+            *_sensitivity(plan),
             *_run_sheet(plan),
             *_trade_offs(plan),
             *_relays(plan),
@@ -76,6 +79,13 @@ def plan_page(plan: PlanRecord) -> Page:
             provenance(plan.scenario, plan.seed, plan.version, f"beltsim run {PLAN_FILE}"),
         ],
     )
+
+
+def _sensitivity(plan: PlanRecord) -> list[Section]:
+    if not (table := effects_table(plan)):
+        return []
+    blocks: list[Block] = [Table(table[0], table[1:], EFFECTS_NOTE), Chart(tornado(plan))]
+    return [Section("What to measure first", blocks)]
 
 
 def _run_sheet(plan: PlanRecord) -> list[Section]:

@@ -17,15 +17,17 @@ from beltsim.execution.runs import Label, Run
 from beltsim.output.folder import Folder
 from beltsim.plans.candidates import Candidate, Family
 from beltsim.plans.cures import tried_cure
+from beltsim.plans.default_radio import default_radio, with_worse_links
 from beltsim.plans.folder import holds_tested_plan, write_plan
 from beltsim.plans.goal import Goal, took_s
 from beltsim.plans.losses import critical_relays, losses_by_links, simulated, worth_a_run
 from beltsim.plans.objective import with_suited_objective
+from beltsim.plans.ranges import Uncertain, keeping_ranges, read_ranges, require_ends_to_run
 from beltsim.plans.record import CONFIRMED, PlanDetails, StationLoss, Trial
 from beltsim.plans.result import Plan, PlanInterrupted
 from beltsim.plans.run_sheet import run_sheet
 from beltsim.plans.search import Search
-from beltsim.plans.trials import TrialRunner
+from beltsim.plans.worst_case import Findings, WorstCaseRunner
 from beltsim.studies.arguments import (
     Methods,
     Protocols,
@@ -75,6 +77,7 @@ def plan(
     max_gap: str | None = None,
     max_silence: str | None = None,
     confidence: float | str = 0.9,
+    uncertain: Uncertain | None = None,
     protocol: Protocols | None = None,
     radius: str | Iterable[str] | None = None,
     placement: Methods | None = None,
@@ -96,6 +99,8 @@ def plan(
     short is at most 5 %.
     With `[rollout]` the deadline may be "3 nights", `max_silence` limits the time for which any
     sensor has no route, and the plan chooses the order of activation and has a `run_sheet`.
+    The plan holds over the ranges in the scenario's `[uncertain]` and in `uncertain`, such as
+    `{"radio.loss": (0, 0.2)}` or "radio.loss=0..0.2", and its `sensitivity` ranks their keys.
     Where four tests confirm none, the result says what deadline can be promised instead.
     `quick` stops at the search's answer, which is not confirmed and carries no such promise.
     """
@@ -124,19 +129,23 @@ def plan(
     if goal is not None:
         refuse_clash("--goal", "goal", fixed)
         fixed["goal"] = read_share("--goal", goal, 0.01, 1)
+    fixed |= read_ranges(uncertain)
+    if radius is not None:
+        refuse_clash("--radius", "uncertain.radio.radius", fixed)
     grid, picks_method = _grid(scenario, fixed, protocol, radius, placement, deadline_ns)
     builder = CampaignBuilder(on_trial=True)
-    identity = digest(
-        [PLAN, __version__, vars(wanted), most, picks_method, grid.fingerprint(builder.inputs)]
-    )
+    parts = [PLAN, __version__, vars(wanted), most, picks_method, grid.fingerprint(builder.inputs)]
     families = _families(grid, builder, most, picks_method, wanted)
+    ranges = (family.candidate(family.least).scenario.uncertain for family in families)
+    identity = digest([*parts, *filter(None, ranges)])
     first = families[0].candidate(families[0].least).scenario
     wanted = replace(wanted, goal_share=first.goal)
     own_limit_ns = first.time_limit_ns
     with open_study(PLAN, builder, options, identity, MAX_RUNS) as runner:
         runner.journal.describe(heading(PLAN, first))
-        trial_runner = TrialRunner(runner, min(_DEADLINES_SIMULATED * deadline_ns, own_limit_ns))
         quick = quick and not holds_tested_plan(options.folder)  # whose runs are all saved
+        limit_ns = min(_DEADLINES_SIMULATED * deadline_ns, own_limit_ns)
+        trial_runner = WorstCaseRunner(runner, limit_ns, wanted, quick)
         result = _search(wanted, families, trial_runner, builder, quick)
         runner.stop()
         runner.journal.finish(partial(write_plan, result))
@@ -263,7 +272,7 @@ def _families(
             _require_readings(scenario, goal)
             _require_rollout(scenario, goal)
             family = Family(scenario, builder, max_stations, round(goal.deadline_s * SECOND))
-            family.candidate(family.least)
+            require_ends_to_run(family.candidate(family.least).scenario, builder)
             families.append(family)
         except InputError as error:
             refusals.append((grid.settings(point), error))
@@ -275,13 +284,18 @@ def _families(
 
 
 def _search(
-    goal: Goal, families: list[Family], runner: TrialRunner, builder: CampaignBuilder, quick: bool
+    goal: Goal,
+    families: list[Family],
+    runner: WorstCaseRunner,
+    builder: CampaignBuilder,
+    quick: bool,
 ) -> Plan:
     search = Search(goal, families, runner, quick)
     losses: list[StationLoss] = []
-    chosen, cure, stopped = None, None, False
+    chosen, cure, radio, stopped = None, None, None, False
     try:
         chosen = search.choose()
+        runner.examine(chosen)
         if search.held_up is not None:
             cure = tried_cure(search.held_up, goal, runner)
         if chosen is search.best:
@@ -290,13 +304,16 @@ def _search(
             runner.expect(len(places))
             for place in places:
                 losses[place] = simulated(losses[place], chosen, goal, runner)
+        if (search.best or search.promised_s) and default_radio(chosen):
+            promise = replace(goal, deadline_s=search.promised_s or goal.deadline_s)
+            radio = with_worse_links(chosen, _family_of(chosen, families), promise, runner, quick)
     except KeyboardInterrupt:
         chosen, stopped = chosen or search.best, True
         if chosen is None:
             raise
         losses = losses or losses_by_links(chosen, builder.campaign(chosen.scenario))
     trials, campaign = search.trials(), builder.campaign(chosen.scenario)
-    relays = critical_relays(campaign)
+    relays, found = critical_relays(campaign), runner.findings(chosen) or Findings([], [])
     is_spared = campaign.is_spared(round(goal.deadline_s * SECOND))
     details = PlanDetails(
         goal=goal,
@@ -316,9 +333,18 @@ def _search(
         critical_relays=relays,
         radio=campaign.radio_in_use,
         supply=campaign.supply,
+        sensitivity=found.effects,
+        worst_cases=found.cases,
+        default_radio=radio or default_radio(chosen),
     )
+
+    def behind(run: Run) -> Campaign:
+        scenario = runner.scenario_of(chosen, run)
+        return campaign if scenario is chosen.scenario else builder.campaign(scenario)
+
     if not stopped:
-        details = replace(details, worst_extra_j=_extra_j(campaign, details.worst_run))
+        if (worst := details.worst_run) is not None:
+            details = replace(details, worst_extra_j=_extra_j(behind(worst), worst))
         promise = replace(goal, deadline_s=details.promised_s or goal.deadline_s)
         slowest = max(filter(promise.met_by, details.evidence.runs), key=took_s, default=None)
         if (
@@ -326,18 +352,22 @@ def _search(
             and slowest is not None
             and (search.best or details.promised_s)
         ):
-            details = replace(details, run_sheet=run_sheet(campaign, slowest))
+            details = replace(details, run_sheet=run_sheet(behind(slowest), slowest))
     return Plan(
-        **heading(PLAN, chosen.scenario),
+        **heading(PLAN, keeping_ranges(chosen.scenario, _family_of(chosen, families).expected)),
         details=details,
         warnings=warnings_so_far(),
         inputs=builder.inputs.hashes(),
     )
 
 
-def _extra_j(campaign: Campaign, run: Run | None) -> float | None:
+def _family_of(candidate: Candidate, families: list[Family]) -> Family:
+    return next(family for family in families if candidate in family.made())
+
+
+def _extra_j(campaign: Campaign, run: Run) -> float | None:
     """The update's part of what the run's worst node spent. This is a plan's one idle run."""
-    if run is None or run.worst_node is None or run.elapsed_s is None:
+    if run.worst_node is None or run.elapsed_s is None:
         return None
     baseline = campaign.without_update(run.replication, round(run.elapsed_s * SECOND))
     for remark in idle_remarks(campaign, idle_draw(campaign, baseline)):

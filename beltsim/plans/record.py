@@ -107,6 +107,34 @@ class SheetLine:
     check: str
 
 
+@dataclass(frozen=True)
+class KeyEffect:
+    """What moving one key over its range does to the plan. Times and energies are medians."""
+
+    key: str
+    low: Any  # as a scenario file writes it
+    high: Any
+    effect: float  # the spread of the figure that it moves most, as a share of that one's limit
+    worse: Any  # an end or the middle. None where the runs do not agree
+    low_time_s: float | None
+    high_time_s: float | None
+    low_node_energy_j: float | None
+    high_node_energy_j: float | None
+
+
+@dataclass(frozen=True)
+class DefaultRadio:
+    """A plan that rests on default radio settings, if its links had this `loss` instead."""
+
+    loss: float
+    runs: int = 0
+    met: int = 0
+    time_s: float | None = None  # the median
+    unfinished_after_s: float | None = None  # where there is no median
+    stations_needed: int | None = None  # roughly, and not confirmed
+    most_tried: int | None = None  # stations
+
+
 @dataclass(frozen=True, eq=False)
 class PlanDetails:
     goal: Goal
@@ -128,6 +156,9 @@ class PlanDetails:
     supply: Supply | None = None
     worst_extra_j: float | None = None  # of the worst battery, in `worst_run`
     run_sheet: Sequence[SheetLine] = ()
+    sensitivity: Sequence[KeyEffect] = ()
+    worst_cases: Sequence[Mapping[str, Any]] = ()  # the points of the ranges that the runs are from
+    default_radio: DefaultRadio | None = None
 
     @property
     def evidence(self) -> Variant:
@@ -244,6 +275,26 @@ class PlanRecord(StudyRecord):
         return [dict(vars(line)) for line in self.details.run_sheet]
 
     @property
+    def uncertain(self) -> dict[str, list[Any]]:
+        """The ranges that the plan allows for, by key."""
+        return dict(self.scenario.get("uncertain", {}))
+
+    @property
+    def sensitivity(self) -> list[Row]:
+        """The keys that have a range, by their effect: the one to measure first comes first."""
+        return [asdict(each) for each in self.details.sensitivity]
+
+    @property
+    def worst_cases(self) -> list[Row]:
+        """The values of those keys that were simulated. Of each seed, the worst run counts."""
+        return [dict(case) for case in self.details.worst_cases]
+
+    @property
+    def default_radio(self) -> Row | None:
+        """Where the plan rests on default radio settings, what worse links would do to it."""
+        return None if self.details.default_radio is None else asdict(self.details.default_radio)
+
+    @property
     def critical_relays(self) -> list[Row]:
         """Those whose loss would cut others off from every station, the gravest first."""
         return [
@@ -317,6 +368,10 @@ class PlanRecord(StudyRecord):
             "activate": self.activate,
             "longest_silence_s": self.longest_silence_s,
             "run_sheet": self.run_sheet,
+            "uncertain": self.uncertain,
+            "sensitivity": self.sensitivity,
+            "worst_cases": self.worst_cases,
+            "default_radio": self.default_radio,
             "radio": self.details.radio and asdict(self.details.radio),
             "supply": self.details.supply and asdict(self.details.supply),
         }

@@ -7,6 +7,7 @@ from dataclasses import replace
 from beltsim.campaigns import batteries
 from beltsim.execution.runs import FAILED, Row
 from beltsim.output.quantities import NOTHING, duration, joules, percent, quantity
+from beltsim.plans.doubt_text import doubt_answer, effects_in_short
 from beltsim.plans.goal import FALSE_PLAN_CHANCE, Goal, finished, took_s, unfinished, usual
 from beltsim.plans.record import (
     MISSED,
@@ -76,6 +77,7 @@ def plan_answer(plan: PlanRecord) -> list[str]:
             f"The nearest is {_means(plan)}: {_shortfall(plan)}.",
             *_monitoring(plan),
             *_activation(plan),
+            *doubt_answer(plan),
         ]
     else:
         enough = "what you have is enough" if plan.stations else "the mules are enough"
@@ -85,6 +87,7 @@ def plan_answer(plan: PlanRecord) -> list[str]:
         headline,
         _time_taken(plan),
         _sureness(plan),
+        *doubt_answer(plan),
         *_activation(plan),
         *_battery_cost(plan),
         *_monitoring(plan),
@@ -98,6 +101,7 @@ def plan_sentences(plan: PlanRecord) -> list[str]:
         stations,
         *_losses_in_short(plan),
         *plan_remarks(plan),
+        *effects_in_short(plan),
         *_sheet(plan),
     ]
 

@@ -40,7 +40,8 @@ class TrialRunner:
         record = self._record(candidate)
         settings, scenario = self._settings(candidate), candidate.scenario
         # Two methods that choose the same stations share their runs.
-        key = digest([settings | {"placement": None}, candidate.stations, candidate.what_if])[:16]
+        parts = [settings | {"placement": None}, candidate.stations, candidate.what_if]
+        key = digest([*parts, candidate.case] if candidate.case else parts)[:16]
         done = self._runner.journal.runs[key]
         for place, replication in enumerate(replications):
             if replication not in done:

@@ -83,12 +83,13 @@ class Grid:
     @cached_property
     def _lacked(self) -> dict[str, list[str]]:
         """By protocol, the fixed parameters that only others of the study's protocols have."""
-        given = [key for key in self.fixed if key.startswith("protocol.") and key != _PROTOCOL]
+        starts = ("protocol.", "uncertain.protocol.")
+        given = [key for key in self.fixed if key.startswith(starts) and key != _PROTOCOL]
         names = self._protocols() if given else {}
         own = {label: protocol_keys(name, self.draft.folder) for label, name in names.items()}
         lacked: dict[str, list[str]] = {label: [] for label in own}
         for key in given:
-            parameter = key.split(".")[1]
+            parameter = key.removeprefix("uncertain.").split(".")[1]
             without = [
                 each for each, keys in own.items() if keys is not None and parameter not in keys
             ]

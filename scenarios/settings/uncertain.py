@@ -12,7 +12,7 @@ from scenarios.settings.base import KeyedError
 SECTION = "uncertain"
 MOST_KEYS = 20
 
-_NOT_MEASURED = ("format", "seed", "goal", SECTION)
+_NOT_MEASURED = ("format", "seed", "goal", "time_limit", "stall_limit", "placement", SECTION)
 _RANGE = re.compile(r"(.{1,100}?)(?:\.\.|…)(.{1,100})")
 _NUMBER = re.compile(r"[-+−]?[\d.,]+(?:[eE][-+]?\d+)?")
 

@@ -43,6 +43,7 @@ def runs(monkeypatch):
 
 def test_the_search_gives_one_run_to_each_candidate_but_the_leader(runs):
     plan = beltsim.plan(SITE, quick=True, **ASKED)
+    assert runs.pop() == (3, 0)  # on worse links than the default ones
     assert Counter(count for count, _ in runs) == {1: 1, 2: 1, 4: 1, 3: 3}
     assert (len(plan.stations), plan.confirmed, plan.feasible) == (3, False, None)
     assert plan.confirmation is None
@@ -50,6 +51,7 @@ def test_the_search_gives_one_run_to_each_candidate_but_the_leader(runs):
 
 def test_a_quick_search_gives_its_leader_only_the_runs_that_it_has_left(runs):
     plan = beltsim.plan(line(40, image=20), deadline="5.2 s", quick=True, jobs=1)
+    assert runs.pop() == (12, 0)  # on worse links
     assert (len(plan.stations), [count for count, _ in runs]) == (12, [1, 2, 4, 8, 16, 12, 10, 11])
 
 
