@@ -12,6 +12,8 @@ share_package_names()
 
 # The public names. Each is imported on first use, so that the command line starts at once.
 if TYPE_CHECKING:
+    from beltsim.calibration.calibrate import calibrate as calibrate
+    from beltsim.calibration.result import Calibration as Calibration
     from beltsim.campaigns.result import Result as Result
     from beltsim.campaigns.run import run as run
     from beltsim.catalog import catalogue as catalogue

@@ -7,6 +7,8 @@ from pathlib import Path
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any
 
+from beltsim.calibration import folder as calibrations
+from beltsim.calibration.result import Calibration
 from beltsim.campaigns import folder as campaigns
 from beltsim.campaigns.result import Result
 from beltsim.campaigns.traces import TRACE_FILES, Traces
@@ -87,6 +89,11 @@ SAVED_KINDS = (
         "beltsim.campaigns.page:campaign_page",
     ),
     _LIFETIME,
+    SavedKind(
+        calibrations.FOLDER,
+        _as(Calibration, calibrations.read_calibration),
+        "beltsim.calibration.page:calibration_page",
+    ),
     SavedKind(studies.FOLDER, _read_study, "beltsim.saved:_study_page", JOURNAL_FILE),
     SavedKind(
         theory.FOLDER,
@@ -107,7 +114,8 @@ def read(folder: str | os.PathLike[str]) -> Any:
     """The result in any folder that `--out` wrote, as the command's function returns it.
 
     A study that was stopped gives a `Study` of its runs so far, with `finished` false. So does a
-    plan, unless Ctrl-C let it write its best answer. A stopped lifetime gives a `Lifetime`.
+    calibration, and a plan unless Ctrl-C let it write its best answer. A stopped lifetime gives a
+    `Lifetime`.
     Where a folder holds several results, name the JSON file of the one that you want.
     """
     home, kind = _find(Path(folder))

@@ -15,6 +15,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from beltsim.cli import (
+    calibrate,
     compare,
     coverage,
     init,
@@ -50,6 +51,7 @@ app.command("place")(place.command)
 app.command("compare")(compare.command)
 app.command("sweep")(sweep.command)
 app.command("plan")(plan.command)
+app.command("calibrate")(calibrate.command)
 app.command("lifetime")(lifetime.command)
 app.command("validate")(validate.command)
 app.command("report")(report.command)

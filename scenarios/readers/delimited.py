@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
@@ -65,6 +65,13 @@ def parse_plain_table(text: str, source: str, headings: Mapping[str, str]) -> Ta
             raise InputError(f'{source}: has no column "{heading}". Export it again.')
     roles = {role: Column(table.headings.index(heading)) for role, heading in headings.items()}
     return _with_decimal_mark(replace(table, roles=roles), separator, settings)
+
+
+def sheets_by_separator(text: str, source: str) -> Iterator[Sheet]:
+    """The text as each separator would part it, for a reader that knows its own headings."""
+    for separator in _SEPARATORS:
+        if separator in text:
+            yield _sheet(text, separator, source, LayoutSettings())
 
 
 def _parted(text: str, source: str, path_role: str, settings: LayoutSettings) -> tuple[Sheet, str]:

@@ -57,7 +57,7 @@ def with_time_roles(table: Table, settings: LayoutSettings) -> Table:
     free: dict[str, int] = {}
     for index, heading in enumerate(table.headings):
         if all(column.index != index for column in roles.values()):
-            free.setdefault(_name_and_time_unit(heading)[0], index)
+            free.setdefault(name_and_time_unit(heading)[0], index)
     for role, names in _USUAL.items():
         found = [free.pop(name) for name in [name for name in names if name in free][:1]]
         if found and role not in named:
@@ -82,14 +82,14 @@ def rows_of(links: Links, table: Table) -> LinkTrace:
 
 
 def timed(rows: LinkTrace, table: Table) -> LinkTrace:
-    cells = _with_plain_dates(table, "time")
+    cells = with_plain_dates(table, "time")
     if table.has("date") and not _DATED.fullmatch(cells[0]):
-        dates = _with_plain_dates(table, "date")
+        dates = with_plain_dates(table, "date")
         cells = [f"{date} {time}".strip() for date, time in zip(dates, cells, strict=True)]
     texts = [text for text in dict.fromkeys(cells) if not is_missing(text)]
     if not texts:
         raise table.fault(0, "time", "no row has a time. Fill them in")
-    reader, by_text = _TimeReader(table, texts), {}
+    reader, by_text = TimeReader(table, texts), {}
     for text in texts:
         try:
             by_text[text] = reader.read_ns(text)
@@ -106,7 +106,7 @@ def timed(rows: LinkTrace, table: Table) -> LinkTrace:
     return trace
 
 
-def _with_plain_dates(table: Table, role: str) -> list[str]:
+def with_plain_dates(table: Table, role: str) -> list[str]:
     """The cells, with ISO dates for months in words, and for a spreadsheet's numbered days."""
     holds_dates = "date" in table.headings[table.roles[role].index].casefold()
 
@@ -123,11 +123,11 @@ def _with_plain_dates(table: Table, role: str) -> list[str]:
     return [plain_cells[cell] for cell in cells]
 
 
-class _TimeReader:
+class TimeReader:
     """Reads a column whose first cell shows its kind: dates, times of day, or durations."""
 
     def __init__(self, table: Table, texts: Sequence[str]) -> None:
-        self._unit = _name_and_time_unit(table.headings[table.roles["time"].index])[1]
+        self._unit = name_and_time_unit(table.headings[table.roles["time"].index])[1]
         self._texts = texts
         first = texts[0]
         self._is_unix = bool(_NUMBER.fullmatch(first)) and _unix_unit_ns(first) is not None
@@ -213,7 +213,7 @@ def _ns(span: timedelta) -> int:
     return span // timedelta(microseconds=1) * MICROSECOND
 
 
-def _name_and_time_unit(heading: str) -> tuple[str, str | None]:
+def name_and_time_unit(heading: str) -> tuple[str, str | None]:
     words, remark = words_and_unit(heading)
     if len(words) > 1 and words[-1] in DURATION.units:
         return "".join(words[:-1]).removesuffix("in"), words[-1]

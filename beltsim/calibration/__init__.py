@@ -1,0 +1,1 @@
+"""Fitting a few settings to the log of a past update."""
