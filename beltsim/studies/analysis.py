@@ -9,7 +9,7 @@ from beltsim.studies.axes import Quantity, read_as_quantity
 from beltsim.studies.estimates import SignTest
 from beltsim.studies.optima import Optimum, optimum_of, pareto_front
 from beltsim.studies.ranking import Ranking, grouped, pairs_within
-from beltsim.studies.variants import BATTERY_ENERGY, ENERGY, LAYOUT, Variant
+from beltsim.studies.variants import BATTERY_ENERGY, ENERGY, LAYOUT, Variant, time_of
 
 PLACEMENT, PROTOCOL, NAME = "placement", "protocol", "name"  # the columns of a comparison
 RADIUS, STATIONS, PROFILE = "radio.radius", "placement.stations", "radio.profile"
@@ -53,6 +53,11 @@ class Analysis:
         return [*keys, *own] or self.keys
 
     @cached_property
+    def time(self) -> str:
+        """The time that variants are ranked on."""
+        return time_of(self.variants)
+
+    @cached_property
     def energy(self) -> str:
         """The energy that variants are ranked on. Version 0.2 did not save the batteries'."""
         runs = (run for variant in self.variants for run in variant.runs)
@@ -92,7 +97,8 @@ class Analysis:
     def optima(self) -> list[Optimum]:
         key = self._chosen or ""
         along = self.quantities.get(key)
-        return [optimum_of(each, key, along, self.energy, self.test) for each in self._groups]
+        measures = self.time, self.energy
+        return [optimum_of(each, key, along, measures, self.test) for each in self._groups]
 
     @cached_property
     def traded(self) -> list[str]:
@@ -108,7 +114,8 @@ class Analysis:
 
     @cached_property
     def on_a_front(self) -> set[Variant]:
-        return {each for group in self.trade_offs for each in pareto_front(group, self.energy)}
+        fronts = (pareto_front(group, self.energy, self.time) for group in self.trade_offs)
+        return {each for front in fronts for each in front}
 
     @cached_property
     def _chosen(self) -> str | None:

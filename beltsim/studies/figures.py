@@ -18,7 +18,7 @@ from beltsim.studies.estimates import Median, finite
 from beltsim.studies.optima import is_out_of_reach
 from beltsim.studies.ranking import SAME, Difference, grouped
 from beltsim.studies.record import COMPARE, GridRecord
-from beltsim.studies.variants import LAYOUT, TIME, Variant
+from beltsim.studies.variants import LAYOUT, TIMES, Variant
 
 _MOST_ROWS = 40
 _MOST_CURVES = 12
@@ -41,7 +41,7 @@ class _Row:
 
     @classmethod
     def of(cls, variant: Variant, measure: str) -> "_Row":
-        reached = "elapsed_s" if measure == TIME else measure
+        reached = "elapsed_s" if measure in TIMES else measure
         finished, unfinished = (
             [getattr(run, column) for run in variant.runs if run.status == status]
             for status, column in ((COMPLETE, measure), (INCOMPLETE, reached))

@@ -20,7 +20,7 @@ from beltsim.output.folder import REPORT_FILE, FolderKind, replacing
 from beltsim.output.tables import write_csv
 from beltsim.studies.analysis import PLACEMENT, Analysis
 from beltsim.studies.record import COMPARE, PLAN, SCHEMA, SWEEP, GridRecord, StudyRecord
-from beltsim.studies.variants import LAYOUT, MEASURES, TIME, Variant
+from beltsim.studies.variants import LAYOUT, MEASURES, Variant
 from scenarios.errors import InputError
 from scenarios.loading import RESULT_FILE
 from scenarios.text.cells import restore_cell
@@ -186,7 +186,7 @@ def _write_pictures(study: GridRecord, folder: Path) -> None:
     from beltsim.studies.page import study_page
     from beltsim.studies.trade_offs import pareto_figure
 
-    study_figure(study, TIME).savefig(folder / PICTURE_FILE)
+    study_figure(study, study.analysis.time).savefig(folder / PICTURE_FILE)
     if study.kind == SWEEP and study.analysis.trade_offs:
         pareto_figure(study.analysis).savefig(folder / PARETO_FILE)
     study_page(study).write(folder)

@@ -54,13 +54,17 @@ class Optimum:
 
 
 def optimum_of(
-    group: Sequence[Variant], key: str, along: Quantity | None, energy: str, test: SignTest
+    group: Sequence[Variant],
+    key: str,
+    along: Quantity | None,
+    measures: tuple[str, str],
+    test: SignTest,
 ) -> Optimum:
     if along is not None:
         group = sorted(group, key=lambda each: along.values[each.settings[key]])
     others = {name: label for name, label in group[0].settings.items() if name != key}
-    rankings = Ranking(group, TIME, test), Ranking(group, energy, test)
-    return Optimum(key, others, *rankings, is_ordered=along is not None)
+    fastest, cheapest = (Ranking(group, measure, test) for measure in measures)
+    return Optimum(key, others, fastest, cheapest, is_ordered=along is not None)
 
 
 def is_out_of_reach(variant: Variant) -> bool:
@@ -68,18 +72,20 @@ def is_out_of_reach(variant: Variant) -> bool:
     return variant.runs[0].ending == OUT_OF_REACH
 
 
-def points_of(variants: Sequence[Variant], energy: str) -> dict[Variant, tuple[float, float]]:
+def points_of(
+    variants: Sequence[Variant], energy: str, time: str
+) -> dict[Variant, tuple[float, float]]:
     """The median time and energy of those whose typical run finishes."""
     return {
         each: (time_s, each.median(energy).value or 0.0)
         for each in variants
-        if (time_s := finite(each.median(TIME).value)) is not None
+        if (time_s := finite(each.median(time).value)) is not None
     }
 
 
-def pareto_front(group: Sequence[Variant], energy: str) -> list[Variant]:
+def pareto_front(group: Sequence[Variant], energy: str, time: str = TIME) -> list[Variant]:
     """Those that no other beats in one of median time and energy without losing in the other."""
-    points = points_of(group, energy)
+    points = points_of(group, energy, time)
     front, last = [], (math.inf, math.inf)
     for variant in sorted(points, key=points.__getitem__):
         if points[variant][1] < last[1] or points[variant] == last:

@@ -8,7 +8,7 @@ from beltsim.studies.figures import study_figure
 from beltsim.studies.ranking import ALIKE, HIGHER, LOWER, SAME, UNKNOWN, Difference, grouped
 from beltsim.studies.record import COMPARE, GridRecord
 from beltsim.studies.trade_offs import MOST_PANELS, pareto_figure
-from beltsim.studies.variants import LAYOUT, TIME, WORST_ENERGY, Variant
+from beltsim.studies.variants import LAYOUT, TIMES, WORST_ENERGY, Variant
 from beltsim.studies.verdicts import BESTS, study_sentences
 from scenarios.text.phrases import counted
 
@@ -39,7 +39,9 @@ def study_page(study: GridRecord) -> Page:
             "medians over the layouts, with 95 % intervals corrected for the number of pairs."
         )
     charts = [
-        Section(COLUMNS[each].title, [Chart(study_figure(study, each), caption)], half=each != TIME)
+        Section(
+            COLUMNS[each].title, [Chart(study_figure(study, each), caption)], half=each not in TIMES
+        )
         for each in _measures(study)
     ]
     verdict = Badge(f"{finished:,} of {runs:,} runs finished", finished == runs)
@@ -64,7 +66,7 @@ def study_page(study: GridRecord) -> Page:
 
 
 def _measures(study: GridRecord) -> tuple[str, ...]:
-    return TIME, study.analysis.energy, WORST_ENERGY
+    return study.analysis.time, study.analysis.energy, WORST_ENERGY
 
 
 def _name(study: GridRecord, variant: Variant) -> str:
@@ -109,7 +111,7 @@ def _variants(study: GridRecord) -> Section:
 
 def _differences(study: GridRecord) -> list[Section]:
     found = study.analysis
-    by_time = found.ranking(TIME)
+    by_time = found.ranking(found.time)
     if study.kind != COMPARE or by_time.leader is None or not by_time.rivals:
         return []
     rows: list[list[str | Badge]] = []
@@ -136,16 +138,17 @@ def _cells(rival: Difference) -> list[str | Badge]:
 
 def _by_layout(study: GridRecord) -> list[Section]:
     rows: list[list[str | Badge]] = []
+    time = study.analysis.time
     for group in grouped(study.variants, [LAYOUT])[:_MOST_ROWS] if study.layouts else ():
-        ranking = study.analysis.ranking(TIME, group)
+        ranking = study.analysis.ranking(time, group)
         best, last = ranking.order[0], ranking.order[-1]
         rows.append(
             [
                 text.label_text(best.settings[LAYOUT]),
                 _name(study, best),
-                text.amount(TIME, best.median(TIME).value),
+                text.amount(time, best.median(time).value),
                 _name(study, last),
-                text.amount(TIME, last.median(TIME).value),
+                text.amount(time, last.median(time).value),
             ]
         )
     header = ["Layout", "Lowest median", "Time", "Highest median", "Time"]

@@ -105,7 +105,7 @@ class GridRecord(StudyRecord):
         """The rows of `differences.csv`: after `compare`, one for each pair and each measure."""
         found = self.analysis
         pairs = combinations(found.contenders, 2) if self.kind == COMPARE else ()
-        measures = dict.fromkeys([*MEASURES, found.energy])
+        measures = dict.fromkeys([*MEASURES, found.energy, found.time])
         return [Difference(*pair, each, found.test).row() for pair in pairs for each in measures]
 
     @property

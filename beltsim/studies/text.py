@@ -11,7 +11,15 @@ from beltsim.studies.estimates import Estimate, Median
 from beltsim.studies.optima import is_out_of_reach
 from beltsim.studies.ranking import Difference
 from beltsim.studies.record import COMPARE, GridRecord
-from beltsim.studies.variants import BATTERY_ENERGY, LAYOUT, LONG_FROM, TIME, WORST_ENERGY, Variant
+from beltsim.studies.variants import (
+    ALL_BACK,
+    BATTERY_ENERGY,
+    LAYOUT,
+    LONG_FROM,
+    TIME,
+    WORST_ENERGY,
+    Variant,
+)
 from protocols.registry import entry_for
 from scenarios.text.phrases import counted
 
@@ -75,7 +83,8 @@ def lost_cell(rival: Difference) -> str:
 def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
     """A comparison's variants from the fastest down, or a sweep's in its own order."""
     found, is_comparison = study.analysis, study.kind == COMPARE
-    shown = (found.ranking(TIME).order if is_comparison and study.variants else study.variants)[
+    time = found.time
+    shown = (found.ranking(time).order if is_comparison and study.variants else study.variants)[
         :most_rows
     ]
     columns = {
@@ -90,21 +99,24 @@ def study_table(study: GridRecord, most_rows: int) -> list[list[str]]:
         columns |= _if_any("Power", shown, "tx_power_dbm", lambda dbm: quantity(dbm, "dBm"))
     columns["Finished"] = [*map(_finished_cell, shown)]
     columns["Hops"] = [quantity(each.mean("max_hops"), "") for each in shown]
-    columns["Median time"] = [typical(TIME, each.median(TIME)) for each in shown]
+    columns["Median time"] = [typical(time, each.median(time)) for each in shown]
     if is_comparison and len(shown) > 1:
-        rivals = {each.first: each for each in found.ranking(TIME).rivals}
+        rivals = {each.first: each for each in found.ranking(time).rivals}
         columns[f"{'Layouts' if study.layouts else 'Runs'} lost"] = [
             lost_cell(rivals[each]) if each in rivals else NOTHING for each in shown
         ]
     columns["Long runs"] = [f"{len(each.long_runs):,}" for each in shown]
-    columns["Mean time"] = [amount(TIME, each.estimate(TIME).mean) for each in shown]
+    columns["Mean time"] = [amount(time, each.estimate(time).mean) for each in shown]
     energy = "Batteries" if found.energy == BATTERY_ENERGY else "Energy"
     columns[energy] = [typical(found.energy, each.median(found.energy)) for each in shown]
     columns["Worst node"] = [
         amount(WORST_ENERGY, each.median(WORST_ENERGY).value) for each in shown
     ]
     columns |= _if_any("Readings arrived", shown, "readings_arrived_share", percent)
-    columns |= _if_any("All back", shown, "finished_s", duration)
+    if time == TIME:
+        columns |= _if_any("All back", shown, ALL_BACK, duration)
+    else:
+        columns |= _if_any("Last byte", shown, TIME, duration)
     if any(each.mean("windows_used") for each in shown):
         columns |= _if_any("Windows", shown, "windows_used", figure)
     columns |= _if_any("Longest silence", shown, "longest_silence_s", duration)
@@ -156,11 +168,13 @@ def _how_to_read(study: GridRecord) -> str:
     long = f"A long run takes over {LONG_FROM} × its median, or does not finish."
     if study.kind == COMPARE and len(study.analysis.contenders) > 1:
         long += " Losses are against the first row."
+    if study.analysis.time == ALL_BACK:
+        long += " Times run until the last node is back."
     if all(len(variant.runs) == 1 for variant in study.variants) and not study.layouts:
         if all(variant.is_exact for variant in study.variants):
             return "One run gives no interval, and needs none: nothing here is left to chance."
         return "One run gives no interval: ask for 6 or more --replications."
-    if any(each.median(TIME).low is not None for each in study.analysis.contenders):
+    if any(each.median(study.analysis.time).low is not None for each in study.analysis.contenders):
         over = " over the layouts" * bool(study.layouts)
         return f"Figures are medians{over}, with 95 % intervals in brackets. {long}"
     if study.layouts:

@@ -14,7 +14,7 @@ from beltsim.studies.analysis import STATIONS, Analysis
 from beltsim.studies.charts import AS_IT_COMES, Look, Scale
 from beltsim.studies.optima import pareto_front, points_of
 from beltsim.studies.ranking import grouped
-from beltsim.studies.variants import TIME, Variant
+from beltsim.studies.variants import Variant
 
 MOST_PANELS = 6
 
@@ -42,9 +42,9 @@ def pareto_figure(found: Analysis, look: Look = AS_IT_COMES, only: int | None = 
 
 
 def _draw_panel(axes: Axes, found: Analysis, groups: list[list[Variant]], look: Look) -> None:
-    known = points_of([each for group in groups for each in group], found.energy)
+    known = points_of([each for group in groups for each in group], found.energy, found.time)
     x_scale = Scale.fitting(found.energy, (energy_j for _, energy_j in known.values()), look)
-    y_scale = Scale.fitting(TIME, (time_s for time_s, _ in known.values()), look)
+    y_scale = Scale.fitting(found.time, (time_s for time_s, _ in known.values()), look)
     points = {each: (j / x_scale.worth, s / y_scale.worth) for each, (s, j) in known.items()}
     others = [key for key in found.telling if key not in found.traded]
     title = style.shortened(_described(groups[0][0], others, look), 48) if len(groups) == 1 else ""
@@ -58,7 +58,7 @@ def _draw_panel(axes: Axes, found: Analysis, groups: list[list[Variant]], look: 
         pen: dict[str, Any] = {"color": style.colour_of(index), "marker": style.marker_of(index)}
         label = style.plain(_described(line[0], apart, look))
         axes.plot(*_places(points, line), ms=5, lw=0.8 * bool(order), label=label, **pen)
-    fronts = [pareto_front(group, found.energy) for group in groups]
+    fronts = [pareto_front(group, found.energy, found.time) for group in groups]
     for front in fronts:
         pen = {"color": style.INK, "fillstyle": "none", "drawstyle": "steps-pre"}
         axes.plot(*_places(points, front), "o--", ms=11, lw=1, label="Pareto front", **pen)

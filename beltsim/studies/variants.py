@@ -11,6 +11,8 @@ from beltsim.studies.estimates import Estimate, Median, SignTest, estimate, perc
 
 TIME, ENERGY, WORST_ENERGY = MEASURES = "completion_time_s", "energy_j", "worst_node_energy_j"
 BATTERY_ENERGY = "battery_energy_j"
+ALL_BACK = "finished_s"  # a roll-out is over only then
+TIMES = TIME, ALL_BACK
 LAYOUT = "layout"  # the column of a comparison over several
 LONG_FROM = 3  # times the median
 
@@ -61,7 +63,7 @@ class Variant:
         if self.parts:
             medians = (part.median(column).value for part in self.parts.values())
             return SignTest().median([each for each in medians if each is not None])
-        values = list(self.costs(TIME).values()) if column == TIME else self.values(column)
+        values = list(self.costs(column).values()) if column in TIMES else self.values(column)
         return Median(*values[:1] * 3) if self.is_exact else SignTest().median(values)
 
     def estimate(self, column: str) -> Estimate:
@@ -75,6 +77,11 @@ class Variant:
         return _mean(self.values(column))
 
     @cached_property
+    def time(self) -> str:
+        """The column that says when its campaigns were over."""
+        return time_of([self])
+
+    @cached_property
     def is_exact(self) -> bool:
         """Whether nothing in it is left to chance, so that one run says all."""
         outcomes = {(run.elapsed_s, run.energy_j) for run in self.runs}
@@ -85,7 +92,7 @@ class Variant:
         """The runs that took far longer than is typical of their layout, or did not finish."""
         if self.parts:
             return [run for part in self.parts.values() for run in part.long_runs]
-        times_s, usual_s = self.costs(TIME), self.median(TIME).value or 0.0
+        times_s, usual_s = self.costs(self.time), self.median(self.time).value or 0.0
         long = {
             key for key, each in times_s.items() if each == math.inf or each > LONG_FROM * usual_s
         }
@@ -109,7 +116,7 @@ class Variant:
 
         Time is left out once it is sure that the typical run does not finish.
         """
-        medians = [self.median(each) for each in (TIME, BATTERY_ENERGY)]
+        medians = [self.median(each) for each in (self.time, BATTERY_ENERGY)]
         known = [each for each in medians if each.value is not None and each.low != math.inf]
         return max((each.relative_width for each in known), default=None)
 
@@ -158,6 +165,12 @@ class Variant:
             row |= self.median(measure).columns(f"{measure}_median")
         was_tried = self.count(FAILED) < len(self.runs)
         return row | {"long_share": len(self.long_runs) / len(self.runs) if was_tried else None}
+
+
+def time_of(variants: Sequence[Variant]) -> str:
+    """The time that they can all be ranked on."""
+    runs = [run for variant in variants for run in variant.runs if run.status != FAILED]
+    return ALL_BACK if runs and all(run.halted is not None for run in runs) else TIME
 
 
 def _mean(values: Sequence[float]) -> float | None:

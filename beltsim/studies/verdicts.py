@@ -19,13 +19,14 @@ from beltsim.studies.text import (
     unit_name,
     variant_name,
 )
-from beltsim.studies.variants import BATTERY_ENERGY, ENERGY, LAYOUT, LONG_FROM, TIME, Variant
+from beltsim.studies.variants import BATTERY_ENERGY, ENERGY, LAYOUT, LONG_FROM, TIMES, Variant
 from beltsim.version import __version__
 from scenarios.text.phrases import counted, listed
 
-BESTS = {TIME: "Fastest", BATTERY_ENERGY: "Least battery energy", ENERGY: "Least energy"}
+BESTS = dict.fromkeys(TIMES, "Fastest")
+BESTS |= {BATTERY_ENERGY: "Least battery energy", ENERGY: "Least energy"}
 
-_NOUNS = {TIME: "time", BATTERY_ENERGY: "battery energy", ENERGY: "energy"}
+_NOUNS = dict.fromkeys(TIMES, "time") | {BATTERY_ENERGY: "battery energy", ENERGY: "energy"}
 _MOST_SPELT_OUT = 3  # rivals, tails
 _MOST_GROUPS = 8
 
@@ -58,7 +59,7 @@ def _unfinished(study: GridRecord) -> str:
 
 def _findings(study: GridRecord) -> Iterator[str]:
     found = study.analysis
-    by_time = found.ranking(TIME)
+    by_time = found.ranking(found.time)
     if not any(variant.count(COMPLETE) for variant in study.variants):
         yield "No run updated every node."
     elif by_time.leader is None:
@@ -68,7 +69,9 @@ def _findings(study: GridRecord) -> Iterator[str]:
             f"{_name(study, most)}: in {most.count(COMPLETE):,} of {len(most.runs):,} runs."
         )
     elif len(found.contenders) == 1:
-        time, energy = (typical(each, by_time.leader.median(each)) for each in (TIME, found.energy))
+        time, energy = (
+            typical(each, by_time.leader.median(each)) for each in (found.time, found.energy)
+        )
         yield f"The typical campaign takes {time}, and {energy} of {_NOUNS[found.energy]}."
         yield from _tails(study, by_time)
     elif study.kind == COMPARE:
@@ -103,16 +106,16 @@ def _winner(study: GridRecord, ranking: Ranking) -> Iterator[str]:
         yield f"No clear winner on {noun}{over}. In the lead is {name}, at a median of {median}."
     if equal:
         yield f"Exactly as good on {noun}: {_names(study, equal)}."
-    if measure == TIME and len(beaten) <= _MOST_SPELT_OUT:
+    if measure in TIMES and len(beaten) <= _MOST_SPELT_OUT:
         yield from (f"Slower: {_name(study, each.first)}, {_loss(study, each)}." for each in beaten)
-    elif measure == TIME:
+    elif measure in TIMES:
         yield f"Slower: {_names(study, beaten)}."
     if _too_few(ranking.undecided):
-        if measure == TIME:
+        if measure in TIMES:
             yield _needs_more(study, ranking.undecided)
     elif ranking.undecided:
         yield f"Too close to call on {noun}: {_names(study, ranking.undecided)}." + (
-            _would_decide(study, ranking.undecided) * (measure == TIME)
+            _would_decide(study, ranking.undecided) * (measure in TIMES)
         )
 
 
@@ -156,7 +159,10 @@ def _winners_within(study: GridRecord) -> Iterator[str]:
     if 0 < len(study.layouts) < found.test.least_count:
         groups += [("On", LAYOUT, each) for each in grouped(study.variants, [LAYOUT])]
     for word, key, group in groups[:_MOST_GROUPS]:
-        ranking, keys = found.ranking(TIME, group), [each for each in found.telling if each != key]
+        ranking, keys = (
+            found.ranking(found.time, group),
+            [each for each in found.telling if each != key],
+        )
         if ranking.leader is None or not ranking.rivals:
             continue
         close = listed([variant_name(each.first, keys) for each in ranking.undecided], 4, "; ")
@@ -176,10 +182,11 @@ def _tails(study: GridRecord, ranking: Ranking) -> Iterator[str]:
     if not late:
         return
     runs = [run for each in late.values() for run in each]
+    longest_s = max(getattr(run, ranking.measure) or 0 for run in runs)
     counts = [f"{_name(study, each)}: {len(late[each]):,} of {len(each.runs):,}" for each in late]
     yield (
         f"Long tail: {counted(len(runs), 'run')} took over {LONG_FROM} × the median, and the "
-        f"longest took {duration(max(run.completion_time_s or 0 for run in runs))} "
+        f"longest took {duration(longest_s)} "
         f"({listed(counts, _MOST_SPELT_OUT, '; ')})."
     )
     stalled = [
@@ -205,7 +212,7 @@ def _tails(study: GridRecord, ranking: Ranking) -> Iterator[str]:
 def _mean_disagrees(study: GridRecord, ranking: Ranking, has_a_tail: bool) -> Iterator[str]:
     best = ranking.order[0]
     means_s = {
-        each: each.estimate(TIME).mean or 0.0
+        each: each.estimate(ranking.measure).mean or 0.0
         for each in ranking.order
         if each.count(COMPLETE) * len(best.runs) >= best.count(COMPLETE) * len(each.runs)
     }
@@ -221,7 +228,7 @@ def _mean_disagrees(study: GridRecord, ranking: Ranking, has_a_tail: bool) -> It
 def _sweep(study: GridRecord) -> Iterator[str]:
     found = study.analysis
     if len(found.optima) != 1:
-        yield _extent(study, TIME)
+        yield _extent(study, found.time)
     if not found.optima and PROFILE not in found.telling:
         yield _extent(study, found.energy)
     for optimum in found.optima[:_MOST_GROUPS]:
@@ -239,7 +246,7 @@ def _extent(study: GridRecord, measure: str) -> str:
     medians = [
         each.median(measure).value or 0.0
         for each in study.variants
-        if finite(each.median(TIME).value) is not None
+        if finite(each.median(study.analysis.time).value) is not None
     ]
     low, high, title = (
         amount(measure, min(medians)),
@@ -261,7 +268,7 @@ def _optimum(study: GridRecord, optimum: Optimum) -> Iterator[str]:
     if fastest is None or cheapest is None:
         yield f"{group} typical campaign finishes at no {optimum.key}."
     else:
-        time = amount(TIME, fastest.median(TIME).value)
+        time = amount(optimum.fastest.measure, fastest.median(optimum.fastest.measure).value)
         energy = amount(optimum.cheapest.measure, cheapest.median(optimum.cheapest.measure).value)
         yield (
             f"{group} fastest {optimum.key} is {value(fastest)} ({time}), and the cheapest is "
