@@ -32,7 +32,7 @@ class LayeredRunner(StackRunner):
         self.transferring = True  # else no protocol runs
         self.random: Random = world.streams.scalars("protocol")
         config, devices, backoffs = world.config, world.devices, world.streams.scalars("mac")
-        macs = [
+        self._macs = macs = [
             config.mac(device, world.channel, config.phy, config.access, backoffs)
             for device in devices
         ]
@@ -71,10 +71,8 @@ class LayeredRunner(StackRunner):
         return None if self._formation is None else self._formation.record()
 
     def management(self) -> Management:
-        devices, config = self.world.devices, self.world.config
-        return MeshManagement(
-            devices, config.phy, config.mac, config.access.retries, self._mesh, self._run_protocols
-        )
+        devices, phy = self.world.devices, self.world.config.phy
+        return MeshManagement(devices, phy, self._macs, self._mesh, self._run_protocols)
 
     def _run_protocols(self, transferring: bool) -> None:
         self.transferring = transferring

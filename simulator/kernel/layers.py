@@ -29,6 +29,10 @@ class Port(Layer):
         """Whether more waits for `neighbour`, so that `beside` carries the pending bit."""
         return False
 
+    def bars(self, message: Message) -> bool:
+        """Whether this frame must stay off the air while a roll-out's window is shut."""
+        return True
+
 
 class LinkUser(Port):
     """A network layer that learns its routes, and so must know how the links fare."""

@@ -99,6 +99,7 @@ class Mac(FrameHandler):
         "_switch",
         "_to",
         "_waiting",
+        "barring",
         "current",
         "joined",
         "upkeep",
@@ -118,6 +119,7 @@ class Mac(FrameHandler):
         self._network: Port | None = None
         self._link_user: LinkUser | None = None
         self.joined = True  # whether it can send at all
+        self.barring = False  # the image's frames, while a roll-out's window is shut
         self.upkeep = _NO_UPKEEP
         self._flash: FlashTiming | None = (
             device.flash.timing
@@ -252,7 +254,8 @@ class Mac(FrameHandler):
 
     def on_timer(self, timer: Timer) -> None:
         if timer is self._timer:
-            self._waited()
+            if not (self.barring and self._gives_up_if_barred()):
+                self._waited()
         elif timer is self._switch:
             self._switched()
         else:
@@ -434,6 +437,17 @@ class Mac(FrameHandler):
             self._contend()
         else:
             self._finish(False)
+
+    def _gives_up_if_barred(self) -> bool:
+        """An attempt that is on the air runs to its end, but no other begins."""
+        message = self.current
+        if message is None or self._awaiting_ack or self._port > NETWORK:
+            return False
+        if not self._ports[self._port].bars(message):
+            return False
+        self._stop_contending()
+        self._finish(False, aired=False)
+        return True
 
     def _drop(self) -> None:
         """The channel was busy too often."""

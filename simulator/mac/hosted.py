@@ -105,7 +105,7 @@ class HostedMac(Mac):
         return listened and self._channel.clear(self._radio, since_ns)
 
     def transmit(self) -> None:
-        if not self.offered:
+        if not self.offered or (self.barring and self._gives_up_if_barred()):
             return
         self.offered = False
         self._committed = self._engaged = True
@@ -140,6 +140,8 @@ class HostedMac(Mac):
         self._contend()
 
     def _stop_contending(self) -> None:
+        if self._engaged and self._radio.state == WAKING:
+            self._switch.arm(max(0, self._awake_from_ns - self._clock.now_ns))
         self.offered = self._engaged = False
         self._timer.cancel()
 

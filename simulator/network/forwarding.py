@@ -50,7 +50,6 @@ class NetworkLayer(LinkUser):
         # For a roll-out:
         self.on_notice: Callable[[Notice], None] | None = None
         self.is_client: Callable[[int], bool] | None = None
-        self.bars_transfers = False
 
         self._queue: list[Packet] = []
         self._current: Packet | None = None
@@ -148,13 +147,16 @@ class NetworkLayer(LinkUser):
 
     def _attempt(self, packet: Packet) -> None:
         self._hop = self._next_hop(packet)
-        if self._hop == NOBODY or (self.bars_transfers and _is_transfer(packet)):
+        if self._hop == NOBODY or (self._mac.barring and _is_transfer(packet)):
             self._current = None
         else:
             self._hand_down(packet, self._hop)
 
     def _hand_down(self, packet: Packet, hop: int) -> None:
         self._mac.send(packet, hop, NETWORK)
+
+    def bars(self, message: Message) -> bool:
+        return isinstance(message, Packet) and _is_transfer(message)
 
     def on_done(self, message: Message, succeeded: bool, pending: bool) -> None:
         packet = self._current

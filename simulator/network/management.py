@@ -11,7 +11,6 @@ from simulator.phy.framing import Phy
 
 _LEAST_WAIT_NS = 2 * SECOND
 _FRAMES_A_HOP = 4  # there and back, and as many again for retries
-_BACKOFF_FRAMES = 32  # that a sleeping MAC may wait before a retry
 
 
 class Management:
@@ -69,14 +68,13 @@ class MeshManagement(Management):
         self,
         devices: Sequence[Device],
         phy: Phy,
-        mac: type[Mac],
-        retries: int,
+        macs: Sequence[Mac],
         mesh: Mesh | None,
         run_protocols: Callable[[bool], None],
     ) -> None:
         self._frame_ns = phy.frame_period_ns(phy.max_message_bytes)
-        attempt_ns = self._frame_ns * (_BACKOFF_FRAMES if mac.sleeps else 2)
-        super().__init__(devices, max(SECOND, (retries + 1) * attempt_ns))
+        super().__init__(devices, max(SECOND, 2 * self._frame_ns))
+        self._macs = macs
         self._mesh = mesh
         self._run_protocols = run_protocols
         self._layers = () if mesh is None else mesh.layers
@@ -88,8 +86,8 @@ class MeshManagement(Management):
             mesh.log.on_change = self._tell_of_routes
 
     def allow_transfers(self, allowed: bool) -> None:
-        for layer in self._layers:
-            layer.bars_transfers = not allowed
+        for mac in self._macs:
+            mac.barring = not allowed
         self._run_protocols(allowed)
 
     def serve_only(self, is_client: Callable[[int], bool]) -> None:

@@ -1,6 +1,7 @@
 """Windows, waves, installs and rollback, against closed forms and under loss and faults."""
 
 import math
+import re
 import warnings
 from collections import Counter
 
@@ -228,12 +229,41 @@ def test_what_holds_under_loss_and_faults(protocol, order, effect, loss, bad_sha
     check_invariants(protocol, order, effect, loss, bad_share, seed)
 
 
-@pytest.mark.parametrize("mac", ["lpl", "tsch"])
-def test_a_sleeping_macs_last_retries_end_within_the_window(mac):
-    keys = {"rollout__windows": ["0:00-0:02", "0:04-0:06"], "time_limit": "8 min"}
-    frames = ImageFrames()
-    outcome("line", 3, "64 KiB", "thread", observer=frames, mac__kind=mac, radio__loss=0.4, **keys)
-    assert {time_ns // (120 * SECOND) for time_ns in frames.times_ns} == {0, 2}
+class Dawdler(beltsim.Mac):
+    def start(self):
+        self.turn = self.radio.timer(self.radio.transmit)
+
+    def contend(self, attempt):
+        self.turn.start(self.radio.uniform_ns(0, 2 * SECOND))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"mac__kind": Dawdler},
+        {"mac__kind": "lpl"},
+        {"mac__kind": "tsch", "mac__schedule": "orchestra"},
+        {"mac__kind": "tsch", "routing__kind": "formed"},
+        {"radio__duty_cycle": 0.002},
+    ],
+    ids=str,
+)
+def test_no_retry_outlasts_a_window_however_slow_the_mac(keys):
+    done = check_invariants("zigbee", "at-once", "jam", 0.3, 0, 1, **keys)
+    assert done.frames_sent.sum() > 200
+
+
+def test_a_comparison_of_roll_outs_ranks_by_when_the_last_node_is_back():
+    """The first has its last byte sooner, and its last node back later."""
+    slow_install = {"image.size": "200 B", "rollout.install": "5 min"}
+    large_image = {"image.size": "4 KiB", "rollout.install": "1 s"}
+    sources = {"slow install": slow_install, "large image": large_image}
+    study = beltsim.compare(
+        scenario("line", 2, protocol="zigbee"), variants=sources, replications=6, jobs=1
+    )
+    first, second = study.summary
+    assert first["completion_time_s_mean"] < second["completion_time_s_mean"]
+    assert re.search("^Fastest: .*large image", repr(study), re.MULTILINE)
 
 
 def check_invariants(protocol, order, effect, loss, bad_share, seed, **keys):

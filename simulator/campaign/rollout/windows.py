@@ -12,7 +12,7 @@ _MOST_DRAIN_SHARE: Final = 0.5  # of a window
 
 
 class Windows:
-    """Each shuts `drain_ns` early, in which the frames that a MAC has taken can still go out."""
+    """Each shuts `drain_ns` early, so that a frame which is on its way then ends in time."""
 
     def __init__(
         self,
