@@ -53,6 +53,7 @@ bench: .venv/.installed-bench compile
 	$(BIN)/python -m benchmarks.formed_cost
 	$(BIN)/python -m benchmarks.formed_testbed
 	$(BIN)/python -m benchmarks.lpl_trains
+	$(BIN)/python -m benchmarks.belt_readings
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.own_code
 	$(BIN)/python -m benchmarks.scale

@@ -73,6 +73,14 @@ class Node(Timekeeper):
             )
         self._mac.send(message, address)
 
+    def send_in_burst(self, message: Message) -> None:
+        """Queue a broadcast that another will follow from `on_sent`. On `lpl`, neighbours wait."""
+        self._mac.send_in_burst(message)
+
+    def burst_period_ns(self, message_bytes: int) -> int:
+        """`phy.frame_period_ns`, for the frames that follow one of `send_in_burst`."""
+        return self._mac.burst_period_ns(message_bytes)
+
     def withdraw(self) -> None:
         """Forget the queued frames that have not yet won the channel."""
         self._mac.withdraw()

@@ -32,7 +32,7 @@ class Belt(Protocol):
 
     def __init__(self, node: Node, settings: BeltSettings) -> None:
         super().__init__(node, settings)
-        self.times = Times(settings, node.phy)
+        self.times = Times(settings, node)
         self.pages = Pages(node, settings.payload_bytes, settings.page_packets, self.on_servable)
         self.turns = Turns(node, settings, self.times, self.take_turn)
         self.calls = Calls(node, settings, self.times.call_ns)
@@ -44,6 +44,7 @@ class Belt(Protocol):
         self.claim_after_ns = 0
         self.burst_page = 0
         self.burst: list[int] = []  # the packets still to send
+        self.gap = node.timer(self.go_on)  # in a burst, for other traffic
 
     def start(self) -> None:
         """Call once, as the update may have gone by. A node that knows of none then naps."""
@@ -69,11 +70,10 @@ class Belt(Protocol):
         """Go on with a burst, or leave time for the reply."""
         times, beat_ns = self.times, self.times.beat_ns
         if isinstance(message, Data):
-            if self.burst:
-                self.send_data()
+            if times.gap_ns and self.burst and not len(self.burst) % self.settings.run_packets:
+                self.gap.start(times.gap_ns)
             else:
-                self.turns.rouse()
-                self.turns.pause(3 * beat_ns // 2)
+                self.go_on()
         elif isinstance(message, Call):
             self.turns.pause(beat_ns // 2, 3 * beat_ns // 2)
         elif isinstance(message, Poll):
@@ -86,6 +86,8 @@ class Belt(Protocol):
 
     def take_turn(self) -> None:
         """Pass on before fetching, so that the pages ahead clear the way."""
+        if self.gap.running:
+            return
         if self.calls.wanted:
             self.calls.begin()
         if self.calls.under_way:
@@ -115,10 +117,21 @@ class Belt(Protocol):
             self.calls.hasten()
             self.take_turn()
 
+    def go_on(self) -> None:
+        if self.burst:
+            self.send_data()
+        else:
+            self.turns.rouse()
+            self.turns.pause(3 * self.times.beat_ns // 2)
+
     def send_data(self) -> None:
         packet = self.burst.pop()
         data = self.pages.read(self.burst_page, packet)
-        self.node.send(Data(self.burst_page, packet, len(self.burst), data))
+        message = Data(self.burst_page, packet, len(self.burst), data)
+        if self.burst and self.times.keeps_awake:
+            self.node.send_in_burst(message)
+        else:
+            self.node.send(message)
 
     def on_request(self, sender: int, request: Request) -> None:
         if request.parent != self.node.address:

@@ -38,6 +38,11 @@ class BeltSettings(Settings):
     call_high_ns: int = parameter(30 * SECOND, "The longest gap between calls", MILLISECOND)
     redundancy: int = parameter(3, "Equal callers that make a node skip its call", 1, 16)
     doze: bool = parameter(True, "Switch the radio off through a neighbour's transfer")
+    relay: bool = parameter(True, "Among readings or routes, never sleep, and leave gaps in bursts")
+    run_packets: int = parameter(
+        4, "With `relay`, the packets between two gaps; 1 on a MAC that sleeps", least=1
+    )
+    keep_awake: bool = parameter(True, "On `lpl`, wake the neighbours once for a whole burst")
 
     @property
     def page_packets(self) -> int:
@@ -54,6 +59,7 @@ class BeltSettings(Settings):
             return -(-count * beat_ns(phy) // MILLISECOND) * MILLISECOND
 
         return {
+            "run_packets": 1 if phy.least_period_ns else 4,  # there a retry waits far longer
             "nap_ns": min(beats(36), max(beats(16), 200 * MILLISECOND)),
             "nap_listen_ns": beats(4),
             "call_low_ns": max(2 * SECOND, beats(150)),

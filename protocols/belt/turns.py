@@ -1,22 +1,37 @@
 """When a node may speak, and when its radio is off."""
 
 from collections.abc import Callable
+from typing import Final
 
 from protocols.belt.messages import Data
 from protocols.belt.parent import NOBODY
 from protocols.belt.settings import BeltSettings, beat_ns
 from protocols.naps import Naps
 from simulator.node import Node
-from simulator.phy.framing import Phy
+
+_BRIEF_CALL_BEATS: Final = 3
+_WAKING_BEATS: Final = 3  # a poll, a request and a burst's first frame
 
 
 class Times:
-    def __init__(self, settings: BeltSettings, phy: Phy) -> None:
+    def __init__(self, settings: BeltSettings, node: Node) -> None:
+        phy, size = node.phy, Data.header_bytes + settings.payload_bytes
         self.beat_ns = beat_ns(phy)
-        self.packet_ns = phy.frame_period_ns(Data.header_bytes + settings.payload_bytes)
+        self.relays = settings.relay and node.network is not None
+        self.keeps_awake = settings.keep_awake and node.burst_period_ns(size) < phy.frame_period_ns(
+            size
+        )
+        self.may_nap = not (self.relays or self.keeps_awake)
+        frame_ns = node.burst_period_ns(size) if self.keeps_awake else phy.frame_period_ns(size)
+        self.gap_ns = frame_ns if self.relays and not self.keeps_awake else 0  # after a run
+        self.packet_ns = frame_ns + self.gap_ns // settings.run_packets
         self.page_ns = settings.page_packets * self.packet_ns
+        if self.keeps_awake:
+            self.page_ns += _WAKING_BEATS * self.beat_ns
         self.guard_ns = settings.guard_packets * max(self.beat_ns, self.packet_ns)
         self.call_ns = settings.nap_ns + settings.nap_listen_ns + phy.wake_ns
+        if not self.may_nap:
+            self.call_ns = _BRIEF_CALL_BEATS * self.beat_ns
         self.linger_ns = settings.linger_pages * max(self.page_ns, self.call_ns)
         self._most_poll_beats = min(255, max(8, self.page_ns // (4 * self.beat_ns)))
 
@@ -78,7 +93,8 @@ class Turns:
         """Sleep through a burst, and wake in time to hear of its repairs."""
         node, times = self._node, self._times
         length_ns = frames * times.packet_ns - times.beat_ns - node.phy.wake_ns
-        if self._settings.doze and length_ns > times.beat_ns and not (self.napping or node.sending):
+        may_doze = self._settings.doze and not times.relays
+        if may_doze and length_ns > times.beat_ns and not (self.napping or node.sending):
             node.sleep()
             self._timer.start(length_ns)
 
@@ -88,8 +104,9 @@ class Turns:
         self._timer.start(until_ns - self._node.now_ns)
 
     def nap(self, until_ns: int) -> None:
-        self.napping = True
-        self._naps.start(self._node.uniform_ns(0, self._settings.nap_ns))
+        if self._times.may_nap:
+            self.napping = True
+            self._naps.start(self._node.uniform_ns(0, self._settings.nap_ns))
         self.idle(until_ns)
 
     def rouse(self) -> None:

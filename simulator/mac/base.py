@@ -83,6 +83,7 @@ class Mac(FrameHandler):
         "_committed",
         "_failures",
         "_flash",
+        "_followed",
         "_last_heard",
         "_link_user",
         "_network",
@@ -129,6 +130,7 @@ class Mac(FrameHandler):
         self._to = BROADCAST
         self._port = PROTOCOL
         self._waiting: list[tuple[Message, int, int]] = []  # each with its addressee and port
+        self._followed: Message | None = None  # a broadcast that has the pending bit
         self._committed = False  # whether `current` has won the channel
         self._numbered = False
         self._failures = 0
@@ -215,6 +217,13 @@ class Mac(FrameHandler):
             self._take(message, to, port)
         else:
             self._waiting.append((message, to, port))
+
+    def send_in_burst(self, message: Message) -> None:
+        """Broadcast it, with word that more will follow if the MAC has a use for that."""
+        self.send(message)
+
+    def burst_period_ns(self, message_bytes: int) -> int:
+        return self._phy.frame_period_ns(message_bytes)
 
     def withdraw(self) -> None:
         """Forget every frame of the protocol's that has not yet won the channel."""
@@ -394,7 +403,9 @@ class Mac(FrameHandler):
             self.upkeep.frames += message is not _ACK
             self.upkeep.tx_ns += airtime_ns
         radio.sequence = sequence
-        radio.pending = to != BROADCAST and self._pending_for(to, message)
+        radio.pending = (
+            message is self._followed if to == BROADCAST else self._pending_for(to, message)
+        )
         radio.enter(TX)
         self._channel.note_sent(radio, message)
         self._stay_on_air(airtime_ns)

@@ -91,6 +91,8 @@ class Lpl(TrainMac):
         self._hearing_reply = False
         self._phases_ns: dict[int, int] = {}  # of the neighbours whose checks it knows
         self._burst_to = BROADCAST  # a neighbour that stays awake for the next frame
+        self._awake_until_ns = 0  # all neighbours, for the next broadcast
+        self._held_by = BROADCAST  # a neighbour whose broadcasts it stays awake for
 
         self._check = Timer(radio.clock, self._found_energy)
         self._check.come_first(_AFTER_ALL_COPIES + radio.index)
@@ -127,8 +129,19 @@ class Lpl(TrainMac):
         super().halt()
         self._check.cancel()
         self._listening.cancel()
+        self._held_by = BROADCAST
 
     # Sending
+
+    def send_in_burst(self, message: Message) -> None:
+        self._followed = message
+        self.send(message)
+
+    def burst_period_ns(self, message_bytes: int) -> int:
+        phy = self._phy
+        period_ns = phy.awake_period_ns(message_bytes) + self._sense_ns - phy.cca_ns
+        waits = period_ns - phy.airtime_ns(message_bytes) < (_BURST_COPIES - 2) * self._copy_ns
+        return period_ns if waits else phy.frame_period_ns(message_bytes)
 
     def _contend(self) -> None:
         self._backoffs = 0
@@ -185,6 +198,8 @@ class Lpl(TrainMac):
             span_ns = self._interval_ns
             if self._knows_check():
                 span_ns = min(span_ns, (_GUARD_COPIES + 1) * self._copy_ns)
+            elif self._to == BROADCAST and now_ns < self._awake_until_ns:
+                span_ns = 0
             self._repeat(span_ns)
         elif self._backoffs < MAC_MAX_CSMA_BACKOFFS:
             self._backoffs += 1
@@ -198,6 +213,10 @@ class Lpl(TrainMac):
             self._leave_gap()
         else:
             self._repeating = False
+            wait_ns = (_BURST_COPIES - 1) * self._copy_ns if self._radio.pending else 0
+            self._awake_until_ns = self._clock.now_ns + wait_ns
+            if self._followed is self.current:
+                self._followed = None
             self._finish(True)
             self._rest()
 
@@ -274,13 +293,16 @@ class Lpl(TrainMac):
             self._may_extend = False
             self._listening.arm(self._copy_ns)
         else:
+            self._held_by = BROADCAST
             self._rest()
 
     def on_frame(self, link: Link) -> None:
         sender = link.sender
-        if sender.pending and sender.destination == self._radio.index:
+        if sender.pending and sender.destination in (BROADCAST, self._radio.index):
+            self._held_by = sender.index if sender.destination == BROADCAST else BROADCAST
             self._listen(_BURST_COPIES * self._copy_ns)
-        else:
+        elif self._held_by in (BROADCAST, sender.index) or not self._listening.running:
+            self._held_by = BROADCAST
             self._listening.cancel()
         if sender.destination != BROADCAST or not self._is_repeat(sender):
             super().on_frame(link)
@@ -302,5 +324,6 @@ class Lpl(TrainMac):
         self._notice_trains()
         self._check.cancel()
         self._listening.cancel()
+        self._held_by = BROADCAST
         super()._turn_off()
         self._radio.follow(None)

@@ -80,9 +80,13 @@ class Phy:
 
     def frame_period_ns(self, message_bytes: int) -> int:
         """Mean time from one broadcast to the next, sent back to back on a clear channel."""
+        return max(self.awake_period_ns(message_bytes), self.least_period_ns)
+
+    def awake_period_ns(self, message_bytes: int) -> int:
+        """The same, if no neighbour had to be woken."""
         airtime_ns = self.airtime_ns(message_bytes)
         pause_ns = max(self.gap_ns(message_bytes), self.silence_ns(airtime_ns), self.processing_ns)
-        return max(self._access_ns() + airtime_ns + pause_ns, self.least_period_ns)
+        return self._access_ns() + airtime_ns + pause_ns
 
     def slowdown(self, message_bytes: int) -> float:
         """`frame_period_ns`, as a multiple of what it is with plain CSMA-CA and no limits."""

@@ -164,3 +164,31 @@ def test_a_request_is_a_list_or_a_bitmap_whichever_is_shorter(packets, size):
 def test_settings_that_cannot_work_are_refused(keys, complaint):
     with pytest.raises(beltsim.InputError, match=complaint):
         scenario(protocol="belt", **keys)
+
+
+@pytest.mark.parametrize("mac", ["csma", "lpl", "tsch"])
+def test_readings_get_through_while_it_runs(mac):
+    interval = "2 s" if mac == "csma" else "20 s"
+    readings = outcome(
+        "line", 6, pages(2), "belt", mac__kind=mac, traffic__interval=interval
+    ).readings
+    assert readings.delays.count >= 3
+    assert readings.lost.sum() == 0
+
+
+def test_told_not_to_relay_it_sleeps_and_loses_readings():
+    done = outcome("line", 6, pages(4), "belt", traffic__interval="1 s", protocol__relay=False)
+    assert done.readings.lost.sum() > done.readings.taken / 4
+
+
+def test_on_lpl_a_burst_does_not_wake_the_neighbour_for_each_packet():
+    def run(**keys):
+        return outcome("line", 2, pages(1), "belt", mac__kind="lpl", **keys)
+
+    burst, each_woken = run(), run(protocol__keep_awake=False)
+    copy_ns = ieee_802_15_4().airtime_ns(5 + 23) + 400_000
+    train = -(-SECOND // 8 // copy_ns) + 1
+    assert 127 * train < each_woken.sent_by_kind["data"] <= 128 * train  # the run ends in the last
+    # A new child breaks in once to make itself known, and the next packet is repeated too.
+    assert burst.sent_by_kind["data"] == 2 * train + 126
+    assert burst.elapsed_ns < each_woken.elapsed_ns / 8

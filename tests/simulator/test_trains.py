@@ -26,6 +26,7 @@ CASES = {
     "crowded": {"radio.radius": "250 m", "placement.stations": 2, "traffic.interval": "1 s"},
     "acknowledged": {"protocol.name": "thread", "radio.loss": 0.1},
     "long frames": {"protocol.payload": "100 B", "radio.loss": 0.3, "image.size": "1 KiB"},
+    "bursts": {"protocol.name": "belt", "radio.loss": 0.2, "traffic.interval": "3 s"},
     "a protocol that sleeps": {"protocol.name": "mnp"},
     "duty cycle": {"radio.duty_cycle": 0.3, "traffic.interval": "5 s"},
     "duty window": {"radio.duty_cycle": 0.1, "radio.duty_window": "2 s", "traffic.interval": "5 s"},
