@@ -79,6 +79,12 @@ EXTRAS = {
     "deluge, flat batteries": {"battery.capacity": "0.08 J"},
     "deluge on lpl, flat batteries": {"battery.capacity": "0.08 J", **MACS["lpl"]},
     "mnp, duty cycle": {"protocol.name": "mnp", "radio.duty_cycle": 0.2},
+    "deluge on a cc1312, with a duty window": {
+        "radio.profile": "cc1312",
+        "radio.duty_cycle": 0.01,
+        "radio.duty_window": "30 s",
+        "mac.kind": "tsch",
+    },
     "mnp on a cc1000": {"protocol.name": "mnp", "radio.profile": "cc1000"},
     "belt on lora": {"protocol.name": "belt", "radio.profile": "sx1262", "time_limit": "1 h"},
     "zigbee, leaves": {"protocol.name": "zigbee", "routing.leaves": "auto", "faults": FAULTS},
