@@ -1,6 +1,7 @@
 """A key's value as a number, and the check that the ends of [uncertain] suit their keys."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
@@ -11,6 +12,7 @@ from scenarios.scenario import Scenario, stack_of, traits
 from scenarios.settings.battery import Capacity
 from scenarios.settings.parameters import parameters_of
 from scenarios.settings.uncertain import SECTION
+from scenarios.units import DURATION
 
 
 class Setting(NamedTuple):
@@ -66,6 +68,9 @@ def _require_in_order(low: Setting, high: Setting) -> None:
         if least.dimension is not most.dimension:
             raise InputError("write both ends as a charge, or both as an energy.")
         least, most = least.amount, most.amount
+    with suppress(InputError):  # a key such as rollout.install holds a word or a time
+        if isinstance(least, str):
+            least, most = DURATION.parse(least), DURATION.parse(most)
     if not {type(least), type(most)} <= {int, float}:
         raise InputError("only a key that holds a number or a quantity can have a range.")
     if least > most:

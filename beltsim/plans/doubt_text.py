@@ -88,14 +88,15 @@ def _default_radio(plan: PlanRecord, radio: DefaultRadio) -> str:
         then = f"the update would be unfinished after {duration(radio.unfinished_after_s)}"
     else:
         return f"{rests} {cure}"
+    goal = "the goal" if plan.promised_deadline_s is None else "the promise"
     if radio.met == radio.runs:
-        then += ", and still be in time"
+        then += f", and still meet {goal}"
     elif radio.stations_needed is not None:
-        then += f", and the goal would need about {counted(radio.stations_needed, 'station')}"
+        then += f", and {goal} would need about {counted(radio.stations_needed, 'station')}"
     elif radio.most_tried is not None:
-        then += f", and even {counted(radio.most_tried, 'station')} could miss the goal"
+        then += f", and even {counted(radio.most_tried, 'station')} could miss {goal}"
     elif radio.time_s is not None:
-        then += ", and could miss the goal"
+        then += f", and could miss {goal}"
     return f"{rests} If {loss} of frames were lost, {then}. {cure}"
 
 
@@ -118,4 +119,4 @@ def _energy(energy_j: float | None) -> str:
 def _effect(each: KeyEffect) -> str:
     is_cut_short = each.low_time_s is None or each.high_time_s is None
     effect = min(each.effect, 1) if is_cut_short else each.effect
-    return "≥ " * is_cut_short + percent(round(effect, 2))
+    return "≥ " * is_cut_short + percent(round(effect, 2 if effect >= 0.01 else 3))

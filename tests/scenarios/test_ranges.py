@@ -75,6 +75,8 @@ def test_setting_a_key_displaces_its_range(assignment, left):
         ("radio.channel", ["disk", "sinr"], "holds a number"),
         ("battery.capacity", ["2 Ah", "1 Ah"], "is more than"),
         ("battery.capacity", ["1 Ah", "9 Wh"], "both ends as a charge"),
+        ("rollout.install", ["1 min", "9 s"], "is more than"),
+        ("rollout.install", ["overwrite", "swap"], "holds a number"),
         ("seed", [1, 2], "no range"),
     ],
 )
