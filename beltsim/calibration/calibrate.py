@@ -10,7 +10,7 @@ import numpy as np
 from beltsim.calibration.evidence import Evidence, evidence_from
 from beltsim.calibration.folder import FOLDER, write_calibration
 from beltsim.calibration.inference import Estimate, estimate, runs_needed
-from beltsim.calibration.record import DOWNLOAD, FINISH, KIND
+from beltsim.calibration.record import FINISH, KIND
 from beltsim.calibration.residuals import Residuals
 from beltsim.calibration.result import Calibration
 from beltsim.calibration.trials import SameStations, Stopwatch, Trials
@@ -22,7 +22,7 @@ from beltsim.output.folder import Folder
 from beltsim.studies.arguments import fixed_changes, read_run_options
 from beltsim.studies.simulation import heading
 from scenarios.campaign import Campaign
-from scenarios.errors import gathered_warnings
+from scenarios.errors import gathered_warnings, warn
 from scenarios.layouts.graphs import Floats
 from scenarios.loading import Source, load_scenario, read_draft
 from scenarios.readers.update_logs import read_update_log
@@ -84,7 +84,7 @@ def calibrate(
         ]
     )
     total = sum(runs_needed(len(unknowns))) + _CHECKS_BEFORE + _CHECKS_AFTER
-    stopwatch = Stopwatch(evidence.nodes.tolist(), evidence.of_downloads)
+    stopwatch = Stopwatch(evidence.nodes.tolist(), evidence.measure)
     with open_runner(builder, stopwatch, FOLDER, options, identity, total) as runner:
         journal = runner.journal
         runner.progress.expect(total)
@@ -96,10 +96,16 @@ def calibrate(
         }
         before = {each.key: each.own for each in unknowns}
         before_s, after_s = (  # on the same random numbers
-            trials.times_s([(_written(unknowns, which), run) for run in range(1, count + 1)], False)
+            trials.times_s([(_written(unknowns, which), run) for run in range(1, count + 1)], True)
             for which, count in ((before, _CHECKS_BEFORE), (values, _CHECKS_AFTER))
         )
         runner.stop()
+        verdict = judge(campaign, evidence, before_s, after_s, trials.longest_s)
+        if not verdict.explained and own.serves_in_turn and evidence.measure == FINISH:
+            warn(
+                f"{path.name} has only finishing times, so each station is taken to serve its "
+                "nearest nodes first, with no pause. If it did not, add each node's start."
+            )
         ranges = _ranges(unknowns, found)
         fitted = {
             each.key: {
@@ -115,7 +121,7 @@ def calibrate(
         result = Calibration(
             **{key: heading(KIND, own)[key] for key in ("version", "name", "seed")},
             log=path.name,
-            measure=DOWNLOAD if evidence.of_downloads else FINISH,
+            measure=evidence.measure,
             fitted=fitted,
             unidentified=[key for key in values if key not in fitted],
             ranges=ranges,
@@ -126,7 +132,7 @@ def calibrate(
             },
             before=before,
             units={each.key: each.unit for each in unknowns},
-            **vars(judge(campaign, evidence, before_s, after_s, trials.longest_s)),
+            **vars(verdict),
             runs=total,
             scenario={key: value for key, value in table.items() if key != SECTION or value},
             inputs=builder.inputs.hashes() | inputs,

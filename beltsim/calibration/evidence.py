@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from beltsim.calibration.record import DOWNLOAD, FINISH, TURN
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError, suggestion, warn
 from scenarios.layouts.graphs import Floats, Indices, Mask
@@ -14,6 +15,7 @@ from scenarios.scenario import traits
 from scenarios.text.phrases import counted, listed
 
 _HELD_OUT_EVERY = 4
+_EVEN_TURNS = 0.25  # the typical difference between like nodes' turns, if they did take turns
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +27,7 @@ class Evidence:
     finished: Mask
     image_bytes: Floats  # the log's, or else the scenario's
     is_held_out: Mask
-    of_downloads: bool  # each time is of one node's own download, and not from the update's start
+    measure: str  # FINISH, DOWNLOAD or TURN
     ended_s: float  # the last time in the log
 
 
@@ -61,6 +63,16 @@ def evidence_from(log: UpdateLog, campaign: Campaign) -> Evidence:
         raise InputError(
             f"{log.source}: none of the sensors that the scenario can reach has a time in it."
         )
+    measure = DOWNLOAD if of_downloads else FINISH
+    if measure == FINISH and _took_turns(campaign, nodes, times_s):
+        measure, times_s = TURN, _turns(times_s)
+    if not campaign.scenario.image.model_fields_set and not all(
+        listed_entries[at].image_bytes for at in timed
+    ):
+        warn(
+            f"{log.source} does not say how large the image was, so the default of "
+            f"{len(campaign.image):,} B is assumed. Give the real one with --image."
+        )
     is_held_out = np.zeros(len(nodes), bool)  # spread over the hops, but never the first or last
     is_held_out[timed[2:-1:_HELD_OUT_EVERY]] = True
     return Evidence(
@@ -69,9 +81,25 @@ def evidence_from(log: UpdateLog, campaign: Campaign) -> Evidence:
         np.array([each.finished for each in listed_entries]),
         np.array([each.image_bytes or len(campaign.image) for each in listed_entries], float),
         is_held_out,
-        of_downloads,
+        measure,
         max(each.end_s or 0.0 for each in listed_entries),
     )
+
+
+def _took_turns(campaign: Campaign, nodes: Indices, times_s: Floats) -> bool:
+    """Whether the gaps between the ends are the nodes' own times, in whatever order they went."""
+    is_lone = len(campaign.site.sources) == 1 and campaign.parameters.get("at_once") == 1
+    is_whole = len(nodes) == campaign.is_sensor.sum() and not np.isnan(times_s).any()
+    if not (is_lone and is_whole and len(nodes) > 1) or campaign.scenario.rollout.is_used:
+        return False
+    turns_s = _turns(times_s)
+    return bool(turns_s.all() and np.median(np.abs(np.diff(np.log(turns_s)))) < _EVEN_TURNS)
+
+
+def _turns(ends: Floats) -> Floats:
+    order, turns = np.argsort(ends), np.empty(len(ends))
+    turns[order] = np.diff(ends[order], prepend=0)
+    return turns
 
 
 def _by_node(log: UpdateLog, campaign: Campaign) -> dict[int, Entry]:
@@ -110,8 +138,10 @@ def _worth(entry: Entry) -> tuple[bool, bool, float]:
     return entry.end_s is not None, entry.finished, entry.share
 
 
-def download_times_ns(milestones_ns: NDArray[np.int64]) -> Floats:
-    """From the first milestone to the last, stretched to the whole image."""
-    shares = milestones_ns.shape[1]
-    between_ns: Floats = (milestones_ns[:, -1] - milestones_ns[:, 0]).astype(float)
-    return np.asarray(between_ns * shares / (shares - 1))
+def measured_ns(milestones_ns: NDArray[np.int64], measure: str) -> Floats:
+    """The times of the nodes that have these rows in a run. NaN where one was not updated."""
+    ends_ns = np.where(milestones_ns[:, -1] < 0, np.nan, milestones_ns[:, -1])
+    if measure == DOWNLOAD:  # from the first milestone to the last, stretched to the whole image
+        shares = milestones_ns.shape[1]
+        return np.asarray((ends_ns - milestones_ns[:, 0]) * shares / (shares - 1))
+    return _turns(ends_ns) if measure == TURN else ends_ns

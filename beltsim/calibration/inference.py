@@ -20,12 +20,16 @@ from scenarios.layouts.graphs import Floats, Mask
 CONFIDENCE = 0.9
 
 _GROUPS = 4
-_FLOOR = 0.005  # no group's time is trusted more closely, however alike the runs are
+_FLOOR = 0.01  # no group's time is trusted more closely, however alike the runs are
 _SLACK = 0.05  # of a run's distance from the log, by which the surrogate may miss it
 _TAILS = 10  # the degrees of freedom of the likelihood, since a run may have a rare long wait
 _LEAST_NEAR = 20  # runs from which chance is judged
 _PARTICLES = 1024
 _STEPS = 4
+_CONFOUNDED = 0.6  # the correlation of two keys
+# A key is unidentified if its interval has this share of its range; or the smaller share, if it is
+# confounded or has only an upper limit.
+_WIDE, _WIDE_IF_LOOSE = 0.5, 0.2
 _ALLOWED = 2.0  # the fall in log likelihood that holding a key at its own value may cost
 
 
@@ -117,8 +121,9 @@ class _Posterior:
         held: dict[int, int | None] = {}
         for index in np.argsort(-widths).tolist():
             rival = int(np.abs(correlations[index]).argmax())
-            is_confounded = abs(correlations[index, rival]) > 0.6
-            if widths[index] < (0.3 if is_confounded and rival not in held else 0.5):
+            is_confounded = abs(correlations[index, rival]) > _CONFOUNDED
+            is_loose = (is_confounded and rival not in held) or intervals[index, 0] == 0
+            if widths[index] < (_WIDE_IF_LOOSE if is_loose else _WIDE):
                 continue
             place, likelihood = self._best({at: own[at] for at in (*held, index)})
             if likelihood > top - _ALLOWED:

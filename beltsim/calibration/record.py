@@ -7,7 +7,9 @@ from typing import Any
 KIND = "calibration"
 SCHEMA = 1
 
-DOWNLOAD, FINISH = "download", "finish"
+# What a node's time is: from the update's start to its end; from its own start to its end; or, where
+# a lone station serves one at a time, from the end of the node before it.
+FINISH, DOWNLOAD, TURN = "finish", "download", "turn"
 FITTED, HELD_OUT, UNUSED = "fitted", "held out", "unused"
 SLOWER, FASTER = "slower than the model", "faster than the model"
 UNFINISHED, UNREACHED = "did not finish", "the model does not update it"
@@ -32,7 +34,7 @@ class CalibrationRecord:
     name: str
     seed: int
     log: str
-    measure: str  # DOWNLOAD: each node's own time. FINISH: the time from the update's start
+    measure: str  # FINISH, DOWNLOAD or TURN
     explained: bool
     fitted: Mapping[str, Mapping[str, float]]  # value, low and high, in SI units
     unidentified: Sequence[str]

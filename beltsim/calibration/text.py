@@ -1,6 +1,6 @@
 """A calibration in sentences and tables."""
 
-from beltsim.calibration.record import DOWNLOAD, HELD_OUT, CalibrationRecord
+from beltsim.calibration.record import FINISH, HELD_OUT, CalibrationRecord
 from beltsim.output.quantities import NOTHING, percent, quantity
 from beltsim.output.tables import aligned
 from scenarios.text.phrases import counted, printable, with_where
@@ -73,7 +73,7 @@ def remarks(record: CalibrationRecord) -> list[str]:
 
 
 def measure_name(record: CalibrationRecord) -> str:
-    return "download time" if record.measure == DOWNLOAD else "finishing time"
+    return "finishing time" if record.measure == FINISH else "download time"
 
 
 def inspection_table(record: CalibrationRecord, most: int) -> list[list[str]]:
@@ -88,7 +88,7 @@ def inspection_table(record: CalibrationRecord, most: int) -> list[list[str]]:
         for node in record.nodes
         if node.finding
     ]
-    return [["Inspect", "Hops", "Logged", "Predicted", "Why"], *rows[:most]]
+    return [["Inspect", "Hops", f"Logged {measure_name(record)}", "Predicted", "Why"], *rows[:most]]
 
 
 def _shown(record: CalibrationRecord, key: str, value: float) -> str:

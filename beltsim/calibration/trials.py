@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from beltsim.calibration.evidence import Evidence, download_times_ns
+from beltsim.calibration.evidence import Evidence, measured_ns
+from beltsim.calibration.record import DOWNLOAD
 from beltsim.execution.fingerprints import digest
 from beltsim.execution.journal import RUNS_FILE, Journal, read_journal
 from beltsim.execution.runner import Batch, CampaignBuilder, Runner
@@ -29,6 +30,7 @@ Changes = Mapping[str, Any]
 _FIRST_REPLICATION = 1_000_000  # so that no trial is the very run that wrote a log
 _SAMPLE_KIB = 4, 12  # a download's time grows evenly with the image, so this much of it will do
 _PATIENCE = 8  # a trial ends at this many times the log's length
+_LONGEST_S = 3e7
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +43,7 @@ class Stopwatch:
     """Simulates a run, in whichever process, and times the logged nodes as the log does."""
 
     nodes: Sequence[int]
-    of_downloads: bool
+    measure: str
 
     def __call__(self, campaign: Campaign, replication: int) -> Run:
         with collector_paused():
@@ -51,11 +53,9 @@ class Stopwatch:
                 return Run.failed(replication, error)
             finally:
                 gc.collect(0)  # the finished world, while that is quick
-        milestones_ns = run.outcome.milestones_ns[list(self.nodes)]
-        times_ns = download_times_ns(milestones_ns) if self.of_downloads else milestones_ns[:, -1]
+        times_ns = measured_ns(run.outcome.milestones_ns[list(self.nodes)], self.measure)
         times_s = [
-            float(f"{max(time_ns, 1) / SECOND:.6g}") if last_ns >= 0 else None
-            for time_ns, last_ns in zip(times_ns, milestones_ns[:, -1], strict=True)
+            None if np.isnan(each) else float(f"{max(each, 1) / SECOND:.6g}") for each in times_ns
         ]
         return replace(TimedRun.of(run), times_s=times_s)
 
@@ -123,18 +123,19 @@ class Trials:
         self._fixed: dict[str, Any] = {"battery.measure_extra": None}
         self._scale: Floats | float = 1.0
         self.longest_s = _PATIENCE * float(np.nanmax(evidence.times_s))
-        limit_s = self.longest_s
-        if evidence.of_downloads:
+        limit_s = _PATIENCE * evidence.ended_s
+        if evidence.measure == DOWNLOAD:
             least, most = _SAMPLE_KIB
             sample_bytes = 1024 * min(max(len(campaign.image) // 1024, least), most)
             self._fixed |= {"image.size": sample_bytes, "rollout": None}
             self._scale = evidence.image_bytes / sample_bytes
-            limit_s *= campaign.site.layout.node_count / self._scale.min()
-        self._limit = {"time_limit": f"{min(limit_s, 3e8) + 1:.0f} s"}
+            limit_s = self.longest_s * campaign.site.layout.node_count / self._scale.min()
+        self._limit_s = min(limit_s, _LONGEST_S) + 1
+        self._patient_s = max(self._limit_s, campaign.scenario.time_limit_ns / SECOND)
 
-    def times_s(self, asked: Sequence[tuple[Changes, int]], is_limited: bool = True) -> Floats:
+    def times_s(self, asked: Sequence[tuple[Changes, int]], patiently: bool = False) -> Floats:
         """A row for each set of values and replication. NaN where a node was not updated."""
-        limit = self._limit if is_limited else {}
+        limit = {"time_limit": f"{self._patient_s if patiently else self._limit_s:.0f} s"}
         batches = []
         for values, replication in asked:
             key = digest([values, limit])[:16]

@@ -47,7 +47,7 @@ def judge(
         if np.isinf(new_s[at]):
             return record.UNREACHED if evidence.finished[at] else None
         if not evidence.finished[at]:  # which is no fault if the log may have ended too soon
-            is_due = evidence.of_downloads or (after_s[:, at] < evidence.ended_s).all()
+            is_due = evidence.measure != record.FINISH or (after_s[:, at] < evidence.ended_s).all()
             return record.UNFINISHED if is_due else None
         if is_odd[at]:
             return record.SLOWER if logged_s[at] > new_s[at] else record.FASTER
@@ -73,7 +73,7 @@ def judge(
     fit_error = error(new_s, may_use)
     chance = float(np.mean([error(new_s, may_use, np.exp(run)) for run in runs]))
     odd_count = sum(node.finding is not None for node in nodes)
-    explained = fit_error <= max(_TOLERATED, _TIMES_CHANCE * min(chance, 0.3))
+    explained = fit_error <= max(_TOLERATED, _TIMES_CHANCE * min(chance, _TOLERATED))
     explained &= odd_count <= max(1, _MOST_ODD * len(nodes))
     held = evidence.is_held_out & is_timed
     errors = (error(each, held) if held.any() else None for each in (new_s, old_s))

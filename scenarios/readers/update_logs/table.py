@@ -1,6 +1,7 @@
 """A table of nodes with their finishing times, their starts and ends, or their durations."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -38,6 +39,8 @@ _UNFINISHED = re.compile(
 )
 _FINISHED = re.compile(r"(?i)yes|true|ok|done|success.*|complete.*|finished|updated")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?")
+_GROUPED = re.compile(r"\d[\d.,'\s]*")
+_SPREADSHEET_DAY = re.compile(r"[3-6]\d{4}[.,]\d{5,}")
 _HOURS = re.compile(r"(\d{1,4}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
 _PART = re.compile(r"\d+(?:[.,]\d+)? ?[a-zA-Z]+")
 _SPANS, _DAILY, _DATED = "a length of time", "a time of day", "a date and time"
@@ -123,7 +126,14 @@ def _times(table: Table, role: str) -> tuple[str, list[float | None]]:
     """What kind of times the column has, and each in seconds."""
     if not table.has(role):
         return _SPANS, [None] * len(table.rows)
-    cells = with_plain_dates(table, role)
+    index = table.roles[role].index
+    clocks = [cell for each in ("start", "end") if table.has(each) for cell in table.cells(each)]
+    is_bare = role != "duration" and name_and_time_unit(table.headings[index])[1] is None
+    if is_bare and table.has("start") and any(map(_SPREADSHEET_DAY.fullmatch, clocks)):
+        headings = [*table.headings]
+        headings[index] += " date"  # so that its numbered days are taken for dates
+        table = replace(table, headings=headings)
+    cells = [unicodedata.normalize("NFKC", cell) for cell in with_plain_dates(table, role)]
     cells = ["" if is_missing(cell) or _UNFINISHED.fullmatch(cell) else cell for cell in cells]
     if table.has("date") and role != "duration" and not table.has("start", "end"):
         dates = with_plain_dates(table, "date")
@@ -133,6 +143,7 @@ def _times(table: Table, role: str) -> tuple[str, list[float | None]]:
         ]
     if not any(cells):
         return _SPANS, [None] * len(cells)
+    cells = _plain_numbers(table, role, cells)
     column = _Column(table, role, [cell for cell in cells if cell])
     times: list[float | None] = []
     for row, cell in enumerate(cells):
@@ -141,6 +152,21 @@ def _times(table: Table, role: str) -> tuple[str, list[float | None]]:
         except InputError as error:
             raise table.fault(row, role, str(error)) from None
     return column.kind, times
+
+
+def _plain_numbers(table: Table, role: str, cells: list[str]) -> list[str]:
+    """Without the separators of thousands, which the whole column tells from a decimal mark."""
+    if not all(_GROUPED.fullmatch(cell) and cell.count(".") < 2 for cell in cells if cell):
+        return cells
+    heading = table.headings[table.roles[role].index]
+    alone = replace(table, headings=[heading], rows=[(c,) for c in cells], roles={role: Column(0)})
+    if all(_NUMBER.fullmatch(cell) and "," not in cell for cell in cells if cell):
+        return cells
+    try:
+        values = alone.numbers(role, may_be_empty=True)[0].tolist()
+    except InputError as error:  # whose advice names a key of layouts
+        raise InputError(re.sub(r"Set layout\..*", "Write it with a point.", str(error))) from None
+    return [cell and repr(value) for cell, value in zip(cells, values, strict=True)]
 
 
 class _Column:
