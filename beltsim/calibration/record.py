@@ -7,8 +7,8 @@ from typing import Any
 KIND = "calibration"
 SCHEMA = 1
 
-# What a node's time is: from the update's start to its end; from its own start to its end; or, where
-# a lone station serves one at a time, from the end of the node before it.
+# What a node's time is: from the update's start to its end; from its own start to its end; or,
+# where a lone station serves one at a time, from the end of the node before it.
 FINISH, DOWNLOAD, TURN = "finish", "download", "turn"
 FITTED, HELD_OUT, UNUSED = "fitted", "held out", "unused"
 SLOWER, FASTER = "slower than the model", "faster than the model"

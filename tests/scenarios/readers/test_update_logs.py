@@ -114,7 +114,7 @@ def test_zigbee2mqtt_is_timed_by_its_progress(read, stamp):
 
 def zha(seconds, offset):
     stamp = f"2024-05-13 13:{seconds // 60:02}:{seconds % 60:02}.500"
-    return f"{stamp} INFO (MainThread) [zigpy.device] [0x1037] OTA upgrade progress: ({offset} / 400)\n"
+    return f"{stamp} INFO [zigpy.device] [0x1037] OTA upgrade progress: ({offset} / 400)\n"
 
 
 def test_zha_leaves_out_a_pause(read):
