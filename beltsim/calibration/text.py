@@ -19,10 +19,11 @@ def calibration_text(record: CalibrationRecord) -> str:
 
 def answer(record: CalibrationRecord) -> str:
     if not record.explained:
+        odd = f", and no setting fits {len(record.unexplained):,} of {len(record.nodes):,} nodes"
         return (
             f"The model cannot explain {record.log}: at its best a typical node is off by "
-            f"{percent(record.fit_error)}, and {len(record.unexplained):,} of "
-            f"{counted(len(record.nodes), 'node')} fit no setting. Do not plan on these values."
+            f"{percent(record.fit_error)}{odd if record.unexplained else ''}. Do not plan on "
+            "these values."
         )
     if record.held_out_error is None or record.held_out_error_before is None:
         return (
@@ -68,7 +69,10 @@ def remarks(record: CalibrationRecord) -> list[str]:
             "update to the next."
         )
     if unfinished := sum(not node.finished for node in record.nodes):
-        lines.append(f"{counted(unfinished, 'node')} of the log did not finish.")
+        lines.append(
+            f"{counted(unfinished, 'node')} did not finish. The fit uses only times, so if poor "
+            "links are the cause, the real loss is higher than it shows."
+        )
     return lines
 
 

@@ -9,8 +9,8 @@ from typing import Any
 from scenarios import units
 from scenarios.campaign import Campaign
 from scenarios.errors import InputError
+from scenarios.ranges import setting_at
 from scenarios.scenario import Scenario, traits
-from scenarios.settings.paths import table_at
 from scenarios.settings.uncertain import ends_of
 from simulator.kernel.clock import SECOND
 
@@ -144,12 +144,11 @@ def _unknown(
 
 
 def _own_value(key: str, campaign: Campaign) -> object:
-    *section, name = key.split(".")
-    table = campaign.scenario.to_dict()
-    table["protocol"] = {**campaign.parameters, **table["protocol"]}
     if key == "radio.hop_delay":
         return units.DURATION.format(campaign.hop_delay_ns)
-    return table_at(table, section).get(name)
+    with suppress(KeyError):  # loading it will name the keys that there are
+        return setting_at(campaign.scenario, key).written
+    return None
 
 
 def _like(key: str, written: object) -> Unknown:
