@@ -48,7 +48,16 @@ def typical(measure: str, median: Median) -> str:
 
 def times(ratio: Median) -> str:
     """A ratio with its interval, such as "1.4 × (1.31 to 1.52)"."""
-    return _with_ends(ratio, lambda value: "∞" if value == math.inf else f"{figure(value)} ×")
+    return _with_ends(ratio, _multiple)
+
+
+def _multiple(value: float) -> str:
+    """Never a bare 1 for a ratio that differs from it."""
+    if value == math.inf:
+        return "∞"
+    if figure(value) == "1" and abs(value - 1) > 1e-9:
+        return f"{value:.{-math.floor(math.log10(abs(value - 1)))}f} ×"
+    return f"{figure(value)} ×"
 
 
 def _with_ends(median: Median, written: Callable[[float], str]) -> str:
