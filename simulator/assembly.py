@@ -7,7 +7,7 @@ from simulator.hardware.device import Device
 from simulator.hardware.flash_timing import FlashQueue
 from simulator.kernel.clock import any_running, cancel_all
 from simulator.kernel.layers import Listener, Port
-from simulator.kernel.message import PROTOCOL, Message, Sender
+from simulator.kernel.message import PROTOCOL, Sender
 from simulator.kernel.streams import Streams
 from simulator.mac.base import Mac
 from simulator.network.formed.formation import Formation, FormationRecord
@@ -155,7 +155,3 @@ class ProtocolLayer(Port):
     def on_received(self, sender: Sender, power_mw: float) -> None:
         if self._radio.protocol is not None:
             self._radio.protocol.on_message(sender.index, sender.message)
-
-    def on_done(self, message: Message, succeeded: bool, pending: bool) -> None:
-        if self._radio.protocol is not None:
-            self._radio.protocol.on_sent(message, succeeded)
