@@ -29,15 +29,12 @@ class LayoutRecord:
     warnings: list[str] = field(default_factory=list, kw_only=True)  # what is doubtful
     inputs: dict[str, str] = field(default_factory=dict, kw_only=True)  # SHA-256 by file
     roles: dict[str, list[str]] = field(default_factory=dict, kw_only=True)  # of a live network
+    version: str = field(default=__version__, compare=False, kw_only=True)  # that made it
     _where: Sequence[str] = field(default=(), compare=False, kw_only=True)  # as it was saved
 
     def to_dict(self) -> dict[str, Any]:
         public = (each.name for each in fields(self) if not each.name.startswith("_"))
-        return {
-            "schema": SCHEMA,
-            **{key: getattr(self, key) for key in public},
-            "version": __version__,
-        }
+        return {"schema": SCHEMA, **{key: getattr(self, key) for key in public}}
 
     def node_table(self) -> dict[str, Any]:
         """The columns of `nodes.csv`. `pandas.DataFrame` takes them as they are."""

@@ -56,6 +56,7 @@ class PlacementRecord:
     name: str = field(default="", compare=False, repr=False, kw_only=True)  # the scenario's
     warnings: list[str] = field(default_factory=list, compare=False, repr=False, kw_only=True)
     inputs: dict[str, str] = field(default_factory=dict, compare=False, repr=False, kw_only=True)
+    version: str = field(default=__version__, compare=False, repr=False, kw_only=True)
 
     @classmethod
     def of(
@@ -140,7 +141,7 @@ class PlacementRecord:
             "name": self.name,
             "warnings": self.warnings,
             "inputs": self.inputs,
-            "version": __version__,
+            "version": self.version,
             "timing": asdict(self.timing),
         }
 
