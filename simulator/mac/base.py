@@ -186,10 +186,6 @@ class Mac(FrameHandler):
         if number == NETWORK:
             self._network = port
 
-    def _user_of(self, port: int) -> Port:
-        network = self._network  # the usual one, which is quicker to reach than the list
-        return network if port == NETWORK and network is not None else self._ports[port]
-
     def report_to(self, user: LinkUser) -> None:
         """Take part in a formed network."""
         self._link_user = user
@@ -281,7 +277,7 @@ class Mac(FrameHandler):
             self.upkeep.rx_ns += self._phy.airtime_ns(size) if size else self._phy.ack_ns()
         if sender.destination == BROADCAST:
             if self._takes_from(sender):
-                self._user_of(sender.port).on_received(sender, link.power_mw)
+                self._ports[sender.port].on_received(sender, link.power_mw)
         elif sender.destination != self._radio.index:
             return
         elif sender.message is not _ACK:
@@ -458,7 +454,7 @@ class Mac(FrameHandler):
         message = self.current
         if message is None or self._awaiting_ack or self._port > NETWORK:
             return False
-        if not self._user_of(self._port).bars(message):
+        if not self._ports[self._port].bars(message):
             return False
         self._stop_contending()
         self._finish(False, aired=False)
@@ -483,7 +479,7 @@ class Mac(FrameHandler):
             if self._radio.protocol is not None:  # quicker than through its port
                 self._radio.protocol.on_sent(message, succeeded)
         else:  # told first, so that a node which is to stay awake does not sleep in between
-            self._user_of(port).on_done(message, succeeded, pending)
+            self._ports[port].on_done(message, succeeded, pending)
             self._carry_on()
 
     def _carry_on(self) -> None:
@@ -507,7 +503,7 @@ class Mac(FrameHandler):
             if budget is None or budget.allows_ack(self._clock.now_ns, self._phy.ack_ns()):
                 self._acknowledge(sender)
             if not self._is_repeat(sender):
-                self._user_of(sender.port).on_received(sender, link.power_mw)
+                self._ports[sender.port].on_received(sender, link.power_mw)
 
     def _acknowledge(self, sender: Radio) -> None:
         phy = self._phy
