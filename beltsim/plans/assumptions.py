@@ -26,7 +26,7 @@ def unchecked(plan: PlanRecord) -> list[str]:
     if radio["profile"] in _MODEL_RADIOS:
         energy = "The radio is a textbook model, not a chip: set radio.profile to yours."
     return [
-        f"All of this is simulated, and no real update was timed. {_evidence(plan)}".strip(),
+        f"All of this is simulated: no real network tried this plan. {_evidence(plan)}".strip(),
         "Radio range and losses are as assumed. Survey the links before you install.",
         energy,
         "Verifying the image and restarting the sensors take further time."
