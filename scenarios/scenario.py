@@ -79,8 +79,11 @@ class Scenario(Sections):
             self._traits = traits_of(self.protocol.name)
             if protocol and self.protocol.has_plugin:
                 self._traits = stack_for(protocol)
-        if may_run_code or not self.mac.has_plugin:
-            stack_of(self) if knows_stack else compatibility.paced_phy(self, self._traits)
+        knows_mac = may_run_code or not self.mac.has_plugin
+        if knows_stack and knows_mac:
+            stack_of(self)
+        elif knows_mac:
+            compatibility.paced_phy(self, self._traits)
         compatibility.require_compatible(self, self._traits)
         return self
 

@@ -42,10 +42,15 @@ class Section(BaseModel):
     def keys(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
 
+    @classmethod
+    def takes_other_keys(cls, table: dict[str, Any]) -> bool:
+        """Whether it leaves the keys that it does not know to a protocol or a plug-in."""
+        return cls.model_config["extra"] != "forbid"
+
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, table: Any) -> Any:
-        if isinstance(table, dict) and cls.model_config["extra"] == "forbid":
+        if isinstance(table, dict) and not cls.takes_other_keys(table):
             known = cls.keys()
             for key in table:
                 if key not in known:

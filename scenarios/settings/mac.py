@@ -4,18 +4,11 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import TYPE_CHECKING, Annotated, Any
 
-from pydantic import ConfigDict, Field, create_model, model_validator
+from pydantic import ConfigDict, Field, create_model
 
 from scenarios.blame import blaming_user
 from scenarios.plugins import MAC, is_plugin
-from scenarios.settings.base import (
-    Duration,
-    InputPath,
-    KeyedError,
-    UnknownKey,
-    changed_keys,
-    within,
-)
+from scenarios.settings.base import Duration, InputPath, KeyedError, changed_keys, within
 from scenarios.settings.parameters import parameters_of, resolve_settings, section_fields
 from scenarios.settings.plugin_section import FOUND_IN, PluginSection, name_of
 from simulator.kernel.clock import SECOND
@@ -51,15 +44,9 @@ class _SharedKeys(PluginSection):
         0, alias="processing_delay", description="The time that software takes to ready a frame."
     )
 
-    @model_validator(mode="before")
     @classmethod
-    def _only_a_plugin_has_other_keys(cls, table: Any) -> Any:
-        if isinstance(table, dict) and not names_a_plugin(table.get("kind")):
-            known = cls.keys()
-            for key in table:
-                if key not in known:
-                    raise UnknownKey(key, known)
-        return table
+    def takes_other_keys(cls, table: dict[str, Any]) -> bool:
+        return names_a_plugin(table.get("kind"))
 
     @property
     def mac_type(self) -> type[Mac]:
